@@ -1,0 +1,31 @@
+"""Exact stochastic-dominance frontiers and a vector linear programming engine.
+
+The names below, and those of `sdfrontier.molp` and `sdfrontier.preferences`, are the public interface.
+They load on first use, which keeps start-up short.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "InputError": "runtime.errors",
+    "Limits": "model.limits",
+    "Scenarios": "model.scenarios",
+    "SdfrontierError": "runtime.errors",
+    "Settings": "runtime.settings",
+    "SolverError": "runtime.errors",
+    "load": "io.saved",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sdfrontier' has no attribute {name!r}")
+    return getattr(import_module(f"sdfrontier.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,5 @@
+"""`python -m sdfrontier`."""
+
+from sdfrontier.cli.main import main
+
+raise SystemExit(main())

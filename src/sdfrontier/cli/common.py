@@ -1,0 +1,83 @@
+"""The flags and the ending that all commands share."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.settings import Settings
+
+if TYPE_CHECKING:
+    from sdfrontier.runtime.result import Result
+
+
+def add_run_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add --json and the flags behind `Settings`."""
+    group = parser.add_argument_group("running")
+    group.add_argument("--json", action="store_true", help="print one JSON object instead of a table")
+    group.add_argument("--time-limit", type=float, metavar="SECONDS", help="then stop with what was found")
+    group.add_argument("--memory-limit", type=float, metavar="GB", help="default: most of the free memory")
+    group.add_argument("--workers", type=int, metavar="N", help="threads; default: all cores")
+    group.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add -o and --report."""
+    group = parser.add_argument_group("output files")
+    group.add_argument("-o", "--output", metavar="FILE", help="save the result as .json, .npz or .csv")
+    group.add_argument("--report", metavar="FILE.html", help="write a page with pictures that works offline")
+
+
+def settings_from(options: argparse.Namespace) -> Settings:
+    """The settings that the flags of `add_run_arguments` give."""
+    return Settings(
+        time_limit=options.time_limit,
+        memory_limit=options.memory_limit,
+        workers=options.workers,
+        seed=options.seed,
+        progress=True,
+    )
+
+
+def check_outputs(options: argparse.Namespace) -> None:
+    """Refuse an -o or --report that cannot be written, before the computation starts."""
+    from sdfrontier.io.atomic import check_writable
+    from sdfrontier.io.saved import SUFFIXES
+    from sdfrontier.runtime.extras import require
+
+    for path, suffixes in ((options.output, SUFFIXES), (options.report, (".html", ".htm"))):
+        if path is not None:
+            check_writable(path, suffixes)
+            if os.path.realpath(path) == os.path.realpath(options.file):
+                raise InputError(f"{path}: this is the input file; choose another name for the output")
+    if options.report is not None:
+        require("plotly", "report", "--report")
+
+
+def finish(
+    options: argparse.Namespace, result: "Result", summary: dict[str, Any], describe: Callable[[], str]
+) -> int:
+    """Write the output files, print the summary or the text for people, and return the exit status."""
+    try:
+        if options.output is not None:
+            result.save(options.output)
+        if options.report is not None:
+            result.write_report(options.report)
+    finally:
+        print(json.dumps(summary, allow_nan=False) if options.json else describe())
+    return 130 if getattr(result, "stop", None) == "interrupted" else 0
+
+
+def note(text: str) -> None:
+    """Tell the user something on standard error."""
+    print(text, file=sys.stderr)
+
+
+def format_table(rows: Sequence[Sequence[str]], align: str) -> str:
+    """Rows as columns of text; `align` has a "<" or ">" for each column."""
+    widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
+    layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip(align, widths, strict=True))
+    return "\n".join(layout.format(*row).rstrip() for row in rows)

@@ -1,0 +1,67 @@
+"""Choose the command, and turn exceptions into messages and exit statuses.
+
+A command's module has `add_arguments(parser)` and `run(options) -> int`. It imports numpy and the solvers
+inside `run`, so that `--help` is quick.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from sdfrontier import __version__
+from sdfrontier.runtime.errors import InputError, SolverError
+
+COMMANDS = {
+    "ssd": "list the portfolios that are efficient for risk-averse investors",
+    "tsd": "search the portfolios that are efficient under third-order dominance",
+    "check": "test one portfolio for efficiency",
+    "projects": "list the efficient selections of projects within a budget",
+    "elicit": "narrow the efficient set by asking for preferences",
+    "solve": "solve a vector linear program (.vlp or .mop)",
+    "bensolve": "solve a .vlp file with Bensolve's flags and output files",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return the exit status."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if words and words[0] not in COMMANDS and any(word.lower().endswith(".vlp") for word in words):
+        words.insert(0, "bensolve")
+    options = _parser(words[0] if words else "").parse_args(words)
+    try:
+        status: int = options.run(options)
+        sys.stdout.flush()
+    except InputError as fault:
+        return _fail(f"error: {fault}", 2)
+    except SolverError as fault:
+        return _fail(f"solver failure: {fault}", 1)
+    except MemoryError:
+        return _fail("solver failure: out of memory", 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
+
+
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="sdfrontier", description="Stochastic-dominance frontiers and vector linear programs."
+    )
+    parser.add_argument("--version", action="version", version=f"sdfrontier {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == chosen:
+            module = import_module(f"sdfrontier.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"sdfrontier: {message}", file=sys.stderr)
+    return status

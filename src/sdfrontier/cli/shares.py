@@ -1,0 +1,43 @@
+"""Share ranges, as JSON keys and as a table for people."""
+
+from typing import TYPE_CHECKING, Any
+
+from sdfrontier.cli.common import format_table
+
+if TYPE_CHECKING:
+    from sdfrontier.model.portfolios import Portfolios
+
+STOPS = {
+    "time_limit": "The time limit ended the run.",
+    "memory_limit": "The memory limit ended the run.",
+    "interrupted": "The run was interrupted.",
+    "numerical_trouble": "Numerical trouble ended the run.",
+}
+
+
+def share_summary(result: "Portfolios") -> dict[str, Any]:
+    """The JSON keys that `ssd` and `tsd` share."""
+    return {
+        "complete": result.complete,
+        "stop": str(result.stop),
+        "assets": list(result.assets),
+        "share_min": result.share_min.tolist(),
+        "share_max": result.share_max.tolist(),
+        "never_held": list(result.never_held),
+        "seconds": result.seconds,
+    }
+
+
+def share_table(result: "Portfolios") -> str:
+    """Each asset's least and greatest share, and a plain warning if the ranges may be too narrow."""
+    rows = [("Asset", "Least", "Greatest", "")]
+    for asset, least, greatest in zip(result.assets, result.share_min, result.share_max, strict=True):
+        absent = "not held in any portfolio found" if least == greatest == 0 else ""
+        proved = "never held" if result.complete else "never held (proved)"
+        remark = proved if asset in result.never_held else absent
+        rows.append((asset, f"{100 * least:.2f} %", f"{100 * greatest:.2f} %", remark))
+    table = format_table(rows, "<>><")
+    if result.complete:
+        return table
+    warning = f"{STOPS.get(result.stop, '')} Incomplete: the true ranges are at least this wide."
+    return f"{table}\n\n{warning.strip()}"

@@ -1,0 +1,88 @@
+"""The file containers of results: JSON, NumPy's zip of arrays, and CSV.
+
+A record is a dictionary of JSON values in which top-level values may also be numeric arrays. They come back
+as arrays from `.npz` and as nested lists from `.json`.
+"""
+
+import csv
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from sdfrontier.io.atomic import PathName, atomic_file
+from sdfrontier.runtime.errors import InputError
+
+Record = dict[str, Any]
+
+ROWS_AT_ONCE = 10_000
+_HEADER = "record.json"
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_record(path: PathName, record: Record) -> None:
+    """Write a record as `.npz` if the suffix says so, otherwise as JSON."""
+    with atomic_file(path) as file:
+        if Path(path).suffix.lower() == ".npz":
+            arrays: Record = {key: value for key, value in record.items() if isinstance(value, np.ndarray)}
+            rest = _encode({key: value for key, value in record.items() if key not in arrays})
+            arrays[_HEADER] = np.frombuffer(rest, dtype=np.uint8)
+            np.savez(file, **arrays)
+        else:
+            _write_json(file, record)
+
+
+def read_record(path: PathName) -> Record:
+    """Read what `write_record` wrote, whatever the file is called."""
+    try:
+        with open(path, "rb") as file:
+            is_zip = file.read(2) == b"PK"
+            file.seek(0)
+            record = _read_npz(file) if is_zip else json.load(file)
+    except OSError as fault:
+        raise InputError(f"{path}: cannot read: {fault.strerror or fault}") from None
+    except (ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as fault:
+        raise InputError(f"{path}: not a readable saved result: {fault}") from None
+    if not isinstance(record, dict):
+        raise InputError(f"{path}: not a result saved by sdfrontier")
+    return record
+
+
+def write_rows(path: PathName, rows: Iterable[Sequence[Any]]) -> None:
+    """Write CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    with atomic_file(path) as file:
+        text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="")
+        csv.writer(text).writerows(map(_inert, row) for row in rows)
+        text.detach()
+
+
+def _inert(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
+
+
+def _encode(value: Any) -> bytes:
+    return json.dumps(value, allow_nan=False, default=lambda array: array.tolist()).encode()
+
+
+def _write_json(file: IO[bytes], record: Record) -> None:
+    """One key a line; long arrays go in pieces, so that no list of millions of floats is built."""
+    for number, (key, value) in enumerate(record.items()):
+        file.write((b",\n" if number else b"{\n") + _encode(key) + b": ")
+        if isinstance(value, np.ndarray) and len(value) > ROWS_AT_ONCE:
+            for start in range(0, len(value), ROWS_AT_ONCE):
+                file.write((b", " if start else b"[") + _encode(value[start : start + ROWS_AT_ONCE])[1:-1])
+            file.write(b"]")
+        else:
+            file.write(_encode(value))
+    file.write(b"\n}\n")
+
+
+def _read_npz(file: IO[bytes]) -> Any:
+    with np.load(file, allow_pickle=False) as archive:
+        arrays = {key: archive[key] for key in archive.files}
+    return json.loads(arrays.pop(_HEADER).tobytes()) | arrays

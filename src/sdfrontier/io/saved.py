@@ -1,0 +1,53 @@
+"""Saving and loading results.
+
+Each kind of result has a module in `io.records` with three functions: `to_record(result)`,
+`from_record(record)` and `to_rows(result)`, the last for CSV with the header first.
+"""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from sdfrontier.io.atomic import PathName, check_writable
+from sdfrontier.io.containers import read_record, write_record, write_rows
+from sdfrontier.runtime.errors import InputError
+
+FORMAT_VERSION = 1
+SUFFIXES = (".json", ".npz", ".csv")
+_KINDS = {
+    "Frontier": "frontier",
+    "SampledFrontier": "sampled_frontier",
+    "ProjectFrontier": "project_frontier",
+    "Solution": "solution",
+    "Elicitation": "elicitation",
+}
+
+
+def save(result: Any, path: PathName) -> None:
+    """Write `result` in the format that the suffix of `path` names."""
+    check_writable(path, SUFFIXES)
+    kind = _KINDS[type(result).__name__]
+    codec = import_module(f"sdfrontier.io.records.{kind}")
+    if Path(path).suffix.lower() == ".csv":
+        write_rows(path, codec.to_rows(result))
+    else:
+        header = {"format": "sdfrontier", "format_version": FORMAT_VERSION, "kind": kind}
+        write_record(path, header | codec.to_record(result))
+
+
+def load(path: PathName) -> Any:
+    """Read a result that `save` or the command's `-o` wrote as `.json` or `.npz`."""
+    record = read_record(path)
+    version, kind = record.get("format_version"), record.get("kind")
+    if record.get("format") != "sdfrontier" or type(version) is not int or version < 1:
+        raise InputError(f"{path}: not a result saved by sdfrontier")
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path}: format version {version} needs a newer sdfrontier")
+    if kind not in _KINDS.values():
+        raise InputError(f"{path}: unknown kind of result {kind!r}")
+    try:
+        return import_module(f"sdfrontier.io.records.{kind}").from_record(record)
+    except KeyError as fault:
+        raise InputError(f"{path}: the saved result is damaged: {fault} is missing") from None
+    except (ValueError, TypeError, IndexError, AttributeError, ArithmeticError) as fault:
+        raise InputError(f"{path}: the saved result is damaged: {fault}") from None

@@ -1,0 +1,1 @@
+"""Scenarios, limits on weights, dominance and risk measures."""

@@ -1,0 +1,99 @@
+"""What every set of efficient portfolios offers, whether it was listed or searched."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sdfrontier.model import risk
+from sdfrontier.model.names import find_name
+from sdfrontier.model.polytope import Polytope
+from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.numerics.arrays import Floats, read_only
+from sdfrontier.runtime.extras import require
+from sdfrontier.runtime.result import Result
+from sdfrontier.runtime.run import Stop
+
+CELLS_AT_ONCE = 1 << 20
+
+
+class ShareRange(NamedTuple):
+    """An asset's least and greatest share, each with an efficient portfolio that attains it."""
+
+    least: float
+    greatest: float
+    least_at: Floats
+    greatest_at: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Portfolios(Result):
+    """Efficient portfolios of one table.
+
+    Attributes:
+        scenarios: The table.
+        weights: (k, m), a row for each portfolio. Each is efficient, also when the set is incomplete.
+        order: 2 for SSD, 3 for TSD.
+        complete: Whether the whole efficient set was listed. If not, true ranges are at least as wide.
+        never_held: The assets that are proved to have weight 0 in every efficient portfolio.
+        stop: Why the computation ended.
+        seconds: How long it took.
+    """
+
+    scenarios: Scenarios
+    _polytope: Polytope
+    weights: Floats
+    order: int
+    complete: bool
+    never_held: tuple[str, ...]
+    stop: Stop
+    seconds: float
+
+    def __post_init__(self) -> None:
+        read_only(self.weights)
+
+    def __repr__(self) -> str:
+        state = "complete" if self.complete else "incomplete"
+        return f"<{type(self).__name__}: {len(self.weights)} portfolios, order {self.order}, {state}>"
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        """The assets' names, in the order of the columns of `weights`."""
+        return self.scenarios.assets
+
+    @cached_property
+    def share_min(self) -> Floats:
+        """Each asset's least share."""
+        return read_only(np.asarray(self.weights.min(axis=0)))
+
+    @cached_property
+    def share_max(self) -> Floats:
+        """Each asset's greatest share."""
+        return read_only(np.asarray(self.weights.max(axis=0)))
+
+    def share_range(self, asset: str) -> ShareRange:
+        """The range of one asset's share, with a portfolio at each end."""
+        j = find_name(asset, self.assets)
+        low, high = self.weights[self.weights[:, j].argmin()], self.weights[self.weights[:, j].argmax()]
+        return ShareRange(float(low[j]), float(high[j]), low, high)
+
+    def mean(self) -> Floats:
+        """The expected return of each portfolio."""
+        return self.weights @ (self.scenarios.probabilities @ self.scenarios.returns)
+
+    def cvar(self, levels: Any = None) -> Floats:
+        """(k, len(levels)): minus the mean of each portfolio's worst share of outcomes, at each level.
+
+        The default levels are 1/n, 2/n, … 1.
+        """
+        returns, probabilities = self.scenarios.returns, self.scenarios.probabilities
+        n = len(probabilities)
+        levels = np.arange(1, n + 1) / n if levels is None else levels
+        parts = np.array_split(self.weights, 1 + len(self.weights) * n // CELLS_AT_ONCE)
+        return np.concatenate([risk.cvar(part @ returns.T, probabilities, levels) for part in parts])
+
+    def to_frame(self) -> Any:
+        """The weights as a pandas DataFrame."""
+        pandas = require("pandas", "pandas", "to_frame()")
+        return pandas.DataFrame(self.weights, columns=list(self.assets), copy=True)

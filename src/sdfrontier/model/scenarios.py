@@ -1,0 +1,93 @@
+"""A table of returns by state and asset."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sdfrontier.model.frames import unpack_frame
+from sdfrontier.model.probabilities import exact_probabilities
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.numerics.exact import ExactArray, to_fraction
+from sdfrontier.runtime.errors import InputError
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Scenarios:
+    """Returns of m assets in n states, with the states' probabilities.
+
+    Attributes:
+        assets: The m names.
+        states: The n labels.
+    """
+
+    assets: tuple[str, ...]
+    states: tuple[str, ...]
+    exact_returns: ExactArray
+    exact_probabilities: ExactArray
+
+    def __init__(
+        self,
+        returns: Any,
+        probabilities: Any = None,
+        *,
+        assets: Sequence[str] | None = None,
+        states: Sequence[str] | None = None,
+    ) -> None:
+        """Take an (n, m) array, or a pandas or polars frame. A float stands for its shortest decimal.
+
+        Without `probabilities`, or a frame's column `probability`, all states are equally likely.
+        """
+        frame = unpack_frame(returns, probabilities)
+        values = frame.values
+        if values.ndim != 2 or values.size == 0:
+            raise InputError(f"returns must be a table of states by assets, not of shape {values.shape}")
+        n, m = values.shape
+        names = _labels(frame.assets if assets is None else assets, m, "asset")
+        labels = _labels(frame.states if states is None else states, n, "state")
+        if repeated := [name for name, count in Counter(names).items() if count > 1]:
+            raise InputError(f"more than one asset is named {repeated[0]!r}")
+        object.__setattr__(self, "assets", names)
+        object.__setattr__(self, "states", labels)
+        object.__setattr__(self, "exact_returns", _exact_cells(values, labels, names))
+        object.__setattr__(self, "exact_probabilities", exact_probabilities(frame.probabilities, labels))
+
+    @property
+    def returns(self) -> Floats:
+        """The (n, m) returns, read-only."""
+        return self.exact_returns.floats
+
+    @property
+    def probabilities(self) -> Floats:
+        """The n probabilities, read-only. Each is 0 or more, and their exact sum is 1."""
+        return self.exact_probabilities.floats
+
+    def __repr__(self) -> str:
+        return f"<Scenarios: {len(self.states)} states, {len(self.assets)} assets>"
+
+
+def as_scenarios(returns: Any) -> Scenarios:
+    """`returns` itself if it is a `Scenarios`, otherwise one made from it."""
+    return returns if isinstance(returns, Scenarios) else Scenarios(returns)
+
+
+def _labels(given: Sequence[Any] | None, count: int, noun: str) -> tuple[str, ...]:
+    if given is None:
+        return tuple(f"{noun}{i + 1}" for i in range(count))
+    if len(given) != count:
+        raise InputError(f"there are {len(given)} names for {count} {noun}s")
+    return tuple(str(label).strip() for label in given)
+
+
+def _exact_cells(values: Any, states: Sequence[str], assets: Sequence[str]) -> ExactArray:
+    try:
+        return ExactArray(values)
+    except InputError:
+        for (i, j), cell in np.ndenumerate(values):
+            try:
+                to_fraction(cell)
+            except InputError as fault:
+                raise InputError(f"return of {assets[j]!r} in state {states[i]!r}: {fault}") from None
+        raise

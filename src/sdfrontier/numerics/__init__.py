@@ -1,0 +1,1 @@
+"""LP kernels, exact arithmetic and tolerances."""

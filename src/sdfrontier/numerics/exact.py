@@ -1,0 +1,77 @@
+"""Numbers as the rationals that they spell: a decimal exactly, a float as its shortest decimal."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from math import isfinite
+from numbers import Rational
+from typing import Any
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Floats, Objects, read_only
+from sdfrontier.runtime.errors import InputError
+
+_NUMBER = re.compile(r"[+-]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?)", re.ASCII)
+
+
+def to_fraction(value: Any) -> Fraction:
+    """The exact value of a number, or of a text such as "0.25", "1e-3" or "1/3"."""
+    if isinstance(value, Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, float | np.floating) and isfinite(value):
+        return Fraction(Decimal(str(value)))
+    if isinstance(value, str | Decimal) and _NUMBER.fullmatch(str(value).strip()):
+        try:
+            return Fraction(str(value))
+        except (ValueError, ZeroDivisionError):
+            pass
+    shown = repr(value)[:40] if isinstance(value, str) else str(value)[:40]
+    raise InputError(f"{shown} is not a finite number")
+
+
+def to_fractions(values: Any) -> Objects:
+    """`to_fraction` of every entry, as an object array of the same shape."""
+    given = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
+    exact = np.empty(given.size, dtype=object)
+    exact[:] = [to_fraction(value) for value in given.flat]
+    return exact.reshape(given.shape)
+
+
+def to_text(value: Fraction) -> str:
+    """A short text that `to_fraction` reads back exactly: a decimal where one fits, otherwise p/q."""
+    if value.denominator > 1 and abs(value) < 10**15 and to_fraction(float(value)) == value:
+        return repr(float(value))
+    return str(value)
+
+
+class ExactArray:
+    """An immutable array of rationals, with the nearest floats at hand and the fractions on demand."""
+
+    def __init__(self, values: Any) -> None:
+        """Take anything array-like whose entries `to_fraction` takes."""
+        if isinstance(values, ExactArray):
+            self.__dict__.update(values.__dict__)
+        elif isinstance(values, np.ndarray) and values.dtype == np.float64 and np.isfinite(values).all():
+            self.floats: Floats = read_only(np.array(values, order="C"))
+        else:
+            self.fractions = read_only(to_fractions(values))
+            try:
+                self.floats = read_only(self.fractions.astype(np.float64))
+            except OverflowError:
+                raise InputError("a number is too large for floating point") from None
+
+    @cached_property
+    def fractions(self) -> Objects:
+        """The entries as `fractions.Fraction`."""
+        return read_only(to_fractions(self.floats))
+
+    def __getitem__(self, index: Any) -> "ExactArray":
+        return ExactArray(np.asarray(self.__dict__.get("fractions", self.floats)[index]))
+
+    def to_plain(self) -> Floats | list[Any]:
+        """A form for files that the constructor reads back exactly: the floats, or nested lists of text."""
+        if "fractions" not in self.__dict__ or (to_fractions(self.floats) == self.fractions).all():
+            return self.floats
+        return list(np.vectorize(to_text, otypes=[object])(self.fractions).tolist())

@@ -1,0 +1,1 @@
+"""Efficient selections of indivisible projects."""

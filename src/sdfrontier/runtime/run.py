@@ -1,0 +1,135 @@
+"""One computation in progress: its deadline, memory, Ctrl-C, progress line and threads."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from enum import StrEnum
+from math import inf
+from typing import Any, Self, TypeVar
+
+from sdfrontier.runtime.clock import clock
+from sdfrontier.runtime.memory import default_memory_limit, resident_bytes
+from sdfrontier.runtime.settings import Settings
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+MEMORY_CHECK_SECONDS = 0.05
+TERMINAL_PROGRESS_SECONDS = 0.5
+LOG_PROGRESS_SECONDS = 5.0
+
+
+class Stop(StrEnum):
+    """Why a computation ended. FINISHED says that the method ran to its end, not that all is listed."""
+
+    FINISHED = "finished"
+    TIME_LIMIT = "time_limit"
+    MEMORY_LIMIT = "memory_limit"
+    INTERRUPTED = "interrupted"
+    NUMERICAL_TROUBLE = "numerical_trouble"
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Run:
+    """Context manager that algorithms poll between short slices of work.
+
+    Inside it, the first Ctrl-C only makes `should_stop` true; a second one raises KeyboardInterrupt.
+    """
+
+    def __init__(self, settings: Settings | None = None) -> None:
+        self.settings = settings or Settings()
+        self.workers = self.settings.workers or available_cores()
+        self.stop = Stop.FINISHED
+        self._start = self._memory_checked = self._reported = clock.now()
+        self._deadline = self._start + (self.settings.time_limit or inf)
+        self._memory_limit = self.settings.memory_limit and self.settings.memory_limit * 1e9
+        self._pool: ThreadPoolExecutor | None = None
+        self._handles_interrupts = False
+        self._line_open = False
+
+    def __enter__(self) -> Self:
+        on_main_thread = threading.current_thread() is threading.main_thread()
+        if on_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, self._interrupt)
+            self._handles_interrupts = True
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._handles_interrupts:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+        if self._pool:
+            self._pool.shutdown(wait=False, cancel_futures=True)
+        if self._line_open:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+    def _interrupt(self, *_: Any) -> None:
+        if self.stop is Stop.INTERRUPTED:
+            raise KeyboardInterrupt
+        self.stop = Stop.INTERRUPTED
+
+    @property
+    def seconds(self) -> float:
+        """Seconds of computation so far."""
+        return clock.now() - self._start
+
+    @property
+    def seconds_left(self) -> float:
+        """Seconds to the deadline; infinite if there is none."""
+        return max(0.0, self._deadline - clock.now())
+
+    def should_stop(self) -> bool:
+        """Whether a limit or Ctrl-C ends the work; `stop` then says which. Cheap, and safe in any thread."""
+        now = clock.now()
+        if self.stop is Stop.FINISHED and now >= self._deadline:
+            self.stop = Stop.TIME_LIMIT
+        if self.stop is Stop.FINISHED and now - self._memory_checked >= MEMORY_CHECK_SECONDS:
+            self._memory_checked = now
+            self.can_allocate(0)
+        return self.stop is not Stop.FINISHED
+
+    def can_allocate(self, size: float) -> bool:
+        """Whether `size` more bytes fit under the memory limit. If they do not, the run is to stop."""
+        self._memory_limit = self._memory_limit or default_memory_limit()
+        fits = resident_bytes() + size <= self._memory_limit
+        if not fits and self.stop is Stop.FINISHED:
+            self.stop = Stop.MEMORY_LIMIT
+        return fits
+
+    @contextmanager
+    def phase(self, seconds: float) -> Iterator[None]:
+        """Give a block at most `seconds`. A time or memory limit met inside it does not end the run."""
+        deadline = self._deadline
+        self._deadline = min(deadline, clock.now() + seconds)
+        try:
+            yield
+        finally:
+            self._deadline = deadline
+            if self.stop in (Stop.TIME_LIMIT, Stop.MEMORY_LIMIT):
+                self.stop = Stop.FINISHED
+
+    def progress(self, text: str) -> None:
+        """Show `text` on standard error, if progress is on and the last report is old enough."""
+        if not self.settings.progress:
+            return
+        terminal = sys.stderr.isatty()
+        if clock.now() - self._reported < (TERMINAL_PROGRESS_SECONDS if terminal else LOG_PROGRESS_SECONDS):
+            return
+        self._reported, self._line_open = clock.now(), terminal
+        line = f"{self.seconds:.0f} s: {text}"
+        print(f"\r{line}\x1b[K" if terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
+
+    def map(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
+        """`work` on each item, on the run's threads, with the answers in order."""
+        items = list(items)
+        if self.workers == 1 or len(items) <= 1:
+            return [work(item) for item in items]
+        self._pool = self._pool or ThreadPoolExecutor(self.workers)
+        return list(self._pool.map(work, items))

@@ -1,0 +1,1 @@
+"""The frontier under second-order stochastic dominance."""

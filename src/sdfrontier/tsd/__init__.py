@@ -1,0 +1,1 @@
+"""The frontier under third-order stochastic dominance."""
