@@ -54,6 +54,15 @@ def parse_linear(text: str, names: Sequence[str], noun: str = "asset") -> tuple[
     return coefficients, constant
 
 
+def parse_portfolio(text: str, names: Sequence[str]) -> list[Fraction]:
+    """Read "A=0.5,B=50%" into a weight for each name. Names that are left out get 0."""
+    weights = [Fraction(0)] * len(names)
+    for part in text.split(","):
+        name, _, weight = part.rpartition("=")
+        weights[find_name(name, names)] = parse_linear(weight, ())[1]
+    return weights
+
+
 def _tokenize(text: str, names: Sequence[str], noun: str) -> list[_Token]:
     if not isinstance(text, str):
         raise InputError("it must be text")
