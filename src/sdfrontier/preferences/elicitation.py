@@ -1,0 +1,93 @@
+"""The course of a dialogue that narrows a frontier down."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.preferences.alternatives import Alternatives
+from sdfrontier.preferences.lotteries import Statement
+from sdfrontier.runtime.extras import require
+from sdfrontier.runtime.result import Result
+from sdfrontier.runtime.run import Stop
+
+Answer = Literal["incumbent", "challenger", "indifferent"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Step:
+    """Where a dialogue stands after some answers. Portfolios are row numbers of `Alternatives.weights`.
+
+    Attributes:
+        left: The portfolios that are still potentially optimal (3).
+        share_min: Each asset's least share among them; for a project, 1 if it is in all.
+        share_max: Each asset's greatest share among them; for a project, 0 if it is in none.
+        share_mean: Each asset's mean share among them; for a project, the share that include it.
+        incumbent: The best portfolio so far.
+        challenger: The portfolio to compare it with next (17). None if no question is left.
+        opportunity_cost: The most expected utility that choosing the incumbent can lose (18), where the
+            worst outcome has utility 0 and the best has 1.
+        stop: If not FINISHED, a limit cut this step short: `left` and the cost may be too large.
+    """
+
+    left: Ints
+    share_min: Floats
+    share_max: Floats
+    share_mean: Floats
+    incumbent: int
+    challenger: int | None
+    opportunity_cost: float
+    stop: Stop
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Elicitation(Result):
+    """A dialogue so far.
+
+    Attributes:
+        alternatives: The portfolios to choose from. Its `scope` says what the results hold for.
+        order: 2 for all concave utilities, 3 for those with convex marginal utility.
+        statements: The preferences that were stated before the first question.
+        answers: Answer i is to the question of `steps[i]`.
+        steps: The state before the first answer, and after each answer.
+        stop: Why the last computation ended.
+        seconds: How long all steps took to compute.
+    """
+
+    alternatives: Alternatives
+    order: int
+    statements: tuple[Statement, ...]
+    answers: tuple[Answer, ...]
+    steps: tuple[Step, ...]
+    stop: Stop
+    seconds: float
+
+    def __repr__(self) -> str:
+        return f"<Elicitation: {len(self.answers)} answers, {len(self.current.left)} portfolios left>"
+
+    @property
+    def current(self) -> Step:
+        """The last step."""
+        return self.steps[-1]
+
+    @property
+    def complete(self) -> bool:
+        """Whether no question is left: the incumbent is the best alternative for every compatible utility."""
+        return self.current.challenger is None and self.current.stop is Stop.FINISHED
+
+    def course(self) -> list[dict[str, Any]]:
+        """For each step, the answer that led to it, the number of portfolios left and the opportunity cost."""
+        return [
+            {
+                "answers": number,
+                "answer": answer,
+                "portfolios_left": len(step.left),
+                "incumbent": step.incumbent,
+                "challenger": step.challenger,
+                "opportunity_cost": step.opportunity_cost,
+            }
+            for number, (answer, step) in enumerate(zip((None, *self.answers), self.steps, strict=True))
+        ]
+
+    def to_frame(self) -> Any:
+        """`course()` as a pandas DataFrame."""
+        return require("pandas", "pandas", "to_frame()").DataFrame(self.course())
