@@ -1,0 +1,1 @@
+"""The extreme rays of a cone that is given by inequalities, one after another."""

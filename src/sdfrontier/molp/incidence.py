@@ -1,0 +1,48 @@
+"""Which members lie on which faces."""
+
+from collections.abc import Sequence
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Ints
+
+
+class Incidence(NamedTuple):
+    """The pairs (faces[k], members[k]), in any order."""
+
+    n_faces: int
+    n_members: int
+    faces: Ints
+    members: Ints
+
+    @classmethod
+    def of(cls, lists: Sequence[Sequence[int]], n_members: int) -> "Incidence":
+        """The incidence with these members for each face."""
+        faces = np.repeat(np.arange(len(lists)), [len(members) for members in lists])
+        return cls(len(lists), n_members, faces, np.fromiter(chain.from_iterable(lists), dtype=np.int64))
+
+    def transposed(self) -> "Incidence":
+        """Faces and members in each other's roles."""
+        return Incidence(self.n_members, self.n_faces, self.members, self.faces)
+
+    def selected(self, faces: Ints, members: Ints) -> "Incidence":
+        """Only these faces and members, numbered in the given order."""
+        new_faces = _places(faces, self.n_faces)[self.faces]
+        new_members = _places(members, self.n_members)[self.members]
+        kept = (new_faces >= 0) & (new_members >= 0)
+        return Incidence(len(faces), len(members), new_faces[kept], new_members[kept])
+
+    def lists(self) -> tuple[tuple[int, ...], ...]:
+        """The members of each face, ascending."""
+        order = np.lexsort((self.members, self.faces))
+        starts = np.searchsorted(self.faces[order], np.arange(self.n_faces + 1)).tolist()
+        members = self.members[order].tolist()
+        return tuple(tuple(members[start:stop]) for start, stop in pairwise(starts))
+
+
+def _places(chosen: Ints, size: int) -> Ints:
+    places = np.full(size, -1)
+    places[chosen] = np.arange(len(chosen))
+    return places

@@ -1,0 +1,1 @@
+"""Scalar linear programs whose objective alone changes: compiled, by HiGHS, and in rationals."""

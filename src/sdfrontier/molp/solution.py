@@ -1,0 +1,153 @@
+"""The result of a vector linear program."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from sdfrontier.molp.incidence import Incidence
+from sdfrontier.molp.problem import Problem
+from sdfrontier.numerics.arrays import Bools, Floats, Objects
+from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.extras import require
+from sdfrontier.runtime.result import Result
+from sdfrontier.runtime.run import Stop
+
+Status = Literal["optimal", "infeasible", "no_vertex", "totally_unbounded", "incomplete"]
+NumberLists = tuple[tuple[int, ...], ...]
+
+
+class ExactImage(NamedTuple):
+    """The arrays of a `Solution` with the same names, as object arrays of `fractions.Fraction`."""
+
+    vertices: Objects
+    directions: Objects
+    facets: Objects
+    preimages: Objects
+    direction_preimages: Objects
+    duals: Objects
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Solution(Result):
+    """The upper image P[S] + C of a minimisation, or the lower image P[S] - C of a maximisation.
+
+    Rows are in lexicographic order. Lists of numbers count the vertices first and then the directions.
+    An approximation, by epsilon or by a limit, has attained `vertices` and `directions` (the inner
+    approximation) and supporting `facets` (the outer one).
+
+    Attributes:
+        vertices: Shape (vertices, q).
+        directions: The extreme directions, scaled so that the largest entry has size 1.
+        facets: Rows (w, b) with c·w = 1, for w·y ≥ b when minimising and w·y ≤ b when maximising.
+        preimages: A feasible x for each vertex.
+        direction_preimages: A feasible direction for each direction; 0 for those of the ordering cone.
+        duals: For each facet the rows' multipliers u in the program with objective w·P x.
+        gap: Moved by `gap` times c toward the worse, the outer approximation lies in the inner one.
+            0 for the whole image, infinite if no bound is known.
+        exact: The same arrays in rationals, if the problem was solved in rationals.
+    """
+
+    problem: Problem
+    status: Status
+    vertices: Floats
+    directions: Floats
+    facets: Floats
+    preimages: Floats
+    direction_preimages: Floats
+    duals: Floats
+    gap: float = 0.0
+    epsilon: float = 0.0
+    exact: ExactImage | None = None
+    method: str
+    stop: Stop = Stop.FINISHED
+    seconds: float = 0.0
+    _incidence: Incidence | None = None
+    _parallel: Bools | None = None  # Facet by generator of the cone: is w·generator 0?
+
+    def __post_init__(self) -> None:
+        for name in ExactImage._fields:
+            getattr(self, name).setflags(write=False)
+
+    def __repr__(self) -> str:
+        counts = f"{self.n_vertices} vertices, {self.n_directions} directions, {self.n_facets} facets"
+        return f"<Solution: {self.status}, {counts}{f', gap {self.gap:.3g}' if self.gap else ''}>"
+
+    @property
+    def complete(self) -> bool:
+        """Whether this is the whole answer, and no approximation."""
+        return self.status != "incomplete" and self.gap == 0
+
+    @property
+    def n_vertices(self) -> int:
+        """The number of vertices."""
+        return len(self.vertices)
+
+    @property
+    def n_directions(self) -> int:
+        """The number of extreme directions."""
+        return len(self.directions)
+
+    @property
+    def n_facets(self) -> int:
+        """The number of facets."""
+        return len(self.facets)
+
+    @cached_property
+    def incidence(self) -> NumberLists:
+        """For each facet, the vertices and directions on it.
+
+        With an epsilon, this is the structure of the polyhedron that the method built.
+        """
+        return self._structure().lists()[:-1]
+
+    @cached_property
+    def adjacency(self) -> NumberLists:
+        """For each vertex and direction, its neighbours."""
+        from sdfrontier.molp.enumerators.whole import neighbour_lists
+
+        return neighbour_lists(self._structure().transposed(), self.facets.shape[1])
+
+    @cached_property
+    def maximal_efficient_faces(self) -> NumberLists:
+        """The vertices and directions of each largest face whose points are all non-dominated."""
+        from sdfrontier.molp.faces import maximal_efficient_faces
+
+        if not self.complete or self._parallel is None:
+            raise InputError("efficient faces need the whole image: the status 'optimal' and no gap")
+        return maximal_efficient_faces(self.incidence, self._parallel, self.n_vertices)
+
+    def graph(self) -> Any:
+        """A `networkx.Graph` of the vertices and bounded edges; nodes have a `point` and a `preimage`."""
+        import networkx
+
+        graph = networkx.Graph()
+        for number, neighbours in enumerate(self.adjacency[: self.n_vertices]):
+            graph.add_node(number, point=self.vertices[number], preimage=self.preimages[number])
+            graph.add_edges_from((other, number) for other in neighbours if other < number)
+        return graph
+
+    def residuals(self) -> dict[str, float]:
+        """The largest relative errors, recomputed from the problem without any solver.
+
+        `primal`: preimages are feasible and give their images. `dual`: the duals prove the facets.
+        `incidence`: all vertices and directions obey all facets, with equality where that is claimed.
+        """
+        from sdfrontier.molp.residuals import residuals
+
+        return residuals(self)
+
+    def to_frame(self) -> Any:
+        """A pandas table with a row for each vertex and direction."""
+        rows = np.vstack([self.vertices, self.directions])
+        names = [f"y{k + 1}" for k in range(rows.shape[1])]
+        frame = require("pandas", "pandas", "to_frame").DataFrame(rows, columns=names)
+        frame.insert(0, "kind", ["vertex"] * self.n_vertices + ["direction"] * self.n_directions)
+        return frame
+
+    def _structure(self) -> Incidence:
+        """The incidence, with the face at infinity as the last facet."""
+        if self._incidence is None:
+            raise InputError(f"a solution with the status {self.status!r} has no incidences")
+        return self._incidence
