@@ -17,6 +17,7 @@ _HOMES = {
     "Settings": "runtime.settings",
     "SolverError": "runtime.errors",
     "load": "io.saved",
+    "read_table": "io.tables",
 }
 __all__ = sorted(_HOMES)
 

@@ -1,53 +1,88 @@
 """The flags of the commands that read a return table."""
 
 import argparse
-from typing import TYPE_CHECKING
+import re
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
 
 from sdfrontier.cli.common import note
+from sdfrontier.runtime.errors import InputError
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from sdfrontier.model.limits import Limits
     from sdfrontier.model.scenarios import Scenarios
+
+_VALUE_WITH_MINUS = re.compile(r"-(\.?\d|inf|(?![o-]).*[<>=≤≥])")
 
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the file, and the flags that choose its cells and limit the weights."""
-    parser.add_argument("file", metavar="FILE", help="a row for each state, a column for each asset")
-    group = parser.add_argument_group("the table")
-    group.add_argument("--table", metavar="WORDS", help="the table whose title has these words, or the sheet")
-    group.add_argument("--from", dest="start", metavar="X", help="the first row, by label or date")
-    group.add_argument(
-        "--to", dest="end", metavar="Y", help="the last row; a year selects its months or days"
-    )
-    group.add_argument("--assets", metavar="A,B,C", help="only these columns")
-    group.add_argument("--prices", action="store_true", help="the cells are prices")
-    group = parser.add_argument_group("limits on the weights")
-    group.add_argument("--min-weight", default="0", metavar="W", help="for every asset; default: 0")
-    group.add_argument("--max-weight", metavar="W", help="for every asset, such as 0.4 or 40%%")
-    group.add_argument("--constraint", action="append", default=[], metavar='"A + 2*B <= 0.5"')
+    parser._negative_number_matcher = _VALUE_WITH_MINUS  # Otherwise -10% and "-A+B<=0" are taken for flags.
+    parser.add_argument("file", metavar="FILE", help="states by assets: text, .xlsx, Parquet, .zip, or -")
+    add = parser.add_argument_group("the table").add_argument
+    add("--table", metavar="WORDS", help="the table whose title has these words, or the sheet")
+    add("--from", dest="start", metavar="X", help="the first row, by label or date")
+    add("--to", dest="end", metavar="Y", help="the last row; a year also selects its months or days")
+    add("--assets", metavar="A,B,C", help="only these columns")
+    add("--prices", action="store_true", help="the cells are prices")
+    add = parser.add_argument_group("limits on the weights, which sum to 1").add_argument
+    add("--min-weight", default="0", metavar="W", help="for every asset, or none; default: 0")
+    add("--max-weight", default="none", metavar="W", help="for every asset, such as 0.4 or 40%%")
+    add("--constraint", action="append", default=[], metavar="TEXT", help='"A + 2*B <= 0.5"; repeatable')
+    add = add_spelling_arguments(parser).add_argument
+    add("--dates", type=str.lower, choices=("dmy", "mdy"), help="whether 01/02/2024 has day or month first")
+    add("--drop-missing", type=str.lower, choices=("rows", "assets"), help="leave out those with a gap")
+    add("--no-missing-codes", dest="missing_codes", action="store_false", help="-99.99 and -999 are returns")
+    add("--rescale-probabilities", action="store_true", help="divide them by their sum")
+    add("--number-duplicates", action="store_true", help="call the second column named A A.2")
+
+
+def add_spelling_arguments(parser: argparse.ArgumentParser) -> Any:
+    """Add --decimal and --encoding, which the messages of `read_grid` name, and return their group."""
+    group = parser.add_argument_group("for files that are ambiguous or have faults")
+    group.add_argument("--decimal", metavar="{point,comma}", help="the decimal mark")
+    group.add_argument("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
+    return group
 
 
 def read_scenarios(options: argparse.Namespace) -> "Scenarios":
     """Read the table that the flags describe, and say in one line what was read."""
-    from sdfrontier.io.tables import read_table
+    from sdfrontier.io.tables import Request, read_with_remarks
 
-    found = read_table(
-        options.file,
-        table=options.table,
-        start=options.start,
-        end=options.end,
-        assets=options.assets and options.assets.split(","),
-        prices=options.prices,
-    )
-    states = found.states
-    note(f"Read {len(states)} states ({states[0]} to {states[-1]}) of {len(found.assets)} assets.")
-    return found
+    request = Request(**{field.name: getattr(options, field.name) for field in fields(Request)})
+    scenarios, remarks = read_with_remarks(options.file, request)
+    for remark in remarks:
+        note(f"Note: {remark}")
+    states, assets = scenarios.states, scenarios.assets
+    span = " to ".join(" ".join(label.split()) for label in states[:1] + states[1:][-1:])
+    how = ", as returns from prices" if request.prices else ""
+    if scenarios.probabilities.min() < scenarios.probabilities.max():
+        how += ", with unequal probabilities"
+    note(f"Read {_count(len(states), 'state')} ({span}) of {_count(len(assets), 'asset')}{how}.")
+    return scenarios
 
 
 def limits_from(options: argparse.Namespace) -> "Limits":
     """The limits that the flags describe."""
     from sdfrontier.model.limits import Limits
 
-    return Limits(
-        min_weight=options.min_weight, max_weight=options.max_weight, constraints=options.constraint
-    )
+    least = _weight(options.min_weight, "--min-weight", ("none", "-inf"))
+    greatest = _weight(options.max_weight, "--max-weight", ("none", "inf"))
+    if least is not None and greatest is not None and least >= 0 and greatest > 1:
+        note(f"Note: --max-weight {options.max_weight} limits nothing. For per cent, write 40% or 0.4.")
+    return Limits(min_weight=least, max_weight=greatest, constraints=options.constraint)
+
+
+def _weight(text: str, flag: str, absent: tuple[str, ...]) -> "Fraction | None":
+    from sdfrontier.model.expressions import parse_number
+
+    try:
+        return None if text.strip().lower() in absent else parse_number(text)
+    except InputError as fault:
+        raise InputError(f"{flag}: {fault}") from None
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

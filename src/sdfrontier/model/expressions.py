@@ -1,23 +1,34 @@
 """Linear expressions over names, such as "BRK-B + 2*S&P 500 <= 50%". Nothing is evaluated as code."""
 
 import re
+import unicodedata
+from collections import deque
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from sdfrontier.model.names import find_name
+from sdfrontier.model.names import find_name, fold
 from sdfrontier.numerics.exact import to_fraction
 from sdfrontier.runtime.errors import InputError
 
 Relation = Literal["<=", ">=", "="]
 
-_RELATIONS: dict[str, Relation] = {"<=": "<=", "≤": "<=", ">=": ">=", "≥": ">=", "==": "=", "=": "="}
-_OPERATOR = re.compile(r"<=|>=|==|[=≤≥+\-−*/]")
-_NUMBER = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3}(?!\d))?)(\s*%)?", re.ASCII)
-_QUOTED = re.compile(r"\"([^\"]+)\"|'([^']+)'")
-_WORD = re.compile(r"[^=<>≤≥+*/−]+?(?=\s+-|[=<>≤≥+*/−]|$)")
+DEEPEST_BRACKETS = 40
+LARGEST_NUMBER = 10**100  # Coefficients stay so far inside the range of floats that products do too.
+SMALLEST_NUMERIC_NAME = 101  # A bare 7203 is the asset of that name, but a bare 1 may well be the number.
+
+_RELATIONS: dict[str, Relation] = {"<=": "<=", ">=": ">=", "=": "="}
+_SYNONYMS = {"≤": "<=", "=<": "<=", "≥": ">=", "=>": ">=", "==": "=", "−": "-", "–": "-", "×": "*", "·": "*"}
+_OPERATOR = re.compile(r"<=|>=|=<|=>|==|[=≤≥+\-−–*×·/()]")
+_DECIMAL = r"(?:\d+,(?!\d{3}(?!\d))\d+|0,\d+|\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3}(?!\d))?"
+_NUMBER = re.compile(rf"({_DECIMAL})(\s*%)?", re.ASCII)
+_QUOTED = re.compile(r"\"([^\"]+)\"|'([^']+)'|`([^`]+)`|“([^”]+)”")
+_WORD = re.compile(r"[^=<>≤≥+*/−()]+?(?=\s-|[=<>≤≥+*/−()]|$)")
+_WEIGHT = re.compile(rf"=\s*([-+−]?\s*{_DECIMAL}(?:\s*%|/\d+)?)(?:\s*[,;]|\s*$|\s+(?=[^\s=%]))", re.ASCII)
 
 _Token = str | int | Fraction  # An operator, the position of a name, or a number.
+_Form = dict[int, Fraction]  # Coefficients by the position of their name.
+_CONSTANT = -1
 
 
 class Condition(NamedTuple):
@@ -33,54 +44,85 @@ def parse_condition(text: str, names: Sequence[str], noun: str = "asset") -> Con
     """Read "expression <= expression", with <=, >= or =. Either side may hold names and numbers."""
     try:
         tokens = _tokenize(text, names, noun)
-        places = [i for i, token in enumerate(tokens) if isinstance(token, str) and token in _RELATIONS]
+        places = [i for i, token in enumerate(tokens) if token in _RELATIONS]
         if len(places) != 1:
-            raise InputError("it needs exactly one of <=, >= and =")
-        left, right = _sum(tokens[: places[0]], len(names)), _sum(tokens[places[0] + 1 :], len(names))
-        *coefficients, constant = (a - b for a, b in zip(left, right, strict=True))
+            raise InputError("it needs exactly one of <=, >= and =; give a range as two constraints")
+        left, right = _whole(tokens[: places[0]]), _whole(tokens[places[0] + 1 :])
         if not any(type(token) is int for token in tokens):
             raise InputError(f"it names no {noun}")
+        coefficients, constant = _dense(_add(left, right, -1), len(names))
     except InputError as fault:
-        raise InputError(f"constraint {text!r}: {fault}") from None
+        raise InputError(f"constraint {_shown(text)}: {fault}") from None
     return Condition(tuple(coefficients), _RELATIONS[str(tokens[places[0]])], -constant, text.strip())
 
 
 def parse_linear(text: str, names: Sequence[str], noun: str = "asset") -> tuple[list[Fraction], Fraction]:
     """Read an expression into its coefficients and its constant."""
     try:
-        *coefficients, constant = _sum(_tokenize(text, names, noun), len(names))
+        return _dense(_whole(_tokenize(text, names, noun)), len(names))
     except InputError as fault:
-        raise InputError(f"expression {text!r}: {fault}") from None
-    return coefficients, constant
+        raise InputError(f"expression {_shown(text)}: {fault}") from None
+
+
+def parse_number(text: str) -> Fraction:
+    """Read 0.4, 0,4, 40 % or 2/5."""
+    try:
+        return parse_linear(text, ())[1]
+    except InputError:
+        raise InputError(f"{_shown(text)} is not a number such as 0.4, 40% or 2/5") from None
 
 
 def parse_portfolio(text: str, names: Sequence[str]) -> list[Fraction]:
-    """Read "A=0.5,B=50%" into a weight for each name. Names that are left out get 0."""
-    weights = [Fraction(0)] * len(names)
-    for part in text.split(","):
-        name, _, weight = part.rpartition("=")
-        weights[find_name(name, names)] = parse_linear(weight, ())[1]
-    return weights
+    """Read "A=0.5,B=50%" into a weight for each name; one that is left out gets 0. A name alone gets 1."""
+    weights: dict[int, Fraction] = {}
+    rest = text.strip()
+    try:
+        if rest and ("=" not in rest or rest in names) and ("," not in rest or rest in names):
+            weights[_find_unquoted(rest, names)], rest = Fraction(1), ""
+        while rest or not weights:
+            match = _WEIGHT.search(rest, max(len(_leading_name(rest, names)), 1))
+            if not match:
+                raise InputError(f"{_shown(rest)} is not of the form NAME=WEIGHT, as in A=0.5,B=50%")
+            position = _find_unquoted(rest[: match.start()].strip(), names)
+            if position in weights:
+                raise InputError(f"{names[position]!r} is given twice")
+            weights[position], rest = parse_number(match[1]), rest[match.end() :].strip()
+    except InputError as fault:
+        raise InputError(f"portfolio {_shown(text)}: {fault}") from None
+    return _dense(weights, len(names))[0]
+
+
+def _find_unquoted(name: str, names: Sequence[str]) -> int:
+    return find_name(name[1:-1] if name not in names and _QUOTED.fullmatch(name) else name, names)
+
+
+def _shown(text: object) -> str:
+    return repr(f"{text[:200]}…" if isinstance(text, str) and len(text) > 200 else text)
 
 
 def _tokenize(text: str, names: Sequence[str], noun: str) -> list[_Token]:
     if not isinstance(text, str):
         raise InputError("it must be text")
-    longest_first = sorted(names, key=len, reverse=True)
     tokens: list[_Token] = []
     rest = text.strip()
+    has_quotes = bool(_QUOTED.search(rest))
     while rest:
-        name = next((known for known in longest_first if _starts_with_name(rest, known)), "")
-        number = _NUMBER.match(rest)
-        if quoted := _QUOTED.match(rest):
-            token: _Token = find_name(quoted[1] or quoted[2], names, noun)
-            length = quoted.end()
-        elif name and not (number and number.end() > len(name)):
-            token, length = find_name(rest[: len(name)], names, noun), len(name)
+        name, number = _leading_name(rest, names), _number_at_start(rest, names)
+        if name and number and number[0] == name and abs(_value(number)) < SMALLEST_NUMERIC_NAME:
+            if not has_quotes:
+                raise InputError(f"{name} may be the {noun} or the number; write '{name}' or {name}e0")
+            name = ""
+        if name and not (number and number.end() > len(name)):
+            token: _Token = find_name(name, names, noun)
+            length = len(name)
+        elif quoted := _QUOTED.match(rest):
+            token, length = find_name(quoted[0][1:-1], names, noun), quoted.end()
         elif number:
-            token, length = to_fraction(number[1]) / (100 if number[2] else 1), number.end()
+            token, length = _value(number), number.end()
         elif operator := _OPERATOR.match(rest):
-            token, length = operator[0].replace("−", "-"), operator.end()
+            token, length = _SYNONYMS.get(operator[0], operator[0]), operator.end()
+        elif rest[0] == ",":
+            raise InputError("a comma is out of place; write numbers with a decimal point, as 1000 or 1.5")
         elif word := _WORD.match(rest):
             token, length = find_name(word[0], names, noun), word.end()
         else:
@@ -90,44 +132,95 @@ def _tokenize(text: str, names: Sequence[str], noun: str) -> list[_Token]:
     return tokens
 
 
-def _starts_with_name(text: str, name: str) -> bool:
-    following = text[len(name) : len(name) + 1]
-    return text[: len(name)].casefold() == name.casefold() and not (following.isalnum() or following == "_")
+def _leading_name(text: str, names: Sequence[str]) -> str:
+    """The longest start of `text` that is one of the names and does not end inside a word."""
+    initial = unicodedata.normalize("NFKD", text[:1]).casefold()[:1]
+    known = {
+        fold(name) for name in names if unicodedata.normalize("NFKD", name[:1]).casefold()[:1] == initial
+    }
+    for end in range(min(2 * max(map(len, known), default=0), len(text)), 0, -1):
+        following = text[end : end + 1]
+        is_boundary = not (following.isalnum() or following == "_" or text[end - 1].isspace())
+        if is_boundary and fold(text[:end]) in known:
+            return text[:end]
+    return ""
 
 
-def _sum(tokens: list[_Token], size: int) -> list[Fraction]:
-    """The coefficients of a sum of terms, followed by its constant."""
-    terms: list[list[_Token]] = [[]]
-    for token in tokens:
-        if token in ("+", "-") and terms[-1] and not isinstance(terms[-1][-1], str):
-            terms.append([])
-        terms[-1].append(token)
-    total = [Fraction(0)] * (size + 1)
-    for term in terms:
-        position, factor = _product(term)
-        total[position] += factor
+def _number_at_start(text: str, names: Sequence[str]) -> re.Match[str] | None:
+    """The leading number, unless it is the start of a misspelt name such as 7203.X."""
+    number = _NUMBER.match(text)
+    after = text[number.end() :] if number else ""
+    return None if after[:1].isalpha() and not _leading_name(after, names) else number
+
+
+def _value(number: re.Match[str]) -> Fraction:
+    return to_fraction(number[1].replace(",", ".")) / (100 if number[2] else 1)
+
+
+def _whole(tokens: Sequence[_Token]) -> _Form:
+    queue = deque(tokens)
+    form = _sum(queue, 0)
+    if queue:
+        raise InputError(f"{queue[0]!r} is out of place")
+    return form
+
+
+def _sum(queue: deque[_Token], depth: int) -> _Form:
+    form = _product(queue, depth)
+    while queue and queue[0] in ("+", "-"):
+        form = _add(form, _product(queue, depth), 1)
+    return form
+
+
+def _product(queue: deque[_Token], depth: int) -> _Form:
+    """Factors with * or / between them. A number may also stand right before a name or a bracket."""
+    form = _factor(queue, depth)
+    while queue and queue[0] not in ("+", "-", ")", *_RELATIONS):
+        if isinstance(queue[0], Fraction):
+            raise InputError("an operator is missing before a number")
+        operator = queue.popleft() if queue[0] in ("*", "/") else "*"
+        other = _factor(queue, depth)
+        if operator == "*" and form.keys() == {_CONSTANT}:
+            form, other = other, form
+        if other.keys() != {_CONSTANT}:
+            raise InputError("it is not linear; put + or - between names")
+        if operator == "/" and not other[_CONSTANT]:
+            raise InputError("it divides by zero")
+        form = _add({}, form, 1 / other[_CONSTANT] if operator == "/" else other[_CONSTANT])
+    return form
+
+
+def _factor(queue: deque[_Token], depth: int) -> _Form:
+    sign = 1
+    while queue and queue[0] in ("+", "-"):
+        sign *= -1 if queue.popleft() == "-" else 1
+    if not queue:
+        raise InputError("a name or a number is missing")
+    token = queue.popleft()
+    if not isinstance(token, str):
+        return {_CONSTANT: sign * token} if isinstance(token, Fraction) else {token: Fraction(sign)}
+    if token != "(" or depth > DEEPEST_BRACKETS:
+        raise InputError(f"{token!r} is out of place")
+    form = _sum(queue, depth + 1)
+    if not queue or queue.popleft() != ")":
+        raise InputError("a bracket is not closed")
+    return _add({}, form, sign)
+
+
+def _add(total: _Form, form: _Form, factor: Fraction | int) -> _Form:
+    """Add `factor` times `form` to `total`, in place."""
+    for position, value in form.items():
+        total[position] = total.get(position, Fraction(0)) + factor * value
+        _check_size(total[position])
     return total
 
 
-def _product(term: list[_Token]) -> tuple[int, Fraction]:
-    """The name's position (-1 for a constant) and the factor of one term."""
-    position, factor, pending = -1, Fraction(1), "*"
-    for token in term:
-        if isinstance(token, str):
-            if token in _RELATIONS or (pending and token in "*/"):
-                raise InputError(f"{token!r} is out of place")
-            factor *= -1 if token == "-" else 1
-            pending = token if token in "*/" else pending
-        elif isinstance(token, Fraction):
-            if not pending:
-                raise InputError("an operator is missing before a number")
-            if pending == "/" and not token:
-                raise InputError("it divides by zero")
-            factor, pending = factor / token if pending == "/" else factor * token, ""
-        elif position >= 0 or pending == "/":
-            raise InputError("it is not linear; put + or - between names")
-        else:
-            position, pending = token, ""
-    if pending:
-        raise InputError("a name or a number is missing")
-    return position, factor
+def _check_size(value: Fraction) -> Fraction:
+    if max(abs(value.numerator), value.denominator) > LARGEST_NUMBER:
+        raise InputError("a number is too large, too small or too long")
+    return value
+
+
+def _dense(form: _Form, size: int) -> tuple[list[Fraction], Fraction]:
+    *coefficients, constant = (_check_size(form.get(j, Fraction(0))) for j in (*range(size), _CONSTANT))
+    return coefficients, constant

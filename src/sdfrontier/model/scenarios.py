@@ -1,13 +1,15 @@
 """A table of returns by state and asset."""
 
+import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from sdfrontier.model.frames import unpack_frame
+from sdfrontier.model.frames import label_text, unpack_frame
+from sdfrontier.model.price_check import look_like_prices
 from sdfrontier.model.probabilities import exact_probabilities
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.exact import ExactArray, to_fraction
@@ -40,7 +42,8 @@ class Scenarios:
 
         Without `probabilities`, or a frame's column `probability`, all states are equally likely.
         """
-        frame = unpack_frame(returns, probabilities)
+        is_exact = isinstance(returns, ExactArray)
+        frame = unpack_frame(returns.floats if is_exact else returns, probabilities)
         values = frame.values
         if values.ndim != 2 or values.size == 0:
             raise InputError(f"returns must be a table of states by assets, not of shape {values.shape}")
@@ -49,9 +52,13 @@ class Scenarios:
         labels = _labels(frame.states if states is None else states, n, "state")
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise InputError(f"more than one asset is named {repeated[0]!r}")
+        if "" in names:
+            raise InputError(f"asset {names.index('') + 1} has no name")
         object.__setattr__(self, "assets", names)
         object.__setattr__(self, "states", labels)
-        object.__setattr__(self, "exact_returns", _exact_cells(values, labels, names))
+        object.__setattr__(
+            self, "exact_returns", returns if is_exact else _exact_cells(values, labels, names)
+        )
         object.__setattr__(self, "exact_probabilities", exact_probabilities(frame.probabilities, labels))
 
     @property
@@ -70,15 +77,23 @@ class Scenarios:
 
 def as_scenarios(returns: Any) -> Scenarios:
     """`returns` itself if it is a `Scenarios`, otherwise one made from it."""
-    return returns if isinstance(returns, Scenarios) else Scenarios(returns)
+    if isinstance(returns, Scenarios):
+        return returns
+    scenarios = Scenarios(returns)
+    if look_like_prices(scenarios.returns):
+        warnings.warn("the returns look like prices; read_table(frame, prices=True) converts", stacklevel=3)
+    return scenarios
 
 
 def _labels(given: Sequence[Any] | None, count: int, noun: str) -> tuple[str, ...]:
     if given is None:
         return tuple(f"{noun}{i + 1}" for i in range(count))
-    if len(given) != count:
-        raise InputError(f"there are {len(given)} names for {count} {noun}s")
-    return tuple(str(label).strip() for label in given)
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"the {noun}s' names must be a sequence, not {given!r}")
+    labels = tuple(map(label_text, given))
+    if len(labels) != count:
+        raise InputError(f"there are {len(labels)} names for {count} {noun}s")
+    return labels
 
 
 def _exact_cells(values: Any, states: Sequence[str], assets: Sequence[str]) -> ExactArray:

@@ -1,24 +1,86 @@
 """From a file to the one table that was asked for."""
 
-import csv
-from itertools import groupby
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import Any, NamedTuple
 
-from sdfrontier.io.atomic import PathName
 from sdfrontier.io.grid.cells import Grid
+from sdfrontier.io.grid.layout import Block, find_blocks
+from sdfrontier.io.grid.sheet import Sheet
+from sdfrontier.io.grid.sources import Readers, open_source
+from sdfrontier.io.grid.tidying import tidy
 from sdfrontier.runtime.errors import InputError
 
+TITLES_SHOWN = 20
+_DECIMAL_MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
 
-def read_grid(path: PathName, *, table: str | None = None) -> Grid:
-    """Read the table whose title has all the words of `table`, or the first."""
-    try:
-        with open(path, encoding="utf-8-sig", errors="replace", newline="") as file:
-            rows = [(n, [cell.strip() for cell in row]) for n, row in enumerate(csv.reader(file), 1)]
-    except OSError as fault:
-        raise InputError(f"{path}: cannot read: {fault.strerror}") from None
-    for _, group in groupby(rows, key=lambda row: any(row[1])):
-        block = list(group)
-        title = " ".join(cells[0] for _, cells in block if len(cells) == 1)
-        block = [row for row in block if len(row[1]) > 1]
-        if len(block) > 1 and all(word in title.lower() for word in (table or "").lower().split()):
-            return Grid(str(path), title, block[0][1], [c for _, c in block[1:]], [n for n, _ in block[1:]])
-    raise InputError(f"{path}: there is no such table")
+
+class _Found(NamedTuple):
+    sheet_name: str
+    sheet: Sheet
+    block: Block
+
+    @property
+    def title(self) -> str:
+        return ": ".join(filter(None, (self.sheet_name, self.block.title)))
+
+
+def read_grid(
+    path: Any, *, table: str | None = None, decimal: str | None = None, encoding: str | None = None
+) -> Grid:
+    """Read the table whose title or sheet has all the words of `table`, or the first one.
+
+    `path` may also be "-" for standard input, an open file or a frame. `decimal` is "point" or "comma".
+    """
+    if decimal is not None and str(decimal).lower() not in _DECIMAL_MARKS:
+        raise InputError(f"--decimal must be point or comma, not {decimal!r}")
+    source, readers = open_source(path, encoding)
+    wanted = "" if table is None else str(table).strip()
+    if exact := [name for name in readers if wanted and name.strip().casefold() == wanted.casefold()]:
+        readers, wanted = {exact[0]: readers[exact[0]]}, ""
+    tables = list(islice(_tables(readers), None if wanted else 2))
+    if not tables:
+        raise InputError(f"{source}: there is no table in it: no row holds numbers")
+    found = _choose(tables, wanted, source) if wanted else tables[0]
+    mark = None if decimal is None else _DECIMAL_MARKS[decimal.lower()]
+    grid = tidy(found.sheet, found.block, source, found.title, mark)
+    if wanted or len(tables) == 1:
+        return grid
+    title = f", {found.title[-100:]!r}" if found.title else ""
+    remark = f"The file holds several tables. This is the first{title}; --table chooses another."
+    return replace(grid, remarks=(remark, *grid.remarks))
+
+
+def _tables(readers: Readers) -> Iterator[_Found]:
+    for name, reader in readers.items():
+        sheet = reader()
+        yield from (_Found(name, sheet, block) for block in find_blocks(sheet.rows))
+
+
+def _choose(tables: list[_Found], wanted: str, source: str) -> _Found:
+    """The one table that fits best: by its whole title, by whole words, by parts of words, or by number."""
+    words = _words(wanted)
+    fits = (
+        [found for found in tables if _words(found.title) == words],
+        [found for found in tables if set(words) <= set(_words(found.title))],
+        [found for found in tables if all(word in found.title.casefold() for word in words)],
+    )
+    chosen = next(filter(None, fits), [])
+    if len(chosen) == 1:
+        return chosen[0]
+    by_number = {f"#{number}": found for number, found in enumerate(tables, 1)}
+    if numbered := by_number.get(f"#{wanted.lstrip('#')}"):
+        return numbered
+    titles = [
+        f"\n  {number} {found.title[-100:] or '(no title)'}"
+        for number, found in by_number.items()
+        if not chosen or any(found is fit for fit in chosen)
+    ]
+    cause = "fits more than one table" if chosen else "fits no table. There are"
+    raise InputError(f"{source}: --table {wanted!r} {cause}:{''.join(titles[:TITLES_SHOWN])}")
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"#?\w+", text.casefold())

@@ -1,0 +1,208 @@
+"""Finding the tables among the rows of a sheet: titles, header rows, the body and the notes below."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from statistics import median_high
+
+from sdfrontier.io.grid.dates import is_date
+from sdfrontier.io.grid.numerals import is_missing, is_number
+from sdfrontier.model.headings import may_name_labels
+
+Row = Sequence[str]
+ROWS_SAMPLED = 20
+
+_UNIT = re.compile(
+    r"[-–—:=_%$€£¥]+|[(\[].*[)\]]|(in )?(%|per ?cent|pct|bps?|[km]?(usd|eur|gbp|chf|jpy|[$€£]))( p\.a\.)?",
+    re.IGNORECASE,
+)
+_NOTE = re.compile(r"#(?!\d)|//|[*©†]|```|(sources?|notes?|copyright|quelle|exported|generated)\b", re.I)
+_TOTAL = re.compile(r"(grand )?totals?|sum|summe|gesamt|合計|合计")
+_STATISTIC = re.compile(
+    r"((arithmetic|geometric|annuali[sz]ed) )?(mean|average|avg|median|min(imum)?|max(imum)?|count|cagr|sd"
+    r"|st(an)?d?(ard)?[ .]*(dev(iation)?)?|var(iance)?|vol(atility)?|sharpe|skew(ness)?|kurtosis|mittelwert)"
+    r"( returns?| ratio)?"
+)
+
+
+@dataclass
+class Block:
+    """One table, by the numbers of its rows in the sheet."""
+
+    above: list[int]
+    body: list[int]
+    header: list[int] = field(default_factory=list)
+    left_out: list[int] = field(default_factory=list)
+    title: str = ""
+
+
+def filled(row: Row) -> list[str]:
+    """The row's cells that are not empty, stripped."""
+    return [text for cell in row if (text := cell.strip())]
+
+
+def find_blocks(rows: Sequence[Row]) -> list[Block]:
+    """The sheet's tables, from the top."""
+    blocks = _major(_cut(rows), rows)
+    end = 0
+    for block in blocks:
+        _trim_below(block, rows)
+        block.above = [i for i in range(end, block.body[0]) if filled(rows[i])]
+        _find_header(block, rows)
+        block.title = _title(block, rows)
+        end = block.body[-1] + 1 if block.body else end
+    return [block for block in blocks if block.body]
+
+
+def _first(row: Row) -> str:
+    return next(filter(None, map(str.strip, row)), "")
+
+
+def _is_data(row: Row) -> bool:
+    if len(row) > 2 and is_number(row[-1].strip()) and row[0].strip()[:1].isalnum():
+        return True
+    first, *rest = filled(row)
+    if first.startswith(("# ", "//")):
+        return False
+    if any(map(is_number, rest)) or is_date(first):
+        return True
+    if not rest:
+        return is_number(first)
+    return all(map(is_missing, rest)) and (is_number(first) or not all(map(_UNIT.fullmatch, rest)))
+
+
+def _cut(rows: Sequence[Row]) -> list[Block]:
+    """Runs of data rows. Text between two runs parts them only if it ends in a new header."""
+    blocks: list[Block] = []
+    between: list[int] = []
+    for i, row in enumerate(rows):
+        if not _first(row):
+            continue
+        if not _is_data(row):
+            between.append(i)
+            continue
+        if not blocks or (between and _starts_table(between, blocks[-1], rows)):
+            blocks.append(Block(between, [i]))
+        else:
+            headers = [filled(rows[k]) for k in blocks[-1].above] if between else []
+            blocks[-1].body += [k for k in between if not _is_aside(filled(rows[k]), headers)] + [i]
+        between = []
+    for i in between if blocks else ():
+        blocks[-1].body.append(i)
+    return blocks
+
+
+def _is_aside(cells: list[str], headers: list[list[str]]) -> bool:
+    """A comment, a rule, or the header once more, as in files that were joined."""
+    return cells in headers or cells[0].startswith(("# ", "//")) or all(map(_UNIT.fullmatch, cells))
+
+
+def _starts_table(between: list[int], block: Block, rows: Sequence[Row]) -> bool:
+    widest = max(between, key=lambda i: len(filled(rows[i])))
+    cells, last = filled(rows[widest]), block.body[-1]
+    if widest == between[0] and any(cells == filled(rows[i]) for i in block.above):
+        return False
+    if len(cells) > len(filled(rows[last])) or not block.above:
+        return True
+    return widest > last + 1 and len(cells) > 1 and not cells[0].startswith(("# ", "//"))
+
+
+def _width(block: Block, rows: Sequence[Row]) -> int:
+    """The usual number of filled cells in a row."""
+    step = 1 + len(block.body) // ROWS_SAMPLED
+    return median_high([len(filled(rows[i])) for i in block.body[::step] if _is_data(rows[i])])
+
+
+def _major(blocks: list[Block], rows: Sequence[Row]) -> list[Block]:
+    """Without the narrow or headless scraps that a number makes of a title, a note or an export's details."""
+    widths = [_width(block, rows) for block in blocks]
+    sizes = [width * len(block.body) for width, block in zip(widths, blocks, strict=True)]
+    largest = max(range(len(blocks)), key=sizes.__getitem__, default=0)
+    headed = [block for block in blocks if any(len(filled(rows[i])) > 1 for i in block.above)]
+    return [
+        block
+        for block, width, size in zip(blocks, widths, sizes, strict=True)
+        if not (width <= 2 < max(widths) and len(block.body) < ROWS_SAMPLED)
+        and (block in headed or not headed or (size == sizes[largest] and len(block.body) > 2))
+    ] or blocks[largest : largest + 1]
+
+
+def _shape(label: str) -> str:
+    return "date" if is_date(label) else re.sub(r"[\d.,+-]+", "0", label)
+
+
+def _trim_below(block: Block, rows: Sequence[Row]) -> None:
+    """Take notes and rows of totals off the end."""
+    body, width = block.body, _width(block, rows)
+    shapes = {_shape(_first(rows[i])) for i in body[:2]}
+    while len(body) > 1:
+        cells = filled(rows[body[-1]])
+        label, is_apart = cells[0].casefold().rstrip(":. "), body[-1] > body[-2] + 1
+        follows_on = shapes == {_shape(cells[0])}
+        is_sparse = 2 * sum(is_number(cell) or is_missing(cell) for cell in cells[1:]) < width - 1
+        if _TOTAL.fullmatch(label) or (_STATISTIC.fullmatch(label) and (len(shapes) == 1 or is_apart)):
+            block.left_out.insert(0, body[-1])
+        elif follows_on and not (is_sparse and is_apart):
+            break
+        elif not _is_data(rows[body[-1]]):
+            if not is_apart and not _NOTE.match(label) and _is_data(rows[body[-2]]):
+                block.left_out.insert(0, body[-1])
+        elif not (_NOTE.match(label) and (is_sparse or ":" in label)) and not (is_sparse and is_apart):
+            break
+        body.pop()
+
+
+def _find_header(block: Block, rows: Sequence[Row]) -> None:
+    """The lowest row of names above the body; or the body's first row, if its names are numbers."""
+    width = _width(block, rows)
+    for at in reversed(range(len(block.above))):
+        if _is_header(rows[block.above[at]], width):
+            block.header, block.above = block.above[at:], block.above[:at]
+            break
+    else:
+        while len(block.body) > 1 and _is_title(rows[block.body[0]], width):
+            block.above.append(block.body.pop(0))
+        if len(block.body) > 1 and _is_numeric_header(rows[block.body[0]], rows[block.body[1]]):
+            block.header = [block.body.pop(0)]
+    for i in reversed(block.header[1:]):
+        cells = filled(rows[i])
+        if len(cells) == 1 and rows[i][0].strip() and _shape(cells[0]) == _shape(_first(rows[block.body[0]])):
+            block.header.remove(i)
+            block.body.insert(0, i)
+
+
+def _is_header(row: Row, width: int) -> bool:
+    cells = filled(row)
+    names = cells[1:] or cells
+    if all(map(_UNIT.fullmatch, names)) or cells[0].startswith("```") or is_date(cells[0]):
+        return False
+    if len(cells) == 1:
+        is_bare_word = len(row) == 1 and " " not in cells[0] and not may_name_labels(cells[0])
+        return width == 1 or (width == 2 and (not row[0].strip() or (is_bare_word and row[0].isupper())))
+    return 2 * len(cells) > width
+
+
+def _is_title(row: Row, width: int) -> bool:
+    cells = filled(row)
+    return 2 * len(cells) <= width and not is_number(cells[0]) and not is_date(cells[0])
+
+
+def _is_numeric_header(row: Row, below: Row) -> bool:
+    """Names such as 7203, or the 0, 1, 2 that pandas gives, are told by the cells beside and below them."""
+    cells = filled(row)
+    if len(cells) > 1 and cells == [str(j) for j in range(len(cells))]:
+        return True
+    for name, cell in zip(map(str.strip, row), map(str.strip, below), strict=False):
+        is_word = not (is_number(name) or is_date(name) or is_missing(name))
+        if is_word and (is_number(cell) or is_date(cell)):
+            return True
+    corner = row[0].strip()
+    return bool(below[0].strip()) and may_name_labels(corner)
+
+
+def _title(block: Block, rows: Sequence[Row]) -> str:
+    """The paragraph that stands next above the header."""
+    start = len(block.above) - 1
+    while start > 0 and block.above[start - 1] == block.above[start] - 1:
+        start -= 1
+    return " ".join(word for i in block.above[max(start, 0) :] for cell in rows[i] for word in cell.split())

@@ -1,0 +1,110 @@
+"""Opening a table file by what it holds, whatever it is called."""
+
+import gzip
+import io
+import os
+import sys
+import zipfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import PurePosixPath
+from typing import IO, Any
+
+from sdfrontier.io.grid.binary import library_faults, read_parquet, workbook_sheets
+from sdfrontier.io.grid.sheet import Sheet
+from sdfrontier.io.grid.text import read_text
+from sdfrontier.runtime.errors import InputError
+
+LARGEST_BYTES = 1 << 29
+_TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".dat", ".prn", ".xlsx", ".parquet")
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
+    b"%PDF": "a PDF document",
+    b"<!doctype html": "a web page",
+    b"<html": "a web page",
+    b"<?xml": "an XML document",
+}
+
+Readers = dict[str, Callable[[], Sheet]]
+
+
+def open_source(source: Any, encoding: str | None) -> tuple[str, Readers]:
+    """The source's name for messages, and a reader for each of its sheets or members by name.
+
+    `source` is a path, "-" for standard input, an open file, or a pandas or polars frame.
+    """
+    if hasattr(source, "columns"):
+        text = source.to_csv() if hasattr(source, "to_csv") else source.write_csv()
+        return "the frame", {"": partial(read_text, text.encode(errors="replace"), "the frame", "utf-8")}
+    if isinstance(source, str) and source == "-":
+        if sys.stdin is None:
+            raise InputError("standard input is closed")
+        name, source = "standard input", getattr(sys.stdin, "buffer", sys.stdin)
+    elif hasattr(source, "read"):
+        name = str(getattr(source, "name", "the file"))
+    elif isinstance(source, str | os.PathLike):
+        name = os.fspath(source)
+    else:
+        raise InputError(
+            f"a table is read from a path, an open file or a frame, not a {type(source).__name__}"
+        )
+    return name, _readers(_content(source, name), name, encoding)
+
+
+def _content(source: Any, name: str) -> bytes:
+    try:
+        if hasattr(source, "read"):
+            return _read_bounded(source, name)
+        with open(os.path.expanduser(source), "rb") as file:
+            return _read_bounded(file, name)
+    except InputError:
+        raise
+    except (OSError, ValueError) as fault:
+        raise InputError(f"{name}: cannot read: {getattr(fault, 'strerror', None) or fault}") from None
+
+
+def _read_bounded(file: IO[Any] | gzip.GzipFile, name: str) -> bytes:
+    data = bytearray()
+    while piece := file.read(1 << 22):
+        data += piece.encode(errors="replace") if isinstance(piece, str) else piece
+        _check_size(len(data), name)
+    return bytes(data)
+
+
+def _check_size(size: int, name: str) -> None:
+    if size > LARGEST_BYTES:
+        raise InputError(f"{name}: it holds more than {LARGEST_BYTES >> 20} MB, too much for a table")
+
+
+def _readers(data: bytes, name: str, encoding: str | None, is_member: bool = False) -> Readers:
+    if data.startswith(b"\x1f\x8b"):
+        with library_faults(name, "gzip file"):
+            data = _read_bounded(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
+    if data.startswith(b"PAR1"):
+        return {"": partial(read_parquet, data, name)}
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _zip_readers(data, name, encoding, is_member)
+    for start, kind in _OTHER_FORMATS.items():
+        if data[:200].lstrip().lower().startswith(start.lower()):
+            raise InputError(f"{name}: this is {kind}; save the table as .csv or .xlsx")
+    return {"": partial(read_text, data, name, encoding)}
+
+
+def _zip_readers(data: bytes, name: str, encoding: str | None, is_member: bool) -> Readers:
+    with library_faults(name, "zip file"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        _check_size(sum(member.file_size for member in archive.infolist()), name)
+        if "xl/workbook.xml" in archive.namelist():
+            return workbook_sheets(data, name)
+        members = {path: archive.read(path) for path in archive.namelist() if _is_table(path)}
+    if is_member or not members:
+        raise InputError(f"{name}: there is no table in it that can be read; save the table as .csv or .xlsx")
+    readers: Readers = {}
+    for path, content in members.items():
+        for sheet, reader in _readers(content, name, encoding, is_member=True).items():
+            readers[f"{path} {sheet}".strip() if len(members) > 1 else sheet] = reader
+    return readers
+
+
+def _is_table(member: str) -> bool:
+    path = PurePosixPath(member)
+    return path.suffix.lower() in _TABLE_SUFFIXES and not path.name.startswith(".")

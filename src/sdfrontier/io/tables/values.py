@@ -1,0 +1,97 @@
+"""The numbers of a table as returns and probabilities."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from sdfrontier.io.grid import Grid
+from sdfrontier.io.tables.request import Request
+from sdfrontier.model.price_check import look_like_prices
+from sdfrontier.model.probabilities import FLOAT_ROUNDING, shown_sum, sum_to_one
+from sdfrontier.numerics.arrays import Objects
+from sdfrontier.numerics.exact import ExactArray
+from sdfrontier.runtime.errors import InputError
+
+EXACT_PRICES = 20_000  # Up to this many prices, returns are exact ratios; beyond it, rounded to floats.
+
+
+def read_returns(grid: Grid, rows: list[int], columns: list[int], remarks: list[str]) -> ExactArray:
+    """The cells as they stand. A per cent sign divides by 100."""
+    values = grid.numbers(columns, rows)
+    _check_units(grid, rows, columns, values, remarks)
+    if look_like_prices(values.floats):
+        remarks.append("The values look like prices, not returns. If they are, give --prices.")
+    return values
+
+
+def read_price_changes(grid: Grid, rows: list[int], columns: list[int]) -> ExactArray:
+    """The simple return from each row to the next."""
+    if len(rows) < 2:
+        raise InputError(f"{grid.source}: --prices needs at least two rows")
+    prices = grid.numbers(columns, rows)
+    is_wrong = prices.floats <= 0
+    is_wrong[-1] = prices.floats[-1] < 0
+    for i, j in np.argwhere(is_wrong)[:1]:
+        cell = grid.rows[rows[i]][columns[j]]
+        raise InputError(
+            f"{grid.place(rows[i], columns[j])}: the price {cell} is not positive. "
+            "If the cells are returns, leave out --prices."
+        )
+    table = prices.fractions if prices.floats.size <= EXACT_PRICES else prices.floats
+    try:
+        with np.errstate(over="ignore"):
+            return ExactArray((table[1:] - table[:-1]) / table[:-1])
+    except InputError:
+        raise InputError(f"{grid.source}: the ratio of two prices is too large") from None
+
+
+def read_probabilities(
+    grid: Grid, rows: list[int], column: int, request: Request, remarks: list[str]
+) -> Objects:
+    """The rows' probabilities, with a sum of exactly 1. Those of some rows of a table become conditional."""
+    values = grid.numbers([column], rows).fractions[:, 0]
+    for k in np.flatnonzero(values < 0)[:1]:
+        raise InputError(f"{grid.place(rows[k], column)}: the probability is negative")
+    total: Fraction = values.sum()
+    where = f"{grid.source}, column {grid.header[column]!r}"
+    if not total:
+        raise InputError(f"{where}: the probabilities are all 0")
+    if not (request.rescale_probabilities or sum_to_one(values) or _all_sum_to_one(grid, column)):
+        raise InputError(
+            f"{where}: the probabilities sum to {shown_sum(values)}, not to 1. "
+            "Correct them, or divide them by their sum with --rescale-probabilities."
+        )
+    if min(abs(total - 1), abs(total / 100 - 1)) > FLOAT_ROUNDING:
+        remarks.append(
+            f"The probabilities of these rows sum to {shown_sum(values)} and were divided by that."
+        )
+    return np.asarray(values / total)
+
+
+def _all_sum_to_one(grid: Grid, column: int) -> bool:
+    try:
+        stated = [i for i, row in enumerate(grid.rows) if row[column]]
+        return sum_to_one(grid.numbers([column], stated).fractions[:, 0])
+    except InputError:
+        return False
+
+
+def _check_units(
+    grid: Grid, rows: Sequence[int], columns: Sequence[int], values: ExactArray, remarks: list[str]
+) -> None:
+    """Beside 5 %, a bare 3.2 may mean 3.2 % or 320 %. A whole column of bare fractions is plausible."""
+    if not any("%" in "".join(map(grid.rows[i].__getitem__, columns)) for i in rows):
+        return
+    has_sign = np.array([["%" in grid.rows[i][j] for j in columns] for i in rows])
+    is_bare = ~has_sign & (values.floats != 0)
+    is_doubtful = is_bare & ((np.abs(values.floats) > 1) | (has_sign.any(axis=0) & bool(grid.separator)))
+    for i, j in np.argwhere(is_doubtful)[:1]:
+        raise InputError(
+            f"{grid.place(rows[i], columns[j])}: {grid.rows[rows[i]][columns[j]]} has no per cent sign, "
+            "but other cells have one. Give all or none of them the sign."
+        )
+    if is_bare.any():
+        remarks.append(
+            "Some cells have a per cent sign. Those without one were read as fractions: 0.05 is 5 %."
+        )

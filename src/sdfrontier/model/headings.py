@@ -1,0 +1,37 @@
+"""What a column's name says about its role."""
+
+import re
+
+_TIMES = (
+    "date dates datetime timestamp time year years yr fy quarter month months week day period yyyymm "
+    "yyyymmdd caldt datum jahr monat année annee mois fecha año mes anno data vuosi år 日期 日付"
+)
+_STATES = "state states scenario scenarios szenario label labels"
+_COUNTERS = "index id # no no. nr nr. obs row name project"
+_PROBABILITIES = "probability probabilities prob"
+
+
+def plain_heading(name: str) -> str:
+    """The name in lower case, without a unit in brackets or a per cent sign at its end."""
+    return re.split(r"[(\[%]", name.casefold(), maxsplit=1)[0].strip()
+
+
+def names_time(name: str) -> bool:
+    """Whether a column of this name holds dates."""
+    words = re.split(r"[ _-]+", plain_heading(name))
+    return words[-1] == "date" or (words[0] in _TIMES.split() and words[1:] in ([], ["end"], ["ending"]))
+
+
+def names_labels(name: str) -> bool:
+    """Whether a column of this name labels the states, whatever it holds."""
+    return names_time(name) or plain_heading(name) in _STATES.split() or name.startswith("Unnamed: ")
+
+
+def may_name_labels(name: str) -> bool:
+    """Whether a first column of this name labels the states if it holds distinct whole numbers."""
+    return not name or names_labels(name) or plain_heading(name) in _COUNTERS.split()
+
+
+def names_probability(name: str) -> bool:
+    """Whether a column of this name holds the states' probabilities."""
+    return plain_heading(name) in _PROBABILITIES.split()
