@@ -1,0 +1,114 @@
+"""`sdfrontier solve`: the image of a vector linear program."""
+
+import argparse
+from math import isfinite
+from typing import TYPE_CHECKING
+
+from sdfrontier.cli.common import (
+    add_output_arguments,
+    add_run_arguments,
+    check_outputs,
+    finish,
+    format_table,
+    note,
+    settings_from,
+)
+from sdfrontier.cli.shares import STOPS
+
+if TYPE_CHECKING:
+    from sdfrontier.molp.problem import Problem
+    from sdfrontier.molp.solution import Solution
+
+ROWS_SHOWN = 20
+COLUMNS_SHOWN = 10
+NO_IMAGE = {
+    "infeasible": "The problem is infeasible.",
+    "no_vertex": "The image has no vertex: it contains a line.",
+    "totally_unbounded": "The problem is totally unbounded: the image is the whole space.",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the flags of `solve`."""
+    parser.add_argument("file", metavar="FILE", help="a .vlp or .mop file; - for standard input")
+    group = parser.add_argument_group("method")
+    group.add_argument(
+        "--method",
+        type=str.lower,
+        choices=("auto", "benson", "dual-benson", "simplex"),
+        default="auto",
+        help="default: auto, which goes by the problem's shape",
+    )
+    group.add_argument(
+        "--enumerator",
+        type=str.lower,
+        choices=("incremental", "cdd"),
+        default="incremental",
+        help="what holds the image; default: incremental",
+    )
+    group.add_argument("--exact", action="store_true", help="give rational vertices and facets")
+    group.add_argument(
+        "--epsilon", type=float, default=0.0, metavar="E", help="approximate the image to within E"
+    )
+    add_output_arguments(parser)
+    add_run_arguments(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    """Read, solve, print."""
+    from sdfrontier.io.problems import read_problem
+    from sdfrontier.io.records.solution import summary
+    from sdfrontier.molp.api import solve
+
+    settings = settings_from(options)
+    check_outputs(options)
+    problem = read_problem(options.file)
+    note(describe_problem(problem))
+    solution = solve(
+        problem,
+        method=options.method,
+        enumerator=options.enumerator,
+        exact=options.exact,
+        epsilon=options.epsilon,
+        settings=settings,
+    )
+    return finish(options, solution, summary(solution), lambda: _describe(solution))
+
+
+def describe_problem(problem: "Problem") -> str:
+    """One line on what was read."""
+    (q, n), matrix = problem.objectives.shape, problem._matrix
+    sizes = f"objectives: {q}, variables: {n:,}, rows: {matrix.shape[0]:,}, nonzeros: {len(matrix.rows):,}"
+    cone = "" if problem._ordering.is_orthant else f", generators of the cone: {len(problem.cone)}"
+    return f"Read a {'maximisation' if problem.maximize else 'minimisation'} ({sizes}{cone})."
+
+
+def verdict(solution: "Solution") -> str:
+    """What the run established, in a sentence or two."""
+    if solution.status in NO_IMAGE:
+        return NO_IMAGE[solution.status]
+    image = "lower" if solution.problem.maximize else "upper"
+    counts = (
+        f"(vertices: {solution.n_vertices:,}, directions: {solution.n_directions:,}, "
+        f"facets: {solution.n_facets:,}; {solution.method}, {solution.seconds:.3g} s)"
+    )
+    if solution.complete:
+        return f"Optimal: the whole {image} image {counts}."
+    if solution.status == "optimal":
+        return f"An approximation of the {image} image with a gap of at most {solution.gap:.3g} {counts}."
+    gap = f"The gap is at most {solution.gap:.3g}." if isfinite(solution.gap) else "The gap is unknown."
+    return f"{STOPS.get(solution.stop, '')} Incomplete: a part of the {image} image {counts}. {gap}".strip()
+
+
+def _describe(solution: "Solution") -> str:
+    image, q = solution.exact or solution, len(solution.problem.objectives)
+    width = min(q, COLUMNS_SHOWN)
+    rows = [["", *(f"y{k + 1}" for k in range(width))]]
+    for kind, points in (("vertex", image.vertices), ("direction", image.directions)):
+        for point in points[:ROWS_SHOWN, :width]:
+            rows.append([kind, *(str(y) if solution.exact else f"{y + 0.0:.7g}" for y in point)])
+    if len(rows) == 1:
+        return verdict(solution)
+    cut = q > width or len(rows) - 1 < solution.n_vertices + solution.n_directions
+    rest = "\nOnly the first rows and columns are shown; -o FILE saves all." if cut else ""
+    return f"{verdict(solution)}\n\n{format_table(rows, '<' + '>' * width)}{rest}"

@@ -1,0 +1,118 @@
+"""The solution of a vector linear program as a record."""
+
+from collections.abc import Iterator, Sequence
+from math import inf, isfinite
+from typing import Any, get_args
+
+import numpy as np
+
+from sdfrontier.io.containers import Record
+from sdfrontier.io.records.problem import indices, problem_from, problem_record
+from sdfrontier.molp.incidence import Incidence
+from sdfrontier.molp.problem import Problem
+from sdfrontier.molp.solution import ExactImage, Solution, Status
+from sdfrontier.numerics.exact import to_fractions
+from sdfrontier.runtime.run import Stop
+
+
+def summary(solution: Solution) -> Record:
+    """How the run ended, and the counts. An unknown gap is null."""
+    return {
+        "status": solution.status,
+        "complete": solution.complete,
+        "stop": str(solution.stop),
+        "n_vertices": solution.n_vertices,
+        "n_directions": solution.n_directions,
+        "n_facets": solution.n_facets,
+        "gap": float(solution.gap) if isfinite(solution.gap) else None,
+        "epsilon": float(solution.epsilon),
+        "exact": solution.exact is not None,
+        "method": solution.method,
+        "seconds": solution.seconds,
+    }
+
+
+def to_record(solution: Solution) -> Record:
+    """The summary, the arrays, their rationals as text if there are any, the incidences and the problem."""
+    record = summary(solution) | {name: getattr(solution, name) for name in ExactImage._fields}
+    if solution.exact is not None:
+        record |= {
+            f"exact_{name}": rows.astype(str).tolist() for name, rows in solution.exact._asdict().items()
+        }
+    incidence = solution._incidence
+    record["incidence_facets"] = None if incidence is None else incidence.faces
+    record["incidence_members"] = None if incidence is None else incidence.members
+    record["parallel"] = solution._parallel
+    return record | problem_record(solution.problem)
+
+
+def from_record(record: Record) -> Solution:
+    """The inverse of `to_record`."""
+    problem = problem_from(record)
+    shapes = _shapes(record, problem)
+    arrays = {name: _shaped(record, name, shape, np.float64) for name, shape in shapes.items()}
+    if not all(np.isfinite(rows).all() for rows in arrays.values()):
+        raise ValueError("an array holds something that is not a number")
+    gap, epsilon = inf if record["gap"] is None else float(record["gap"]), float(record["epsilon"])
+    if record["status"] not in get_args(Status) or not (gap >= 0 and 0 <= epsilon < inf):
+        raise ValueError("the status, the gap or epsilon is impossible")
+    exact = incidence = parallel = None
+    if record["exact"]:
+        texts = (_shaped(record, f"exact_{name}", shapes[name], object) for name in ExactImage._fields)
+        exact = ExactImage(*map(to_fractions, texts))
+    n_facets = len(arrays["facets"])
+    if record["incidence_facets"] is not None:
+        incidence = _incidence(record, n_facets + 1, len(arrays["vertices"]) + len(arrays["directions"]))
+    if record["parallel"] is not None:
+        parallel = _shaped(record, "parallel", (n_facets, len(problem.cone)), bool)
+    return Solution(
+        problem=problem,
+        status=record["status"],
+        **arrays,
+        gap=gap,
+        epsilon=epsilon,
+        exact=exact,
+        method=str(record["method"]),
+        stop=Stop(record["stop"]),
+        seconds=float(record["seconds"]),
+        _incidence=incidence,
+        _parallel=parallel,
+    )
+
+
+def to_rows(solution: Solution) -> Iterator[Sequence[Any]]:
+    """A row for each vertex and direction."""
+    yield ["kind", *(f"y{k + 1}" for k in range(len(solution.problem.objectives)))]
+    for kind, rows in (("vertex", solution.vertices), ("direction", solution.directions)):
+        for row in rows:
+            yield [kind, *row.tolist()]
+
+
+def _shapes(record: Record, problem: Problem) -> dict[str, tuple[int, int]]:
+    (q, n), m = problem.objectives.shape, problem._matrix.shape[0]
+    vertices, directions, facets = (len(record[key]) for key in ("vertices", "directions", "facets"))
+    return {
+        "vertices": (vertices, q),
+        "directions": (directions, q),
+        "facets": (facets, q + 1),
+        "preimages": (vertices, n),
+        "direction_preimages": (directions, n),
+        "duals": (facets, m),
+    }
+
+
+def _shaped(record: Record, key: str, shape: tuple[int, int], dtype: type) -> Any:
+    rows: Any = np.array(record[key], dtype=dtype)
+    if rows.shape != shape and not (rows.shape == (0,) and shape[0] == 0):
+        raise ValueError(f"'{key}' must have {shape[0]} rows of {shape[1]} entries")
+    return rows.reshape(shape)
+
+
+def _incidence(record: Record, n_faces: int, n_members: int) -> Incidence:
+    faces, members = (
+        indices(record, "incidence_facets", n_faces),
+        indices(record, "incidence_members", n_members),
+    )
+    if len(faces) != len(members):
+        raise ValueError("'incidence_facets' and 'incidence_members' must be equally long")
+    return Incidence(n_faces, n_members, faces, members)
