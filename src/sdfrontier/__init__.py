@@ -17,6 +17,8 @@ _HOMES = {
     "Settings": "runtime.settings",
     "SolverError": "runtime.errors",
     "load": "io.saved",
+    "read_problem": "io.problems",
+    "write_vlp": "io.vlp",
     "read_table": "io.tables",
 }
 __all__ = sorted(_HOMES)

@@ -1,6 +1,7 @@
 """`sdfrontier solve`: the image of a vector linear program."""
 
 import argparse
+import warnings
 from math import isfinite
 from typing import TYPE_CHECKING
 
@@ -56,13 +57,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Read, solve, print."""
-    from sdfrontier.io.problems import read_problem
     from sdfrontier.io.records.solution import summary
     from sdfrontier.molp.api import solve
 
     settings = settings_from(options)
     check_outputs(options)
-    problem = read_problem(options.file)
+    problem = load_problem(options.file)
     note(describe_problem(problem))
     solution = solve(
         problem,
@@ -73,6 +73,18 @@ def run(options: argparse.Namespace) -> int:
         settings=settings,
     )
     return finish(options, solution, summary(solution), lambda: _describe(solution))
+
+
+def load_problem(path: str) -> "Problem":
+    """Read the file, and show what the reader remarks on."""
+    from sdfrontier.io.problems import read_problem
+
+    with warnings.catch_warnings(record=True) as remarks:
+        warnings.simplefilter("always", UserWarning)
+        problem = read_problem(path)
+    for remark in remarks:
+        note(f"sdfrontier: warning: {path}: {remark.message}")
+    return problem
 
 
 def describe_problem(problem: "Problem") -> str:

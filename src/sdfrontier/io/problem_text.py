@@ -18,6 +18,7 @@ MAX_OBJECTIVE_CELLS = 50_000_000  # P is held as a dense matrix.
 FLOAT_DIGITS = 15  # A decimal of this many digits is the shortest decimal of its float ...
 SMALLEST = 1e-300  # ... unless it is smaller than this.
 MAX_WORD = 1000
+WRONG_INFINITY = "a lower bound cannot be +infinity, nor an upper bound -infinity"
 
 
 class LineError(InputError):
@@ -25,6 +26,7 @@ class LineError(InputError):
 
     def __init__(self, line: int, cause: str) -> None:
         super().__init__(f"line {line}: {cause}")
+        self.line = line
 
 
 def warn(line: int, remark: str) -> None:
@@ -55,7 +57,7 @@ def number(word: str, line: int) -> Any:
         return value
     try:
         exact = to_fraction(word.lower().replace("d", "e").replace("−", "-")[: MAX_WORD + 1])
-        if len(word) <= MAX_WORD and (exact == 0 or abs(float(exact)) >= SMALLEST):
+        if len(word) <= MAX_WORD and (exact == 0 or float(exact) != 0):
             return exact
     except OverflowError:
         pass

@@ -1,4 +1,4 @@
-"""Reading Bensolve's .vlp format. docs/vector-formats.md describes it."""
+"""Reading the .vlp format, as real files are written."""
 
 from collections.abc import Sequence
 from math import inf
@@ -6,7 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdfrontier.io.problem_text import Field, LineError, check_objectives, dense, entries, quoted, warn
+from sdfrontier.io.problem_text import (
+    WRONG_INFINITY,
+    Field,
+    LineError,
+    check_objectives,
+    dense,
+    entries,
+    quoted,
+    warn,
+)
 from sdfrontier.molp.problem import Entries, Problem
 from sdfrontier.numerics.arrays import Ints
 from sdfrontier.runtime.errors import InputError
@@ -39,7 +48,7 @@ class Lines:
         self._letters = np.frombuffer(letters[:end] if end >= 0 else letters, dtype=np.uint8)
         for place in np.flatnonzero(~np.isin(self._letters, list(b"paijokc#%")))[:1]:
             raise self._unknown(int(place) + 1)
-        if end >= 0 and self._texts[end].split()[0].lower().rstrip("\x1a") not in ("e", "end"):
+        if end >= 0 and self._texts[end].split()[0].lower() not in ("e", "end"):
             raise self._unknown(end + 1)
         self.ended = end >= 0
 
@@ -125,21 +134,20 @@ def _matrix(lines: Lines, letter: str, what: str, height: int, width: int) -> En
 
 
 def _bounds(lines: Lines, letter: str, what: str, size: int, default: tuple[float, float]) -> Any:
-    """The lower and the upper bounds, of shape (2, size). Of two lines for one index, the later counts."""
+    """The lower and the upper bounds, of shape (2, size). A line may be repeated, but not contradicted."""
     numbers = lines.numbers(letter).tolist()
     stated = [_bound(lines.words(line), line, letter, what) for line in numbers]
     index, low, high = (Field([words[k] for words in stated], numbers) for k in range(3))
     places = index.indices(what, 1, size) - 1
     values = np.array([low.numbers(), high.numbers()])
     for k in np.flatnonzero((values[0] == inf) | (values[1] == -inf))[:1]:
-        raise LineError(numbers[k], "a lower bound cannot be +infinity, nor an upper bound -infinity")
-    last = np.zeros(size, dtype=np.int64)
-    np.maximum.at(last, places, np.arange(len(places)))
-    final = values[:, last[places]]
-    for k in np.flatnonzero((values != final).any(axis=0))[:1]:
-        warn(numbers[last[places[k]]], f"these bounds replace those of line {numbers[k]}")
+        raise LineError(numbers[k], WRONG_INFINITY)
+    _, first, group = np.unique(places, return_index=True, return_inverse=True)
+    for k in np.flatnonzero((values != values[:, first[group]]).any(axis=0))[:1]:
+        cause = f"line {numbers[first[group[k]]]} gave this {what} other bounds; for two, write d LOWER UPPER"
+        raise LineError(numbers[k], cause)
     bounds = np.repeat(np.array(default, dtype=values.dtype)[:, None], size, axis=1)
-    bounds[:, places] = final
+    bounds[:, places] = values
     return bounds
 
 
