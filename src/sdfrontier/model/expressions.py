@@ -24,6 +24,8 @@ _DECIMAL = r"(?:\d+,(?!\d{3}(?!\d))\d+|0,\d+|\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3}
 _NUMBER = re.compile(rf"({_DECIMAL})(\s*%)?", re.ASCII)
 _QUOTED = re.compile(r"\"([^\"]+)\"|'([^']+)'|`([^`]+)`|“([^”]+)”")
 _WORD = re.compile(r"[^=<>≤≥+*/−()]+?(?=\s-|[=<>≤≥+*/−()]|$)")
+_WORD_GOES_ON = re.compile(r"\.?\w")
+_TERM_ENDS_ON_THE_LEFT = re.compile(r"\s*([-+].*)?[<=>≤≥]")
 _WEIGHT = re.compile(rf"=\s*([-+−]?\s*{_DECIMAL}(?:\s*%|/\d+)?)(?:\s*[,;]|\s*$|\s+(?=[^\s=%]))", re.ASCII)
 
 _Token = str | int | Fraction  # An operator, the position of a name, or a number.
@@ -112,6 +114,10 @@ def _tokenize(text: str, names: Sequence[str], noun: str) -> list[_Token]:
             if not has_quotes:
                 raise InputError(f"{name} may be the {noun} or the number; write '{name}' or {name}e0")
             name = ""
+        if _OPERATOR.match(name) and tokens and (not isinstance(tokens[-1], str) or tokens[-1] == ")"):
+            name = ""  # After an operand, "<= 0" is a comparison even if it is also a name.
+        if not name and number and _is_misspelt_code(number[0], rest[number.end() :], names):
+            name = number[0]
         if name and not (number and number.end() > len(name)):
             token: _Token = find_name(name, names, noun)
             length = len(name)
@@ -139,11 +145,18 @@ def _leading_name(text: str, names: Sequence[str]) -> str:
         fold(name) for name in names if unicodedata.normalize("NFKD", name[:1]).casefold()[:1] == initial
     }
     for end in range(min(2 * max(map(len, known), default=0), len(text)), 0, -1):
-        following = text[end : end + 1]
-        is_boundary = not (following.isalnum() or following == "_" or text[end - 1].isspace())
+        is_boundary = not (_WORD_GOES_ON.match(text, end) or text[end - 1].isspace())
         if is_boundary and fold(text[:end]) in known:
             return text[:end]
     return ""
+
+
+def _is_misspelt_code(number: str, after: str, names: Sequence[str]) -> bool:
+    """Among assets such as 6758, a 6785 that is added on the left side is no constant."""
+    is_like_a_name = number.isdigit() and any(
+        name.isdigit() and len(name) == len(number) > 3 for name in names
+    )
+    return is_like_a_name and bool(_TERM_ENDS_ON_THE_LEFT.match(after))
 
 
 def _number_at_start(text: str, names: Sequence[str]) -> re.Match[str] | None:

@@ -106,6 +106,9 @@ def _widened(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def _holds_labels(name: str, cells: NDArray[Any], is_first: bool) -> bool:
+    if names_labels(name) and cells.dtype.kind == "f":  # DAY and TIME are also tickers.
+        fractional = cells[cells != np.floor(cells)]
+        return bool((fractional > 0).all() if is_first else not fractional.size)
     if names_labels(name) or cells.dtype.kind in "Mm":
         return True
     if cells.dtype.kind in "OUST" and not any(map(_is_number, cells)):

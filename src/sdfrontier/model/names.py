@@ -29,7 +29,7 @@ def find_name(name: object, names: Sequence[str], noun: str = "asset") -> int:
 
 
 def split_names(text: str, names: Sequence[str]) -> list[str]:
-    """The entries of "A,B,C". A comma inside a known name does not part it, and quotation marks are dropped."""
+    """The entries of "A,B,C". A comma inside a known name does not part it; quotation marks go."""
     known = {fold(name) for name in names}
     longest = 1 + max((name.count(",") for name in names), default=0)
     parts, found = text.split(","), []

@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -12,6 +13,7 @@ from sdfrontier.io.grid.sheet import Sheet
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.extras import require
 
+_FORMULA_WITHOUT_VALUE = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 _TWO_LEVELS = re.compile(r"\('(.*)', '(.*)'\)")
 
 
@@ -19,9 +21,11 @@ def workbook_sheets(data: bytes, source: str) -> dict[str, Callable[[], Sheet]]:
     """A reader for each sheet by its name, with hidden sheets last."""
     openpyxl = require("openpyxl", "excel", "Reading a workbook")
     with library_faults(source, "workbook"):
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+        load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
+        book = load(io.BytesIO(data), data_only=True)
+        formulas = load(io.BytesIO(data)) if _lacks_values(data) else None
         sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
-    return {sheet.title: partial(_read_sheet, sheet, source) for sheet in sheets}
+    return {sheet.title: partial(_read_sheet, sheet, formulas, source) for sheet in sheets}
 
 
 def read_parquet(data: bytes, source: str) -> Sheet:
@@ -57,17 +61,35 @@ def library_faults(source: str, kind: str) -> Iterator[None]:
         raise InputError(f"{source}: not a readable {kind}: {str(fault)[:200] or repr(fault)}") from None
 
 
-def _read_sheet(sheet: Any, source: str) -> Sheet:
+def _lacks_values(data: bytes) -> bool:
+    """Whether a program wrote formulas that no spreadsheet has calculated yet."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        return any(_FORMULA_WITHOUT_VALUE.search(archive.read(name)) for name in sheets)
+
+
+def _read_sheet(sheet: Any, formulas: Any, source: str) -> Sheet:
+    """The cells' values. With the workbook of `formulas`, a formula stands in for an absent value."""
     with library_faults(source, "workbook"):
-        sheet.reset_dimensions()  # Some programs declare a wrong size.
-        rows = [
-            ["" if value is None else str(value).removesuffix(" 00:00:00") for value in row]
-            for row in sheet.iter_rows(values_only=True)
-        ]
+        rows = [[_text(cell.value) for cell in row] for row in _cells(sheet)]
+        if formulas is not None:
+            for texts, row, written in zip(rows, _cells(sheet), _cells(formulas[sheet.title]), strict=True):
+                for j, cell in enumerate(row):
+                    if cell.value is None and cell.data_type == "n":  # A calculated "" has the type of text.
+                        texts[j] = _text(written[j].value)
     return Sheet(rows, range(1, len(rows) + 1))
+
+
+def _cells(sheet: Any) -> Any:
+    sheet.reset_dimensions()  # Some programs declare a wrong size.
+    return sheet.iter_rows()
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else str(value).removesuffix(" 00:00:00")
 
 
 def _texts(column: Any) -> list[str]:
     is_float = str(column.type) in ("float", "double")
     values = (column.cast("string") if is_float else column).to_pylist()
-    return ["" if value is None else str(value) for value in values]
+    return list(map(_text, values))

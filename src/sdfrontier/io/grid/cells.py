@@ -122,14 +122,19 @@ class Grid:
                 )
             text = point or comma
         if text is None:
-            shown = f"{cell[:40]!r} is not a number"
-            raise InputError(
-                f"the value is missing{f' ({cell})' if cell else ''}" if is_missing(cell) else shown
-            )
+            raise InputError(_why_no_number(cell))
         numerator, _, denominator = text.partition("/")
         if not isfinite(float(numerator)):
             raise InputError(f"{cell[:40]!r} is too large")
         return text, float(Fraction(text) if denominator else text)
+
+
+def _why_no_number(cell: str) -> str:
+    if is_missing(cell):
+        return f"the value is missing{f' ({cell})' if cell else ''}"
+    if cell.startswith("="):
+        return f"{cell[:40]!r} is a formula without its value; open the file in a spreadsheet and save it"
+    return f"{cell[:40]!r} is not a number"
 
 
 def _spells(text: str, value: float) -> bool:

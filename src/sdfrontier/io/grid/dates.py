@@ -90,8 +90,20 @@ def date_readings(labels: Sequence[str], *, is_sure: bool = False) -> dict[str, 
                 break
             periods.append(period)
         else:
-            readings[order] = periods
+            readings[order] = _over_the_turn(periods, labels)
     return readings
+
+
+def _over_the_turn(periods: list[Period], labels: Sequence[str]) -> list[Period]:
+    """Two-digit years that run through 49 and 50 began in the 1900s."""
+    years = [period.first[0] for period in periods]
+    if not {1999 + CENTURY_TURN, 1900 + CENTURY_TURN} <= set(years) or str(years[0]) in labels[0]:
+        return periods
+    oldest = max(years[0], years[-1])
+    return [
+        Period((year - 100, *period.first[1:]), (year - 100, *period.last[1:])) if year >= oldest else period
+        for year, period in zip(years, periods, strict=True)
+    ]
 
 
 def _without_time(text: str) -> tuple[str, int | None]:

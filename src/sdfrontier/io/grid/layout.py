@@ -23,6 +23,11 @@ _STATISTIC = re.compile(
     r"|st(an)?d?(ard)?[ .]*(dev(iation)?)?|var(iance)?|vol(atility)?|sharpe|skew(ness)?|kurtosis|mittelwert)"
     r"( returns?| ratio)?"
 )
+_SUMMARY_WORD = re.compile(
+    rf"\b({_TOTAL.pattern}|{_STATISTIC.pattern}|best|worst|cumulative|annuali[sz]ed)\b"
+)
+_COMMENT = ("# ", "//")
+_ROWS_OF_NAMES = ("ticker", "symbol")  # Such a row is a header even if its names are numbers.
 
 
 @dataclass
@@ -59,10 +64,12 @@ def _first(row: Row) -> str:
 
 
 def _is_data(row: Row) -> bool:
+    if row[0].casefold() in _ROWS_OF_NAMES:
+        return False
     if len(row) > 2 and is_number(row[-1].strip()) and row[0].strip()[:1].isalnum():
         return True
     first, *rest = filled(row)
-    if first.startswith(("# ", "//")):
+    if first.startswith(_COMMENT):
         return False
     if any(map(is_number, rest)) or is_date(first):
         return True
@@ -87,14 +94,14 @@ def _cut(rows: Sequence[Row]) -> list[Block]:
             headers = [filled(rows[k]) for k in blocks[-1].above] if between else []
             blocks[-1].body += [k for k in between if not _is_aside(filled(rows[k]), headers)] + [i]
         between = []
-    for i in between if blocks else ():
-        blocks[-1].body.append(i)
+    if blocks:
+        blocks[-1].body += between
     return blocks
 
 
 def _is_aside(cells: list[str], headers: list[list[str]]) -> bool:
     """A comment, a rule, or the header once more, as in files that were joined."""
-    return cells in headers or cells[0].startswith(("# ", "//")) or all(map(_UNIT.fullmatch, cells))
+    return cells in headers or cells[0].startswith(_COMMENT) or all(map(_UNIT.fullmatch, cells))
 
 
 def _starts_table(between: list[int], block: Block, rows: Sequence[Row]) -> bool:
@@ -104,7 +111,7 @@ def _starts_table(between: list[int], block: Block, rows: Sequence[Row]) -> bool
         return False
     if len(cells) > len(filled(rows[last])) or not block.above:
         return True
-    return widest > last + 1 and len(cells) > 1 and not cells[0].startswith(("# ", "//"))
+    return widest > last + 1 and len(cells) > 1 and not cells[0].startswith(_COMMENT)
 
 
 def _width(block: Block, rows: Sequence[Row]) -> int:
@@ -132,24 +139,40 @@ def _shape(label: str) -> str:
 
 
 def _trim_below(block: Block, rows: Sequence[Row]) -> None:
-    """Take notes and rows of totals off the end."""
+    """Take notes and summaries off the end. Those that could be taken for data go to `left_out`."""
     body, width = block.body, _width(block, rows)
     shapes = {_shape(_first(rows[i])) for i in body[:2]}
     while len(body) > 1:
-        cells = filled(rows[body[-1]])
-        label, is_apart = cells[0].casefold().rstrip(":. "), body[-1] > body[-2] + 1
-        follows_on = shapes == {_shape(cells[0])}
-        is_sparse = 2 * sum(is_number(cell) or is_missing(cell) for cell in cells[1:]) < width - 1
-        if _TOTAL.fullmatch(label) or (_STATISTIC.fullmatch(label) and (len(shapes) == 1 or is_apart)):
-            block.left_out.insert(0, body[-1])
-        elif follows_on and not (is_sparse and is_apart):
+        row, is_apart = rows[body[-1]], body[-1] > body[-2] + 1
+        cells = filled(row)
+        is_marked_note = bool(_NOTE.match(cells[0]))
+        if _is_summary(cells[0], shapes, is_apart):
+            is_doubtful = True
+        elif shapes == {_shape(cells[0])} and (len(cells) > 1 or not is_apart):
             break
-        elif not _is_data(rows[body[-1]]):
-            if not is_apart and not _NOTE.match(label) and _is_data(rows[body[-2]]):
-                block.left_out.insert(0, body[-1])
-        elif not (_NOTE.match(label) and (is_sparse or ":" in label)) and not (is_sparse and is_apart):
+        elif not _is_data(row):
+            is_doubtful = not (is_apart or is_marked_note) and _is_data(rows[body[-2]])
+        elif (_is_sparse(cells, width) and (is_apart or is_marked_note)) or (
+            is_marked_note and ":" in cells[0]
+        ):
+            is_doubtful = not is_marked_note
+        else:
             break
-        body.pop()
+        last = body.pop()
+        if is_doubtful:
+            block.left_out.insert(0, last)
+
+
+def _is_summary(label: str, shapes: set[str], is_apart: bool) -> bool:
+    """Below dates, a label that speaks of a statistic is one. Elsewhere "average" may be a state."""
+    label = label.casefold().rstrip(":. ")
+    if shapes == {"date"}:
+        return bool(_SUMMARY_WORD.search(label))
+    return bool(_TOTAL.fullmatch(label) or (_STATISTIC.fullmatch(label) and (len(shapes) == 1 or is_apart)))
+
+
+def _is_sparse(cells: list[str], width: int) -> bool:
+    return width > 1 and 2 * sum(is_number(cell) or is_missing(cell) for cell in cells[1:]) < width
 
 
 def _find_header(block: Block, rows: Sequence[Row]) -> None:

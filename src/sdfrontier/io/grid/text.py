@@ -8,6 +8,7 @@ import re
 from sdfrontier.io.grid.dates import is_date
 from sdfrontier.io.grid.numerals import is_number
 from sdfrontier.io.grid.sheet import Sheet
+from sdfrontier.model.headings import names_labels
 from sdfrontier.runtime.errors import InputError
 
 LINES_SAMPLED = 60
@@ -21,9 +22,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WIDE_GAP, _NO_SEPARATOR = "  ", "\n"
-_SEPARATORS = ("\t", ";", ",", "|", " ", _WIDE_GAP, _NO_SEPARATOR)  # Of two that fit, the earlier wins.
+_SEPARATORS = ("\t", ";", ",", "|", _WIDE_GAP, " ", _NO_SEPARATOR)  # Of two that fit, the earlier wins.
 _SPACED = {
-    " ": re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)'),
+    " ": re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+(?: %(?![^ \t]))?)'),
     _WIDE_GAP: re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+(?: [^ \t]+)*)'),
 }
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
@@ -79,7 +80,15 @@ def _split(line: str, separator: str) -> list[str]:
     if separator not in _SPACED:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     cells = [quoted or bare for quoted, bare in _SPACED[separator].findall(line)]
+    if separator == _WIDE_GAP:
+        cells = [part for cell in cells for part in _numbers_apart(cell)]
     return [" ".join(cells)] if _is_sentence(cells) else cells
+
+
+def _numbers_apart(cell: str) -> list[str]:
+    """In columns of fixed width, a long number leaves only one space before it."""
+    parts = cell.split(" ")
+    return parts if len(parts) > 1 and all(map(is_number, parts)) and not is_number(cell) else [cell]
 
 
 def _is_sentence(words: list[str]) -> bool:
@@ -89,7 +98,7 @@ def _is_sentence(words: list[str]) -> bool:
 
 
 def _fit(lines: list[str], separator: str) -> tuple[bool, float]:
-    """Whether the separator gives a header as wide as the rows, and how much it makes numbers and dates of."""
+    """Whether the separator gives a header as wide as the rows, and how much becomes numbers and dates."""
     try:
         rows = [[cell.strip() for cell in _split(line, separator)] for line in lines]
     except csv.Error:
@@ -100,9 +109,17 @@ def _fit(lines: list[str], separator: str) -> tuple[bool, float]:
     if not body:
         return False, 0
     width = len(rows[body[len(body) // 2]])
-    widths = (width, width - 1) if separator in _SPACED and width > 2 else (width,)
     start = next(i for i in body if len(rows[i]) == width)
-    return any(len(row) in widths for row in rows[max(start - 3, 0) : start]), sum(shares)
+    above = [row for row in rows[max(start - 3, 0) : start] if any(map(str.isalpha, "".join(row)))]
+    has_header = _heads_spaced(above, width) if separator in _SPACED else width in map(len, above)
+    return has_header, sum(shares[start:])
+
+
+def _heads_spaced(above: list[list[str]], width: int) -> bool:
+    """Only the nearest line counts, since a title too has words. Over the labels there may be no name."""
+    names = next((row for row in reversed(above) if len(row) > 1), [])
+    lacks_corner = len(names) == width - 1 > 1 and not names_labels(names[0].partition(" ")[0])
+    return len(names) == width or lacks_corner
 
 
 def _share_understood(row: list[str]) -> float:

@@ -63,7 +63,7 @@ def _cells(grid: Grid, j: int) -> list[str]:
 def _holds_labels(grid: Grid, j: int) -> bool:
     name = grid.header[j]
     if names_labels(name):
-        return True
+        return not _are_returns(_cells(grid, j), is_first=j == 0)
     if j and is_number(grid.rows[0][j]):
         return False
     cells = _cells(grid, j)
@@ -79,6 +79,17 @@ def _holds_labels(grid: Grid, j: int) -> bool:
     return bool(name and may_name_labels(name) and len(set(cells)) == len(cells)) or _count_time(
         grid, numbers
     )
+
+
+def _are_returns(cells: Sequence[str], is_first: bool) -> bool:
+    """Whether a column named like DAY or TIME is an asset after all. A first one may be fractional time."""
+    if (
+        not all(map(is_number, cells))
+        or all(map(_WHOLE.fullmatch, cells))
+        or date_readings(cells, is_sure=True)
+    ):
+        return False
+    return not is_first or any(cell.startswith("-") and not _WHOLE.fullmatch(cell[1:]) for cell in cells)
 
 
 def _count_time(grid: Grid, cells: Sequence[str]) -> bool:

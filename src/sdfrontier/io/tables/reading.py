@@ -58,7 +58,7 @@ def read_with_remarks(path: Any, request: Request) -> tuple[Scenarios, list[str]
     grid = read_grid(path, table=request.table, decimal=request.decimal, encoding=request.encoding)
     remarks = list(grid.remarks)
     columns = assign_columns(grid, request, remarks)
-    found = select_rows(grid, columns.labels, request)
+    found = select_rows(grid, columns.labels, request, remarks)
     rows = _with_opening_prices(found) if request.prices else found.chosen
     rows, assets = without_gaps(grid, rows, columns.assets, found.labels, request, remarks)
     if request.prices:

@@ -10,7 +10,7 @@ from sdfrontier.io.grid.dates import Period, date_readings, is_date, parse_date
 from sdfrontier.io.tables.request import Request
 from sdfrontier.model.frames import label_text
 from sdfrontier.model.headings import names_time
-from sdfrontier.model.names import find_name
+from sdfrontier.model.names import find_name, shorten
 from sdfrontier.runtime.errors import InputError
 
 _COUNT = re.compile(r"-?\d{1,18}", re.ASCII)
@@ -24,14 +24,18 @@ class Rows(NamedTuple):
     chosen: list[int]
 
 
-def select_rows(grid: Grid, columns: Sequence[int], request: Request) -> Rows:
+def select_rows(grid: Grid, columns: Sequence[int], request: Request, remarks: list[str]) -> Rows:
     """Order the rows and apply --from and --to. `columns` hold the labels."""
     labels = _labels(grid, columns)
     is_sure = bool(columns) and names_time(grid.header[columns[0]])
     readings = _likely(date_readings(labels, is_sure=is_sure), labels, request.dates, grid.source)
     if not readings:
-        _check_undated(grid, labels, is_sure, request)
+        if request.prices:
+            _check_undated(grid, labels, is_sure)
         rows = Rows(labels, list(range(len(labels))), _between_labels(labels, request))
+        is_dated = len(labels) > 2 and all(map(is_date, labels[:2]))
+        if is_dated and (odd := [repr(labels[i]) for i in rows.chosen if not is_date(labels[i])]):
+            remarks.append(f"These rows have no date, but were read as states: {shorten(odd)}.")
     else:
         rows, *others = (_by_date(grid, labels, periods, day, request) for day, periods in readings.items())
         if any(other[1:] != rows[1:] for other in others):
@@ -75,12 +79,12 @@ def _ascend(periods: list[Period]) -> bool:
     return all(a <= b for a, b in pairwise(periods))
 
 
-def _check_undated(grid: Grid, labels: list[str], is_sure: bool, request: Request) -> None:
+def _check_undated(grid: Grid, labels: list[str], is_sure: bool) -> None:
     """Prices need their order in time, which a label that is no date among dates would hide."""
-    misfits = [i for i, label in enumerate(labels) if not is_date(label)] if request.prices else [0]
-    if request.prices and not misfits:
+    misfits = [i for i, label in enumerate(labels) if not is_date(label)]
+    if not misfits:
         raise InputError(f"{grid.source}: some dates have the day first and some the month")
-    if request.prices and (len(misfits) < len(labels) / 2 or (is_sure and re.search(r"\d\D+\d", labels[0]))):
+    if len(misfits) < len(labels) / 2 or (is_sure and re.search(r"\d\D+\d", labels[0])):
         raise InputError(
             f"{grid.place(misfits[0])}: {labels[misfits[0]]!r} is not understood as a date, so the order of "
             "the prices is unknown. Write dates as 2024-01-31."
