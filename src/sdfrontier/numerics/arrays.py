@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Numbers = NDArray[np.int32]
 Bools = NDArray[np.bool_]
 Words = NDArray[np.uint64]
 Objects = NDArray[np.object_]

@@ -1,10 +1,11 @@
 """Numbers as the rationals that they spell: a decimal exactly, a float as its shortest decimal."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from math import isfinite
+from math import isfinite, lcm
 from numbers import Rational
 from typing import Any
 
@@ -44,6 +45,13 @@ def to_text(value: Fraction) -> str:
     if value.denominator > 1 and abs(value) < 10**15 and to_fraction(float(value)) == value:
         return repr(float(value))
     return str(value)
+
+
+def to_integers(values: Sequence[Fraction]) -> tuple[list[int], int]:
+    """The values as whole multiples of one fraction 1/denominator, and that denominator."""
+    ratios = [value.as_integer_ratio() for value in values]
+    common = lcm(*(denominator for _, denominator in ratios))
+    return [numerator * (common // denominator) for numerator, denominator in ratios], common
 
 
 class ExactArray:

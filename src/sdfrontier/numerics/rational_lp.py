@@ -1,6 +1,6 @@
 """A bounded-variable simplex in rational arithmetic, for small dense programs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
@@ -10,6 +10,7 @@ Number = Any  # int, Fraction or fmpq
 Range = tuple[Number | None, Number | None]
 
 STALLS_BEFORE_BLAND = 8
+_ZERO = Fraction(0)
 
 
 class Optimum(NamedTuple):
@@ -32,7 +33,7 @@ def to_fmpq(value: Number) -> Any:
 
 def from_fmpq(value: Any) -> Fraction:
     """An fmpq as a Fraction."""
-    return Fraction(int(value.p), int(value.q))
+    return Fraction(int(value.p), int(value.q)) if value else _ZERO
 
 
 class RationalProgram:
@@ -60,20 +61,34 @@ class RationalProgram:
             value = self._value[variable]
             self._move(self._nonbasic.index(variable), self._clip(variable, value) - value)
 
-    def maximize(self, objective: Sequence[Number] = ()) -> Optimum:
-        """Maximise objective·x. Entries past the n-th apply to the rows' values; missing ones are 0."""
+    def maximize(self, objective: Sequence[Number] = (), poll: Callable[[], None] | None = None) -> Optimum:
+        """Maximise objective·x. Entries past the n-th apply to the rows' values; missing ones are 0.
+
+        `poll` is called before each step, and may raise.
+        """
         costs = {j: to_fmpq(c) for j, c in enumerate(objective) if c}
+        status, reduced, repairs = self._solve(costs, poll)
+        return self._outcome(status, costs, reduced, repairs)
+
+    def is_feasible(self, poll: Callable[[], None] | None = None) -> bool:
+        """Whether the set has a point."""
+        return self._solve({}, poll)[0] == "optimal"
+
+    def _solve(self, costs: dict[int, Any], poll: Callable[[], None] | None) -> tuple[Any, Any, Any]:
+        """Pivot to the end. Returns the status, the last reduced costs and the violations that remain."""
         stalls = 0
         while True:
+            if poll:
+                poll()
             repairs = self._repairs()
             reduced = self._reduced_costs(repairs or costs)
             column = self._entering(reduced, bland=stalls >= STALLS_BEFORE_BLAND)
             if column is None:
-                return self._outcome("infeasible" if repairs else "optimal", costs, reduced, repairs)
+                return "infeasible" if repairs else "optimal", reduced, repairs
             sign = 1 if reduced[column] > 0 else -1
             step, row = self._ratio_test(column, sign, repairs)
             if step is None:
-                return self._outcome("unbounded", costs, reduced, repairs)
+                return "unbounded", reduced, repairs
             stalls = 0 if step else stalls + 1
             self._move(column, sign * step)
             if row is not None:
@@ -137,14 +152,14 @@ class RationalProgram:
         for i, other in enumerate(self._tableau):
             if i != row and (factor := other[column]):
                 other[column] = fmpq(0)
-                self._tableau[i] = [a + factor * b for a, b in zip(other, solved, strict=True)]
+                self._tableau[i] = [a + factor * b if b else a for a, b in zip(other, solved, strict=True)]
         self._tableau[row] = solved
         self._basic[row], self._nonbasic[column] = self._nonbasic[column], self._basic[row]
 
     def _outcome(
         self, status: Any, costs: dict[int, Any], reduced: list[Any], repairs: dict[int, int]
     ) -> Optimum:
-        multipliers = [Fraction(0)] * len(self._value)
+        multipliers = [_ZERO] * len(self._value)
         for variable, cost in zip(self._nonbasic, reduced, strict=True):
             multipliers[variable] = from_fmpq(cost)
         for variable, heading in repairs.items():

@@ -12,8 +12,11 @@ import numba
 from numba.core import event
 
 from sdfrontier.runtime.clock import clock
+from sdfrontier.runtime.linking import subkernel_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class _CompileWatcher(event.Listener):  # type: ignore[misc]
@@ -60,7 +63,7 @@ def _stamp(module_name: str) -> str:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= _OPTIONS
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Neither the installation nor the user's cache folder can be written.
@@ -78,3 +81,13 @@ def kernel(function: Function) -> Function:
 def vector_kernel(function: Function) -> Function:
     """A kernel whose sums may be reordered and fused, so that reductions vectorise."""
     return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing and so counts no references, which makes its calls cheap."""
+    return _compile(function, _nrt=False)
+
+
+def subkernel(function: Function) -> Function:
+    """A lean kernel that only kernels call. It has no entry from Python, which saves compilation time."""
+    return cast(Function, numba.njit(**subkernel_options(), **_OPTIONS)(function))

@@ -33,6 +33,10 @@ class Stop(StrEnum):
     NUMERICAL_TROUBLE = "numerical_trouble"
 
 
+class Cancelled(Exception):
+    """Raised by `Run.check` to leave work that has no partial result. The algorithm's driver catches it."""
+
+
 def available_cores() -> int:
     """The cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -94,6 +98,11 @@ class Run:
             self._memory_checked = now
             self.can_allocate(0)
         return self.stop is not Stop.FINISHED
+
+    def check(self) -> None:
+        """Raise Cancelled if the work should stop."""
+        if self.should_stop():
+            raise Cancelled
 
     def can_allocate(self, size: float) -> bool:
         """Whether `size` more bytes fit under the memory limit. If they do not, the run is to stop."""

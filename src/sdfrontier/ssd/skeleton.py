@@ -1,0 +1,84 @@
+"""A listed frontier as plain arrays, in an order that depends on neither the method nor the workers."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Floats, Ints, Numbers
+
+MEAN_DIGITS = 11  # Means that agree this far, on a scale where the assets' span 1, are ordered by weights.
+
+
+class FaceLists(NamedTuple):
+    """Face f has the vertices members[starts[f]:stops[f]], in rising order."""
+
+    starts: Ints
+    stops: Ints
+    members: Numbers
+
+    def lists(self) -> list[Numbers]:
+        return [self.members[a:b] for a, b in zip(self.starts.tolist(), self.stops.tolist(), strict=True)]
+
+
+class Skeleton(NamedTuple):
+    """Efficient vertices and edges, and perhaps the maximal faces.
+
+    Attributes:
+        complete: Whether these are all the vertices and edges.
+        bases: For each vertex, m planes that meet in it alone, numbered as in `ssd.planes`.
+        edges: Pairs of vertices, the lower number first, in rising order.
+    """
+
+    complete: bool
+    weights: Floats
+    bases: Numbers
+    edges: Numbers
+    faces: FaceLists | None
+
+
+def canonical_order(weights: Floats, rows: Ints, means: Sequence[int]) -> Ints:
+    """The order of weights[rows] by falling mean, then by falling weights. `means` are the assets'."""
+    least = min(means)
+    span = max(means) - least or 1
+    levels = -np.einsum("ij,j->i", weights, [(mean - least) / span for mean in means])[rows].round(
+        MEAN_DIGITS
+    )
+    order = np.argsort(levels)
+    levels = levels[order]
+    repeats = np.flatnonzero(levels[1:] == levels[:-1])
+    if len(repeats):
+        tied = np.union1d(repeats, repeats + 1)
+        keys = -weights[rows[order[tied]]].round(MEAN_DIGITS).T[::-1]
+        order[tied] = order[tied[np.lexsort((*keys, levels[tied]))]]
+    return order
+
+
+def canonical_edges(pairs: Numbers, distinct: bool = False) -> Numbers:
+    """The pairs sorted. Unless they are known to be `distinct`, drop repeats, loops and pairs with a -1."""
+    edges = np.empty_like(pairs)
+    np.maximum(pairs[:, 0], pairs[:, 1], out=edges[:, 0])
+    np.minimum(pairs[:, 0], pairs[:, 1], out=edges[:, 1])
+    if not distinct:
+        edges = edges[(edges[:, 1] >= 0) & (edges[:, 0] != edges[:, 1])]
+    codes = edges.astype("<i4", copy=False).view("<i8").ravel()
+    codes.sort()
+    if not distinct:
+        codes = codes[np.diff(codes, prepend=-1) != 0]
+    return codes.view("<i4").reshape(-1, 2)[:, ::-1]
+
+
+def canonical_faces(sizes: Ints, members: Numbers) -> FaceLists:
+    """Faces given end to end, each sorted, in the order of first vertex, size and sum of vertex numbers."""
+    stops = np.cumsum(sizes, dtype=np.int64)
+    starts = stops - sizes
+    sums = np.add.reduceat(members, starts, dtype=np.uint32)
+    order = np.lexsort((members[stops - 1], members[starts + sizes // 2], sums, sizes, members[starts]))
+    return FaceLists(starts[order], stops[order], members)
+
+
+def faces_from_lists(faces: Sequence[Sequence[int]]) -> FaceLists:
+    """Lists of vertices as `FaceLists`, in the order given."""
+    sizes = np.array([len(face) for face in faces], dtype=np.int64)
+    stops = np.cumsum(sizes)
+    return FaceLists(stops - sizes, stops, np.concatenate([np.sort(face) for face in faces]).astype(np.int32))

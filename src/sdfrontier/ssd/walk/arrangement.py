@@ -1,0 +1,110 @@
+"""The table and the limits in whole numbers, scaled so that no unit of returns is left in them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from math import gcd
+
+from sdfrontier.model.polytope import Polytope
+from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.numerics.exact import to_integers
+from sdfrontier.ssd.planes import bounds_by_plane
+
+Row = tuple[int, ...]
+Key = tuple[int, ...]  # A basis: in rising order, the planes besides the equations that define a corner.
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """The hyperplanes that cut the feasible weights into cells, numbered as in `ssd.planes`.
+
+    Attributes:
+        rows, scales: Quantity q is rows[q]·weights / scales[q], with no coefficient above 1 in size.
+            The states' returns follow the bounded quantities.
+        bounds: By plane, in those units. None for an absent bound and for both sides of an equation.
+        equations: Independent equations, as plane to value.
+        masses: Proportional to the probabilities. Equal states are merged and impossible ones dropped.
+        states: For each state here, its row in the table.
+    """
+
+    rows: list[Row]
+    scales: list[int]
+    bounds: list[Fraction | None]
+    equations: dict[int, Fraction]
+    masses: list[int]
+    states: list[int]
+
+    @property
+    def m(self) -> int:
+        return len(self.rows[0])
+
+    @property
+    def n(self) -> int:
+        return len(self.masses)
+
+    @property
+    def h(self) -> int:
+        return len(self.bounds)
+
+    def means(self) -> list[int]:
+        """The assets' expected returns, up to a positive factor and a shift."""
+        columns = zip(*self.rows[self.h // 2 :], strict=True)
+        return [sum(map(int.__mul__, self.masses, column)) for column in columns]
+
+
+def build_arrangement(scenarios: Scenarios, polytope: Polytope) -> Arrangement:
+    """Scale and merge. The weights sum to 1, so a shift of all returns changes no comparison."""
+    m = len(scenarios.assets)
+    rows: list[Row] = [(0,) * j + (1,) + (0,) * (m - j - 1) for j in range(m)] + [(1,) * m]
+    scales = [1] * (m + 1)
+    bounds = bounds_by_plane(polytope)
+    for condition in polytope.conditions:
+        row, denominator = to_integers(condition.coefficients)
+        scales.append(max(map(abs, row)) or 1)
+        for plane in (2 * len(rows), 2 * len(rows) + 1):
+            if (bound := bounds[plane]) is not None:
+                bounds[plane] = bound * denominator / scales[-1]
+        rows.append(tuple(row))
+    equations = _take_equations(rows, bounds)
+    returns, masses, states = _distinct_states(scenarios)
+    spread = max(max(map(abs, row)) for row in returns) or 1
+    return Arrangement(rows + returns, scales + [spread] * len(returns), bounds, equations, masses, states)
+
+
+def independent(rows: Sequence[Sequence[int]]) -> list[int]:
+    """The positions of the rows that do not depend on earlier ones."""
+    from flint import fmpz_mat
+
+    echelon, _, rank = fmpz_mat([list(row) for row in rows]).transpose().rref()
+    return [next(i for i, entry in enumerate(line) if entry) for line in echelon.tolist()[:rank]]
+
+
+def _take_equations(rows: list[Row], bounds: list[Fraction | None]) -> dict[int, Fraction]:
+    """Remove the equations from `bounds`, and return those that the others do not imply."""
+    found = []
+    for plane in range(0, len(bounds), 2):
+        if (
+            bounds[plane + 1] is not None
+            and (value := bounds[plane]) is not None
+            and value == bounds[plane + 1]
+        ):
+            found.append((plane, value))
+            bounds[plane] = bounds[plane + 1] = None
+    if len(found) == 1:
+        return dict(found)
+    return dict(found[i] for i in independent([rows[plane // 2] for plane, _ in found]))
+
+
+def _distinct_states(scenarios: Scenarios) -> tuple[list[Row], list[int], list[int]]:
+    m = len(scenarios.assets)
+    cells, _ = to_integers(scenarios.exact_returns.fractions.ravel().tolist())
+    masses, _ = to_integers(scenarios.exact_probabilities.fractions.tolist())
+    least = min(cells)
+    unit = gcd(*(cell - least for cell in cells)) or 1
+    centre = (max(cells) - least) // unit // 2
+    cells = [(cell - least) // unit - centre for cell in cells]
+    merged: dict[Row, list[int]] = {}
+    for state, mass in enumerate(masses):
+        if mass:
+            merged.setdefault(tuple(cells[state * m : state * m + m]), [0, state])[0] += mass
+    return list(merged), [mass for mass, _ in merged.values()], [state for _, state in merged.values()]

@@ -1,0 +1,223 @@
+"""Which edges are efficient: a simplex over the weights α >= 1 of the Lorenz levels with change·α <= 0.
+
+An edge is efficient when its slack -change·α can be 0, and a face when those of its edges can be 0 together
+(Isermann, 1977). The pivots only search. Each verdict is checked against `change` with its error bound, so
+rounding in the tableau can cause a doubt but no wrong answer.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Bools, Floats, Ints
+from sdfrontier.numerics.lanes import add_row, padded_matrix, set_row
+from sdfrontier.runtime.jit import subkernel
+from sdfrontier.ssd.walk.edges import Edges
+
+REACHED, OUT_OF_REACH, UNDECIDED = 0, 1, 2
+
+SMALLEST_PIVOT = 1e-9  # In a tableau whose first entries are at most 1 in size.
+SMALLEST_GAIN = 1e-13  # A reduced cost or an infeasibility that is worth a pivot, on the same scale.
+WITNESS_ROOM = 8.0  # Witnesses stand this many error bounds off a tight row.
+REFUTATION_ROOM = (
+    64.0  # Refutations first aim this many error bounds below zero; large multipliers need more.
+)
+PIVOTS_PER_VARIABLE = 4  # More than this in one search is taken for cycling.
+
+
+class Cone(NamedTuple):
+    """A simplex dictionary. Variable e < edges is an edge's slack, and variable edges + l is α_l - 1.
+
+    Attributes:
+        tableau: Basic variables in terms of the nonbasic ones, constants last. The last row is the sum of α.
+        basic, nonbasic: The variable of each row and of each column.
+        place: Each variable's row, or ~column.
+        locked: The edges whose slacks are held at 0.
+        verdicts: By edge, for the caller.
+        tight, raised: Scratch for the columns of slacks and the rows of α.
+        sums: By edge, the sum of its row of `change`.
+        scratch: Two rows.
+    """
+
+    tableau: Floats
+    basic: Ints
+    nonbasic: Ints
+    place: Ints
+    locked: Bools
+    verdicts: Ints
+    tight: Ints
+    raised: Ints
+    sums: Floats
+    scratch: Floats
+
+
+def new_cone(edges: Edges) -> Cone:
+    rows, width = edges.change.shape
+    basic, nonbasic, place, verdicts, tight, raised = np.empty((6, rows + width), dtype=np.int64)
+    tableau, scratch = padded_matrix(rows + 1, width), padded_matrix(2, width)
+    return Cone(
+        tableau,
+        basic,
+        nonbasic,
+        place,
+        np.zeros(rows, np.bool_),
+        verdicts,
+        tight,
+        raised,
+        np.empty(rows),
+        scratch,
+    )
+
+
+@subkernel
+def open_cone(cone: Cone, edges: Edges) -> bool:
+    """Find weights for which the corner is optimal, by the dual simplex on the sum of α."""
+    rows, levels, tableau = edges.counts[0], edges.counts[1], cone.tableau
+    for row in range(rows):
+        set_row(tableau, row, edges.change, row, -1.0, levels)
+        total = 0.0
+        for level in range(levels):
+            total += edges.change[row, level]
+        tableau[row, levels], cone.sums[row] = -total, total
+        cone.basic[row], cone.place[row], cone.locked[row] = row, row, False
+    for level in range(levels):
+        tableau[rows, level] = 1.0
+        cone.nonbasic[level], cone.place[rows + level] = rows + level, ~level
+    tableau[rows, levels] = levels
+    for _ in range(PIVOTS_PER_VARIABLE * (rows + levels)):
+        worst, lowest = -1, -SMALLEST_GAIN * tableau[rows, levels]
+        for row in range(rows):
+            if tableau[row, levels] < lowest:
+                worst, lowest = row, tableau[row, levels]
+        if worst < 0:
+            return True
+        entering, pivot, cost = -1, 0.0, 1.0
+        for column in range(levels):
+            entry = tableau[worst, column]
+            if entry * cost > pivot * tableau[rows, column] and entry > SMALLEST_PIVOT:
+                entering, pivot, cost = column, entry, tableau[rows, column]
+        if entering < 0:
+            return False
+        _pivot(cone, worst, entering, rows, levels)
+    return False
+
+
+@subkernel
+def tighten(cone: Cone, edges: Edges, edge: int) -> int:
+    """Drive an edge's slack to 0 while the locked ones stay there.
+
+    OUT_OF_REACH is proved. REACHED is a guess until `prove_locked` confirms it.
+    """
+    rows, levels, tableau = edges.counts[0], edges.counts[1], cone.tableau
+    room = REFUTATION_ROOM * edges.error[0]
+    for _ in range(PIVOTS_PER_VARIABLE * (rows + levels)):
+        target = cone.place[edge]
+        if target < 0:
+            return REACHED
+        entering, steepest = -1, -SMALLEST_GAIN
+        for column in range(levels):
+            cost, variable = tableau[target, column] - room * tableau[rows, column], cone.nonbasic[column]
+            if cost < steepest and not (variable < rows and cone.locked[variable]):
+                entering, steepest = column, cost
+        if entering < 0:
+            refuted, error = _refute(cone, edges, edge, room)
+            if refuted or 2 * error < room:
+                return OUT_OF_REACH if refuted else UNDECIDED
+            room = 4 * error
+            continue
+        leaving, pivot, value = -1, 0.0, 1.0
+        for row in range(rows):
+            entry = -tableau[row, entering]
+            if entry > SMALLEST_PIVOT and entry * value > pivot * tableau[row, levels]:
+                leaving, pivot, value = row, entry, tableau[row, levels]
+        if leaving < 0:
+            return UNDECIDED
+        _pivot(cone, leaving, entering, rows, levels)
+    return UNDECIDED
+
+
+@subkernel
+def prove_locked(cone: Cone, edges: Edges) -> bool:
+    """Prove that the locked slacks can vanish together, for some α > 0 that keeps the others positive.
+
+    Two witnesses for each locked edge push its slack to either side of 0, further than all other locked
+    slacks stray. Their convex hull then holds such an α. For a single edge the corner's own weights serve
+    as the second witness.
+    """
+    rows, levels, tableau = edges.counts[0], edges.counts[1], cone.tableau
+    tight = raised = locked = 0
+    for row in range(rows):
+        cone.raised[raised], cone.tight[tight] = row, ~cone.place[row]
+        raised += cone.basic[row] >= rows
+        tight += cone.place[row] < 0 and not cone.locked[row]
+        locked += cone.locked[row]
+    push = WITNESS_ROOM * edges.error[0] * tableau[rows, levels]
+    for i in range(raised):
+        row = cone.raised[i]
+        cone.scratch[0, i] = tableau[row, levels]
+        for k in range(tight):
+            cone.scratch[0, i] += push * tableau[row, cone.tight[k]]
+    for edge in range(rows):
+        if cone.locked[edge]:
+            for side in range(-1, 0 if locked == 1 else 2, 2):
+                if not _is_witness(cone, edges, raised, edge, side * locked * push):
+                    return False
+    return True
+
+
+@subkernel
+def _is_witness(cone: Cone, edges: Edges, raised: int, edge: int, push: float) -> bool:
+    rows, excess = edges.counts[0], cone.scratch[1]
+    total = float(edges.counts[1])
+    for i in range(raised):
+        excess[i] = cone.scratch[0, i] + push * cone.tableau[cone.raised[i], ~cone.place[edge]]
+        total += abs(excess[i])
+        if not excess[i] > -1:
+            return False
+    doubt, lead = edges.error[0] * total, 0.0
+    for row in range(rows):
+        slack = -cone.sums[row]
+        for i in range(raised):
+            slack -= edges.change[row, cone.basic[cone.raised[i]] - rows] * excess[i]
+        if row == edge:
+            lead += (slack if push > 0 else -slack) - doubt
+        elif cone.locked[row]:
+            lead -= abs(slack) + doubt
+        elif not slack > doubt:
+            return False
+    return lead > 0
+
+
+@subkernel
+def _refute(cone: Cone, edges: Edges, edge: int, room: float) -> tuple[bool, float]:
+    """Whether the edge's row, less multiples of the tight rows, is proved negative; and that sum's error."""
+    rows, levels, target = edges.counts[0], edges.counts[1], cone.place[edge]
+    set_row(cone.scratch, 0, edges.change, edge, 1.0, levels)
+    weight = 1.0
+    for other in range(rows):
+        column = ~cone.place[other]
+        if column >= 0:
+            multiplier = cone.tableau[target, column] - room * cone.tableau[rows, column]
+            if multiplier > 0 or cone.locked[other]:
+                add_row(cone.scratch, 0, edges.change, other, -multiplier, levels)
+                weight += abs(multiplier)
+    negative = True
+    for level in range(levels):
+        negative &= cone.scratch[0, level] < -weight * edges.error[0]
+    return negative, weight * edges.error[0]
+
+
+@subkernel
+def _pivot(cone: Cone, row: int, column: int, rows: int, levels: int) -> None:
+    tableau = cone.tableau
+    inverse = 1 / tableau[row, column]
+    tableau[row, column] = -1.0
+    set_row(tableau, row, tableau, row, -inverse, levels + 1)
+    for other in range(rows + 1):
+        if other != row:
+            factor = tableau[other, column]
+            add_row(tableau, other, tableau, row, factor, levels + 1)
+            tableau[other, column] = factor * inverse
+    leaving, entering = cone.basic[row], cone.nonbasic[column]
+    cone.basic[row], cone.nonbasic[column] = entering, leaving
+    cone.place[entering], cone.place[leaving] = row, ~column

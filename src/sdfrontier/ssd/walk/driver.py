@@ -1,0 +1,152 @@
+"""The walk over efficient bases, on all workers."""
+
+import threading
+from contextlib import suppress
+
+import numpy as np
+
+from sdfrontier.runtime.clock import clock
+from sdfrontier.runtime.run import Cancelled, Run
+from sdfrontier.ssd.walk.context import Context
+from sdfrontier.ssd.walk.corner import DOUBTFUL, RISKLESS
+from sdfrontier.ssd.walk.edges import most_edges
+from sdfrontier.ssd.walk.expand import expand
+from sdfrontier.ssd.walk.store import (
+    BASES,
+    DOUBTS,
+    FLAT,
+    LINKS,
+    TAKEN,
+    Batch,
+    Store,
+    add_first,
+    growth_bytes,
+    merge,
+    new_batch,
+    new_store,
+    take,
+    with_room,
+)
+
+SLICE_SECONDS = 0.02  # A kernel call's aim: long beside its overhead, short for Ctrl-C.
+CELLS_IN_FIRST_SLICE = 1 << 17  # Bases times table cells, before any slice has been timed.
+LARGEST_BATCH = 4096
+LONE_BATCH = 32
+LINKS_PER_BASIS = 8  # Room in a batch; one that fills up takes a second call.
+QUEUE_FOR_THREADS = 256
+SMALL_GROWTH = 1 << 20  # Bytes that are taken without a look at the memory limit.
+COPIES_IN_RESULT = 2  # Growth must leave room for this many copies of itself, for the result is made from it.
+
+
+def walk(context: Context, run: Run) -> Store:
+    """List the efficient bases of the perturbed complex and the edges between them.
+
+    Every efficient basis is joined to the first by efficient edges along which the mean never falls. So the
+    walk starts there and follows the efficient edges that do not raise the mean. If the run stops it early,
+    some bases are left WAITING or DOUBTFUL.
+    """
+    walker = _Walker(context, run)
+    with suppress(Cancelled):
+        walker.drain()
+        while walker.store.counts[DOUBTS]:
+            for number in np.flatnonzero(walker.store.status == DOUBTFUL).tolist():
+                walker.settle(number)
+            walker.store.counts[DOUBTS] = 0
+            walker.drain()
+    return walker.store
+
+
+class _Walker:
+    def __init__(self, context: Context, run: Run) -> None:
+        self.context, self.run = context, run
+        self.shape = context.arrangement.m, len(context.first)
+        self.store = new_store(*self.shape, bases=1024, links=4096)
+        add_first(self.store, np.array(context.first, dtype=np.int32))
+        self.slice = max(1, min(LARGEST_BATCH, CELLS_IN_FIRST_SLICE // context.table.profile.size))
+        self.batch = self._new_batch(min(LONE_BATCH, self.slice))
+        self.changed = threading.Condition()
+        self.busy = 0
+
+    def drain(self) -> None:
+        """Expand in floating point until the queue is empty: alone while it is short, then on all threads."""
+        batch = self.batch
+        while self._queued() or batch.counts[BASES]:
+            if self._queued() >= QUEUE_FOR_THREADS and not batch.counts[BASES]:
+                self.run.map(self._work, range(self.run.workers))
+            else:
+                expand(*self.context.tools(), batch, self.store, self.slice)
+                self._merge(batch)
+            if self._queued() or batch.counts[BASES]:
+                self.run.check()
+
+    def settle(self, number: int) -> None:
+        """Expand a doubtful basis: by the kernels now that they are equipped, or else in rationals."""
+        self.run.check()
+        batch = self.batch
+        batch.numbers[0], batch.keys[0], batch.counts[BASES] = number, self.store.keys[number], 1
+        expand(*self.context.tools(), batch, self.store, 0)
+        self._merge(self._expand_exactly(number) if batch.status[0] == DOUBTFUL else batch)
+        batch.counts[:] = 0
+
+    def _expand_exactly(self, number: int) -> Batch:
+        from sdfrontier.ssd.walk.exact_cone import ExactCone
+
+        corner = self.context.exact_corner(self.store.keys[number])
+        status, edges = corner.status(), []
+        if status != RISKLESS:
+            cone = ExactCone(corner, self.run.check)
+            edges = cone.efficient_edges(lambda edge: corner.mean_change(corner.direction(edge)) <= 0)
+        batch = new_batch(*self.shape, bases=1, links=len(edges))
+        batch.numbers[0] = batch.sources[:] = number
+        batch.status[0], batch.weights[0] = status, corner.weights()
+        for link, edge in enumerate(edges):
+            batch.found[link] = corner.neighbour(edge)
+            batch.counts[FLAT] += corner.mean_change(corner.direction(edge)) == 0
+        batch.counts[[BASES, TAKEN, LINKS]] = 1, 1, len(edges)
+        return batch
+
+    def _work(self, _: int) -> None:
+        """One thread: take a batch, expand it outside the lock, merge it."""
+        batch = self._new_batch(LARGEST_BATCH)
+        while self._take(batch):
+            try:
+                started, count = clock.now(), int(batch.counts[BASES])
+                while batch.counts[BASES]:
+                    expand(*self.context.tools(), batch, self.store, 0)
+                    with self.changed:
+                        self._merge(batch)
+                rate = count / max(clock.now() - started, 1e-6)
+                self.slice = max(1, min(LARGEST_BATCH, int(rate * SLICE_SECONDS)))
+            except Cancelled:
+                return
+            finally:
+                with self.changed:
+                    self.busy -= 1
+                    self.changed.notify_all()
+
+    def _take(self, batch: Batch) -> bool:
+        with self.changed:
+            self.changed.wait_for(lambda: self._queued() or not self.busy)
+            if not self._queued() or self.run.should_stop():
+                return False
+            take(self.store, batch, min(self.slice, -(-self._queued() // self.run.workers)))
+            self.busy += 1
+            return True
+
+    def _merge(self, batch: Batch) -> None:
+        links = int(batch.counts[LINKS])
+        if growth := growth_bytes(self.store, links):
+            if growth > SMALL_GROWTH and not self.run.can_allocate((1 + COPIES_IN_RESULT) * growth):
+                raise Cancelled
+            self.store = with_room(self.store, links)
+        if batch.counts[DOUBTS]:
+            self.context.equip()
+        merge(self.store, batch)
+        self.run.progress(f"{self.store.counts[TAKEN]:,} vertices, {self._queued():,} more in sight")
+
+    def _new_batch(self, bases: int) -> Batch:
+        spare = most_edges(self.context.arrangement.m, self.context.arrangement.n, roomy=True)
+        return new_batch(*self.shape, bases, links=LINKS_PER_BASIS * bases + spare)
+
+    def _queued(self) -> int:
+        return int(self.store.counts[BASES] - self.store.counts[TAKEN])

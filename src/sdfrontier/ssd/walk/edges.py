@@ -1,0 +1,209 @@
+"""The edges at a corner, and how each changes the generalised Lorenz curve."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Floats, Ints, Numbers
+from sdfrontier.numerics.lanes import LANES, add_row, padded_matrix, set_row
+from sdfrontier.runtime.jit import subkernel
+from sdfrontier.ssd.walk.corner import Corner
+from sdfrontier.ssd.walk.frame import ROUNDING, Frame
+from sdfrontier.ssd.walk.table import Table
+
+# A block of s states has 2^s - 2 splits. Corners with more than fit here go to the rational search, which
+# meets efficient splits only.
+MAX_SPLITS = 1 << 12
+FEW_SPLITS = 96
+MAX_LEVELS_IN_BLOCKS = 1 << 9
+FREES_BOUND = -1
+
+
+class Edges(NamedTuple):
+    """The edges that may be efficient. Those that lower the whole curve are left out.
+
+    An edge frees the bound in slot `moved`, or moves some of a block's states away from its lead: bit i of
+    `moved` stands for the slot members[first_member[block] + i].
+
+    Attributes:
+        counts: The numbers of edges and of levels.
+        block: The block that an edge splits, or FREES_BOUND.
+        sign: The direction in which the slots move.
+        change: A row for each edge: the curve's change at each level, scaled to at most 1 in size. The last
+            level is the mean.
+        error: One entry: a bound on the error of all of `change`.
+        members, first_member, first_level: Lists by block, laid end to end.
+        height: How much of its block's probability lies below each level.
+        linear: A row for each slot: the curve's change if every block moved with its lead.
+    """
+
+    counts: Ints
+    block: Ints
+    moved: Ints
+    sign: Ints
+    change: Floats
+    error: Floats
+    members: Ints
+    first_member: Ints
+    first_level: Ints
+    height: Floats
+    linear: Floats
+
+
+def most_edges(m: int, n: int, roomy: bool) -> int:
+    """Room for blocks of up to six states or, if `roomy`, for as large ones as the kernels take."""
+    return 2 * m + min(1 << min(m, n), MAX_SPLITS if roomy else FEW_SPLITS)
+
+
+def new_edges(table: Table, roomy: bool) -> Edges:
+    m, n = len(table.twin), len(table.masses)
+    rows = most_edges(m, n, roomy)
+    equal = table.masses.min() == table.masses.max()
+    levels = n + 1 + (0 if equal else min(rows, MAX_LEVELS_IN_BLOCKS))
+    block, moved, sign = np.empty((3, rows), dtype=np.int64)
+    members, first_member, first_level = np.empty((3, max(m, n + 1)), dtype=np.int64)
+    change, linear = padded_matrix(rows, levels), padded_matrix(m, levels)
+    return Edges(
+        np.zeros(2, np.int64), block, moved, sign, change, np.zeros(1),
+        members, first_member, first_level, np.empty(levels), linear,
+    )  # fmt: skip
+
+
+@subkernel
+def list_edges(table: Table, frame: Frame, corner: Corner, edges: Edges, key: Numbers) -> bool:
+    """Fill `edges`. False if they do not fit.
+
+    Of twin assets at like bounds only the first has an edge here, and none has if one twin is free.
+    """
+    m, h = len(table.twin), len(table.bounds)
+    if not _list_levels(table, frame, corner, edges, len(key)):
+        return False
+    _linear_changes(frame, corner, edges, len(key), h // 2)
+    edges.counts[0], edges.error[0] = 0, 0.0
+    for slot in range(len(key)):
+        if key[slot] < h and (key[slot] >= 2 * m or leading_twin(table, frame, key, slot) == key[slot] // 2):
+            sign = 1 - 2 * (key[slot] % 2)
+            set_row(edges.change, edges.counts[0], edges.linear, slot, float(sign), edges.counts[1])
+            _keep(edges, FREES_BOUND, slot, sign, frame.errors[slot])
+    for block in range(corner.counts[0]):
+        subsets = 1 << (edges.first_member[block + 1] - edges.first_member[block])
+        if edges.counts[0] + 2 * subsets + m > len(edges.block):
+            return False
+        for moved in range(1, subsets):
+            for sign in range(-1, 2, 2):
+                _add_split(table, frame, edges, block, moved, sign)
+    return True
+
+
+@subkernel
+def leading_twin(table: Table, frame: Frame, key: Numbers, slot: int) -> int:
+    """For the asset that a slot holds at a bound: a free twin, or else the first twin at a like bound."""
+    asset = leader = key[slot] // 2
+    for other in range(table.twin[asset], len(table.twin)):
+        if table.twin[other] == table.twin[asset]:
+            if frame.slot_of[other] < 0:
+                return other
+            if frame.slot_of[other] < len(key) and key[frame.slot_of[other]] % 2 == key[slot] % 2:
+                leader = min(leader, other)
+    return int(leader)
+
+
+@subkernel
+def _list_levels(table: Table, frame: Frame, corner: Corner, edges: Edges, slots: int) -> bool:
+    """Each block's members, and the probabilities that a split can put lowest: its own last."""
+    first_state, height = len(table.bounds) // 2, edges.height
+    first_tie = slots
+    while first_tie > 0 and frame.plus[first_tie - 1] >= first_state:
+        first_tie -= 1
+    members = levels = 0
+    for block in range(corner.counts[0]):
+        lead, first = corner.blocks[block], levels
+        edges.first_member[block], edges.first_level[block] = members, first
+        if levels + 2 > len(height):
+            return False
+        height[levels] = table.masses[lead]
+        levels += 1
+        for slot in range(first_tie, slots):
+            if frame.minus[slot] == first_state + lead:
+                edges.members[members] = slot
+                members += 1
+                levels = _add_sums(height, first, levels, table.masses[frame.plus[slot] - first_state])
+                if levels < 0 or members - edges.first_member[block] > 30:
+                    return False
+    edges.first_member[corner.counts[0]], edges.first_level[corner.counts[0]] = members, levels
+    edges.counts[1] = levels
+    return True
+
+
+@subkernel
+def _add_sums(height: Floats, first: int, end: int, mass: float) -> int:
+    """Extend the subset sums in height[first:end] by one state. Returns the new end, or -1 if out of room.
+
+    Sums that agree within rounding are one level: their columns differ by less than the error bound.
+    """
+    old_end = end
+    for source in range(first - 1, old_end):
+        total, known = mass + (height[source] if source >= first else 0.0), False
+        if source < old_end - 1:
+            for level in range(first, end):
+                known |= abs(height[level] - total) <= 2 * ROUNDING * total
+        if not known:
+            if end + 2 > len(height):
+                return -1
+            height[end] = total
+            end += 1
+    return end
+
+
+@subkernel
+def _linear_changes(frame: Frame, corner: Corner, edges: Edges, slots: int, first_state: int) -> None:
+    linear, levels = edges.linear, edges.counts[1]
+    for slot in range(slots):
+        for level in range(levels, -(-(levels + 1) // LANES) * LANES):
+            linear[slot, level] = 0.0
+    for block in range(corner.counts[0]):
+        first, lead = edges.first_level[block], first_state + corner.blocks[block]
+        for level in range(first, edges.first_level[block + 1]):
+            height = edges.height[level]
+            for slot in range(slots):
+                below = linear[slot, first - 1] if block else 0.0
+                linear[slot, level] = below + height * frame.rates[slot, lead]
+
+
+@subkernel
+def _add_split(table: Table, frame: Frame, edges: Edges, block: int, moved: int, sign: int) -> None:
+    row, levels, change = edges.counts[0], edges.counts[1], edges.change
+    mass = error = 0.0
+    for bit in range(edges.first_member[block + 1] - edges.first_member[block]):
+        if moved >> bit & 1:
+            slot = edges.members[edges.first_member[block] + bit]
+            if error == 0:
+                set_row(change, row, edges.linear, slot, float(sign), levels)
+            else:
+                add_row(change, row, edges.linear, slot, float(sign), levels)
+            mass += table.masses[frame.plus[slot] - len(table.bounds) // 2]
+            error += frame.errors[slot]
+    end = edges.first_level[block + 1]
+    rest = edges.height[end - 1] - mass
+    for level in range(edges.first_level[block], end):
+        height = edges.height[level]
+        change[row, level] += max(0.0, height - rest) if sign > 0 else -min(height, mass)
+    for level in range(end, levels):
+        change[row, level] += sign * mass
+    _keep(edges, block, moved, sign, error)
+
+
+@subkernel
+def _keep(edges: Edges, block: int, moved: int, sign: int, error: float) -> None:
+    """Scale the row just written and count it, unless it is proved to lower the curve everywhere."""
+    row, levels = edges.counts[0], edges.counts[1]
+    highest, lowest = -np.inf, np.inf
+    for level in range(levels):
+        highest, lowest = max(highest, edges.change[row, level]), min(lowest, edges.change[row, level])
+    if highest < -error:
+        return
+    scale = 1 / max(highest, -lowest, error)
+    set_row(edges.change, row, edges.change, row, scale, levels)
+    edges.error[0] = max(edges.error[0], error * scale + 2 * (levels + 2) * ROUNDING)
+    edges.block[row], edges.moved[row], edges.sign[row] = block, moved, sign
+    edges.counts[0] += 1

@@ -1,0 +1,117 @@
+"""The maximal faces of a complete walk."""
+
+import threading
+from collections import defaultdict
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Bools, Ints, Numbers
+from sdfrontier.runtime.run import Run
+from sdfrontier.ssd.skeleton import FaceLists, canonical_faces
+from sdfrontier.ssd.walk.context import Context
+from sdfrontier.ssd.walk.corner import RISKLESS, SIMPLE, Pattern
+from sdfrontier.ssd.walk.graph import Graph
+from sdfrontier.ssd.walk.members import Atlas, Roll, list_members, new_roll
+from sdfrontier.ssd.walk.owners import find_owned, new_owned
+from sdfrontier.ssd.walk.patterns import patterns_of
+from sdfrontier.ssd.walk.store import BASES, LINKS, Store
+
+CELLS_IN_SLICE = 1 << 19  # Bases times table cells for one task: some tens of milliseconds.
+MEMBERS_AT_ONCE = 1 << 18
+
+
+def maximal_faces(context: Context, store: Store, graph: Graph, run: Run) -> FaceLists:
+    """The limits of the perturbed complex's maximal faces, less those that another contains.
+
+    Raises Cancelled if the run stops first.
+    """
+    finder = _Finder(context, store, graph, run)
+    risky = np.flatnonzero(store.status[: store.counts[BASES]] != RISKLESS)
+    risky = risky[np.argsort(graph.vertex_of[risky], kind="stable")]  # Neighbours then share the cache.
+    pieces = [piece for part in run.map(finder.faces_at, finder.slices(risky)) for piece in part]
+    sizes, members = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
+    del pieces
+    faces = canonical_faces(sizes, members)
+    simple = store.status[graph.basis_of] == SIMPLE
+    return faces if simple.all() else _without_contained(faces, simple, run)
+
+
+class _Finder:
+    def __init__(self, context: Context, store: Store, graph: Graph, run: Run) -> None:
+        self.context, self.store, self.graph, self.run = context, store, graph, run
+        self.atlas = self._atlas()
+        self.rolls: dict[int, Roll] = {}
+        self.done = 0
+
+    def slices(self, bases: Ints) -> list[Ints]:
+        size = max(1, CELLS_IN_SLICE // self.context.table.profile.size)
+        return [bases[start : start + size] for start in range(0, len(bases), size)]
+
+    def faces_at(self, bases: Ints) -> list[tuple[Ints, Numbers]]:
+        """The sizes and vertices of the faces that these bases own."""
+        self.run.check()
+        keys, vertices = self.store.keys[bases], self.graph.vertex_of[bases]
+        owned, doubtful = new_owned(self.atlas.patterns.shape[1], len(bases)), np.empty(len(bases), np.bool_)
+        pieces, start = [], 0
+        while start < len(bases):
+            count = find_owned(*self.context.tools(), keys[start:], owned, doubtful[start:])
+            found = slice(owned.count[0])
+            pieces += self._members(owned.patterns[found], vertices[start:][owned.owners[found]])
+            start += count
+        for i in np.flatnonzero(doubtful):
+            from sdfrontier.ssd.walk.exact_cone import ExactCone
+
+            faces = ExactCone(self.context.exact_corner(keys[i]), self.run.check).owned_faces()
+            pieces += self._members(np.array(faces), np.full(len(faces), vertices[i]))
+        self.done += len(bases)
+        self.run.progress(f"maximal faces at {self.done:,} of {self.store.counts[BASES]:,} vertices")
+        return pieces
+
+    def _members(self, faces: Pattern, owners: Numbers) -> list[tuple[Ints, Numbers]]:
+        thread = threading.get_ident()
+        roll = self.rolls[thread] = self.rolls.get(thread) or new_roll(self.atlas, MEMBERS_AT_ONCE)
+        sizes, pieces, start = np.empty(len(faces), np.int64), [], 0
+        while start < len(faces):
+            self.run.check()
+            count = list_members(self.atlas, roll, faces[start:], owners[start:], sizes[start:])
+            listed = sizes[start : start + count]
+            codes = np.repeat(np.arange(count) << 32, listed) | roll.members[: listed.sum()]
+            codes.sort()
+            pieces.append((listed, codes.astype(np.int32)))
+            start += count
+        return pieces
+
+    def _atlas(self) -> Atlas:
+        def describe(bases: Ints) -> Pattern:
+            self.run.check()
+            return patterns_of(self.context, self.store.keys[bases])
+
+        patterns = np.concatenate(self.run.map(describe, self.slices(self.graph.basis_of)))
+        source, target = self.graph.vertex_of.take(self.store.links[: self.store.counts[LINKS]]).T
+        codes = np.sort(source.astype(np.int64) << 32 | target)
+        codes = codes[np.diff(codes, prepend=-1) != 0]
+        first = np.searchsorted(codes, np.arange(len(patterns) + 1) << 32)
+        return Atlas(patterns, first, codes.astype(np.int32), self.context.arrangement.n)
+
+
+def _without_contained(faces: FaceLists, simple: Bools, run: Run) -> FaceLists:
+    """Near a simple vertex the perturbation changes nothing, so only faces without one can be spurious."""
+    passed = np.concatenate([[0], np.cumsum(simple[faces.members], dtype=np.int64)])
+    suspects = np.flatnonzero(passed[faces.stops] == passed[faces.starts]).tolist()
+    if not suspects:
+        return faces
+    lists = faces.lists()
+    wanted = np.zeros(len(simple), np.bool_)
+    wanted[np.concatenate([lists[f] for f in suspects])] = True
+    by_start = np.argsort(faces.starts)
+    places = np.flatnonzero(wanted[faces.members])
+    holders = by_start[np.searchsorted(faces.starts[by_start], places, side="right") - 1]
+    through: dict[int, set[int]] = defaultdict(set)
+    for vertex, face in zip(faces.members[places].tolist(), holders.tolist(), strict=True):
+        through[vertex].add(face)
+    keep = np.ones(len(lists), np.bool_)
+    for f in suspects:
+        run.check()
+        holding = set.intersection(*sorted((through[vertex] for vertex in lists[f].tolist()), key=len))
+        keep[f] = not any(len(lists[other]) > len(lists[f]) or other < f for other in holding)
+    return FaceLists(faces.starts[keep], faces.stops[keep], faces.members)

@@ -1,0 +1,151 @@
+"""A basis solved in floating point, with proved bounds on the errors."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Floats, Ints, Numbers
+from sdfrontier.numerics.lanes import add_row, padded_matrix, set_row
+from sdfrontier.runtime.jit import subkernel
+from sdfrontier.ssd.walk.table import Table
+
+ROUNDING = 2.0**-52  # Twice the unit roundoff; the spare factor covers the rounding of the bounds themselves.
+MAX_RESIDUAL = 0.25  # Of the computed inverse, in the 1-norm. The bounds below need it under 1/2.
+MAX_WEIGHT_ERROR = 1e-9  # A vertex whose weights cannot be proved this close is solved in rationals.
+
+
+class Frame(NamedTuple):
+    """Coordinates in which the basis's planes are the axes.
+
+    A *slot* is a position in the basis: the key's planes, then the equations.
+
+    Attributes:
+        rates: Row s < m is the change of every quantity when slot s moves by 1 and the others stay. Row m
+            holds the quantities at the corner, row m + 1 their shift under the perturbation, and row m + 2
+            is scratch.
+        errors: For each row, a bound on the error of any entry, and of any mean of entries.
+        plus, minus: Slot s's plane fixes quantity plus[s] less quantity minus[s].
+        asset: The row of `work` that belongs to each slot.
+        slot_of: The slot that holds each asset at a bound; negative for a free asset.
+        work: Gauss-Jordan scratch: the weights of each row, then its value on the planes that are no bounds.
+    """
+
+    rates: Floats
+    errors: Floats
+    plus: Ints
+    minus: Ints
+    asset: Ints
+    slot_of: Ints
+    work: Floats
+
+
+def new_frame(table: Table) -> Frame:
+    m, width = table.profile.shape
+    plus, minus, asset, slot_of = np.zeros((4, m + 2), dtype=np.int64)
+    asset[m:] = m, m + 1
+    return Frame(
+        padded_matrix(m + 3, width), np.zeros(m + 2), plus, minus, asset, slot_of, padded_matrix(m + 2, 2 * m)
+    )
+
+
+@subkernel
+def solve_frame(table: Table, frame: Frame, key: Numbers) -> bool:
+    """Fill the frame for a basis. False if it is too ill-conditioned for floating point."""
+    m = len(table.twin)
+    count = _set_up(table, frame, key)
+    _eliminate(frame, m, count)
+    width = table.profile.shape[1]
+    for row in range(m + 2):
+        set_row(frame.rates, row, table.profile, 0, frame.work[frame.asset[row], 0], width)
+        for j in range(1, m):
+            weight = frame.work[frame.asset[row], j]
+            if weight != 0:
+                add_row(frame.rates, row, table.profile, j, weight, width)
+    return _bound_errors(table, frame, key, count) and frame.errors[m] < MAX_WEIGHT_ERROR
+
+
+@subkernel
+def _targets(table: Table, key: Numbers, slot: int, plus: int, minus: int) -> tuple[float, float]:
+    """The value that a slot's plane asks for, and how the perturbation shifts it."""
+    h = len(table.bounds)
+    plane = key[slot] if slot < len(key) else table.equations[slot - len(key)]
+    if plane < h:
+        return table.bounds[plane], table.shifts[plane]
+    return 0.0, table.shifts[minus + h // 2] - table.shifts[plus + h // 2]
+
+
+@subkernel
+def _set_up(table: Table, frame: Frame, key: Numbers) -> int:
+    """Fix the assets that are at bounds, and write the system for the others. Returns its size."""
+    m, n, h, work = len(table.twin), len(table.masses), len(table.bounds), frame.work
+    for row in range(m + 2):
+        for j in range(work.shape[1]):
+            work[row, j] = j == row and row < m
+        frame.slot_of[row] = -1
+    count = 0
+    for slot in range(m):
+        plane = key[slot] if slot < len(key) else table.equations[slot - len(key)]
+        plus, minus = plane // 2, h // 2 + n
+        if plane >= h:
+            plus, minus = h // 2 + (plane - h) // n, h // 2 + (plane - h) % n
+        frame.plus[slot], frame.minus[slot] = plus, minus
+        if plus < m:
+            frame.slot_of[plus], frame.asset[slot] = slot, plus
+            work[m, plus], work[m + 1, plus] = _targets(table, key, slot, plus, minus)
+    for slot in range(m):
+        plus, minus = frame.plus[slot], frame.minus[slot]
+        if plus >= m:
+            value, shift = _targets(table, key, slot, plus, minus)
+            for j in range(m):
+                coefficient = table.profile[j, plus] - table.profile[j, minus]
+                work[j, m + count] = coefficient
+                value -= coefficient * work[m, j]
+                shift -= coefficient * work[m + 1, j]
+            work[m, m + count], work[m + 1, m + count] = -value, -shift
+            count += 1
+    return count
+
+
+@subkernel
+def _eliminate(frame: Frame, m: int, count: int) -> None:
+    """Gauss-Jordan with partial pivoting: give each plane that is no asset's bound a free asset's row."""
+    work, column, taken = frame.work, m, -2
+    for slot in range(m):
+        if frame.plus[slot] < m:
+            continue
+        pivot, largest = 0, -1.0
+        for j in range(m):
+            if frame.slot_of[j] == -1 and abs(work[j, column]) > largest:
+                pivot, largest = j, abs(work[j, column])
+        frame.slot_of[pivot], frame.asset[slot] = taken, pivot
+        set_row(work, pivot, work, pivot, 1 / work[pivot, column], m + count)
+        for row in range(m + 2):
+            if row != pivot:
+                add_row(work, row, work, pivot, -work[row, column], m + count)
+        column += 1
+
+
+@subkernel
+def _bound_errors(table: Table, frame: Frame, key: Numbers, count: int) -> bool:
+    """From the residuals: each row is off by at most the inverse's 1-norm times its residual's."""
+    m, n, rates = len(table.twin), len(table.masses), frame.rates
+    inverse_norm, worst = 0.0, 0.0
+    for row in range(m + 2):
+        size = 1.0 if row > m else 0.0
+        for j in range(m):
+            size += abs(rates[row, j])
+        residual = count * (m + 3) * ROUNDING * size
+        for slot in range(m):
+            plus, minus = frame.plus[slot], frame.minus[slot]
+            if plus >= m:
+                target = 1.0 * (row == slot) if row < m else _targets(table, key, slot, plus, minus)[row - m]
+                residual += abs(rates[row, plus] - rates[row, minus] - target)
+        if not residual < np.inf:
+            return False
+        if row < m and frame.plus[row] >= m:
+            inverse_norm, worst = max(inverse_norm, size), max(worst, residual)
+        frame.errors[row], rates[m + 2, row] = residual, size
+    for row in range(m + 2):
+        rounding = (2 * m + 2 * n + 8) * ROUNDING * rates[m + 2, row]
+        frame.errors[row] = frame.errors[row] * inverse_norm / (1 - worst) + rounding
+    return worst < MAX_RESIDUAL

@@ -1,0 +1,72 @@
+"""From the bases of the perturbed complex to the vertices and edges of the table as given."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Floats, Ints, Numbers
+from sdfrontier.ssd.skeleton import canonical_edges, canonical_order
+from sdfrontier.ssd.walk.context import Context
+from sdfrontier.ssd.walk.corner import DOUBTFUL, RISKLESS, SIMPLE, WAITING, Pattern
+from sdfrontier.ssd.walk.patterns import patterns_of
+from sdfrontier.ssd.walk.store import BASES, FLAT, LINKS, Store
+
+
+class Graph(NamedTuple):
+    """The vertices in canonical order, and the edges.
+
+    Attributes:
+        complete: Whether every basis was expanded. Those that were not are left out.
+        vertex_of: By basis; -1 if it is left out.
+        basis_of: By vertex, the number of its basis with the smallest key.
+    """
+
+    complete: bool
+    weights: Floats
+    edges: Numbers
+    vertex_of: Numbers
+    basis_of: Ints
+
+
+def build_graph(context: Context, store: Store) -> Graph:
+    """Merge the bases that share a vertex, and drop the links that shrink to a point."""
+    status = store.status[: store.counts[BASES]]
+    simple = status == SIMPLE
+    shared = np.flatnonzero(~simple & (status != WAITING) & (status != DOUBTFUL))
+    chosen = np.flatnonzero(simple)
+    complete = len(chosen) + len(shared) == len(status)
+    if len(shared):
+        shared = shared[np.lexsort((shared, *store.keys[shared].T[::-1]))]
+        patterns = patterns_of(context, store.keys[shared])
+        patterns, firsts, group = np.unique(patterns, axis=0, return_index=True, return_inverse=True)
+        chosen = np.concatenate([chosen, shared[firsts]])
+    basis_of = chosen[canonical_order(store.weights[: len(status)], chosen, context.arrangement.means())]
+    vertex_of = np.full(len(status), -1, dtype=np.int32)
+    vertex_of[basis_of] = np.arange(len(basis_of), dtype=np.int32)
+    riskless_edges = []
+    if len(shared):
+        vertex_of[shared] = vertex_of[shared[firsts]][group]
+        riskless = status[shared[firsts]] == RISKLESS
+        if complete:
+            riskless_edges = _edges_among(vertex_of[shared[firsts[riskless]]], patterns[riskless])
+    links = vertex_of.take(store.links[: store.counts[LINKS]])
+    if riskless_edges:
+        links = np.concatenate([links, np.array(riskless_edges, dtype=np.int32)])
+    distinct = complete and not len(shared) and not store.counts[FLAT]
+    return Graph(
+        complete, store.weights.take(basis_of, axis=0), canonical_edges(links, distinct), vertex_of, basis_of
+    )
+
+
+def _edges_among(vertices: Numbers, patterns: Pattern) -> list[tuple[int, int]]:
+    """The edges of the polytope of efficient riskless portfolios, which the walk does not enter.
+
+    Two vertices are adjacent when no third has all the tight bounds that they share.
+    """
+    tight = patterns.astype(np.bool_)
+    return [
+        (vertices[a], vertices[b])
+        for a, b in combinations(range(len(vertices)), 2)
+        if tight[:, tight[a] & tight[b]].all(axis=1).sum() == 2
+    ]

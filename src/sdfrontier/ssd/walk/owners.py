@@ -1,0 +1,188 @@
+"""The kernel that finds each maximal face once, at its *owner*: the corner with the highest mean.
+
+At a corner, an efficient face is a set of edges whose slacks vanish together. The corner owns a maximal face
+if all of its edges lower the mean and no edge that raises the mean can be added. Between twin assets, where
+the mean stays, the order of the weights takes its place.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Bools, Ints, Numbers
+from sdfrontier.runtime.jit import lean_kernel, subkernel
+from sdfrontier.ssd.walk.cone import OUT_OF_REACH, REACHED, UNDECIDED, Cone, open_cone, prove_locked, tighten
+from sdfrontier.ssd.walk.corner import DOUBTFUL, Pattern, locate, mark_tight
+from sdfrontier.ssd.walk.edges import FREES_BOUND, Edges, leading_twin, list_edges
+from sdfrontier.ssd.walk.expand import Workspace
+from sdfrontier.ssd.walk.frame import Frame
+from sdfrontier.ssd.walk.table import Residues, Table
+
+MAX_DOWN_EDGES = 62  # Sets of them are the bits of one integer.
+MAX_SETS = 1 << 12  # Maximal sets at one corner. Corners with more go to the rational search.
+
+
+class Owned(NamedTuple):
+    """The faces found, each with the position of its owner among the keys.
+
+    Attributes:
+        count: One entry: how many there are.
+        down, known: Scratch: the efficient edges that lower the mean, and the maximal sets of them so far.
+    """
+
+    count: Ints
+    patterns: Pattern
+    owners: Numbers
+    down: Ints
+    known: Ints
+
+
+def new_owned(width: int, faces: int) -> Owned:
+    patterns, owners = np.empty((faces + MAX_SETS, width), np.uint16), np.empty(faces + MAX_SETS, np.int32)
+    return Owned(
+        np.zeros(1, np.int64),
+        patterns,
+        owners,
+        np.empty(MAX_DOWN_EDGES, np.int64),
+        np.empty(MAX_SETS, np.int64),
+    )
+
+
+@lean_kernel
+def find_owned(
+    table: Table, residues: Residues, space: Workspace, keys: Numbers, owned: Owned, doubtful: Bools
+) -> int:
+    """Fill `owned` for as many bases as surely fit, and return their number. None may be riskless."""
+    owned.count[0] = 0
+    for i in range(len(keys)):
+        first = owned.count[0]
+        if first + MAX_SETS > len(owned.owners):
+            return i
+        doubtful[i] = not _find_at(table, residues, space, keys[i], owned)
+        if doubtful[i]:
+            owned.count[0] = first
+        for face in range(first, owned.count[0]):
+            owned.owners[face] = i
+    return len(keys)
+
+
+@subkernel
+def _find_at(table: Table, residues: Residues, space: Workspace, key: Numbers, owned: Owned) -> bool:
+    """Try each edge in, then out, skipping what a known set covers: every set so reached is maximal."""
+    frame, corner, edges, cone, meeting = space
+    if locate(table, residues, frame, corner, meeting, key) == DOUBTFUL:
+        return False
+    if _has_rising_twin(table, frame, key):
+        return True
+    if not (list_edges(table, frame, corner, edges, key) and open_cone(cone, edges)):
+        return False
+    count = _list_down_edges(cone, edges, owned.down)
+    chosen = position = known = 0
+    while count >= 0:
+        if not _is_covered(owned.known[:known], chosen | (1 << count) - (1 << position)):
+            if position < count:
+                verdict = _try_to_lock(cone, edges, owned.down[position])
+                if verdict == UNDECIDED:
+                    return False
+                chosen |= (verdict == REACHED) << position
+                position += 1
+                continue
+            if known == MAX_SETS or not _finish_set(table, space, key, owned):
+                return False
+            owned.known[known] = chosen
+            known += 1
+        if chosen == 0:
+            return True
+        while not chosen >> position - 1 & 1:
+            position -= 1
+        chosen ^= 1 << position - 1
+        cone.locked[owned.down[position - 1]] = False
+    return False
+
+
+@subkernel
+def _has_rising_twin(table: Table, frame: Frame, key: Numbers) -> bool:
+    """Whether weight can move to an earlier twin. Such an edge lies in every maximal face of the corner."""
+    for slot in range(len(key)):
+        if key[slot] < 2 * len(table.twin):
+            twin = leading_twin(table, frame, key, slot)
+            if frame.slot_of[twin] < 0 and (key[slot] // 2 < twin) == (key[slot] % 2 == 0):
+                return True
+    return False
+
+
+@subkernel
+def _list_down_edges(cone: Cone, edges: Edges, down: Ints) -> int:
+    """Their number, or -1 if one may keep the mean or there are too many."""
+    mean, error, count = edges.counts[1] - 1, edges.error[0], 0
+    for e in range(edges.counts[0]):
+        if edges.change[e, mean] <= error and tighten(cone, edges, e) != OUT_OF_REACH:
+            if edges.change[e, mean] >= -error or count == len(down):
+                return -1
+            down[count] = e
+            count += 1
+    return count
+
+
+@subkernel
+def _is_covered(known: Ints, chosen: int) -> bool:
+    covered = False
+    for other in known:
+        covered |= chosen & ~other == 0
+    return covered
+
+
+@subkernel
+def _try_to_lock(cone: Cone, edges: Edges, edge: int) -> int:
+    """Add an edge to the locked ones if its slack can vanish with theirs. Splits of a block must nest."""
+    if edges.block[edge] != FREES_BOUND:
+        upper = edges.moved[edge] if edges.sign[edge] > 0 else ~edges.moved[edge]
+        for e in range(edges.counts[0]):
+            if cone.locked[e] and edges.block[e] == edges.block[edge]:
+                other = edges.moved[e] if edges.sign[e] > 0 else ~edges.moved[e]
+                if upper & ~other and other & ~upper:
+                    return OUT_OF_REACH
+    verdict = tighten(cone, edges, edge)
+    cone.locked[edge] = verdict == REACHED
+    return verdict
+
+
+@subkernel
+def _finish_set(table: Table, space: Workspace, key: Numbers, owned: Owned) -> bool:
+    """Prove the locked set a face, and record it unless an edge that raises the mean extends it."""
+    cone, edges = space.cone, space.edges
+    for e in range(edges.counts[0]):
+        if edges.change[e, edges.counts[1] - 1] > edges.error[0]:
+            verdict = _try_to_lock(cone, edges, e)
+            if verdict != OUT_OF_REACH:
+                proved = verdict == REACHED and prove_locked(cone, edges)
+                cone.locked[e] = False
+                return proved
+    _write_face(table, space, key, owned.patterns[owned.count[0]])
+    owned.count[0] += 1
+    return prove_locked(cone, edges)
+
+
+@subkernel
+def _write_face(table: Table, space: Workspace, key: Numbers, pattern: Pattern) -> None:
+    """The locked edges' face: the ranks of the states inside it, and the bounds that stay tight."""
+    frame, corner, edges, cone, _ = space
+    n, first_state = len(table.masses), len(table.bounds) // 2
+    mark_tight(key, n, pattern)
+    for block in range(corner.counts[0]):
+        pattern[corner.blocks[block]] = block + edges.first_member[block]
+    for state in range(n):
+        pattern[state] = pattern[corner.lead[state]]
+    for e in range(edges.counts[0]):
+        block, moved, rises = edges.block[e], edges.moved[e], edges.sign[e] > 0
+        if cone.locked[e] and block == FREES_BOUND:
+            pattern[n + key[moved]] = 0
+        elif cone.locked[e]:
+            pattern[corner.blocks[block]] += not rises
+            for bit in range(edges.first_member[block + 1] - edges.first_member[block]):
+                state = frame.plus[edges.members[edges.first_member[block] + bit]] - first_state
+                pattern[state] += (moved >> bit & 1) == rises
+    for slot in range(len(key)):
+        if key[slot] < 2 * len(table.twin):
+            leader = frame.slot_of[leading_twin(table, frame, key, slot)]
+            pattern[n + key[slot]] = leader >= 0 and pattern[n + key[leader]]

@@ -1,0 +1,112 @@
+"""The first basis: efficient, and of the highest mean."""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any
+
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.ssd.walk.arrangement import Arrangement, Key, independent
+from sdfrontier.ssd.walk.corner import RISKLESS
+from sdfrontier.ssd.walk.table import perturbation
+
+if TYPE_CHECKING:
+    from sdfrontier.ssd.walk.exact import Edge, ExactCorner
+
+
+def first_basis(arrangement: Arrangement, poll: Callable[[], None]) -> tuple[Key, Floats]:
+    """The basis, and the perturbation of the whole walk. `poll` is called between steps, and may raise."""
+    key = _fill_best_assets(arrangement)
+    if key is not None:
+        return key, perturbation(arrangement, key)
+    key = _highest_mean(arrangement, poll)
+    shifts = perturbation(arrangement, key)
+    return _climb(arrangement, shifts, key, poll), shifts
+
+
+def _fill_best_assets(arrangement: Arrangement) -> Key | None:
+    """With bounds alone, fill the assets by falling mean. None unless that is the only optimum."""
+    m, bounds = arrangement.m, arrangement.bounds
+    lower = [bound for bound in bounds[: 2 * m : 2] if bound is not None]
+    if arrangement.h > 2 * m + 2 or len(lower) < m:
+        return None
+    means, left = arrangement.means(), 1 - sum(filter(None, lower))
+    key = list(range(0, 2 * m, 2))
+    for j in sorted(range(m), key=means.__getitem__, reverse=True):
+        upper = bounds[2 * j + 1]
+        if upper is None or upper - lower[j] >= left:
+            return tuple(key[:j] + key[j + 1 :]) if means.count(means[j]) == 1 else None
+        key[j] += 1
+        left -= upper - lower[j]
+    return None
+
+
+def _highest_mean(arrangement: Arrangement, poll: Callable[[], None]) -> Key:
+    """A basis of a vertex of the polytope with the highest mean."""
+    from sdfrontier.numerics.rational_lp import RationalProgram
+
+    m, rows, equations = arrangement.m, arrangement.rows[: arrangement.h // 2], arrangement.equations
+    values = [equations.get(plane & ~1, bound) for plane, bound in enumerate(arrangement.bounds)]
+    values = [None if value is None else value * arrangement.scales[p // 2] for p, value in enumerate(values)]
+    ranges = list(zip(values[::2], values[1::2], strict=True))
+    program = RationalProgram(rows[m:], ranges[m:], ranges[:m])
+    objective: list[Any] = arrangement.means()
+    for asset in range(m + 1):
+        optimum = program.maximize(objective, poll)
+        levels = optimum.x + [sum(map(Fraction.__mul__, optimum.x, row)) for row in rows[m:]]
+        tight = [p for p, value in enumerate(values) if value == levels[p // 2] and p & ~1 not in equations]
+        planes = [*equations, *sorted(tight, key=lambda plane: not optimum.multipliers[plane // 2])]
+        chosen = independent([rows[plane // 2] for plane in planes])
+        if len(chosen) == m:
+            break
+        for quantity, multiplier in enumerate(optimum.multipliers):  # Stay on the optimal face.
+            if multiplier:
+                program.restrict(quantity, levels[quantity], levels[quantity])
+        objective = [0] * asset + [1]
+    return tuple(sorted(planes[i] for i in chosen[len(equations) :]))
+
+
+def _climb(arrangement: Arrangement, shifts: Floats, key: Key, poll: Callable[[], None]) -> Key:
+    """The simplex method for the highest mean and then the least Gini mean difference.
+
+    That difference is linear in the whole Lorenz curve, with weights of one sign, so the end is efficient.
+    So is any riskless vertex on the way, as it has the highest mean.
+    """
+    from sdfrontier.ssd.walk.exact import ExactCorner, ExactTable
+
+    table = ExactTable(arrangement, shifts)
+    while True:
+        poll()
+        corner = ExactCorner(table, key)
+        gain, edge = max(_gains(corner), key=lambda pair: pair[0], default=((0, 0), 0))
+        if gain <= (0, 0) or corner.status() == RISKLESS:
+            return key
+        key = corner.neighbour(edge)
+
+
+def _gains(corner: "ExactCorner") -> Iterator[tuple[tuple[Any, Any], "Edge"]]:
+    """Edges with their gain in (mean, -Gini), among them an improving one if there is any."""
+    from sdfrontier.ssd.walk.exact import Split
+
+    masses = corner.table.arrangement.masses
+    sizes = [sum(masses[state] for state in block) for block in corner.blocks]
+    pull = [0] * len(masses)
+    for block, size, through in zip(corner.blocks, sizes, accumulate(sizes), strict=True):
+        for state in block:
+            pull[state] = masses[state] * (sum(sizes) - 2 * through + size)
+
+    def linear_gain(edge: "Edge") -> tuple[Any, Any]:
+        direction = corner.direction(edge)
+        return corner.mean_change(direction), corner.weighted_change(direction, pull)
+
+    for plane in corner.tight:
+        yield linear_gain(plane), plane
+    for number, block in enumerate(corner.blocks):
+        if len(block) == 1:
+            continue
+        alone = {state: linear_gain(Split(number, frozenset([state]))) for state in block}
+        ranked = sorted(block, key=lambda i: (alone[i][0] / masses[i], alone[i][1] / masses[i]), reverse=True)
+        for count in range(1, len(block)):
+            split = Split(number, frozenset(ranked[:count]))
+            (mean, gini), mass = linear_gain(split), sum(masses[state] for state in split.upper)
+            yield (mean, gini - mass * (sizes[number] - mass)), split
