@@ -84,7 +84,8 @@ def _data_lines(texts: Sequence[str], split: Split) -> Iterator[tuple[str, list[
         words = text.split()
         if not words or words[0][0] == "*":
             continue
-        if (len(words) == 1 or not text[0].isspace()) and (title := _title(words, section, line)):
+        may_be_title = len(words) == 1 or not text[0].isspace() or section in ("", "NAME")
+        if may_be_title and (title := _title(words, section, line)):
             section = title
             if section == "ENDATA":
                 return

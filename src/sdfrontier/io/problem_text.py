@@ -1,16 +1,19 @@
 """What the readers of .vlp and .mop share: words that know their lines, and their values as arrays."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
 from math import inf, nan
 from typing import Any
 
 import numpy as np
 
 from sdfrontier.molp.problem import MAX_OBJECTIVES, Entries
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.arrays import Floats, Ints, Objects, read_only
 from sdfrontier.numerics.exact import ExactArray, to_fraction
 from sdfrontier.runtime.errors import InputError
 
@@ -19,6 +22,7 @@ FLOAT_DIGITS = 15  # A decimal of this many digits is the shortest decimal of it
 SMALLEST = 1e-300  # ... unless it is smaller than this.
 MAX_WORD = 1000
 WRONG_INFINITY = "a lower bound cannot be +infinity, nor an upper bound -infinity"
+_EXPONENT_PADDING = re.compile(r"([eE][+-]?)0+(?=\d{3})")  # As in 1.5E+0001, which `to_fraction` refuses.
 
 
 class LineError(InputError):
@@ -56,7 +60,7 @@ def number(word: str, line: int) -> Any:
     if _is_plain(word, value) or word.lower().lstrip("+-") in ("inf", "infinity"):
         return value
     try:
-        exact = to_fraction(word.lower().replace("d", "e").replace("−", "-")[: MAX_WORD + 1])
+        exact = to_fraction(_unpadded(word[: MAX_WORD + 1].lower().replace("d", "e").replace("−", "-")))
         if len(word) <= MAX_WORD and (exact == 0 or float(exact) != 0):
             return exact
     except OverflowError:
@@ -65,6 +69,10 @@ def number(word: str, line: int) -> Any:
         hint = "; write a decimal point" if "," in word else ""
         raise LineError(line, f"{quoted(word)} is not a number{hint}") from None
     raise LineError(line, f"{quoted(word)} is beyond the range of floating point")
+
+
+def _unpadded(text: str) -> str:
+    return _EXPONENT_PADDING.sub(r"\1", text)
 
 
 def _float(word: str) -> float:
@@ -78,7 +86,29 @@ def _is_plain(word: str, value: float) -> bool:
     """Whether the word spells the shortest decimal of this finite float."""
     if not SMALLEST <= abs(value) < inf:
         return value == 0 and not word.strip("+-.0")
+    if "/" in word:
+        return False
     return len(word) <= FLOAT_DIGITS or word == repr(value) or Decimal(word) == Decimal(repr(value))
+
+
+class Spelled(ExactArray):
+    """Numbers with more digits than floats keep. Their texts become fractions only if those are asked for."""
+
+    def __init__(self, floats: Floats, texts: Objects) -> None:
+        self.floats, self._texts = read_only(floats), texts
+
+    @cached_property
+    def fractions(self) -> Objects:
+        """The entries as `fractions.Fraction`."""
+        exact = np.fromiter(map(Fraction, self._texts.flat), object, self._texts.size)
+        return read_only(exact.reshape(self._texts.shape))
+
+    def __getitem__(self, index: Any) -> "Spelled":
+        return Spelled(np.asarray(self.floats[index]), np.asarray(self._texts[index], dtype=object))
+
+    def to_plain(self) -> list[Any]:
+        """Nested lists of text."""
+        return list(self._texts.tolist())
 
 
 @dataclass(frozen=True)
@@ -96,24 +126,21 @@ class Field:
             raise LineError(int(self.lines[place]), cause)
         return values.astype(np.int64)
 
-    def numbers(self) -> Any:
-        """The exact values as by `number`: an array of floats if all are floats, otherwise of objects."""
-        values = self._floats()
-        lengths = np.fromiter(map(len, self.words), np.int64, len(values))
-        sure = (lengths <= FLOAT_DIGITS) & (abs(values) >= SMALLEST) & (abs(values) < inf)
-        sure |= (lengths == 1) & (values == 0)
-        doubtful = np.flatnonzero(~sure).tolist()
-        exact = [number(self.words[place], int(self.lines[place])) for place in doubtful]
-        result = values if all(isinstance(value, float) for value in exact) else values.astype(object)
-        result[doubtful] = exact
-        return result
-
     def coefficients(self) -> ExactArray:
         """The exact values, which must be finite."""
-        values = self.numbers()
-        for place in np.flatnonzero(abs(values) == inf)[:1]:
-            raise LineError(int(self.lines[place]), "a coefficient cannot be infinite")
-        return ExactArray(values)
+        values, texts = self._floats(), np.array(self.words, dtype=object)
+        lengths = np.fromiter(map(len, self.words), np.int64, len(values))
+        usual = (abs(values) >= SMALLEST) & (abs(values) < inf) & (lengths <= MAX_WORD)
+        usual |= (values == 0) & (lengths == 1)
+        for place in np.flatnonzero(~usual).tolist():
+            value = number(texts[place], int(self.lines[place]))
+            if abs(value) == inf:
+                raise LineError(int(self.lines[place]), "a coefficient cannot be infinite")
+            values[place], texts[place] = value, str(value)
+        long = np.flatnonzero(~usual | (lengths > FLOAT_DIGITS))
+        if all(map(_is_plain, texts[long], values[long].tolist())):
+            return ExactArray(values)
+        return Spelled(values, np.array(_unpadded(" ".join(texts)).split(), dtype=object))
 
     def _floats(self) -> Floats:
         """NaN stands for each word that is no decimal."""
@@ -144,7 +171,10 @@ def entries(shape: tuple[int, int], rows: Ints, columns: Ints, field: Field) -> 
 
 def dense(matrix: Entries) -> ExactArray:
     """The matrix with its zeros filled in."""
-    plain = isinstance(matrix.values.to_plain(), np.ndarray)
-    cells = np.zeros(matrix.shape, dtype=np.float64 if plain else object)
-    cells[matrix.rows, matrix.columns] = matrix.values.floats if plain else matrix.values.fractions
-    return ExactArray(cells)
+    floats, plain = np.zeros(matrix.shape), matrix.values.to_plain()
+    floats[matrix.rows, matrix.columns] = matrix.values.floats
+    if isinstance(plain, np.ndarray):
+        return ExactArray(floats)
+    texts = np.full(matrix.shape, "0", dtype=object)
+    texts[matrix.rows, matrix.columns] = plain
+    return Spelled(floats, texts)

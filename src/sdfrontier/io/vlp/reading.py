@@ -13,6 +13,7 @@ from sdfrontier.io.problem_text import (
     check_objectives,
     dense,
     entries,
+    number,
     quoted,
     warn,
 )
@@ -24,6 +25,8 @@ HEADER = "p vlp min|max ROWS COLUMNS NONZEROS OBJECTIVES NONZEROS [cone|dualcone
 MAX_UNMENTIONED = 100_000  # A header may claim this many rows or columns more than the file has lines.
 BOUND_NUMBERS = {"f": 0, "l": 1, "u": 1, "s": 1, "d": 2}
 _COMMENT_MARKS = ("#", "%", "//")
+
+Sides = tuple[Any, Any]  # A lower and an upper bound: floats, fractions or infinities.
 
 
 class Header(NamedTuple):
@@ -68,6 +71,11 @@ class Lines:
             if word == "c" or word.startswith(_COMMENT_MARKS):
                 return words[:place]
         return words
+
+    def index_and_ending(self, line: int) -> tuple[str, str]:
+        """A line's second word, and the text after it. Both are empty if the line has no such form."""
+        parts = self._texts[line - 1].split(None, 2)
+        return (parts[1], parts[2]) if len(parts) == 3 and len(parts[0]) == 1 else ("", "")
 
     def fields(self, letter: str, form: str) -> list[Field]:
         """The three fields of the lines of one kind."""
@@ -133,31 +141,39 @@ def _matrix(lines: Lines, letter: str, what: str, height: int, width: int) -> En
     return entries((height, width), *places, values)
 
 
-def _bounds(lines: Lines, letter: str, what: str, size: int, default: tuple[float, float]) -> Any:
+def _bounds(lines: Lines, letter: str, what: str, size: int, default: Sides) -> Any:
     """The lower and the upper bounds, of shape (2, size). A line may be repeated, but not contradicted."""
-    numbers = lines.numbers(letter).tolist()
-    stated = [_bound(lines.words(line), line, letter, what) for line in numbers]
-    index, low, high = (Field([words[k] for words in stated], numbers) for k in range(3))
-    places = index.indices(what, 1, size) - 1
-    values = np.array([low.numbers(), high.numbers()])
-    for k in np.flatnonzero((values[0] == inf) | (values[1] == -inf))[:1]:
-        raise LineError(numbers[k], WRONG_INFINITY)
+    numbers, indices, kinds = lines.numbers(letter).tolist(), [], []
+    sides = [default]
+    known: dict[str, int] = {}  # Most lines end alike, and each ending is read once.
+    for line in numbers:
+        index, ending = lines.index_and_ending(line)
+        if ending not in known:
+            known[ending] = len(sides)
+            sides.append(_sides(lines.words(line)[1:], line, f"{letter} {what.upper()}"))
+        indices.append(index)
+        kinds.append(known[ending])
+    places, table = Field(indices, numbers).indices(what, 1, size) - 1, np.array(sides).T
     _, first, group = np.unique(places, return_index=True, return_inverse=True)
-    for k in np.flatnonzero((values != values[:, first[group]]).any(axis=0))[:1]:
+    stated = table[:, kinds]
+    for k in np.flatnonzero((stated != stated[:, first[group]]).any(axis=0))[:1]:
         cause = f"line {numbers[first[group[k]]]} gave this {what} other bounds; for two, write d LOWER UPPER"
         raise LineError(numbers[k], cause)
-    bounds = np.repeat(np.array(default, dtype=values.dtype)[:, None], size, axis=1)
-    bounds[:, places] = values
-    return bounds
+    chosen = np.zeros(size, dtype=np.int64)
+    chosen[places] = kinds
+    return table[:, chosen]
 
 
-def _bound(words: list[str], line: int, letter: str, what: str) -> tuple[str, str, str]:
-    """The index, the lower bound and the upper bound of an i or j line."""
-    kind = words[1].lower() if len(words) > 1 else ""
-    if len(words) - 2 != BOUND_NUMBERS.get(kind):
-        forms = "f, l LOWER, u UPPER, d LOWER UPPER or s VALUE"
-        raise LineError(line, f"expected '{letter} {what.upper()}' and then {forms}")
-    return words[0], "-inf" if kind in "fu" else words[2], "inf" if kind in "fl" else words[-1]
+def _sides(words: list[str], line: int, start: str) -> Sides:
+    """The bounds that the end of an i or j line states."""
+    kind = words[0].lower() if words else ""
+    if len(words) - 1 != BOUND_NUMBERS.get(kind):
+        raise LineError(line, f"expected '{start}' and then f, l LOWER, u UPPER, d LOWER UPPER or s VALUE")
+    lower = -inf if kind in "fu" else number(words[1], line)
+    upper = inf if kind in "fl" else number(words[-1], line)
+    if lower == inf or upper == -inf:
+        raise LineError(line, WRONG_INFINITY)
+    return lower, upper
 
 
 def _ordering(lines: Lines, header: Header) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from sdfrontier.io.atomic import PathName, write_text
 from sdfrontier.molp.problem import Problem
-from sdfrontier.numerics.exact import ExactArray, to_integers, to_text
+from sdfrontier.numerics.exact import ExactArray, to_integers
 
 
 def write_vlp(problem: Problem, path: PathName, *, ratios: bool = False) -> None:
@@ -53,20 +53,19 @@ class _Speller:
         self.rounded: Fraction | None = None
 
     def __call__(self, values: ExactArray) -> list[str]:
-        if isinstance(values.to_plain(), np.ndarray):
-            return [repr(value + 0.0).removesuffix(".0") for value in values.floats.tolist()]
-        return [self._fraction(value) for value in values.fractions]
+        plain = values.to_plain()
+        if isinstance(plain, np.ndarray):
+            return [repr(value + 0.0).removesuffix(".0") for value in plain.tolist()]
+        return [self._ratio(Fraction(text)) if "/" in text else text for text in plain]
 
-    def _fraction(self, value: Fraction) -> str:
-        text, places = to_text(value), value.denominator.bit_length()
-        if "/" not in text:
-            return text
+    def _ratio(self, value: Fraction) -> str:
+        places = value.denominator.bit_length()
         if 10**places % value.denominator == 0:
             digits = str(value * 10**places)
             short = digits.rstrip("0")
             return f"{short}e{len(digits) - len(short) - places}"
         if self.ratios:
-            return text
+            return str(value)
         self.rounded = value
         return repr(float(value))
 
