@@ -12,11 +12,13 @@ __version__ = "0.1.0"
 _HOMES = {
     "InputError": "runtime.errors",
     "Limits": "model.limits",
+    "SampledFrontier": "model.sampled",
     "Scenarios": "model.scenarios",
     "SdfrontierError": "runtime.errors",
     "Settings": "runtime.settings",
     "SolverError": "runtime.errors",
     "load": "io.saved",
+    "tsd_frontier": "tsd.frontier",
     "read_problem": "io.problems",
     "write_vlp": "io.vlp",
     "read_table": "io.tables",

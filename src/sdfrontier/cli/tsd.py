@@ -1,0 +1,49 @@
+"""`sdfrontier tsd`: share ranges under third-order dominance."""
+
+import argparse
+
+from sdfrontier.cli.common import (
+    add_output_arguments,
+    add_run_arguments,
+    check_outputs,
+    finish,
+    settings_from,
+)
+from sdfrontier.cli.shares import share_summary, share_table
+from sdfrontier.cli.sweep_options import add_sweep_arguments, executor_from
+from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's flags."""
+    add_table_arguments(parser)
+    search = add_sweep_arguments(parser)
+    search.add_argument(
+        "--grid", type=int, metavar="N", help="use N evenly spaced return levels; default: any"
+    )
+    add_output_arguments(parser)
+    add_run_arguments(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    """Search, write the output files and print the ranges."""
+    settings = settings_from(options)
+    check_outputs(options)
+    scenarios, limits = read_scenarios(options), limits_from(options)
+
+    from sdfrontier.tsd.frontier import tsd_frontier
+
+    with executor_from(options) as executor:
+        result = tsd_frontier(
+            scenarios,
+            limits,
+            samples=options.samples,
+            grid=options.grid,
+            executor=executor,
+            settings=settings,
+        )
+    count = len(result.weights)
+    heading = f"{count:,} TSD-efficient portfolio{'' if count == 1 else 's'} found in {result.seconds:.1f} s."
+    advice = "For wider ranges, raise --samples."
+    summary = share_summary(result) | {"n_portfolios": count}
+    return finish(options, result, summary, lambda: f"{heading}\n\n{share_table(result)}\n{advice}")

@@ -1,0 +1,1 @@
+"""Linear programs over the portfolios that dominate a given series of returns."""

@@ -1,0 +1,73 @@
+"""Climbing the efficient set toward one asset's least or greatest share.
+
+Two steps alternate. A reward for the share is added to the criterion, which pulls the optimum a little off
+the efficient set. Then the margin program finds the criterion under which that portfolio loses least, and an
+efficient portfolio that dominates it. This is an exact-penalty method for optimising over the efficient set:
+a small reward follows efficient edges and faces, and a large one jumps between them.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.model.dominators.programs import CUT_TOLERANCE, MarginProgram, MeritProgram
+from sdfrontier.model.weighted import Criterion, WeightedSolver
+from sdfrontier.numerics.arrays import Floats
+
+STEPS = 30
+# The last stride of a climb, as a share of its first.
+LAST_STRIDE = 0.02
+# A change of a share below this is none.
+LEAST_PROGRESS = 1e-9
+# The reward, in spreads per unit of weight, that chooses among portfolios with the same returns.
+TIE_BREAK = {2: 1e-9, 3: 1e-11}
+# At order 3 the margin program only proposes a criterion, for which this accuracy is enough.
+PROPOSAL_TOLERANCE = 1e-7
+# A solution at order 2 whose merit can rise by more than this, in spreads, is only weakly efficient.
+LEAST_MERIT = 1e-9
+
+
+class End(NamedTuple):
+    """An asset's greatest share (sign 1) or its least (sign -1)."""
+
+    asset: int
+    sign: int
+
+    def height(self, weights: Floats) -> float:
+        """The quantity to raise."""
+        return float(self.sign * weights[self.asset])
+
+
+def climb(solver: WeightedSolver, end: End, start: Floats, stride: float) -> Iterator[Floats]:
+    """Efficient portfolios, each nearer to `end` than those before. The first step aims to gain `stride`."""
+    table, order = solver.table, solver.order
+    upward = end.sign * (np.arange(len(start)) == end.asset).astype(np.float64)
+    margin = MarginProgram(table, order, solver.should_stop, TIE_BREAK[order] * upward)
+
+    def project(weights: Floats) -> tuple[Floats, Criterion]:
+        margin.solve(table.outcomes(weights), CUT_TOLERANCE if order == 2 else PROPOSAL_TOLERANCE)
+        weights = margin.weights()
+        criterion = solver.priced(*margin.prices(), weights)
+        if order == 3:
+            return solver.solve(criterion, TIE_BREAK[order] * upward), criterion
+        if end.height(weights) > record + LEAST_PROGRESS and not margin.is_unique():
+            merit = MeritProgram(table, order, solver.should_stop, TIE_BREAK[order] * upward)
+            better = merit.improve(weights, LEAST_MERIT)
+            weights = weights if better is None else better
+        return weights, criterion
+
+    solver.move_to(start)
+    record, reward = end.height(start), stride / 10
+    weights, criterion = project(start)
+    for aim in np.geomspace(stride, LAST_STRIDE * stride, STEPS):
+        pulled = solver.solve(criterion, reward * upward)
+        gained = end.height(pulled) - end.height(weights)
+        if gained <= LEAST_PROGRESS:
+            reward *= 4
+        else:
+            reward *= min(max(np.sqrt(aim / gained), 0.5), 2.0)
+            weights, criterion = project(pulled)
+        if end.height(weights) > record + LEAST_PROGRESS:
+            record = end.height(weights)
+            yield weights

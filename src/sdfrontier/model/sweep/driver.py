@@ -1,0 +1,125 @@
+"""Rounds of sampling and climbing, planned from the seed and the results so far but never from the clock."""
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
+from math import inf
+
+import numpy as np
+
+from sdfrontier.model.standard import StandardTable
+from sdfrontier.model.sweep.climb import LEAST_PROGRESS, End
+from sdfrontier.model.sweep.effort import DEFAULT_SECONDS, check_samples, default_samples, samples_per_task
+from sdfrontier.model.sweep.tasks import Climbing, Crew, Harvest, MakeSolver, Sampling
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.runtime.run import Run, Stop
+
+SAMPLES_PER_CLIMB = 8
+# A round has this many sampling tasks, or half of all those before it, up to the most.
+LEAST_TASKS, MOST_TASKS = 4, 200
+# An asset that has not yet moved gets this share of the climbs of one that has.
+EFFORT_FOR_UNMOVED = 0.3
+# First strides, as shares of the widest range found.
+STRIDES = (0.005, 0.4)
+# Portfolios that agree to so many decimals are one.
+DECIMALS = 9
+# With more than this share of failed solves, the run reports numerical trouble.
+TOLERATED_FAILURES = 0.1
+
+
+class _Found:
+    """The distinct portfolios so far, and the one at each end of each range."""
+
+    def __init__(self, first: Floats) -> None:
+        self.portfolios: dict[bytes, Floats] = {}
+        self.least, self.greatest = first.copy(), first.copy()
+        self.at_end = {End(j, sign): first for j in range(len(first)) for sign in (-1, 1)}
+        self.failures = 0
+        self.add([Harvest([first])])
+
+    def add(self, harvests: Iterable[Harvest]) -> None:
+        for harvest in harvests:
+            self.failures += harvest.failures
+            for weights in harvest.portfolios:
+                self.portfolios.setdefault((weights.round(DECIMALS) + 0.0).tobytes(), weights)
+                for sign, record in ((-1, self.least), (1, self.greatest)):
+                    for j in np.flatnonzero(sign * (weights - record) > 0):
+                        record[j], self.at_end[End(int(j), sign)] = weights[j], weights
+
+
+def search(
+    table: StandardTable,
+    make_solver: MakeSolver,
+    run: Run,
+    *,
+    samples: int | None = None,
+    starts: Floats | None = None,
+    executor: Executor | None = None,
+) -> Floats:
+    """Efficient portfolios by falling mean: at least one, whatever the limits of the run.
+
+    Of the efficient `starts`, those at the end of a range are climbed from and returned too. With neither
+    `samples` nor a time limit, the run ends DEFAULT_SECONDS after it began at the latest.
+    """
+    check_samples(samples)
+    solver = make_solver(table, lambda: False)
+    found = _Found(solver.solve(solver.mean_criterion()))
+    if starts is not None and len(starts):
+        found.add([Harvest(list(starts[np.union1d(starts.argmin(axis=0), starts.argmax(axis=0))]))])
+    is_default = samples is None and run.settings.time_limit is None
+    samples = samples or default_samples(table)
+    with run.phase(DEFAULT_SECONDS - run.seconds if is_default else inf):
+        _search_in_rounds(Crew(table, make_solver, run, executor), found, samples)
+        stop = run.stop
+    in_trouble = stop is Stop.FINISHED and found.failures > TOLERATED_FAILURES * samples
+    run.stop = Stop.NUMERICAL_TROUBLE if in_trouble else stop
+    weights = np.array(list(found.portfolios.values()))
+    means = np.einsum("kj,j->k", weights, np.einsum("i,ij->j", table.probabilities, table.returns))
+    return np.asarray(weights[np.argsort(-means, kind="stable")])
+
+
+def _search_in_rounds(crew: Crew, found: _Found, samples: int) -> None:
+    random, size = np.random.default_rng(crew.run.settings.seed), samples_per_task(crew.table)
+    done, fresh = 0, [next(iter(found.portfolios.values()))]
+    while done < samples and not crew.run.should_stop():
+        status = f"{done:,} of {samples:,} samples, {len(found.portfolios):,} portfolios"
+        count = min(max(LEAST_TASKS * size, done // 2), MOST_TASKS * size, samples - done)
+        sampling = [
+            Sampling(
+                fresh[random.integers(len(fresh))], min(size, count - first), int(random.integers(2**63))
+            )
+            for first in range(0, count, size)
+        ]
+        harvests = crew.perform(sampling, status)
+        found.add(harvests)
+        fresh = [weights for harvest in harvests for weights in harvest.portfolios] or fresh
+        climbs = (done + count) // SAMPLES_PER_CLIMB - done // SAMPLES_PER_CLIMB
+        found.add(
+            crew.perform(list(_plan_climbs(crew.table, found, np.array(fresh), climbs, random)), status)
+        )
+        done += count
+
+
+def _plan_climbs(
+    table: StandardTable, found: _Found, fresh: Floats, count: int, random: np.random.Generator
+) -> Iterator[Climbing]:
+    """Spread climbs evenly over the open ends. Half start at the record, and half at a good new sample."""
+    ends, widths = _open_ends(table, found), found.greatest - found.least
+    if not ends or not count:
+        return
+    effort = np.cumsum([1.0 if widths[end.asset] > LEAST_PROGRESS else EFFORT_FOR_UNMOVED for end in ends])
+    for mark in (np.arange(count) + random.random()) * effort[-1] / count:
+        end = ends[min(int(effort.searchsorted(mark)), len(ends) - 1)]
+        rivals = fresh[random.integers(len(fresh), size=int(len(fresh) ** random.random()))]
+        start = rivals[(end.sign * rivals[:, end.asset]).argmax()]
+        stride = np.exp(random.uniform(*np.log(STRIDES))) * (widths.max() or 1.0)
+        yield Climbing(found.at_end[end] if random.random() < 0.5 else start, end, float(stride))
+
+
+def _open_ends(table: StandardTable, found: _Found) -> list[End]:
+    """The ends that have not reached what the bounds on the weights allow."""
+    m = len(table.start)
+    lower, upper = table.lower[:m], table.upper[:m]
+    if np.isfinite(lower).all():
+        upper = np.minimum(upper, lower + 1 - lower.sum())
+    gaps = ((1, upper - found.greatest), (-1, found.least - lower))
+    return [End(int(j), sign) for sign, gap in gaps for j in np.flatnonzero(gap > LEAST_PROGRESS)]

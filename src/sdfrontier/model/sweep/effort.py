@@ -1,0 +1,32 @@
+"""How much a search does by default. It follows from the table's size, so that results can be reproduced."""
+
+from numbers import Integral
+
+from sdfrontier.model.standard import StandardTable
+from sdfrontier.runtime.errors import InputError
+
+MAX_SAMPLES = 100_000_000
+DEFAULT_SECONDS = 55.0
+# The default is so many samples for each asset, within these bounds, unless that is more than DEFAULT_WORK.
+SAMPLES_PER_ASSET, LEAST_SAMPLES, MOST_SAMPLES = 200, 16, 8000
+# Work is counted in cells of the table, once for each sample.
+DEFAULT_WORK = 100_000_000
+TASK_WORK = 1_000_000
+MOST_SAMPLES_PER_TASK = 100
+
+
+def check_samples(samples: int | None) -> None:
+    """Refuse a number of samples that is not a whole number in range."""
+    if samples is not None and not (isinstance(samples, Integral) and 1 <= samples <= MAX_SAMPLES):
+        raise InputError(f"samples must be a whole number from 1 to {MAX_SAMPLES:,}, not {samples!r}")
+
+
+def default_samples(table: StandardTable) -> int:
+    """The number of weighted sums to sample if none is asked for."""
+    wanted = min(SAMPLES_PER_ASSET * len(table.start), MOST_SAMPLES)
+    return max(min(wanted, DEFAULT_WORK // table.returns.size), LEAST_SAMPLES)
+
+
+def samples_per_task(table: StandardTable) -> int:
+    """The samples that one worker solves in a row."""
+    return min(max(TASK_WORK // table.returns.size, 2), MOST_SAMPLES_PER_TASK)

@@ -1,0 +1,120 @@
+"""The pieces of a search. Each depends on its own fields alone, so it gives the same wherever it runs."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future, wait
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.model.standard import StandardTable
+from sdfrontier.model.sweep.climb import End, climb
+from sdfrontier.model.weighted import WeightedSolver
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.runtime.clock import clock
+from sdfrontier.runtime.errors import SolverError
+from sdfrontier.runtime.run import Cancelled, Run
+
+POLL_SECONDS = 0.1
+
+MakeSolver = Callable[[StandardTable, Callable[[], bool]], WeightedSolver]
+
+
+class Harvest(NamedTuple):
+    """Efficient portfolios, and the number of solves that failed."""
+
+    portfolios: list[Floats]
+    failures: int = 0
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """Solve `size` random weighted sums, one from the other."""
+
+    start: Floats
+    size: int
+    seed: int
+
+    def perform(self, solver: WeightedSolver) -> Harvest:
+        random, weights = np.random.default_rng(self.seed), self.start
+        found, failures = [], 0
+        solver.move_to(weights)
+        with suppress(Cancelled):
+            for _ in range(self.size):
+                try:
+                    weights = solver.solve(solver.draw(random, weights))
+                    found.append(weights)
+                except SolverError:
+                    solver.move_to(weights)
+                    failures += 1
+        return Harvest(found, failures)
+
+
+@dataclass(frozen=True)
+class Climbing:
+    """Climb once, and keep the highest portfolio."""
+
+    start: Floats
+    end: End
+    stride: float
+
+    def perform(self, solver: WeightedSolver) -> Harvest:
+        found = []
+        try:
+            with suppress(Cancelled):
+                for weights in climb(solver, self.end, self.start, self.stride):
+                    found = [weights]
+        except SolverError:
+            return Harvest(found, 1)
+        return Harvest(found)
+
+
+Task = Sampling | Climbing
+
+
+class Crew:
+    """Performs tasks on the run's threads or on an executor."""
+
+    def __init__(
+        self, table: StandardTable, make_solver: MakeSolver, run: Run, executor: Executor | None
+    ) -> None:
+        self.table, self.make_solver, self.run, self.executor = table, make_solver, run, executor
+        share = getattr(executor, "share", None)
+        self._remote_table = share(table) if share else table
+
+    def perform(self, tasks: Sequence[Task], status: str) -> list[Harvest]:
+        """What the tasks gave, in their order. If the run stops, some are missing."""
+        if self.executor is not None:
+            try:
+                return self._perform_remotely(self.executor, tasks, status)
+            except Exception as fault:  # Executors have no common exception for a lost cluster.
+                warnings.warn(f"the executor failed ({fault!r}); going on without it", stacklevel=1)
+                self.executor = None
+        return self.run.map(lambda task: self._perform_here(task, status), tasks)
+
+    def _perform_here(self, task: Task, status: str) -> Harvest:
+        if self.run.should_stop():
+            return Harvest([])
+        self.run.progress(status)
+        return task.perform(self.make_solver(self.table, self.run.should_stop))
+
+    def _perform_remotely(self, executor: Executor, tasks: Sequence[Task], status: str) -> list[Harvest]:
+        futures: list[Future[Harvest]] = []
+        try:
+            for task in tasks:
+                if not self.run.should_stop():
+                    arguments = self._remote_table, self.make_solver, task, self.run.seconds_left
+                    futures.append(executor.submit(_perform_within, *arguments))
+            while wait(futures, POLL_SECONDS).not_done and not self.run.should_stop():
+                self.run.progress(status)
+            return [future.result() for future in futures if future.done()]
+        finally:
+            for future in futures:
+                future.cancel()
+
+
+def _perform_within(table: StandardTable, make_solver: MakeSolver, task: Task, seconds: float) -> Harvest:
+    deadline = clock.now() + seconds
+    return task.perform(make_solver(table, lambda: clock.now() >= deadline))

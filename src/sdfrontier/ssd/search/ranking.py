@@ -1,0 +1,162 @@
+"""States in the order of their returns, and the exact line search through that order.
+
+The objective is Σ x_b·(W(c_b + p_b) − W(c_b)) over the blocks b of tied states from the worst up, where p_b is
+a block's probability, c_b that of the blocks below it, and W is concave. Along a line it is concave and
+piecewise linear, with a kink wherever two blocks cross.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.sorting import sort_by_keys
+from sdfrontier.runtime.jit import subkernel
+
+# Blocks that approach more slowly than this, in spreads per unit of weight, run side by side.
+LEAST_APPROACH = 1e-10
+CROSSINGS_BEFORE_LEAP = 24
+
+
+class Distortion(NamedTuple):
+    """W(q) = intercepts[k] + slopes[k]·q − bend·q², where k counts the `knots` below q."""
+
+    knots: Floats
+    intercepts: Floats
+    slopes: Floats
+    bend: float
+
+
+class Ranking(NamedTuple):
+    """Each block is named by one of its states, its leader."""
+
+    order: Ints  # The leaders from the worst up, followed at index n by their number.
+    follower: Ints  # The next state of the same block, or -1.
+    mass: Floats  # A block's probability, at its leader.
+    outcome: Floats  # Each state's return,
+    speed: Floats  # and its rate along the current direction.
+    below: Floats  # By position: the probability of the blocks below,
+    worth: Floats  # and W of it.
+    times: Floats  # By position, when a block meets the next. Also the keys of a sort.
+    tree: Ints  # A tournament among `times`.
+
+
+def make_ranking(outcomes: Floats, probabilities: Floats) -> Ranking:
+    """Every state in a block of its own."""
+    n = len(outcomes)
+    order = np.append(np.argsort(outcomes, kind="stable"), n)
+    speed, below, worth, times = np.zeros(n), np.zeros(n + 1), np.zeros(n + 1), np.zeros(n)
+    tree = np.zeros(2 * n, dtype=np.int64)
+    return Ranking(order, np.full(n, -1), probabilities.copy(), outcomes, speed, below, worth, times, tree)
+
+
+@subkernel
+def distort(w: Distortion, q: float) -> float:
+    """W(q)."""
+    low, high = 0, len(w.knots)
+    while low < high:
+        middle = (low + high) >> 1
+        if w.knots[middle] < q:
+            low = middle + 1
+        else:
+            high = middle
+    return float(w.intercepts[low] + (w.slopes[low] - w.bend * q) * q)
+
+
+@subkernel
+def weigh(ranking: Ranking, w: Distortion) -> float:
+    """Fill `below` and `worth` for the present order, and return the objective's slope."""
+    k, q, slope = 0, 0.0, 0.0
+    for position in range(ranking.order[-1]):
+        leader = ranking.order[position]
+        q += ranking.mass[leader]
+        while k < len(w.knots) and w.knots[k] < q:
+            k += 1
+        ranking.below[position + 1] = q
+        ranking.worth[position + 1] = w.intercepts[k] + (w.slopes[k] - w.bend * q) * q
+        slope += (ranking.worth[position + 1] - ranking.worth[position]) * ranking.speed[leader]
+    return slope
+
+
+@subkernel
+def _slope_at(ranking: Ranking, w: Distortion, step: float) -> float:
+    for position in range(ranking.order[-1]):
+        leader = ranking.order[position]
+        ranking.times[position] = ranking.outcome[leader] + step * ranking.speed[leader]
+    sort_by_keys(ranking.order, ranking.times, ranking.order[-1])
+    return weigh(ranking, w)
+
+
+@subkernel
+def _leap(ranking: Ranking, w: Distortion, level: float, start: float, limit: float) -> tuple[float, float]:
+    """Bracket the step where the slope falls to `level`, to a width of `start`. Stop on the near side."""
+    near, far = start, np.inf
+    while near < limit and far - near > max(start, 1e-9 * near):
+        trial = min(4 * near, limit) if far == np.inf else (near + far) / 2
+        if _slope_at(ranking, w, trial) > level:
+            near = trial
+        else:
+            far = trial
+    return near, _slope_at(ranking, w, near)
+
+
+@subkernel
+def _meeting(order: Ints, outcome: Floats, speed: Floats, position: int) -> float:
+    if position + 1 >= order[-1]:
+        return np.inf
+    lower, upper = order[position], order[position + 1]
+    approach = speed[lower] - speed[upper]
+    return float((outcome[upper] - outcome[lower]) / approach) if approach > LEAST_APPROACH else np.inf
+
+
+@subkernel
+def _start_tournament(ranking: Ranking) -> None:
+    count, times, tree = ranking.order[-1], ranking.times, ranking.tree
+    for position in range(count):
+        times[position] = _meeting(ranking.order, ranking.outcome, ranking.speed, position)
+        tree[count + position] = position
+    for node in range(count - 1, 0, -1):
+        left, right = tree[2 * node], tree[2 * node + 1]
+        tree[node] = left if times[left] <= times[right] else right
+
+
+@subkernel
+def _cross(ranking: Ranking, w: Distortion, position: int) -> float:
+    """Swap the block at `position` with the next one, and return the fall of the slope."""
+    order, times, tree = ranking.order, ranking.times, ranking.tree
+    rising, falling, before = order[position], order[position + 1], ranking.worth[position + 1]
+    order[position], order[position + 1] = falling, rising
+    ranking.below[position + 1] = ranking.below[position] + ranking.mass[falling]
+    after = ranking.worth[position + 1] = distort(w, ranking.below[position + 1])
+    for changed in range(max(0, position - 1), position + 2):
+        times[changed] = _meeting(order, ranking.outcome, ranking.speed, changed)
+        node = (order[-1] + changed) >> 1
+        while node > 0:
+            left, right = tree[2 * node], tree[2 * node + 1]
+            tree[node] = left if times[left] <= times[right] else right
+            node >>= 1
+    kink = before + after - ranking.worth[position] - ranking.worth[position + 2]
+    return float(kink * (ranking.speed[rising] - ranking.speed[falling]))
+
+
+@subkernel
+def line_search(ranking: Ranking, w: Distortion, level: float, limit: float) -> tuple[float, int]:
+    """The step at which the slope falls to `level`, and the position of the lower block that ties there.
+
+    The position is -1 if `limit` comes first. A few crossings are passed one by one; they show the scale on
+    which to leap over the many.
+    """
+    step, slope, crossings = 0.0, weigh(ranking, w), 0
+    _start_tournament(ranking)
+    while True:
+        position = ranking.tree[1]
+        if ranking.times[position] >= limit:
+            return limit, -1
+        step = max(step, ranking.times[position])
+        slope -= _cross(ranking, w, position)
+        if slope <= level:
+            return step, position
+        crossings += step > 0
+        if crossings == CROSSINGS_BEFORE_LEAP:
+            step, slope = _leap(ranking, w, level, step, limit)
+            _start_tournament(ranking)

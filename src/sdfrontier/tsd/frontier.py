@@ -1,0 +1,65 @@
+"""The search of the TSD-efficient set."""
+
+from concurrent.futures import Executor
+from functools import partial
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from sdfrontier.model.limits import Limits, resolve_limits
+from sdfrontier.model.never_held import proved_never_held
+from sdfrontier.model.sampled import SampledFrontier
+from sdfrontier.model.scenarios import as_scenarios
+from sdfrontier.model.standard import standardize
+from sdfrontier.model.sweep.driver import search
+from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.run import Run
+from sdfrontier.runtime.settings import Settings
+from sdfrontier.tsd.solver import SemivarianceSolver
+
+MAX_GRID = 100_000
+
+
+def tsd_frontier(
+    returns: Any,
+    limits: Limits | None = None,
+    *,
+    samples: int | None = None,
+    grid: int | None = None,
+    executor: Executor | None = None,
+    settings: Settings | None = None,
+) -> SampledFrontier:
+    """Portfolios that are efficient under third-order dominance, with share ranges as wide as can be found.
+
+    Each maximises a weighted sum of the mean and of semivariances below some return levels, which is problem
+    (16) of Liesiö, Kallio and Argyris (2023).
+
+    Args:
+        returns: `Scenarios`, or an (n, m) array or frame of equally likely states.
+        limits: The portfolios allowed. By default, all without short sales.
+        samples: How many random weighted sums to solve. The climbs toward the ends grow in proportion.
+        grid: Use only so many evenly spaced levels from the least return to the greatest, as the paper does.
+        executor: Where to run, if not on this process's threads. The portfolios do not depend on it.
+        settings: Limits on time and memory, threads and the seed.
+    """
+    if grid is not None and not (isinstance(grid, Integral) and 2 <= grid <= MAX_GRID):
+        raise InputError(f"the grid must have a whole number of levels from 2 to {MAX_GRID:,}, not {grid!r}")
+    scenarios = as_scenarios(returns)
+    polytope = resolve_limits(limits, scenarios.assets)
+    with Run(settings) as run:
+        table = standardize(scenarios, polytope)
+        levels = None if grid is None else np.linspace(table.returns.min(), table.returns.max(), grid)
+        weights = search(
+            table, partial(SemivarianceSolver, grid=levels), run, samples=samples, executor=executor
+        )
+        never_held = proved_never_held(scenarios, polytope, run, weights)
+        return SampledFrontier(
+            scenarios=scenarios,
+            _polytope=polytope,
+            weights=weights,
+            order=3,
+            never_held=never_held,
+            stop=run.stop,
+            seconds=run.seconds,
+        )
