@@ -1,0 +1,77 @@
+"""What is shown of a result, apart from how a page or a notebook shows it. All texts here are plain."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from sdfrontier.runtime.run import Stop
+
+Figure = dict[str, Any]  # A plotly figure as plain data, with the keys "data" and "layout".
+
+DOMINANCE = {2: "SSD", 3: "TSD"}
+_STOPS = {
+    Stop.TIME_LIMIT: "The time limit ended the run.",
+    Stop.MEMORY_LIMIT: "The memory limit ended the run.",
+    Stop.INTERRUPTED: "The run was interrupted.",
+    Stop.NUMERICAL_TROUBLE: "Numerical trouble ended the run.",
+}
+
+
+class Status(NamedTuple):
+    """Whether the result called `label` is complete, and what it then holds."""
+
+    label: str
+    complete: bool
+    text: str
+
+
+class Table(NamedTuple):
+    """The first `text_columns` columns hold words, and the others numbers."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+
+
+class Panel(NamedTuple):
+    """Figures under one heading. Each is drawn on demand, and its key is the `kind` of `plot`."""
+
+    title: str
+    caption: str
+    figures: dict[str, Callable[[], Figure]]
+
+
+class Section(NamedTuple):
+    """All about one result, or about several that are drawn together. A notebook shows the first table."""
+
+    title: str
+    subtitle: str
+    statuses: Sequence[Status]
+    panels: Sequence[Panel]
+    tables: Sequence[Table]
+    notes: Sequence[str] = ()
+
+
+def status(label: str, complete: bool, stop: Stop, text: str) -> Status:
+    """A status that also names the limit which ended the run."""
+    return Status(label, complete, f"{text} {_STOPS.get(stop, '')}".strip())
+
+
+def labels_of(orders: Sequence[int]) -> list[str]:
+    """SSD or TSD for each result; a second SSD is "SSD 2"."""
+    seen, labels = Counter[int](), []
+    for order in orders:
+        seen[order] += 1
+        labels.append(DOMINANCE[order] + (f" {seen[order]}" if seen[order] > 1 else ""))
+    return labels
+
+
+def count(number: int, noun: str, plural: str = "") -> str:
+    """The number with its noun: 1 edge, 1,200 edges."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def per_cent(share: float) -> str:
+    """0.3913 as 39.13 %."""
+    return f"{round(100 * share, 2) + 0.0:.2f} %"

@@ -1,0 +1,163 @@
+"""The section on the course of an elicitation (the paper's figures 2, 3, 9 and 11)."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from sdfrontier.preferences.elicitation import Elicitation
+from sdfrontier.report.content import DOMINANCE, Figure, Panel, Section, Table, count, per_cent, status
+from sdfrontier.report.figures import (
+    LEAST_SHOWN_WEIGHT,
+    axis,
+    colour,
+    figure,
+    inert,
+    name_axis,
+    numbers,
+    rows_height,
+    scatter,
+    weights_text,
+)
+from sdfrontier.report.ranges import Ranges, range_figure, range_table
+
+
+def elicitation_section(result: Elicitation) -> Section:
+    """How the answers narrowed the choice."""
+    choice, left = result.alternatives, count(len(result.current.left), "portfolio")
+    verdict = "No question is left" if result.complete else "More answers can narrow the choice"
+    text = f"{verdict}: {left} of {len(choice.weights):,} left after {count(len(result.answers), 'answer')}."
+    course = Panel(
+        "Course of the dialogue",
+        "The opportunity cost is the most expected utility that choosing the best portfolio so far can lose, "
+        "where the worst outcome has utility 0 and the best 1. Point at it to see that portfolio.",
+        {kind: partial(draw, result) for kind, draw in _COURSE.items()},
+    )
+    tables = [_incumbent_table(result), _course_table(result)]
+    if choice.kind == "projects":
+        caption = "The share of the portfolios left that include each project, after each answer."
+        shares = Panel("Projects", caption, {"shares": partial(_project_shares, result)})
+    else:
+        series = [_ranges(result, 0, "Before"), _ranges(result, -1, "Now")]
+        caption = "Among the portfolios left before the first answer, and now."
+        shares = Panel("Share of each asset", caption, {"shares": partial(range_figure, series)})
+        tables.append(range_table(series))
+    return Section(
+        "Preferences",
+        choice.scope,
+        [status(DOMINANCE[result.order], result.complete, result.stop, text)],
+        [course, shares],
+        tables,
+        [f"Stated beforehand: {statement}" for statement in result.statements],
+    )
+
+
+def _by_answer(result: Elicitation, traces: Sequence[dict[str, Any]], title: str, **layout: Any) -> Figure:
+    y = axis(title, rangemode="tozero")
+    return figure(traces, _answer_axis(result), y, **layout)
+
+
+def _answer_axis(result: Elicitation) -> dict[str, Any]:
+    return axis(
+        "Answers given", dtick=1 + len(result.steps) // 10, tick0=0, range=[-0.5, len(result.steps) - 0.5]
+    )
+
+
+def _line(values: Sequence[float], texts: Sequence[str]) -> dict[str, Any]:
+    return scatter(range(len(values)), values, texts, mode="lines+markers", line={"color": colour(0)})
+
+
+def _portfolios_left(result: Elicitation) -> Figure:
+    sizes = [len(step.left) for step in result.steps]
+    return _by_answer(result, [_line(sizes, [count(size, "portfolio") for size in sizes])], "Portfolios left")
+
+
+def _opportunity_cost(result: Elicitation) -> Figure:
+    choice, costs = result.alternatives, [step.opportunity_cost for step in result.steps]
+    texts = [
+        weights_text(
+            f"Best so far; cost {step.opportunity_cost:.3g}", choice.weights[step.incumbent], choice.names
+        )
+        for step in result.steps
+    ]
+    return _by_answer(result, [_line(costs, texts)], "Opportunity cost")
+
+
+def _holdings(result: Elicitation) -> Figure:
+    """How many assets or projects are in all, some and none of the portfolios left."""
+    least = np.array([step.share_min for step in result.steps])
+    greatest = np.array([step.share_max for step in result.steps])
+    always = (least >= LEAST_SHOWN_WEIGHT) | (greatest <= -LEAST_SHOWN_WEIGHT)
+    never = np.maximum(greatest, -least) < LEAST_SHOWN_WEIGHT
+    groups = (("In all", always, 0.9), ("In some", ~always & ~never, 0.45), ("In none", never, 0.12))
+    bars = [
+        {
+            "type": "bar",
+            "name": name,
+            "y": members.sum(axis=1).tolist(),
+            "marker": {"color": colour(0, opacity)},
+        }
+        for name, members, opacity in groups
+    ]
+    return _by_answer(result, bars, f"{_noun(result)}s", barmode="stack")
+
+
+_COURSE = {"course": _portfolios_left, "cost": _opportunity_cost, "holdings": _holdings}
+
+
+def _project_shares(result: Elicitation) -> Figure:
+    shares = np.array([step.share_mean for step in result.steps]).T
+    order = np.lexsort(-shares.T)
+    names = [result.alternatives.names[j] for j in order]
+    cells = {
+        "type": "heatmap",
+        "z": [numbers(row) for row in shares[order]],
+        "zmin": 0,
+        "zmax": 1,
+        "xgap": 1,
+        "ygap": 1,
+        "colorscale": [[0, "#f3f6f9"], [1, colour(0)]],
+        "colorbar": {"tickformat": ".0%", "thickness": 10, "outlinewidth": 0},
+        "hoverinfo": "text",
+        "text": [
+            [f"{inert(name)}: {per_cent(s)}" for s in row]
+            for name, row in zip(names, shares[order], strict=True)
+        ],
+    }
+    return figure(
+        [cells], _answer_axis(result) | {"showgrid": False}, name_axis(names), height=rows_height(len(names))
+    )
+
+
+def _ranges(result: Elicitation, number: int, label: str) -> Ranges:
+    choice, step = result.alternatives, result.steps[number]
+    return Ranges(label, choice.names, step.share_min, step.share_max, choice.weights[step.left])
+
+
+def _noun(result: Elicitation) -> str:
+    return "Project" if result.alternatives.kind == "projects" else "Asset"
+
+
+def _incumbent_table(result: Elicitation) -> Table:
+    choice, title = result.alternatives, "The best portfolio" + ("" if result.complete else " so far")
+    pairs = zip(choice.names, choice.weights[result.current.incumbent], strict=True)
+    held = [(name, per_cent(weight)) for name, weight in pairs if abs(weight) >= LEAST_SHOWN_WEIGHT]
+    if choice.kind == "projects":
+        return Table(title, ("Projects",), [(", ".join(name for name, _ in held) or "none",)])
+    return Table(title, ("Asset", "Share"), held)
+
+
+def _course_table(result: Elicitation) -> Table:
+    rows = [
+        (
+            str(step["answers"]),
+            step["answer"] or "",
+            f"{step['portfolios_left']:,}",
+            f"{step['opportunity_cost']:.4g}",
+        )
+        for step in result.course()
+    ]
+    return Table(
+        "Answers", ("Number", "Preferred", "Portfolios left", "Opportunity cost"), rows, text_columns=2
+    )

@@ -1,0 +1,69 @@
+"""A result as a figure, as a page, and in a notebook."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sdfrontier.io.atomic import PathName, check_writable, write_text
+from sdfrontier.model.names import find_name
+from sdfrontier.model.portfolios import Portfolios
+from sdfrontier.molp.solution import Solution
+from sdfrontier.preferences.elicitation import Elicitation
+from sdfrontier.projects.frontier import ProjectFrontier
+from sdfrontier.report import markup
+from sdfrontier.report.content import Section
+from sdfrontier.report.elicitation import elicitation_section
+from sdfrontier.report.frontiers import frontier_section
+from sdfrontier.report.image import image_section
+from sdfrontier.report.projects import project_section
+from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.extras import require
+from sdfrontier.runtime.result import Result
+
+
+def plot(result: Result, kind: str | None = None, *others: Result) -> Any:
+    """One figure of the page as a `plotly.graph_objects.Figure`; by default the first. "cvar" is the first CVaR."""
+    objects = require("plotly.graph_objects", "report", "plot()")
+    panels = _sections([result, *others])[0].panels
+    figures = {name: draw for panel in panels for name, draw in panel.figures.items()}
+    if not figures:
+        raise InputError(f"there is nothing to plot in {result!r}")
+    kinds = list(figures)
+    if kind is None or kind == "cvar":
+        kind = next((name for name in kinds if name.startswith(kind or "")), kind)
+    try:
+        draw = figures[kinds[find_name(kind, kinds)]]
+    except InputError:
+        raise InputError(
+            f"there is no plot {kind!r} of this result. There are: {', '.join(kinds)}."
+        ) from None
+    return objects.Figure(draw())
+
+
+def write_report(path: PathName, result: Result, *others: Result) -> None:
+    """Write one page that works offline. Frontiers of one sort share their figures and tables."""
+    check_writable(path, (".html", ".htm"))
+    library = require("plotly.offline", "report", "A report").get_plotlyjs()
+    write_text(path, markup.page(_sections([result, *others]), library))
+
+
+def notebook_html(result: Result) -> str:
+    """A short summary that needs no plotting library."""
+    return markup.summary(_sections([result])[0])
+
+
+def _sections(results: Sequence[Result]) -> list[Section]:
+    frontiers = [result for result in results if isinstance(result, Portfolios)]
+    selections = [result for result in results if isinstance(result, ProjectFrontier)]
+    sections = []
+    for result in results:
+        if isinstance(result, Elicitation):
+            sections.append(elicitation_section(result))
+        elif isinstance(result, Solution):
+            sections.append(image_section(result))
+        elif not isinstance(result, Portfolios | ProjectFrontier):
+            raise InputError("a report shows results; read a saved one with sdfrontier.load")
+        elif frontiers and result is frontiers[0]:
+            sections.append(frontier_section(frontiers))
+        elif selections and result is selections[0]:
+            sections.append(project_section(selections))
+    return sections

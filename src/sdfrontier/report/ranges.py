@@ -1,0 +1,74 @@
+"""Each asset's range of shares as a bar (the paper's figures 5, 8 and 9)."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.report.content import Figure, Table, per_cent
+from sdfrontier.report.figures import axis, colour, figure, name_axis, rows_height, scatter, weights_text
+
+NAMES_DRAWN = 60
+BAR_WIDTH = 7
+
+
+class Ranges(NamedTuple):
+    """The least and greatest share of each name among the rows of `weights`."""
+
+    label: str
+    names: Sequence[str]
+    least: Floats
+    greatest: Floats
+    weights: Floats
+
+
+def all_names(lists: Iterable[Sequence[str]]) -> list[str]:
+    """Each name once, in the order of first appearance."""
+    return list(dict.fromkeys(name for names in lists for name in names))
+
+
+def range_figure(series: Sequence[Ranges]) -> Figure:
+    """The assets with the greatest shares first. Pointing at a bar's end shows a portfolio that attains it."""
+    reach: dict[str, float] = {}
+    for ranges in series:
+        for name, size in zip(ranges.names, np.maximum(ranges.greatest, -ranges.least), strict=True):
+            reach[name] = max(reach.get(name, 0), size)
+    names = sorted(reach, key=lambda name: -round(reach[name], 9))[:NAMES_DRAWN]
+    offsets = (np.arange(len(series)) - (len(series) - 1) / 2) * 0.7 / len(series)
+    traces = [_bars(ranges, names, k, offsets[k]) for k, ranges in enumerate(series)]
+    cut = f" (the {len(names)} largest of {len(reach):,} assets)" if len(names) < len(reach) else ""
+    x = axis(f"Share of capital{cut}", tickformat=".0%", rangemode="tozero")
+    return figure(traces, x, name_axis(names), height=rows_height(len(names), len(series)), showlegend=True)
+
+
+def range_table(series: Sequence[Ranges]) -> Table:
+    """A row for each asset, with two columns for each series."""
+    ends = [dict(zip(s.names, zip(s.least, s.greatest, strict=True), strict=True)) for s in series]
+    header = ["Asset", *(f"{s.label} {end}" for s in series for end in ("least", "greatest"))]
+    rows = [
+        [name, *(cell for known in ends for cell in (map(per_cent, known[name]) if name in known else "––"))]
+        for name in all_names(s.names for s in series)
+    ]
+    return Table("Shares", header, rows)
+
+
+def _bars(ranges: Ranges, names: list[str], number: int, offset: float) -> dict[str, Any]:
+    x: list[float] = []
+    y: list[float] = []
+    texts: list[str] = []
+    for height, name in enumerate(names):
+        if name in ranges.names:
+            j = ranges.names.index(name)
+            shares = np.ascontiguousarray(ranges.weights[:, j])
+            x += [ranges.least[j], ranges.greatest[j], np.nan]
+            y += [height + offset] * 3
+            for end, row in (("least", shares.argmin()), ("greatest", shares.argmax())):
+                heading = f"{ranges.label}: {end} share, {per_cent(shares[row])}"
+                texts.append(weights_text(heading, ranges.weights[row], ranges.names))
+            texts.append("")
+    line, marker = (
+        {"color": colour(number, 0.55), "width": BAR_WIDTH},
+        {"color": colour(number), "size": BAR_WIDTH + 1},
+    )
+    return scatter(x, y, texts, mode="lines+markers", line=line, marker=marker, name=ranges.label)
