@@ -10,6 +10,9 @@ from typing import Any
 __version__ = "0.1.0"
 
 _HOMES = {
+    "Frontier": "ssd.frontier",
+    "ssd_frontier": "ssd.api",
+    "ssd_problem": "ssd.programs",
     "InputError": "runtime.errors",
     "Limits": "model.limits",
     "SampledFrontier": "model.sampled",
@@ -18,6 +21,11 @@ _HOMES = {
     "Settings": "runtime.settings",
     "SolverError": "runtime.errors",
     "load": "io.saved",
+    "ProjectFrontier": "projects.frontier",
+    "ProjectRules": "projects.rules",
+    "Projects": "projects.table",
+    "project_frontier": "projects.solve",
+    "read_projects": "io.project_tables",
     "tsd_frontier": "tsd.frontier",
     "read_problem": "io.problems",
     "write_vlp": "io.vlp",

@@ -69,6 +69,10 @@ class ProjectFrontier(Result):
         """The expected value of each portfolio."""
         return self.outcomes @ self.projects.probabilities
 
+    def worst(self) -> Floats:
+        """The value of each portfolio in its worst scenario that can happen."""
+        return np.asarray(self.outcomes[:, self.projects.probabilities > 0].min(axis=1))
+
     def cost(self) -> Floats:
         """The cost of each portfolio."""
         return np.asarray(np.einsum("kj,j->k", self.selections, self.projects.costs))

@@ -1,0 +1,91 @@
+"""`sdfrontier projects`: the efficient selections of projects within a budget."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+from sdfrontier.cli.common import (
+    add_output_arguments,
+    add_run_arguments,
+    check_outputs,
+    finish,
+    format_table,
+    settings_from,
+)
+from sdfrontier.cli.project_options import add_project_arguments, counted, solve_projects
+from sdfrontier.cli.shares import STOPS
+from sdfrontier.cli.table_options import add_spelling_arguments
+
+if TYPE_CHECKING:
+    from sdfrontier.projects.frontier import ProjectFrontier
+
+PORTFOLIOS_SHOWN = 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a row a project: name, cost, a value for each scenario")
+    add = add_project_arguments(parser, required=True).add_argument
+    add("--constraint", action="append", default=[], metavar="TEXT", help='"A + B + C >= 2"; repeatable')
+    add("--table", metavar="WORDS", help="the table whose title has these words, or the sheet")
+    add = parser.add_argument_group("the method").add_argument
+    add("--order", type=int, choices=(2, 3), default=2, help="2 for SSD (default), 3 for TSD")
+    methods = ("complete", "tchebycheff")
+    add("--method", type=str.lower, choices=methods, default="complete", help="list all (default), or sample")
+    add("--samples", type=int, metavar="N", help="Tchebycheff programs; default: 100, or to the time limit")
+    add = add_spelling_arguments(parser).add_argument
+    add("--rescale-probabilities", action="store_true", help="divide those in the table by their sum")
+    add_output_arguments(parser)
+    add_run_arguments(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from sdfrontier.io.records.project_frontier import summary
+
+    check_outputs(options)
+    choices = {"order": options.order, "method": options.method, "samples": options.samples}
+    result = solve_projects(options, settings_from(options), **choices)
+    return finish(options, result, summary(result) if options.json else {}, lambda: _describe(result))
+
+
+def _describe(result: "ProjectFrontier") -> str:
+    if not len(result.selections):
+        return f"{STOPS[result.stop]} No portfolio was found before that."
+    parts = _headline(result), _project_table(result), _portfolio_table(result)
+    return "\n\n".join(parts)
+
+
+def _headline(result: "ProjectFrontier") -> str:
+    found, sense = len(result.selections), "SSD" if result.order == 2 else "TSD"
+    if result.complete:
+        return f"{counted(found, f'{sense}-efficient portfolio')}: the complete set."
+    text = (
+        f"{STOPS.get(result.stop, '')} Incomplete: {counted(found, 'portfolio')} found, of which "
+        f"{result.proved.sum():,} proved {sense}-efficient. The shares are among those found."
+    )
+    hint = "\nWith --method tchebycheff, each portfolio found is tested." if not result.proved.any() else ""
+    return text.strip() + (hint if result.method == "complete" else "")
+
+
+def _project_table(result: "ProjectFrontier") -> str:
+    rows, found = [("Project", "Share", "In")], "" if result.complete else " found"
+    for name, share in sorted(result.core_index.items(), key=lambda entry: -entry[1]):
+        rows.append(
+            (name, f"{100 * share:.1f} %", {1.0: f"all{found}", 0.0: f"none{found}"}.get(share, "some"))
+        )
+    return format_table(rows, "<><")
+
+
+def _portfolio_table(result: "ProjectFrontier") -> str:
+    """Portfolios spread evenly from the highest mean to the lowest, by the projects in which they differ."""
+    import numpy as np
+
+    count, names = len(result.selections), np.array(result.projects.names)
+    shown = np.unique(np.linspace(0, count - 1, PORTFOLIOS_SHOWN).round().astype(int))
+    in_all = result.selections.all(axis=0) & (count > 1)
+    rows = [("#", "Mean", "Worst", "Cost", "Projects besides those in all" if in_all.any() else "Projects")]
+    figures = np.column_stack([result.mean(), result.worst(), result.cost()])
+    for i in shown:
+        members = ", ".join(names[result.selections[i] & ~in_all]) or "(none)"
+        remark = "" if result.proved[i] else "  (not proved efficient)"
+        rows.append((str(i), *(f"{figure:,.2f}" for figure in figures[i]), members + remark))
+    rest = f"\n{len(shown)} of {count:,} are shown; --json and -o give all." if len(shown) < count else ""
+    return format_table(rows, ">>>><") + rest

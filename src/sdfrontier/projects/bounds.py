@@ -1,0 +1,135 @@
+"""Ceilings on the Lorenz curves of all selections that complete a partial one.
+
+Give each scenario a weight between 0 and its probability, with sum q. Then L(q) is at most the weighted sum
+of the outcomes. That sum is linear in the selection, so a knapsack table gives its maximum over the undecided
+projects. Each such linear function is a direction. The lower convex hull of these maxima is a ceiling,
+because L is convex.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Bools, Floats, Ints
+from sdfrontier.projects.curves import Ceiling
+from sdfrontier.projects.problem import Problem
+from sdfrontier.runtime.jit import kernel, subkernel
+
+EXACT_USE = 2**50  # Rows whose entries add up to more are rounded down, which only admits more selections.
+TABLE_BYTES = 2**26
+FINE_PER_CELL = 8  # The knapsacks are solved on a grid this much finer than the table that is kept.
+
+
+class Rows(NamedTuple):
+    """The conditions in machine integers. The first is the knapsack.
+
+    Attributes:
+        uses: (m, r).
+        most: (m + 1, r), the most that the first j projects may use if the row is still to be met.
+    """
+
+    uses: Ints
+    most: Ints
+
+
+class Directions(NamedTuple):
+    """D linear functions, each at least L at its level for every feasible selection.
+
+    Attributes:
+        levels: (D,).
+        start: (D,), the value at the empty selection.
+        gains: (m, D), what a project adds.
+    """
+
+    levels: Floats
+    start: Floats
+    gains: Floats
+
+
+class Bounds(NamedTuple):
+    """Directions, sorted by level. Those of level g + 1 are `first[g]` to `first[g + 1]`.
+
+    `best` is (m + 1, cells, D): the most that the projects from j on can add with room // `width`.
+    """
+
+    levels: Floats
+    first: Ints
+    start: Floats
+    gains: Floats
+    best: Floats
+    width: int
+
+
+def make_rows(problem: Problem, knapsack: int, order: Ints) -> Rows:
+    """The rows for the projects in this order, with row `knapsack` first. Without rows, one of zeros."""
+    uses = np.zeros((len(order), max(1, len(problem.rows))), dtype=np.int64)
+    bounds = np.zeros(uses.shape[1], dtype=np.int64)
+    for place, r in enumerate(sorted(range(len(problem.rows)), key=lambda r: r != knapsack)):
+        unit = np.abs(problem.rows[r]).sum() // EXACT_USE + 1
+        uses[:, place], bounds[place] = problem.rows[r, order] // unit, problem.bounds[r] // unit
+    freed = np.vstack([np.minimum(uses, 0), np.zeros_like(bounds)])
+    return Rows(uses, np.ascontiguousarray(bounds - np.cumsum(freed[::-1], axis=0)[::-1]))
+
+
+def make_bounds(directions: Directions, rows: Rows, order: Ints) -> Bounds:
+    """Solve the directions' knapsacks for the projects in this order."""
+    by_level = np.argsort(directions.levels, kind="stable")
+    levels, first = np.unique(directions.levels[by_level], return_index=True)
+    gains = np.ascontiguousarray(directions.gains[order][:, by_level])
+    (m, count), room = gains.shape, max(0, int(rows.most[0, 0]))
+    cells = max(2, TABLE_BYTES // (gains.itemsize * (m + 1) * count))
+    unit = room // (cells * FINE_PER_CELL) + 1
+    stride = room // unit // cells + 1
+    best = np.zeros((m + 1, room // (unit * stride) + 1, count))
+    sizes, frees = np.abs(rows.uses[:, 0]) // unit, rows.uses[:, 0] < 0
+    _solve_knapsacks(best, gains, sizes, frees, stride, np.empty((2, best.shape[1] * stride)))
+    start = directions.start[by_level]
+    return Bounds(np.append(0.0, levels), np.append(first, count), start, gains, best, unit * stride)
+
+
+@kernel
+def _solve_knapsacks(
+    best: Floats, gains: Floats, sizes: Ints, frees: Bools, stride: int, work: Floats
+) -> None:
+    """A project that frees room is counted as taken, and it is leaving it out that takes room."""
+    later, now, fine = work[0], work[1], work.shape[1]
+    for d in range(gains.shape[1]):
+        for room in range(fine):
+            later[room] = 0.0
+        for j in range(len(gains) - 1, -1, -1):
+            free, paid = (gains[j, d], 0.0) if frees[j] else (0.0, gains[j, d])
+            size = min(sizes[j], fine)
+            for room in range(size):
+                now[room] = later[room] + free
+            same, less, out = later[size:], later[: fine - size], now[size:]
+            for room in range(fine - size):
+                out[room] = max(same[room] + free, less[room] + paid)
+            for cell in range(best.shape[1]):
+                best[j, cell, d] = now[(cell + 1) * stride - 1]
+            later, now = now, later
+
+
+@subkernel
+def fill_ceiling(bounds: Bounds, ceiling: Ceiling, gained: Floats, depth: int, room: int, hull: Ints) -> None:
+    """The ceiling of a node at `depth` with these sums and `room` in the knapsack. `hull` is scratch space."""
+    levels, heights, slopes = ceiling
+    best, top = bounds.best[depth, room // bounds.width], 0
+    for g in range(1, len(levels)):
+        least = np.inf
+        for d in range(np.uint64(bounds.first[g - 1]), np.uint64(bounds.first[g])):
+            least = min(least, gained[d] + best[d])
+        heights[g] = least
+        while top > 0:
+            a, b = hull[top - 1], hull[top]
+            if (heights[b] - heights[a]) * (levels[g] - levels[a]) < (least - heights[a]) * (
+                levels[b] - levels[a]
+            ):
+                break
+            top -= 1
+        top += 1
+        hull[top] = g
+    for corner in range(top):
+        a, b = hull[corner], hull[corner + 1]
+        slope = (heights[b] - heights[a]) / (levels[b] - levels[a])
+        for g in range(a, b):
+            heights[g], slopes[g] = heights[a] + slope * (levels[g] - levels[a]), slope

@@ -1,0 +1,90 @@
+"""The choices that make the tree small: the knapsack row, the order of the projects and the directions.
+
+None of them affects the answer. They come from the linear relaxation, and from the selections known so far.
+"""
+
+from collections import Counter
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Bools, Floats, Ints
+from sdfrontier.projects.bounds import Directions, make_bounds, make_rows
+from sdfrontier.projects.curves import Payoffs, make_payoffs
+from sdfrontier.projects.milp import Program
+from sdfrontier.projects.problem import Problem, to_floats
+from sdfrontier.projects.tree import Tree
+from sdfrontier.runtime.run import Run
+
+MOST_SETS = 300  # If there are more sets of scenarios, those that bind at known selections are used.
+LARGEST_PENALTY = 15  # Relative to the largest outcome. With more, rounding could exceed `curves.HALF`.
+
+
+def plan_tree(problem: Problem, known: Bools, run: Run) -> tuple[Tree, Ints]:
+    """The search tree, and the projects in the order in which it branches on them."""
+    payoffs, relaxation = make_payoffs(problem), Program(problem, run, relaxed=True)
+    rows, _ = problem.float_rows()
+    means = problem.unit_values @ problem.probabilities
+    prices = _prices(relaxation, means)
+    knapsack = int(np.argmax(prices * np.abs(rows).sum(axis=1))) if len(rows) else 0
+    profits = means - prices @ rows
+    order, follows_twin = _branching_order(problem, profits)
+    directions = _set_directions(problem, payoffs, _scenario_sets(payoffs, known))
+    if len(rows) > 1:
+        directions = _with_penalties(directions, relaxation, knapsack, payoffs.scale)
+    uses = make_rows(problem, knapsack, order)
+    ordered = payoffs._replace(values=payoffs.values[order])
+    return Tree(ordered, uses, make_bounds(directions, uses, order), profits[order] > 0, follows_twin), order
+
+
+def _prices(relaxation: Program, gains: Floats) -> Floats:
+    """The rows' Lagrange multipliers where the relaxation's gain is greatest."""
+    size = np.abs(gains).max() or 1.0
+    relaxation.minimize(relaxation.projects, -gains / size)
+    return np.asarray(relaxation.row_prices() * size)
+
+
+def _branching_order(problem: Problem, profits: Floats) -> tuple[Ints, Bools]:
+    """Projects that a row decides alone come first, then clear, risky and large ones. Twins stand together."""
+    leader = np.arange(len(profits))
+    for group in problem.twins:
+        leader[group] = group[0]
+    named = problem.rows != 0
+    is_free = ~named[named.sum(axis=1) == 1].any(axis=0)
+    weight = (
+        np.abs(profits) + problem.unit_values.std(axis=1) / 3 + np.abs(problem.unit_values).mean(axis=1) / 10
+    )
+    order = np.lexsort((leader, -weight[leader], is_free))
+    return order, leader[order] != order
+
+
+def _scenario_sets(payoffs: Payoffs, known: Bools) -> Bools:
+    """(sets, n): all sets of scenarios if they are few, else the commonest worst sets of known selections."""
+    n = len(payoffs.chances)
+    if 2**n <= MOST_SETS:
+        return np.asarray((np.arange(1, 2**n)[:, None] >> np.arange(n)) & 1, dtype=np.bool_)
+    ranks = (known[:: 1 + len(known) // MOST_SETS] @ payoffs.values).argsort(axis=1).argsort(axis=1)
+    sizes = np.unique(np.geomspace(1, n, MOST_SETS // 2).round())
+    counts = [Counter(row.tobytes() for row in ranks < size).most_common() for size in sizes]
+    by_turn = sorted((turn, key) for count in counts for turn, (key, _) in enumerate(count))
+    return np.array([np.frombuffer(key, dtype=np.bool_) for _, key in by_turn[:MOST_SETS]])
+
+
+def _set_directions(problem: Problem, payoffs: Payoffs, sets: Bools) -> Directions:
+    """For each set, the direction that weights its scenarios in full."""
+    levels = to_floats(sets.astype(object) @ problem.masses, problem.masses.sum())
+    sets, levels = sets[levels > 0], levels[levels > 0]
+    return Directions(levels, np.zeros(len(sets)), payoffs.values @ (sets * payoffs.chances).T)
+
+
+def _with_penalties(plain: Directions, relaxation: Program, knapsack: int, scale: float) -> Directions:
+    """The directions, and their copies into which the other rows enter with Lagrange multipliers."""
+    rows, bounds = relaxation.problem.float_rows()
+    prices = np.array([_prices(relaxation, gains) for gains in plain.gains.T])
+    prices[:, knapsack] = 0.0
+    penalty = prices @ (np.abs(rows).sum(axis=1) + np.abs(bounds))
+    useful = (penalty > 0) & (penalty <= LARGEST_PENALTY * scale)
+    return Directions(
+        np.append(plain.levels, plain.levels[useful]),
+        np.append(plain.start, prices[useful] @ bounds),
+        np.hstack([plain.gains, plain.gains[:, useful] - (prices[useful] @ rows).T]),
+    )

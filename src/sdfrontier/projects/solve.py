@@ -1,0 +1,93 @@
+"""The efficient selections of projects within a budget."""
+
+from contextlib import suppress
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Bools, Ints
+from sdfrontier.projects.frontier import ProjectFrontier
+from sdfrontier.projects.problem import Problem, make_problem
+from sdfrontier.projects.rules import ProjectRules, resolve_rules
+from sdfrontier.projects.table import Projects
+from sdfrontier.projects.twins import with_twins
+from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.run import Cancelled, Run, Stop
+from sdfrontier.runtime.settings import Settings
+
+METHODS = ("complete", "tchebycheff")
+DEFAULT_SAMPLES = 100
+
+
+def project_frontier(
+    projects: Projects,
+    budget: Any,
+    rules: ProjectRules | None = None,
+    *,
+    order: int = 2,
+    method: str = "complete",
+    samples: int | None = None,
+    settings: Settings | None = None,
+) -> ProjectFrontier:
+    """The selections within the budget that no other one dominates. Those with one distribution all count.
+
+    Args:
+        projects: The table, from `Projects` or `read_projects`.
+        budget: The most that a selection may cost.
+        rules: Further resources and conditions.
+        order: 2 for SSD, 3 for TSD.
+        method: "complete" lists them all. "tchebycheff" finds some, also where there are too many projects
+            for that.
+        samples: How many Tchebycheff programs to solve. By default 100, or all that a time limit allows.
+        settings: Limits, workers and the seed.
+    """
+    from sdfrontier.projects import complete, tchebycheff
+    from sdfrontier.projects.front import Distribution, Front
+
+    _check_request(projects, order, method, samples)
+    conditions = resolve_rules(projects, budget, rules)
+    with Run(settings) as run:
+        problem = make_problem(projects, conditions)
+        front, shown = Front(problem, order), set[Distribution]()
+        with suppress(Cancelled):
+            if method == "complete":
+                complete.list_all(front, run)
+            else:
+                tchebycheff.sample(
+                    front, shown, samples or (None if run.settings.time_limit else DEFAULT_SAMPLES), run
+                )
+        is_listed = method == "complete" and run.stop is Stop.FINISHED
+        proved = [is_listed or known in shown for known, group in front.members.items() for _ in group]
+        selections, origins = with_twins(front.selections(), problem.twins, run)
+        rows = _canonical_order(problem, selections)
+        return ProjectFrontier(
+            projects=projects,
+            _conditions=conditions,
+            selections=selections[rows],
+            proved=np.array(proved, dtype=np.bool_)[origins[rows]],
+            order=int(order),
+            method=method,
+            complete=is_listed and run.stop is Stop.FINISHED,
+            stop=run.stop,
+            seconds=run.seconds,
+        )
+
+
+def _check_request(projects: Projects, order: int, method: str, samples: int | None) -> None:
+    if not isinstance(projects, Projects):
+        kind = type(projects).__name__
+        raise InputError(f"the projects must come from Projects(...) or read_projects(...), not be a {kind}")
+    if order not in (2, 3):
+        raise InputError(f"the order must be 2 or 3, not {order!r}")
+    if method not in METHODS:
+        raise InputError(f"the method must be {' or '.join(METHODS)}, not {method!r}")
+    if samples is not None and method != "tchebycheff":
+        raise InputError("a number of samples is for the method tchebycheff only")
+    if samples is not None and not (isinstance(samples, Integral) and samples > 0):
+        raise InputError(f"the number of samples must be a whole number, 1 or more, not {samples!r}")
+
+
+def _canonical_order(problem: Problem, selections: Bools) -> Ints:
+    """By falling exact mean; among equal means, those with the earlier projects first."""
+    return np.lexsort((*~np.packbits(selections, axis=1).T[::-1], -problem.totals(selections)))

@@ -1,0 +1,119 @@
+"""Efficient selections one at a time, by the weighted Tchebycheff norm (section 4 of the paper)."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import count, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Bools, Floats, Ints
+from sdfrontier.projects.front import Distribution, Front, distributions, dominates
+from sdfrontier.projects.milp import best_on_average
+from sdfrontier.projects.problem import Problem
+from sdfrontier.projects.shortfalls import Shortfalls, scaled_outcomes
+from sdfrontier.runtime.errors import SolverError
+from sdfrontier.runtime.run import Run
+
+GRID_LEVELS = 8
+AUGMENTATION = 1e-3  # The weight of the objectives' sum beside their maximum.
+CONCENTRATION = 0.3  # Of the Dirichlet weights. Below 1, a draw stresses few objectives.
+SMALLEST_RANGE = 1e-3  # Of an objective, on the scale of `shortfalls.SPAN`.
+TANGENT_ROUNDS = 3
+PROOF_LEVELS = 40
+PROOF_ROUNDS = 30
+PROOF_WIDENING = 1e-5  # The search for a better selection admits near misses, so that rounding hides none.
+
+
+class _Norm(NamedTuple):
+    """The levels of the objectives, their ideal point, and their ranges over the individual optima."""
+
+    levels: Floats
+    ideal: Floats
+    ranges: Floats
+
+
+def sample(answer: Front, proved: set[Distribution], samples: int | None, run: Run) -> None:
+    """Add the optima of `samples` random norms to `answer`, and those shown efficient to `proved`.
+
+    An optimum need not be efficient, since the objectives are taken on a grid of levels. So each is put to
+    the test, and replaced by any selection that dominates it. Raises Cancelled at a limit.
+    """
+    problem, order, tested = answer.problem, answer.order, set[Distribution]()
+    start = best_on_average(problem, run)
+    answer.add(start[None])
+    norm = _find_norm(answer, start, run)
+    weights = islice(_draw_weights(len(norm.ideal), run.settings.seed), samples)
+    solved = 0
+    while True:
+        while batch := [known for known in answer.members if known not in tested][: run.workers]:
+            tested.update(batch)
+            tests = run.map(partial(_test, problem, order, run), [answer.selections([d])[0] for d in batch])
+            for known, (is_efficient, seen) in zip(batch, tests, strict=True):
+                answer.add(seen)
+                proved.update([known] if is_efficient else [])
+        if not (drawn := list(islice(weights, run.workers))):
+            return
+        answer.add(np.array(run.map(partial(_nearest, problem, order, norm, run), drawn)))
+        solved += len(drawn)
+        run.progress(f"{solved:,} programs, {len(answer):,} portfolios")
+
+
+def _draw_weights(size: int, seed: int) -> Iterator[Floats]:
+    random = np.random.default_rng(seed)
+    return (random.dirichlet(np.full(size, CONCENTRATION)) for _ in count())
+
+
+def _find_norm(answer: Front, start: Bools, run: Run) -> _Norm:
+    """Spread the levels over the outcomes of the boldest selection, and minimise each objective alone."""
+    outcomes = scaled_outcomes(answer.problem, start)
+    levels = np.linspace(outcomes.min(), outcomes.max(), GRID_LEVELS + 2)[1:-1]
+    model, table = Shortfalls(answer.problem, answer.order, levels, run), []
+    for alone in np.eye(len(model.objectives)):
+        optimum = _optimum(model, model.objectives, alone + AUGMENTATION)
+        answer.add(optimum[None])
+        table.append(model.evaluate(optimum))
+    ranges = np.maximum(np.ptp(table, axis=0), SMALLEST_RANGE)
+    return _Norm(levels, np.min(table, axis=0) - AUGMENTATION * ranges, ranges)
+
+
+def _nearest(problem: Problem, order: int, norm: _Norm, run: Run, weights: Floats) -> Bools:
+    """Minimise the greatest weighted distance of an objective from its ideal."""
+    model, scales = Shortfalls(problem, order, norm.levels, run), weights / norm.ranges
+    distance = model.add_columns(1)
+    columns = np.column_stack([model.objectives, distance.repeat(len(scales))])
+    model.add_rows(columns, np.column_stack([scales, -np.ones(len(scales))]), upper=scales * norm.ideal)
+    costs = np.append(AUGMENTATION / norm.ranges, 1.0)
+    return _optimum(model, np.append(model.objectives, distance), costs)
+
+
+def _optimum(model: Shortfalls, columns: Ints, costs: Floats) -> Bools:
+    """A selection at or near the minimum, after some rounds of cutting planes."""
+    for _ in range(TANGENT_ROUNDS):
+        if (found := model.best_selection(columns, costs)) is None:
+            raise SolverError("HiGHS found no selection, though there is one")
+        if not model.tighten(*found):
+            break
+    return found[0]
+
+
+def _test(problem: Problem, order: int, run: Run, selection: Bools) -> tuple[bool, Bools]:
+    """Whether a selection was shown to be efficient, and the selections that turned up on the way.
+
+    One that dominates it is no worse in any objective. Those that are no worse are listed one by one and
+    compared exactly. If they run out, there is none.
+    """
+    own = distributions(problem, selection[None])[0]
+    outcomes = np.unique(scaled_outcomes(problem, selection))
+    levels = outcomes[:: 1 + len(outcomes) // PROOF_LEVELS]
+    model, seen = Shortfalls(problem, order, levels, run), [selection]
+    model.add_rows(model.objectives[:, None], 1.0, upper=model.evaluate(selection) + PROOF_WIDENING)
+    for _ in range(PROOF_ROUNDS):
+        model.exclude(seen[-1])
+        if (found := model.best_selection(model.objectives, 1.0)) is None:
+            return True, np.array(seen)
+        seen.append(found[0])
+        if dominates(distributions(problem, found[0][None])[0], own, order):
+            break
+        model.tighten(*found)
+    return False, np.array(seen)
