@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Ints
+from sdfrontier.numerics.arrays import Floats, Ints
 
 
 class Incidence(NamedTuple):
@@ -33,6 +33,10 @@ class Incidence(NamedTuple):
         new_members = _places(members, self.n_members)[self.members]
         kept = (new_faces >= 0) & (new_members >= 0)
         return Incidence(len(faces), len(members), new_faces[kept], new_members[kept])
+
+    def sums(self, rows: Floats) -> Floats:
+        """For each face, the sum of its members' rows."""
+        return np.array([np.bincount(self.faces, column[self.members], self.n_faces) for column in rows.T]).T
 
     def lists(self) -> tuple[tuple[int, ...], ...]:
         """The members of each face, ascending."""

@@ -1,0 +1,1 @@
+"""The methods. Each takes a `Setting` and returns an `Image`."""

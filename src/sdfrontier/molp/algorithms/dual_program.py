@@ -1,0 +1,87 @@
+"""The polyhedron of all valid inequalities of the image, by linear programming duality."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.molp.arithmetic import Scalars, sums_by, zeros
+from sdfrontier.molp.lp.program import Program
+from sdfrontier.numerics.arrays import Bools, Ints
+
+
+class DualProgram(NamedTuple):
+    """The variables are weights w, multipliers u for the rows' bounds, and t for the tops of boxed x.
+
+    Row j keeps the reduced cost (P'w - B'u + t)_j to the sign that the bounds of x_j allow; further rows
+    keep w in the dual cone, with c·w = 1. A point generates (w, -b), where b is the bound on w·P x that it
+    proves. Minimising (y, 1)·(w, -b) is the dual of Benson's program min {z : P x ≤ y + z c}.
+    """
+
+    program: Program
+    anchors: Scalars  # The bound of each x from which its reduced cost is counted.
+    rows: Ints  # The primal row of each u.
+    primal_rows: int
+
+    def preimages(self, queries: Scalars, multipliers: Scalars) -> Scalars:
+        """The optimal x of Benson's program: a point for a query (y, 1), a direction for (d, 0)."""
+        return queries[:, -1:] * self.anchors + multipliers[:, : len(self.anchors)]  # type: ignore[no-any-return]
+
+    def duals(self, solutions: Scalars) -> Scalars:
+        """The multipliers of the primal rows."""
+        duals = zeros(solutions, len(solutions), self.primal_rows)
+        np.add.at(
+            duals, (slice(None), self.rows), solutions[:, len(self.program.image) - 1 :][:, : len(self.rows)]
+        )
+        return duals
+
+
+def dual_program(primal: Program, cone: Scalars, parameter: Scalars) -> DualProgram:
+    """The dual of a program in standard form."""
+    (m, n), q, model = primal.shape, len(parameter), primal.values
+    (lower, upper), (has_lower, has_upper) = primal.bounds, primal.finite
+    is_fixed = has_lower & has_upper & (lower == upper)
+    anchors = np.where(has_lower, lower, upper)[:n]
+    below, above = np.flatnonzero(has_lower[n:]), np.flatnonzero((has_upper & ~is_fixed)[n:])
+    boxed = np.flatnonzero((has_lower & has_upper & ~is_fixed)[:n])
+    activities = sums_by(primal.rows, primal.values * anchors[primal.columns], m)
+    proved = [
+        primal.image[:-1] @ anchors,
+        (lower[n:] - activities)[below],
+        (upper[n:] - activities)[above],
+        (lower - upper)[boxed],
+    ]
+    image = zeros(model, q + 1, sum(map(len, proved)))
+    image[np.arange(q), np.arange(q)] += 1
+    image[-1] = -np.concatenate(proved)
+    free, cone_rows = np.zeros(q, dtype=bool), np.ones(len(cone), dtype=bool)
+    at_least = [free, ~is_fixed[n + below], above < 0, boxed >= 0, ((has_lower | ~has_upper) & ~is_fixed)[:n]]
+    at_most = [free, below < 0, above >= 0, boxed < 0, ~has_lower[:n]]
+    finite: Bools = np.array(
+        [np.concatenate([*at_least, cone_rows, [True]]), np.concatenate([*at_most, ~cone_rows, [True]])]
+    )
+    bounds = zeros(model, *finite.shape)
+    bounds[:, -1] += 1
+    entries = _entries(primal, np.vstack([primal.image[:-1].T, cone, parameter]).T, below, above, boxed)
+    program = Program(*entries, bounds, finite, image, zeros(model, q + 1))
+    return DualProgram(program, anchors, np.concatenate([below, above]), m)
+
+
+def _entries(
+    primal: Program, of_weights: Scalars, below: Ints, above: Ints, boxed: Ints
+) -> tuple[Ints, Ints, Scalars]:
+    columns, rows = np.nonzero(of_weights != 0)
+    parts, start = [(rows, columns, of_weights[columns, rows])], len(of_weights)
+    by_row = np.argsort(primal.rows, kind="stable")
+    for chosen in (below, above):
+        taken = by_row[np.isin(primal.rows[by_row], chosen)]
+        parts.append(
+            (
+                primal.columns[taken],
+                start + np.searchsorted(chosen, primal.rows[taken]),
+                -primal.values[taken],
+            )
+        )
+        start += len(chosen)
+    parts.append((boxed, start + np.arange(len(boxed)), zeros(of_weights, len(boxed)) + 1))
+    rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
+    return rows, columns, values

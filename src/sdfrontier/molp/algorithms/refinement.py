@@ -1,0 +1,123 @@
+"""The loop that both of Benson's algorithms are: cut a cone down until an oracle accepts all its rays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.molp.algorithms.setting import Tools
+from sdfrontier.molp.arithmetic import Scalars, as_floats, normalised, sizes
+from sdfrontier.molp.enumerators.essential import essential_constraints
+from sdfrontier.molp.enumerators.interface import NONE, Outline, Pending
+from sdfrontier.molp.lp.program import Answers, Oracle, Questions, Trouble
+from sdfrontier.numerics.arrays import Bools, Floats, Ints
+
+
+class Findings(NamedTuple):
+    """The cone as it stands, and all the answers that it rests on. Its witnesses are numbers of answers."""
+
+    outline: Outline
+    essential: Ints  # The constraints that give facets.
+    constraints: Scalars  # The generators, not normalised: the given ones, and then those of the cuts.
+    solutions: Scalars  # One for each cut.
+    queries: Scalars  # This and the following have a row for each answer.
+    generators: Scalars
+    bounded: Bools
+    multipliers: Scalars
+    is_finished: bool
+    margins: tuple[float, float]
+
+
+class Refinement:
+    """An outer approximation of the cone {r : r·g ≥ 0 for all generators g of the oracle's program}.
+
+    The shortfall of r is the most by which r·g is below 0 for the generator of a point.
+    A ray is accepted if that is at most r·allowance.
+    """
+
+    def __init__(
+        self, tools: Tools, oracle: Oracle, given: Scalars, tiebreak: Floats, allowance: Scalars
+    ) -> None:
+        self._oracle, self._enumerator = oracle, tools.enumerator(normalised(given))
+        self._questions = Questions(given[:0], tiebreak, tools.tolerance, allowance)
+        self._constraints, self._solutions = [given], [oracle.program.image[:0]]
+        self._answers = [
+            (given[:0], given[:0], np.zeros(0, dtype=bool), np.zeros((0, oracle.program.shape[0])))
+        ]
+        self._tickets = np.full(len(given) + 1, NONE)  # One for each constraint, and the last for NONE.
+        self._count, self._margins, self._is_finished = 0, (0.0, 1.0), False
+
+    def survey(self, tickets: Ints) -> None:
+        """Solve the program of every first ray, so that all later rays inherit bounds on their shortfalls."""
+        pending = self._enumerator.pending()
+        hints = np.tile(tickets, (len(pending.rays), 1))
+        questions = self._questions._replace(queries=pending.rays, allowance=None, hints=hints)
+        self._use(pending, self._oracle.ask(questions))
+
+    def solve_and_offer(self, queries: Scalars) -> None:
+        """Cut with the answers to these queries, which need not be rays."""
+        self.offer(queries, self._oracle.ask(self._questions._replace(queries=queries, allowance=None)))
+
+    def offer(self, queries: Scalars, answers: Answers) -> None:
+        """Cut with answers that were found without an allowance."""
+        self._log(queries[answers.asked], answers)
+        self._cut(answers, answers.is_cut, np.full(len(answers.asked), NONE))
+
+    def finish(self) -> None:
+        """Ask about rays, and cut off those that fall short, until none is left."""
+        run = self._oracle.run
+        while len((pending := self._enumerator.pending()).names):
+            run.check()
+            questions = self._questions._replace(
+                queries=pending.rays, hints=self._tickets[pending.constraints]
+            )
+            self._use(pending, self._oracle.ask(questions))
+            run.progress(f"{self._count:,} programs solved, {len(self._tickets) - 1:,} cuts")
+        self._is_finished = True
+
+    def findings(self) -> Findings:
+        """What has been established so far."""
+        outline, (zero, nonzero) = self._enumerator.outline(), self._enumerator.margins()
+        queries, generators, bounded, multipliers = map(np.concatenate, zip(*self._answers, strict=True))
+        return Findings(
+            outline,
+            essential_constraints(outline.incidence),
+            np.concatenate(self._constraints),
+            np.concatenate(self._solutions),
+            queries,
+            generators,
+            bounded,
+            multipliers,
+            self._is_finished,
+            (max(zero, self._margins[0]), min(nonzero, self._margins[1])),
+        )
+
+    def _use(self, pending: Pending, answers: Answers) -> None:
+        queries, names, tolerance = (
+            pending.rays[answers.asked],
+            pending.names[answers.asked],
+            self._questions.tolerance,
+        )
+        shortfalls, size = -(queries * answers.generators).sum(axis=1), sizes(answers.generators)
+        excess = (shortfalls - queries @ self._questions.allowance * answers.bounded.astype(int)) / size
+        cuts = answers.is_cut & (excess > tolerance)
+        if not (cuts | answers.bounded).all():
+            raise Trouble("an unbounded program gave no clear direction")
+        relative = as_floats(shortfalls / size)
+        is_zero = relative <= tolerance
+        zero, nonzero = relative.max(where=is_zero, initial=0.0), relative.min(where=~is_zero, initial=1.0)
+        self._margins = max(zero, self._margins[0]), min(nonzero, self._margins[1])
+        bounds = np.where(answers.bounded, np.where(is_zero, 0.0, as_floats(shortfalls)), np.inf)
+        self._enumerator.record(names, bounds, np.where(cuts, NONE, self._count + np.arange(len(names))))
+        self._log(queries, answers)
+        self._cut(answers, cuts, names)
+
+    def _log(self, queries: Scalars, answers: Answers) -> None:
+        self._answers.append((queries, answers.generators, answers.bounded, answers.multipliers))
+        self._count += len(queries)
+
+    def _cut(self, answers: Answers, cuts: Bools, seeds: Ints) -> None:
+        if cuts.any():
+            self._constraints.append(answers.generators[cuts])
+            self._solutions.append(answers.solutions[cuts[answers.is_cut]])
+            self._tickets = np.concatenate([self._tickets[:-1], answers.tickets[cuts], [NONE]])
+            self._enumerator.cut(normalised(self._constraints[-1]), seeds[cuts])

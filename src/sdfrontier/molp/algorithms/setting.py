@@ -1,0 +1,108 @@
+"""What every method starts from, and what it returns."""
+
+from collections.abc import Callable
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.molp.arithmetic import Scalars, as_floats, like, normalised, zeros
+from sdfrontier.molp.enumerators.interface import Enumerator
+from sdfrontier.molp.incidence import Incidence
+from sdfrontier.molp.lp.program import Answers, Oracle, Program, Questions
+from sdfrontier.molp.solution import Status
+from sdfrontier.molp.standard import Standard
+from sdfrontier.molp.tolerances import NEGLIGIBLE
+from sdfrontier.numerics.arrays import Floats, Ints
+
+
+class Tools(NamedTuple):
+    """The parts that a method is put together from. They fix its arithmetic."""
+
+    oracle: Callable[[Program], Oracle]
+    enumerator: Callable[[Scalars], Enumerator]
+    tolerance: float
+
+
+class Image(NamedTuple):
+    """An upper image or its approximations, in units in which y is the objectives divided by `units`."""
+
+    status: Status
+    units: Scalars
+    generators: Scalars  # Rows (y, 1) and (direction, 0).
+    preimages: Scalars
+    halfspaces: Scalars  # Rows (w, -b), for w·y ≥ b.
+    duals: Scalars
+    incidence: Incidence | None = None  # Halfspaces, and last the face at infinity, by generators.
+    gap: float = inf
+    margins: tuple[float, float] = (0.0, 1.0)  # As `Enumerator.margins`.
+
+
+class Setting(NamedTuple):
+    """A feasible problem whose objectives have been scaled to about 1; the cone is in the same units."""
+
+    tools: Tools
+    oracle: Oracle
+    units: Scalars
+    cone: Scalars
+    normals: Scalars
+    parameter: Scalars
+    epsilon: float
+    point: Scalars  # The generator of a feasible x.
+    preimage: Scalars
+    tickets: Ints  # Those of the programs solved so far.
+    guess: Image | None  # What floating point found, if this is the exact run.
+
+    def without_vertices(self, status: Status) -> Image:
+        """The answer for an image that holds a line."""
+        (m, n), d = self.oracle.program.shape, len(self.point)
+        return Image(status, self.units, *(zeros(self.point, 0, width) for width in (d, n, d, m)), gap=0.0)
+
+    def in_own_units(self, guess: Image) -> tuple[Floats, Floats]:
+        """The generators and the halfspaces of a guess."""
+        ratios = np.append(guess.units / as_floats(self.units), 1.0)
+        return guess.generators * ratios, guess.halfspaces / ratios
+
+
+def generic(count: int) -> Floats:
+    """Numbers from 1 to 2 with no simple relation among them."""
+    return 1.0 + np.sqrt(np.arange(count) + np.pi) * 1000.0 % 1.0
+
+
+def lifted(rows: Scalars) -> Scalars:
+    """The rows with a 0 appended."""
+    return np.concatenate([rows, zeros(rows, *rows.shape[:-1], 1)], axis=-1)
+
+
+def set_up(standard: Standard, tools: Tools, epsilon: float, guess: Image | None) -> Setting:
+    """Find a feasible point, and scale each objective by its size at the optima of a few weights."""
+    oracle = tools.oracle(standard.program)
+    image = standard.program.image
+    largest = np.abs(as_floats(image[:-1]) * oracle.units[: image.shape[1]]).max(axis=1)
+    largest = _powers_of_two(np.where(largest > 0, largest, 1.0))
+    oracle.retarget(image / like(image, np.append(largest, 1.0))[:, None])
+    answers = _probe(oracle, normalised(standard.normals * like(image, largest)), tools.tolerance)
+    points = answers.solutions[answers.bounded]
+    sizes = np.sort(np.abs(as_floats(points)) @ np.abs(as_floats(image[:-1].T)), axis=0)
+    telling = (sizes > 100 * NEGLIGIBLE * largest).sum(axis=0)
+    medians = sizes[len(sizes) - np.maximum((telling + 1) // 2, 1), np.arange(len(largest))]
+    units = like(image, _powers_of_two(np.where(telling > 0, medians, largest)))
+    oracle.retarget(np.vstack([image[:-1] / units[:, None], image[-1:]]))
+    cone, normals = normalised(standard.cone / units), normalised(standard.normals * units)
+    point = oracle.program.image @ points[-1] + oracle.program.offset
+    parameter = standard.parameter / units
+    return Setting(
+        tools, oracle, units, cone, normals, parameter, epsilon, point, points[-1], answers.tickets, guess
+    )
+
+
+def _probe(oracle: Oracle, normals: Scalars, tolerance: float) -> Answers:
+    """Answers for some edges of the dual cone, and for its middle. At least one of them is a point."""
+    middle = lifted(generic(len(normals)) @ as_floats(normals))
+    queries = normalised(np.vstack([lifted(normals[: 2 * normals.shape[1]]), like(normals, middle)]))
+    answers = oracle.ask(Questions(queries, middle, tolerance))
+    return answers if answers.bounded.any() else oracle.ask(Questions(queries[:1] * 0, middle, tolerance))
+
+
+def _powers_of_two(values: Floats) -> Floats:
+    return np.exp2(np.rint(np.log2(values)))

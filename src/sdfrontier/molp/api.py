@@ -1,0 +1,95 @@
+"""Solving a vector linear program."""
+
+from dataclasses import replace
+from math import isfinite
+from numbers import Real
+
+from sdfrontier.molp.problem import Problem
+from sdfrontier.molp.solution import Solution
+from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.extras import require
+from sdfrontier.runtime.run import Cancelled, Run, Stop
+from sdfrontier.runtime.settings import Settings
+
+METHODS = ("auto", "benson", "dual-benson", "simplex")
+ENUMERATORS = ("incremental", "cdd")
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "auto",
+    enumerator: str | None = None,
+    exact: bool = False,
+    epsilon: float = 0.0,
+    settings: Settings | None = None,
+) -> Solution:
+    """The upper image of a minimisation, or the lower image of a maximisation.
+
+    Args:
+        method: "benson" (outer approximation), "dual-benson" (inner approximation), "simplex" (parametric),
+            or "auto", which chooses from the problem's shape.
+        enumerator: "incremental" or "cdd", which needs the `cdd` extra. By default the former, and with
+            `exact` the latter.
+        exact: Whether to work in rationals. The solution then has them in `exact`.
+        epsilon: Stop when the outer approximation, moved by epsilon times the duality parameter, lies in
+            the inner one.
+
+    Raises:
+        InputError: An option is unknown or out of range, or an extra is missing.
+    """
+    with Run(settings) as run:
+        return solve_in(run, problem, method=method, enumerator=enumerator, exact=exact, epsilon=epsilon)
+
+
+def solve_in(
+    run: Run,
+    problem: Problem,
+    *,
+    method: str = "auto",
+    enumerator: str | None = None,
+    exact: bool = False,
+    epsilon: float = 0.0,
+) -> Solution:
+    """`solve` as one phase of a larger computation."""
+    enumerator = enumerator or ("cdd" if exact else "incremental")
+    _check(problem, method, enumerator, epsilon)
+    from sdfrontier.molp.assembly import assemble, empty_solution
+    from sdfrontier.molp.attempts import Task, solve_exactly, solve_in_floats
+    from sdfrontier.molp.lp.program import Infeasible, Trouble
+
+    started = run.seconds
+    task = Task(problem, _choice(problem) if method == "auto" else method, enumerator, float(epsilon), run)
+    facts = {"method": task.method, "epsilon": task.epsilon}
+    try:
+        solution = assemble(problem, *(solve_exactly if exact else solve_in_floats)(task), **facts)
+    except Infeasible:
+        solution = empty_solution(problem, "infeasible", **facts)
+    except Cancelled:
+        solution = empty_solution(problem, "incomplete", **facts)
+    except Trouble:
+        solution, run.stop = empty_solution(problem, "incomplete", **facts), Stop.NUMERICAL_TROUBLE
+    stop = run.stop if solution.status == "incomplete" else Stop.FINISHED
+    return replace(solution, stop=stop, seconds=run.seconds - started)
+
+
+def _check(problem: Problem, method: str, enumerator: str, epsilon: float) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a molp.Problem, not {type(problem).__name__}")
+    for name, value, known in (("method", method, METHODS), ("enumerator", enumerator, ENUMERATORS)):
+        if value not in known:
+            raise InputError(f"unknown {name} {value!r}; choose from {', '.join(known)}")
+    if not (isinstance(epsilon, Real) and isfinite(epsilon) and epsilon >= 0):
+        raise InputError(f"epsilon must be a finite number, 0 or more, not {epsilon!r}")
+    if epsilon and method == "simplex":
+        raise InputError("the simplex lists the whole image; for an epsilon, use benson or dual-benson")
+    if enumerator == "cdd":
+        require(
+            "cdd.gmp",
+            "cdd",
+            "the enumerator 'cdd' (the default for exact answers; 'incremental' is the other)",
+        )
+
+
+def _choice(problem: Problem) -> str:
+    return "dual-benson"

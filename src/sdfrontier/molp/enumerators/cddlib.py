@@ -1,0 +1,104 @@
+"""The enumerator that calls cddlib, in floats or in GMP's rationals."""
+
+import pickle
+import subprocess
+import sys
+from contextlib import suppress
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from sdfrontier.molp.arithmetic import Scalars, as_fractions, as_rationals, is_exact, normalised
+from sdfrontier.molp.enumerators import cdd_call
+from sdfrontier.molp.enumerators.interface import NONE, Enumerator, Outline, Pending
+from sdfrontier.molp.incidence import Incidence
+from sdfrontier.molp.lp.program import Trouble
+from sdfrontier.molp.tolerances import ROUNDING
+from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.runtime.run import Run
+
+QUICK_WORK = 1e5  # Constraints times the most rays that they can have, up to which no process is started.
+POLL_SECONDS = 0.05
+
+
+class CddEnumerator(Enumerator):
+    """cddlib has no incremental interface, so a whole round of cuts is followed by a new enumeration.
+
+    A ray is recognised in the next round by the old constraints that it lies on.
+    """
+
+    batch_size = 1 << 30
+
+    def __init__(self, constraints: Scalars, tolerance: float, run: Run) -> None:
+        self._tolerance, self._run = tolerance, run
+        self._constraints = constraints[:0]
+        self._on: list[frozenset[int]] = []
+        self._witnesses, self._shortfalls = np.zeros(0, np.int64), np.zeros(0)
+        self._margins = (0.0, 1.0)
+        self.cut(constraints, np.full(len(constraints), NONE))
+
+    def pending(self) -> Pending:
+        names = np.flatnonzero(self._witnesses == NONE)
+        return Pending(names, self._rays[names], np.empty((len(names), 0), np.int64))
+
+    def record(self, names: Ints, shortfalls: Floats, witnesses: Ints) -> None:
+        self._shortfalls[names], self._witnesses[names] = shortfalls, witnesses
+
+    def cut(self, constraints: Scalars, seeds: Ints) -> None:
+        if not len(constraints):
+            return
+        old, known = len(self._constraints), {on: name for name, on in enumerate(self._on)}
+        self._constraints = np.vstack([self._constraints, constraints])
+        self._rays, self._on = self._enumerate()
+        names = np.array([known.get(frozenset(k for k in on if k < old), NONE) for on in self._on], np.int64)
+        if not is_exact(constraints) and np.isin(seeds[seeds != NONE], names).any():
+            raise Trouble("cddlib's tolerance hides a cut")
+        self._witnesses = np.append(self._witnesses, NONE)[names]
+        self._shortfalls = np.append(self._shortfalls, np.inf)[names]
+
+    def outline(self) -> Outline:
+        incidence = Incidence.of([list(on) for on in self._on], len(self._constraints)).transposed()
+        return Outline(self._rays, self._witnesses, self._shortfalls, incidence)
+
+    def margins(self) -> tuple[float, float]:
+        return self._margins
+
+    def _enumerate(self) -> tuple[Scalars, list[frozenset[int]]]:
+        """The rays, and the constraints of each. In floats those are recomputed at our own tolerance."""
+        exact = is_exact(self._constraints)
+        rows, on = self._call(
+            (as_fractions(self._constraints) if exact else self._constraints).tolist(), exact
+        )
+        if exact:
+            return normalised(as_rationals(np.array(rows, dtype=object))), on
+        if not rows:
+            raise Trouble("cddlib found its floating-point arithmetic inconsistent")
+        rays = normalised(np.array(rows))
+        rays[np.abs(rays) <= ROUNDING] = 0.0
+        products = rays @ self._constraints.T
+        is_on = np.abs(products) <= self._tolerance
+        self._margins = np.abs(products[is_on]).max(initial=0.0), products[~is_on].min(initial=1.0)
+        return rays, [frozenset(np.flatnonzero(row).tolist()) for row in is_on]
+
+    def _call(self, rows: list[Any], exact: bool) -> Any:
+        """cddlib cannot be interrupted, so all but small jobs go to a process that can be ended."""
+        count, half = len(rows), (len(rows[0]) - 1) // 2
+        if count * comb(max(count - half, half), half) <= QUICK_WORK:
+            return cdd_call.extreme_rays(rows, exact)
+        command, pipe = [sys.executable, "-P", cdd_call.__file__], subprocess.PIPE
+        job: bytes | None = pickle.dumps((rows, exact))
+        with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as child:
+            try:
+                while True:
+                    with suppress(subprocess.TimeoutExpired):
+                        output = child.communicate(job, timeout=POLL_SECONDS)[0]
+                        break
+                    job = None
+                    self._run.check()
+            finally:
+                child.kill()
+        if child.returncode:
+            self._run.check()
+            raise Trouble(f"cddlib ended with status {child.returncode}")
+        return pickle.loads(output)

@@ -1,0 +1,45 @@
+"""Which constraints of a cone give facets, from the incidences alone."""
+
+import numpy as np
+
+from sdfrontier.molp.incidence import Incidence
+from sdfrontier.numerics.arrays import Bools, Ints
+from sdfrontier.runtime.jit import lean_kernel
+
+
+def essential_constraints(incidence: Incidence) -> Ints:
+    """Those whose rays no other constraint holds all of; of equal ones, the first.
+
+    The pairs must come ray by ray.
+    """
+    n_constraints, n_rays, constraints, rays = incidence
+    counts = np.bincount(constraints, minlength=n_constraints)
+    starts = np.concatenate([[0], np.cumsum(counts)])
+    essential = counts > 0
+    work = np.zeros((2, n_constraints), np.int64)
+    ray_starts = np.searchsorted(rays, np.arange(n_rays + 1))
+    _strike_covered(constraints, ray_starts, starts, np.empty_like(rays), work, essential)
+    return np.flatnonzero(essential)
+
+
+@lean_kernel
+def _strike_covered(
+    constraints: Ints, ray_starts: Ints, starts: Ints, rays: Ints, work: Ints, essential: Bools
+) -> None:
+    hits, filled = work[0], work[1]
+    for ray in range(len(ray_starts) - 1):
+        for own in constraints[ray_starts[ray] : ray_starts[ray + 1]]:
+            rays[starts[own] + filled[own]] = ray
+            filled[own] += 1
+    for own in range(len(essential)):
+        level, rivals = own * len(ray_starts), 0
+        for ray in rays[starts[own] : starts[own + 1]]:
+            is_first, rivals = level == own * len(ray_starts), 0
+            for other in constraints[ray_starts[ray] : ray_starts[ray + 1]]:
+                outranks = filled[other] > filled[own] or (filled[other] == filled[own] and other < own)
+                if outranks and (is_first or hits[other] == level):
+                    hits[other], rivals = level + 1, rivals + 1
+            level += 1
+            if rivals == 0:
+                break
+        essential[own] &= rivals == 0

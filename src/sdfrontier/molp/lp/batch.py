@@ -1,0 +1,145 @@
+"""A batch of queries in one compiled call, each started from the most promising basis at hand."""
+
+from typing import NamedTuple
+
+from sdfrontier.molp.lp.basis import assign, dot
+from sdfrontier.molp.lp.primal import SOLVED, UNBOUNDED, Simplex, break_tie, minimise, reprice, set_costs
+from sdfrontier.numerics.arrays import Bools, Floats, Ints
+from sdfrontier.runtime.jit import lean_kernel, subkernel
+
+NEXT, ANSWERS, CUTS = range(3)
+
+
+class Shelf(NamedTuple):
+    """Saved states, one a row, and this thread's own. A state begins with the query that it answered."""
+
+    floats: Floats
+    ints: Ints  # A row begins with the number of the inverse's slots in use; they end the floats.
+    readable: Bools
+    writable: Ints  # The rows that this thread may overwrite.
+    own_floats: Floats
+    own_ints: Ints
+
+
+class Batch(NamedTuple):
+    """The fields of `Questions` and of `Answers`, and the counters NEXT, ANSWERS and CUTS."""
+
+    queries: Floats
+    tiebreak: Floats
+    tolerance: float
+    allowance: Floats
+    all_are_cuts: bool
+    hints: Ints
+    offset: Floats
+    counters: Ints
+    cut_rows: Floats  # The normalised generators of the cuts.
+    asked: Ints
+    generators: Floats
+    bounded: Bools
+    is_cut: Bools
+    multipliers: Floats
+    tickets: Ints
+    solutions: Floats
+
+
+@subkernel
+def _copy_state(lp: Simplex, floats: Floats, ints: Ints, new_floats: Floats, new_ints: Ints) -> None:
+    slots, m = lp.basis.inverse.shape
+    assign(new_floats, 1.0, floats[: len(floats) - (slots - ints[0]) * m])
+    for k in range(len(ints)):
+        new_ints[k] = ints[k]
+
+
+@subkernel
+def _distance(query: Floats, state: Floats) -> float:
+    total = 0.0
+    for k in range(len(query)):
+        total += abs(query[k] - state[k])
+    return total
+
+
+@subkernel
+def _start_near(lp: Simplex, shelf: Shelf, query: Floats, hints: Ints) -> None:
+    """Continue from the state, own or hinted, whose query was nearest."""
+    best, least = -1, _distance(query, shelf.own_floats)
+    for ticket in hints:
+        if ticket >= 0 and shelf.readable[ticket]:
+            distance = _distance(query, shelf.floats[ticket])
+            if distance < least:
+                best, least = ticket, distance
+    if best >= 0:
+        _copy_state(lp, shelf.floats[best], shelf.ints[best], shelf.own_floats, shelf.own_ints)
+    assign(shelf.own_floats, 1.0, query)
+
+
+@subkernel
+def _is_answered(batch: Batch, query: Floats) -> bool:
+    for cut in range(batch.counters[CUTS] - 1, -1, -1):
+        product = 0.0
+        for k in range(len(query)):
+            product += query[k] * batch.cut_rows[cut, k]
+        if product < -batch.tolerance:
+            return True
+    return False
+
+
+@subkernel
+def _generate(lp: Simplex, batch: Batch, bounded: bool, generator: Floats) -> float:
+    """Write the generator of the current point or direction, and return its size."""
+    size = 0.0
+    for k in range(len(generator)):
+        generator[k] = dot(lp.image[k], lp.point.x) + batch.offset[k] if bounded else lp.generator[k]
+        size = max(size, abs(generator[k]))
+    return size
+
+
+@subkernel
+def _answer(lp: Simplex, shelf: Shelf, batch: Batch, query: Floats) -> int:
+    """Solve one query, and write its answer."""
+    row, cut = batch.counters[ANSWERS], batch.counters[CUTS]
+    status = minimise(lp, query, batch.tolerance, batch.multipliers[row])
+    if status not in (SOLVED, UNBOUNDED):
+        return status
+    bounded, generator = status == SOLVED, batch.generators[row]
+    size = _generate(lp, batch, bounded, generator)
+    falls_short = dot(query, generator) + dot(query, batch.allowance) < -batch.tolerance * size
+    is_cut = batch.all_are_cuts or falls_short or not bounded
+    if is_cut and bounded:
+        status = break_tie(lp, batch.tiebreak)
+        if status != SOLVED:
+            return status
+        size = _generate(lp, batch, bounded, generator)
+    batch.asked[row], batch.bounded[row], batch.is_cut[row] = batch.counters[NEXT], bounded, is_cut
+    batch.tickets[row] = -1
+    if is_cut:
+        assign(batch.solutions[cut], 1.0, (lp.point.x if bounded else lp.direction)[: lp.image.shape[1]])
+        assign(batch.cut_rows[cut], 1.0 / size, generator)
+        ticket = batch.tickets[row] = shelf.writable[cut % len(shelf.writable)]
+        _copy_state(lp, shelf.own_floats, shelf.own_ints, shelf.floats[ticket], shelf.ints[ticket])
+    batch.counters[ANSWERS] += 1
+    batch.counters[CUTS] += is_cut
+    return SOLVED
+
+
+@lean_kernel
+def work_through(lp: Simplex, shelf: Shelf, batch: Batch) -> int:
+    """Answer the queries from NEXT on. After any status but SOLVED, another call resumes the work."""
+    while batch.counters[NEXT] < len(batch.queries):
+        query = batch.queries[batch.counters[NEXT]]
+        if batch.all_are_cuts or not _is_answered(batch, query):
+            _start_near(lp, shelf, query, batch.hints[batch.counters[NEXT]])
+            status = _answer(lp, shelf, batch, query)
+            if status != SOLVED:
+                return status
+            lp.fuel[0] -= 1
+        batch.counters[NEXT] += 1
+    return SOLVED
+
+
+@lean_kernel
+def price_image(lp: Simplex, queries: Floats, reduced: Floats) -> None:
+    """The reduced costs of each query at the current basis."""
+    for k in range(len(queries)):
+        size = set_costs(lp, queries[k])
+        reprice(lp.matrix, lp.basis, lp.point)
+        assign(reduced[k], size, lp.point.reduced)

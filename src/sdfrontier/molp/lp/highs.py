@@ -1,0 +1,125 @@
+"""The oracle for large sparse programs: HiGHS, warm-started, with every answer checked."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from sdfrontier.molp.arithmetic import Scalars, sums_by
+from sdfrontier.molp.lp.program import Infeasible, Program, Questions, Reply, SerialOracle, Trouble
+from sdfrontier.molp.lp.scaling import scaled
+from sdfrontier.molp.tolerances import HIGHS_ACCEPTED, HIGHS_FEASIBLE, NEGLIGIBLE
+from sdfrontier.numerics.arrays import Bools, Floats
+from sdfrontier.runtime.run import Run
+
+CHOOSE, DUAL, PRIMAL = 0, 1, 4  # Values of HiGHS's simplex_strategy.
+SLICE_SECONDS = 0.5  # HiGHS returns this often, so that Ctrl-C is seen.
+_Status = highspy.HighsModelStatus
+
+
+class HighsOracle(SerialOracle):
+    """One long-lived model whose costs change. A second one, of the recession cone, finds directions."""
+
+    def __init__(self, program: Program, run: Run) -> None:
+        super().__init__(program, run)
+        self._data = scaled(program)
+        self.units = self._data.units
+        self._model = self._new_model(self._data.lower, self._data.upper)
+        self._cone: Any = None
+        self._is_feasible = False
+
+    def solve(self, query: Scalars, questions: Questions) -> Reply:
+        n, (_, lower, upper, units) = self.program.shape[1], self._data
+        image = self.program.image * units[:n]
+        size = float(np.abs(query) @ np.abs(image).max(axis=1)) or 1.0
+        costs = query @ image / size
+        found = self._optimum(self._model, costs, lower, upper)
+        if (
+            found is None
+            and not self._is_feasible
+            and not self._optimum(self._model, 0 * costs, lower, upper)
+        ):
+            raise Infeasible
+        self._is_feasible = True
+        if found is not None:
+            return Reply(True, found[0] * units[:n], found[1] * size / units[n:])
+        return Reply(False, self._direction(costs) * units[:n], np.zeros(len(units) - n))
+
+    def basis(self) -> tuple[Bools, Bools, Bools]:
+        """Which variables and rows are basic, at their lower bound, and at their upper."""
+        basis, kinds = self._model.getBasis(), highspy.HighsBasisStatus
+        status = np.array([int(s) for s in (*basis.col_status, *basis.row_status)])
+        return status == int(kinds.kBasic), status == int(kinds.kLower), status == int(kinds.kUpper)
+
+    def _direction(self, costs: Floats) -> Floats:
+        """The best direction within the unit box."""
+        n = len(costs)
+        lower, upper = np.where(self.program.finite, 0.0, [[-np.inf], [np.inf]])
+        lower[:n], upper[:n] = np.maximum(lower[:n], -1.0), np.minimum(upper[:n], 1.0)
+        self._cone = self._cone or self._new_model(lower, upper)
+        found = self._optimum(self._cone, costs, lower, upper)
+        if found is None or costs @ found[0] > -HIGHS_FEASIBLE:
+            raise Trouble("HiGHS found neither an optimum nor a direction")
+        return found[0]
+
+    def _optimum(
+        self, model: Any, costs: Floats, lower: Floats, upper: Floats
+    ) -> tuple[Floats, Floats] | None:
+        """x and the multipliers, or None if there is no optimum. Anything doubtful is solved again, cold."""
+        model.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        for strategy in (CHOOSE, DUAL, PRIMAL):
+            model.setOptionValue("simplex_strategy", strategy)
+            status = self._run(model)
+            if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
+                return None
+            if status == _Status.kInfeasible and not self._is_feasible:
+                return None
+            if status == _Status.kOptimal:
+                solution = model.getSolution()
+                x, multipliers = np.array(solution.col_value), np.array(solution.row_dual)
+                if self._residual(costs, x, multipliers, lower, upper) <= HIGHS_ACCEPTED:
+                    return np.where(np.abs(x) > NEGLIGIBLE, x, 0.0), multipliers
+            model.clearSolver()
+        raise Trouble(f"HiGHS ended with: {model.modelStatusToString(status)}")
+
+    def _run(self, model: Any) -> Any:
+        seconds = SLICE_SECONDS
+        while True:
+            self.run.check()
+            model.setOptionValue("time_limit", model.getRunTime() + min(seconds, self.run.seconds_left))
+            model.run()
+            if model.getModelStatus() != _Status.kTimeLimit:
+                return model.getModelStatus()
+            seconds += SLICE_SECONDS
+
+    def _residual(self, costs: Floats, x: Floats, multipliers: Floats, lower: Floats, upper: Floats) -> float:
+        """The worst violation of feasibility and of complementary slackness."""
+        rows, columns, values = self.program.rows, self.program.columns, self._data.values
+        point = np.concatenate([x, sums_by(rows, values * x[columns], len(multipliers))])
+        reduced = np.concatenate([costs - sums_by(columns, values * multipliers[rows], len(x)), multipliers])
+        room = np.array([point - lower, upper - point]) / (1.0 + np.abs(point))
+        wasted = np.abs(reduced) * np.minimum(np.where(reduced > 0, room[0], room[1]), 1.0)
+        return float(np.max([-room.min(), wasted.max()]))
+
+    def _new_model(self, lower: Floats, upper: Floats) -> Any:
+        m, n = self.program.shape
+        model = highspy.Highs()
+        model.setOptionValue("output_flag", False)
+        model.setOptionValue("solver", "simplex")
+        model.setOptionValue("primal_feasibility_tolerance", HIGHS_FEASIBLE)
+        model.setOptionValue("dual_feasibility_tolerance", HIGHS_FEASIBLE)
+        none = np.zeros(0, dtype=np.int32)
+        model.addRows(m, lower[n:], upper[n:], 0, none, none, np.zeros(0))
+        starts, rows = np.searchsorted(self.program.columns, np.arange(n)), self.program.rows
+        values = self._data.values
+        model.addCols(
+            n,
+            np.zeros(n),
+            lower[:n],
+            upper[:n],
+            len(rows),
+            starts.astype(np.int32),
+            rows.astype(np.int32),
+            values,
+        )
+        return model

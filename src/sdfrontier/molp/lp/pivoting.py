@@ -1,0 +1,160 @@
+"""Steps of the bounded-variable primal simplex, with steepest-edge pricing (Goldfarb and Reid, 1977).
+
+Against degeneracy each basic variable carries an infinitesimal shift, which decides ties in the ratio
+test. The shifts never enter a value, so the answer is that of the program as given.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.molp.lp.basis import (
+    Basis,
+    Matrix,
+    add,
+    add_multipliers,
+    clear,
+    dot,
+    exchange,
+    load_row,
+    subtract_rows,
+)
+from sdfrontier.molp.tolerances import FEASIBLE, PIVOT, PIVOT_SHARE, TIED_STEP
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.runtime.jit import subkernel
+
+OWN_BOUND, NO_BOUND = -1, -2
+GOLDEN_RATIO = 0.6180339887498949  # Its multiples, modulo 1, serve as random shifts.
+
+
+class Point(NamedTuple):
+    """A basic solution and its prices. Arrays have an entry for each variable, `shifts` for each basic one."""
+
+    lower: Floats
+    upper: Floats
+    x: Floats
+    weights: Floats  # The squared lengths of the edges.
+    shifts: Floats
+    costs: Floats
+    reduced: Floats
+    rises: Floats  # 1 where a nonbasic variable may rise, otherwise 0.
+    falls: Floats
+    row: Floats  # Working space.
+    overlaps: Floats
+
+
+@subkernel
+def release(basis: Basis, point: Point) -> None:
+    """Let each nonbasic variable move where its bounds allow."""
+    for k in range(len(point.x)):
+        point.rises[k] = point.x[k] < point.upper[k]
+    for k in range(len(point.x)):
+        point.falls[k] = point.x[k] > point.lower[k]
+    for k in basis.basic:
+        point.rises[k] = point.falls[k] = 0.0
+
+
+@subkernel
+def steepest(point: Point, tolerance: float) -> int:
+    """The variable whose edge descends most steeply, or -1 if none descends."""
+    gains, reduced, weights = point.row, point.reduced, point.weights
+    for k in range(len(gains)):
+        gain = point.falls[k] * reduced[k] if reduced[k] > 0.0 else -point.rises[k] * reduced[k]
+        gains[k] = gain * gain if gain > tolerance else 0.0
+    best, slope = -1, 0.0
+    for k in range(len(gains)):
+        if gains[k] > slope * weights[k]:
+            best, slope = k, gains[k] / weights[k]
+    return best
+
+
+@subkernel
+def excess(x: float, lower: float, upper: float) -> float:
+    """How far x is above its upper bound, or (negative) below its lower one; 0 within the tolerance."""
+    beyond = (x - min(max(x, lower), upper)) / (1.0 + abs(x))
+    return beyond if abs(beyond) > FEASIBLE else 0.0
+
+
+@subkernel
+def _stop(x: float, lower: float, upper: float, rate: float) -> float:
+    """The bound that stops a basic variable. An infeasible one stops where it becomes feasible."""
+    if x < lower - FEASIBLE * (1.0 + abs(x)):
+        return lower if rate > 0.0 else -np.inf
+    if x > upper + FEASIBLE * (1.0 + abs(x)):
+        return upper if rate < 0.0 else np.inf
+    return upper if rate > 0.0 else lower
+
+
+@subkernel
+def ratio_test(basis: Basis, point: Point, count: int, entering: int, sign: float) -> int:
+    """The basic variable that ends the step along the loaded column, or OWN_BOUND or NO_BOUND."""
+    x, lower, upper, gaps = point.x, point.lower, point.upper, point.overlaps
+    support, longest = basis.support[:count], np.inf
+    for p in support:
+        k, rate = basis.basic[p], sign * basis.rates[p]
+        gap = (_stop(x[k], lower[k], upper[k], rate) - x[k]) * (1.0 if rate > 0.0 else -1.0)
+        gaps[p] = max(gap, 0.0) if abs(rate) > PIVOT else np.inf
+        longest = min(longest, (gaps[p] + TIED_STEP * (1.0 + abs(x[k]))) / abs(rate))
+    own = upper[entering] - x[entering] if sign > 0.0 else x[entering] - lower[entering]
+    if own <= longest:
+        return NO_BOUND if own == np.inf else OWN_BOUND
+    largest = 0.0
+    for p in support:
+        if gaps[p] <= longest * abs(basis.rates[p]):
+            largest = max(largest, abs(basis.rates[p]))
+    best, least = NO_BOUND, np.inf
+    for p in support:
+        k, rate = basis.basic[p], sign * basis.rates[p]
+        if gaps[p] > longest * abs(rate) or abs(rate) < PIVOT_SHARE * largest:
+            continue
+        if gaps[p] <= TIED_STEP and point.shifts[p] * rate >= 0.0:
+            point.shifts[p] = -np.copysign(1.0 + (k + entering) * GOLDEN_RATIO % 1.0, rate)
+        delay = -abs(rate) - 1.0 / PIVOT if lower[k] == upper[k] else -point.shifts[p] / rate
+        if delay < least:
+            best, least = np.int64(p), delay
+    return best
+
+
+@subkernel
+def step(matrix: Matrix, basis: Basis, point: Point, count: int, entering: int, sign: float, p: int) -> None:
+    """Move along the loaded column as far as the ratio test allows, and pivot if a basic variable stops it."""
+    x, lower, upper = point.x, point.lower, point.upper
+    if p == OWN_BOUND:
+        stopped, bound = entering, upper[entering] if sign > 0.0 else lower[entering]
+        length = bound - x[entering]
+    else:
+        stopped = basis.basic[p]
+        bound = _stop(x[stopped], lower[stopped], upper[stopped], sign * basis.rates[p])
+        length = sign * max(sign * (bound - x[stopped]) / basis.rates[p], 0.0)
+    if length != 0.0:
+        x[entering] += length
+        for moved in basis.support[:count]:
+            x[basis.basic[moved]] += length * basis.rates[moved]
+    x[stopped] = bound
+    point.rises[entering] = point.falls[entering] = 0.0
+    point.rises[stopped], point.falls[stopped] = bound < upper[stopped], bound > lower[stopped]
+    if p != OWN_BOUND:
+        shift = 0.0 if lower[stopped] == upper[stopped] else -point.shifts[p] / basis.rates[p]
+        add(point.shifts, shift, basis.rates)
+        point.shifts[p] = shift
+        _update_prices(matrix, basis, point, count, entering, p)
+        exchange(basis, count, p, entering)
+
+
+@subkernel
+def _update_prices(matrix: Matrix, basis: Basis, point: Point, count: int, entering: int, p: int) -> None:
+    """The reduced costs and edge lengths after the coming pivot."""
+    n = len(matrix.column_starts) - 1
+    row, overlaps, weights = point.row, point.overlaps, point.weights
+    load_row(matrix, basis, p, row)
+    clear(overlaps)
+    add_multipliers(basis, count, overlaps[n:])
+    subtract_rows(matrix, overlaps[n:], overlaps)
+    reciprocal, length = 1.0 / basis.rates[p], 1.0 + dot(basis.rates, basis.rates)
+    for k in range(len(row)):
+        ratio = row[k] * reciprocal
+        weights[k] = max(weights[k] + ratio * (ratio * length - 2.0 * overlaps[k]), 1.0 + ratio * ratio)
+    price = point.reduced[entering] * reciprocal
+    add(point.reduced, -price, row)
+    point.reduced[entering], point.reduced[basis.basic[p]] = 0.0, price
+    weights[basis.basic[p]] = length * reciprocal * reciprocal

@@ -1,0 +1,230 @@
+"""The primal simplex from a given basis to an answer whose residuals have been recomputed from the data."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.molp.lp.basis import (
+    Basis,
+    Matrix,
+    add,
+    add_multipliers,
+    assign,
+    clear,
+    dot,
+    find_support,
+    invert,
+    load_column,
+    subtract_rows,
+)
+from sdfrontier.molp.lp.pivoting import NO_BOUND, Point, excess, ratio_test, release, steepest, step
+from sdfrontier.molp.tolerances import DRIFT, FEASIBLE, INFEASIBLE, NEGLIGIBLE, OPTIMAL, TIED_COST
+from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.runtime.jit import subkernel
+
+SOLVED, UNBOUNDED, EMPTY, PAUSED, FAILED = range(5)
+ROUNDS = 12  # Of descent and checking, before a program counts as failed.
+REFINEMENTS = 3
+
+
+class Simplex(NamedTuple):
+    """A program in scaled units, and one thread's state in it."""
+
+    matrix: Matrix
+    basis: Basis
+    point: Point
+    image: Floats
+    image_sizes: Floats  # The largest entry of each row of the image.
+    direction: Floats  # The improving direction, after UNBOUNDED.
+    generator: Floats  # The image of that direction.
+    fuel: Ints  # One number: the steps left before a pause.
+
+
+@subkernel
+def set_costs(lp: Simplex, query: Floats) -> float:
+    """Make query·image the objective, divided by the returned size."""
+    size = 0.0
+    for k in range(len(query)):
+        size += abs(query[k]) * lp.image_sizes[k]
+    size = size if size > 0.0 else 1.0
+    clear(lp.point.costs)
+    for k in range(len(query)):
+        if query[k] != 0.0:
+            add(lp.point.costs, query[k] / size, lp.image[k])
+    assign(lp.point.reduced, 1.0, lp.point.costs)
+    return size
+
+
+@subkernel
+def reprice(matrix: Matrix, basis: Basis, point: Point) -> float:
+    """Recompute the reduced costs from the rows' multipliers, refine those, and return the residual."""
+    n = len(matrix.column_starts) - 1
+    reduced, multipliers, residual = point.reduced, point.row[n:], 0.0
+    for turn in range(REFINEMENTS + 1):
+        assign(multipliers, 1.0, reduced[n:])
+        add(multipliers, -1.0, point.costs[n:])
+        assign(reduced, 1.0, point.costs[:n])
+        subtract_rows(matrix, multipliers, reduced)
+        residual = 0.0
+        for p in range(len(basis.basic)):
+            basis.rates[p] = reduced[basis.basic[p]]
+            residual += abs(basis.rates[p])
+        residual /= 1.0 + np.sqrt(len(multipliers) * dot(multipliers, multipliers))
+        if residual <= 0.1 * NEGLIGIBLE or turn == REFINEMENTS:
+            break
+        add_multipliers(basis, find_support(basis, 0.0), reduced[n:])
+    for k in basis.basic:
+        reduced[k] = 0.0
+    return residual
+
+
+@subkernel
+def recompute(matrix: Matrix, basis: Basis, point: Point) -> float:
+    """One step of iterative refinement of the basic variables. Returns the residual before it."""
+    n = len(matrix.column_starts) - 1
+    x, values, sizes = point.x, point.row[n:], point.overlaps[n:]
+    clear(values)
+    clear(sizes)
+    for j in range(n):
+        if x[j] != 0.0:
+            for k in range(matrix.column_starts[j], matrix.column_starts[j + 1]):
+                term = matrix.column_values[k] * x[j]
+                values[matrix.column_rows[k]] += term
+                sizes[matrix.column_rows[k]] += abs(term)
+    clear(basis.rates)
+    residual = 0.0
+    for i in range(len(values)):
+        place, error = basis.place[n + i], x[n + i] - values[i]
+        if place >= 0:
+            x[n + i] = values[i]
+        elif error != 0.0:
+            add(basis.rates, error, basis.inverse[-1 - place])
+            residual = max(residual, abs(error) / (1.0 + sizes[i]))
+    for p in range(len(values)):
+        k = basis.basic[p]
+        x[k] = x[k] + basis.rates[p] if abs(x[k] + basis.rates[p]) > NEGLIGIBLE * NEGLIGIBLE else 0.0
+        residual = residual if np.isfinite(x[k]) else np.inf
+    return residual
+
+
+@subkernel
+def _worst_excess(basis: Basis, point: Point) -> float:
+    worst = 0.0
+    for k in basis.basic:
+        worst = max(worst, abs(excess(point.x[k], point.lower[k], point.upper[k])))
+    return worst
+
+
+@subkernel
+def _price_excess(matrix: Matrix, basis: Basis, point: Point) -> None:
+    """Make the sum of the infeasibilities the objective."""
+    clear(point.costs)
+    for k in basis.basic:
+        point.costs[k] = np.sign(excess(point.x[k], point.lower[k], point.upper[k]))
+    assign(point.reduced, 1.0, point.costs)
+    reprice(matrix, basis, point)
+
+
+@subkernel
+def _really_improves(lp: Simplex, entering: int, sign: float, query: Floats, tolerance: float) -> bool:
+    """Record the unbounded edge of the loaded column. Does its image lower the query beyond rounding?"""
+    direction, basis, length = lp.direction, lp.basis, 1.0
+    clear(direction)
+    direction[entering] = sign
+    for p in range(len(basis.basic)):
+        direction[basis.basic[p]] = sign * basis.rates[p]
+        length = max(length, abs(basis.rates[p]))
+    size = 0.0
+    for k in range(len(query)):
+        change = dot(lp.image[k], direction)
+        lp.generator[k] = change if abs(change) > NEGLIGIBLE * length * lp.image_sizes[k] else 0.0
+        size = max(size, abs(lp.generator[k]))
+    return dot(query, lp.generator) < -tolerance * size
+
+
+@subkernel
+def _descend(lp: Simplex, query: Floats, tolerance: float, least_gain: float, repairing: bool) -> int:
+    """Follow descending edges: those of the current costs or, if `repairing`, those toward feasibility."""
+    matrix, basis, point = lp.matrix, lp.basis, lp.point
+    while True:
+        if repairing:
+            _price_excess(matrix, basis, point)
+        entering = steepest(point, least_gain)
+        if entering < 0:
+            return SOLVED
+        if lp.fuel[0] <= 0:
+            return PAUSED
+        lp.fuel[0] -= 1
+        sign = -np.sign(point.reduced[entering])
+        count = load_column(matrix, basis, entering)
+        p = ratio_test(basis, point, count, entering, sign)
+        if p != NO_BOUND:
+            step(matrix, basis, point, count, entering, sign, p)
+        elif _really_improves(lp, entering, sign, query, tolerance):
+            return UNBOUNDED
+        else:
+            point.rises[entering] = point.falls[entering] = 0.0
+
+
+@subkernel
+def _settle(lp: Simplex, rebuild: bool) -> bool:
+    """Bring the point up to full accuracy, with a fresh inverse if asked or needed. Did that succeed?"""
+    matrix, basis, point = lp.matrix, lp.basis, lp.point
+    for turn in range(REFINEMENTS + 1):
+        if rebuild:
+            invert(matrix, basis, point.row)
+            for k in range(len(point.x)):
+                if basis.place[k] < 0:
+                    point.x[k] = min(max(point.x[k], point.lower[k]), point.upper[k])
+        residual = recompute(matrix, basis, point)
+        if residual <= 100 * NEGLIGIBLE:
+            return True
+        rebuild = turn == 1 or (turn == 0 and residual > DRIFT and not rebuild)
+    return False
+
+
+@subkernel
+def minimise(lp: Simplex, query: Floats, tolerance: float, multipliers: Floats) -> int:
+    """Minimise query·image x. SOLVED means feasible and optimal by freshly computed residuals."""
+    matrix, basis, point = lp.matrix, lp.basis, lp.point
+    size, priced = 1.0, False
+    for _ in range(ROUNDS):
+        repairing = _worst_excess(basis, point) > 0.0
+        if not (priced or repairing):
+            size = set_costs(lp, query)
+        if not priced:
+            release(basis, point)
+        accurate = repairing or reprice(matrix, basis, point) <= 100 * NEGLIGIBLE
+        fuel, status = lp.fuel[0], SOLVED
+        if accurate:
+            least_gain = FEASIBLE if repairing else OPTIMAL
+            status = _descend(lp, query, np.inf if repairing else tolerance, least_gain, repairing)
+        if accurate and status == SOLVED and fuel == lp.fuel[0]:
+            if repairing:
+                return EMPTY if _worst_excess(basis, point) > INFEASIBLE else FAILED
+            assign(multipliers, size, point.reduced[lp.image.shape[1] :])
+            return SOLVED
+        if not _settle(lp, not accurate):
+            return FAILED
+        if status != SOLVED:
+            return status
+        priced = accurate and not repairing
+    return FAILED
+
+
+@subkernel
+def break_tie(lp: Simplex, tiebreak: Floats) -> int:
+    """Among the optimal points, go to one that is best for `tiebreak`. Unbounded edges are passed over."""
+    point, ties = lp.point, 0.0
+    for k in range(len(point.x)):
+        tied = abs(point.reduced[k]) <= TIED_COST
+        point.rises[k] *= tied
+        point.falls[k] *= tied
+        ties += point.rises[k] + point.falls[k]
+    if ties == 0.0:
+        return SOLVED
+    set_costs(lp, tiebreak)
+    reprice(lp.matrix, lp.basis, point)
+    status = _descend(lp, tiebreak, np.inf, TIED_COST, np.bool_(False))
+    sound = _settle(lp, np.bool_(False)) and _worst_excess(lp.basis, point) == 0.0
+    return status if sound else FAILED

@@ -1,0 +1,127 @@
+"""The exact oracle: a floating-point basis is verified in rationals, and repaired by pivots if it fails."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from flint import fmpq_mat
+
+from sdfrontier.molp.arithmetic import Scalars, as_floats, sums_by, zeros
+from sdfrontier.molp.lp.program import Infeasible, Program, Questions, Reply, SerialOracle, Trouble
+from sdfrontier.molp.tolerances import ON_PLANE
+from sdfrontier.numerics.arrays import Bools, Objects
+from sdfrontier.numerics.rational_lp import STALLS_BEFORE_BLAND
+
+if TYPE_CHECKING:
+    from sdfrontier.molp.lp.compiled import CompiledOracle
+    from sdfrontier.molp.lp.highs import HighsOracle
+
+
+class RationalOracle(SerialOracle):
+    """Nothing that the guide says is believed: it only chooses where the exact simplex starts."""
+
+    def __init__(self, program: Program, guide: "CompiledOracle | HighsOracle") -> None:
+        super().__init__(program, guide.run)
+        self._guide, self.units = guide, guide.units
+
+    def retarget(self, image: Scalars) -> None:
+        super().retarget(image)
+        self._guide.retarget(as_floats(image))
+
+    def solve(self, query: Scalars, questions: Questions) -> Reply:
+        m, n = self.program.shape
+        with suppress(Trouble, Infeasible):
+            self._guide.ask(Questions(as_floats(query)[None], questions.tiebreak, ON_PLANE))
+        costs = np.concatenate([query @ self.program.image, zeros(query, m)])
+        basic, at_lower, at_upper = self._guide.basis()
+        if len(basic) == n + m and basic.sum() == m:
+            with suppress(ZeroDivisionError):  # The basis is singular.
+                return self._simplex(costs, basic, at_lower, at_upper)
+        nowhere = np.zeros(n + m, dtype=bool)
+        return self._simplex(costs, np.arange(n + m) >= n, nowhere, nowhere)
+
+    def _simplex(self, costs: Objects, basic: Bools, at_lower: Bools, at_upper: Bools) -> Reply:
+        """The primal simplex. While the point is infeasible, the costs are those of its infeasibility."""
+        (lower, upper), (has_lower, has_upper) = self.program.bounds, self.program.finite
+        n, nothing = self.program.shape[1], zeros(costs, len(costs))
+        x = np.where(has_lower & (at_lower | (lower > 0)), lower, nothing)
+        x = np.where(has_upper & (at_upper | (upper < x)), upper, x)
+        basis = _Basis(self.program, basic)
+        x, stalls = basis.completed(x), 0
+        while True:
+            self.run.check()
+            excess = (has_upper & (x > upper)).astype(int) - (has_lower & (x < lower))
+            reduced = basis.reduced(nothing + excess.astype(object) if excess.any() else costs)
+            rises, falls = (
+                (reduced < 0) & ~(has_upper & (x == upper)),
+                (reduced > 0) & ~(has_lower & (x == lower)),
+            )
+            candidates = np.flatnonzero(rises | falls)
+            if not len(candidates) and excess.any():
+                raise Infeasible
+            if not len(candidates):
+                return Reply(True, x[:n], reduced[n:])
+            entering = candidates[
+                0 if stalls >= STALLS_BEFORE_BLAND else np.abs(reduced[candidates]).argmax()
+            ]
+            edge = nothing.copy()
+            edge[entering] += 1 if rises[entering] else -1
+            edge = basis.completed(edge)
+            length, stopped = self._ratio_test(x, edge, excess)
+            if stopped is None:
+                return Reply(False, edge[:n], nothing[n:])
+            x, stalls = x + edge * length, 0 if length else stalls + 1
+            if stopped != entering:
+                basic = basic.copy()
+                basic[entering], basic[stopped] = True, False
+                basis = _Basis(self.program, basic)
+
+    def _ratio_test(self, x: Objects, edge: Objects, excess: Any) -> tuple[Any, int | None]:
+        """The longest step, and the first variable that ends it."""
+        stops = []
+        for k in np.flatnonzero(edge != 0).tolist():
+            heading = 1 if edge[k] > 0 else -1
+            side = int((heading > 0) == (excess[k] == 0))
+            if excess[k] != heading and self.program.finite[side, k]:
+                stops.append(((self.program.bounds[side, k] - x[k]) / edge[k], k))
+        return min(stops, default=(None, None))
+
+
+class _Basis:
+    """The square part of A that has the nonbasic rows and the basic columns."""
+
+    def __init__(self, program: Program, basic: Bools) -> None:
+        self._program, self._basic, n = program, basic, program.shape[1]
+        self._columns, self._rows = np.flatnonzero(basic[:n]), np.flatnonzero(~basic[n:])
+        inside = basic[program.columns] & ~basic[n + program.rows]
+        rows = np.searchsorted(self._rows, program.rows[inside]).tolist()
+        columns = np.searchsorted(self._columns, program.columns[inside]).tolist()
+        self._square = fmpq_mat(len(self._rows), len(self._rows))
+        for i, j, value in zip(rows, columns, program.values[inside], strict=True):
+            self._square[i, j] = value
+
+    def completed(self, point: Objects) -> Objects:
+        """The nonbasic values of `point`, with the basic ones that they imply."""
+        program, (m, n) = self._program, self._program.shape
+        x = np.where(self._basic[:n], zeros(point, n), point[:n])
+        rest = point[n:] - _product(program.rows, program.columns, program.values, x, m)
+        x[self._columns] = _solved(self._square, rest[self._rows])
+        return np.concatenate([x, _product(program.rows, program.columns, program.values, x, m)])
+
+    def reduced(self, costs: Objects) -> Objects:
+        """The reduced costs of the variables and the rows."""
+        program, (m, n) = self._program, self._program.shape
+        multipliers = np.where(self._basic[n:], -costs[n:], zeros(costs, m))
+        rest = costs[:n] - _product(program.columns, program.rows, program.values, multipliers, n)
+        multipliers[self._rows] = _solved(self._square.transpose(), rest[self._columns])
+        priced = _product(program.columns, program.rows, program.values, multipliers, n)
+        return np.concatenate([costs[:n] - priced, costs[n:] + multipliers])
+
+
+def _product(targets: Any, sources: Any, values: Objects, vector: Objects, size: int) -> Objects:
+    used = (vector != 0)[sources]
+    return sums_by(targets[used], values[used] * vector[sources[used]], size)
+
+
+def _solved(square: Any, right: Objects) -> list[Any]:
+    return list(square.solve(fmpq_mat(len(right), 1, right.tolist())).entries()) if len(right) else []

@@ -1,0 +1,56 @@
+"""Scaling of a program's rows and columns by powers of two, which adds no rounding error."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.molp.lp.program import Program
+from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.runtime.jit import lean_kernel
+
+PASSES = 6
+
+
+class Scaled(NamedTuple):
+    """A program whose variable or row k is the original one divided by `units[k]`."""
+
+    values: Floats
+    lower: Floats
+    upper: Floats
+    units: Floats
+
+
+def scaled(program: Program) -> Scaled:
+    """Bring the entries, and the typical bound, near 1."""
+    m, n = program.shape
+    logs = np.zeros(n + m)
+    rows = program.rows + n
+    _balance(rows, program.columns, np.log2(np.abs(program.values)), logs, np.empty((2, n + m)))
+    reach = np.abs(program.bounds).max(axis=0)
+    linked = np.zeros(n + m, dtype=bool)
+    linked[rows] = linked[program.columns] = True
+    telling = np.flatnonzero(linked & (reach > 0))
+    if len(telling):
+        telling = telling[telling >= n] if telling[-1] >= n else telling
+        logs += np.sort(np.log2(reach[telling]) - logs[telling])[(len(telling) - 1) // 2]
+    alone = ~linked & (reach > 0)
+    logs[alone] = np.log2(reach[alone])
+    units = np.exp2(np.rint(logs))
+    lower, upper = np.where(program.finite, program.bounds / units, [[-np.inf], [np.inf]])
+    return Scaled(program.values * units[program.columns] / units[rows], lower, upper, units)
+
+
+@lean_kernel
+def _balance(rows: Ints, columns: Ints, entries: Floats, logs: Floats, work: Floats) -> None:
+    """Rows and columns in turn take the log unit that gives their entries a geometric mean of 1."""
+    sums, counts = work[0], work[1]
+    for turn in range(2 * PASSES):
+        own, other, sign = (rows, columns, 1.0) if turn % 2 == 0 else (columns, rows, -1.0)
+        for k in range(len(logs)):
+            sums[k] = counts[k] = 0.0
+        for k in range(len(entries)):
+            sums[own[k]] += sign * entries[k] + logs[other[k]]
+            counts[own[k]] += 1.0
+        for k in range(len(logs)):
+            if counts[k]:
+                logs[k] = sums[k] / counts[k]

@@ -1,0 +1,85 @@
+"""A solution's errors, recomputed from the problem's data alone."""
+
+import numpy as np
+
+from sdfrontier.molp.solution import Solution
+from sdfrontier.numerics.arrays import Floats
+
+BLOCK = 256  # Facets that are handled at a time.
+
+
+def residuals(solution: Solution) -> dict[str, float]:
+    """See `Solution.residuals`. Each error is relative to the terms of its sum, at their typical size."""
+    if not solution.n_vertices:
+        return {"primal": 0.0, "dual": 0.0, "incidence": 0.0}
+    blocks = [slice(start, start + BLOCK) for start in range(0, solution.n_facets, BLOCK)]
+    reach = np.abs(solution.preimages).max(axis=0)
+    reach = np.where(reach > 0, reach, reach.max() or 1.0)
+    return {
+        "primal": _primal(solution, reach),
+        "dual": max((_dual(solution, block, reach) for block in blocks), default=0.0),
+        "incidence": max((_incidence(solution, block, reach) for block in blocks), default=0.0),
+    }
+
+
+def _worst(errors: Floats, scales: Floats) -> float:
+    return float((errors / np.where(scales > 0, scales, 1.0)).max(initial=0.0))
+
+
+def _primal(solution: Solution, reach: Floats) -> float:
+    problem, matrix = solution.problem, solution.problem.matrix
+    bounds = np.hstack([problem.bounds, problem.row_bounds])
+    moves = solution.direction_preimages.any(axis=1)
+    worst = 0.0
+    for x, images, (lower, upper) in (
+        (solution.preimages, solution.vertices - problem.constants, bounds),
+        (
+            solution.direction_preimages[moves],
+            solution.directions[moves],
+            np.where(np.isinf(bounds), bounds, 0.0),
+        ),
+    ):
+        sizes = np.abs(x) + reach
+        values, scales = np.hstack([x, x @ matrix.T]), np.hstack([sizes, sizes @ abs(matrix).T])
+        worst = max(worst, _worst(np.maximum(lower - values, values - upper), scales))
+        scales = sizes @ np.abs(problem.objectives.T) + np.abs(problem.constants)
+        worst = max(worst, _worst(np.abs(x @ problem.objectives.T - images), scales))
+    sign = -1.0 if problem.maximize else 1.0
+    return max(worst, float((-sign * solution.directions[~moves] @ problem.dual_cone.T).max(initial=0.0)))
+
+
+def _dual(solution: Solution, block: slice, reach: Floats) -> float:
+    """Weak duality: the multipliers' bounds add up to b, and none leans on a bound that is not there."""
+    problem, matrix, sign = (
+        solution.problem,
+        solution.problem.matrix,
+        -1.0 if solution.problem.maximize else 1.0,
+    )
+    weights, levels, duals = solution.facets[block, :-1], solution.facets[block, -1], solution.duals[block]
+    reduced = sign * np.hstack([weights @ problem.objectives - duals @ matrix, duals])
+    lower, upper = np.hstack([problem.bounds, problem.row_bounds])
+    leaned_on = np.where(reduced > 0, lower, upper)
+    sizes = np.concatenate([reach, abs(matrix) @ reach])
+    terms = reduced * np.where(np.isinf(leaned_on), 0.0, leaned_on)
+    loose = (np.abs(reduced) * np.isinf(leaned_on)) @ sizes
+    error = np.abs(sign * terms.sum(axis=1) + weights @ problem.constants - levels) + loose
+    scales = np.abs(weights) @ (np.abs(problem.objectives) @ reach + np.abs(problem.constants))
+    outside = _worst(-weights @ problem.cone.T, np.abs(weights).max(axis=1, keepdims=True))
+    return max(
+        outside, _worst(error, scales + np.abs(terms).sum(axis=1) + np.abs(duals) @ sizes[len(reach) :])
+    )
+
+
+def _incidence(solution: Solution, block: slice, reach: Floats) -> float:
+    problem, sign = solution.problem, -1.0 if solution.problem.maximize else 1.0
+    weights, levels = solution.facets[block, :-1], solution.facets[block, -1:]
+    slack = sign * np.hstack([weights @ solution.vertices.T - levels, weights @ solution.directions.T])
+    typical = np.abs(problem.objectives) @ reach + np.abs(problem.constants)
+    typical = np.where(typical > 0, typical, 1.0)
+    spans = np.append(np.ones(solution.n_vertices), (np.abs(solution.directions) / typical).max(axis=1))
+    scales = np.outer(np.abs(weights) @ typical, spans)
+    errors = -slack
+    if solution.complete:
+        for row, members in enumerate(solution.incidence[block]):
+            errors[row, members] = np.abs(slack[row, members])
+    return _worst(errors, scales)
