@@ -30,13 +30,14 @@ def proved_never_held(scenarios: Scenarios, polytope: Polytope, run: Run, found:
         never[j] = not run.should_stop() and _beaten_by_assets(scenarios, polytope, possible, j)
     if len(returns) > MAX_STATES or returns.size > MAX_CELLS:
         return _names(scenarios, never)
-    table, count = standardize(scenarios, polytope), -1
+    table, uncapped, count = standardize(scenarios, polytope), _uncapped(polytope), -1
     clearance = max(CLEARANCE, RELATIVE_CLEARANCE * np.abs(returns).max() / table.spread)
-    while count < (count := int(never.sum())):
+    while count < never.sum() and not run.should_stop():
+        count = int(never.sum())
         pairs = _ordered_states(table.returns[:, ~never], table.lower[: len(never)][~never], clearance)
         for j in suspects:
             if not never[j] and not run.should_stop():
-                takers = table.returns[:, _takers(polytope, j) & _uncapped(polytope)]
+                takers = table.returns[:, _takers(polytope, j) & uncapped]
                 never[j] = _beaten_by_mix(
                     takers - table.returns[:, [j]], table.probabilities, pairs, clearance
                 )

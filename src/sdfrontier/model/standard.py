@@ -26,8 +26,8 @@ ON_BOUND = 1e-11
 class StandardTable:
     """The states that can occur, with returns as (return − centre) / spread.
 
-    The spread is the median of the assets' standard deviations. `lower` and `upper` bound the weights and then
-    the `rows`, whose largest coefficients are 1. `start` is a feasible portfolio.
+    The spread is the median of the assets' standard deviations. `lower` and `upper` bound the weights and
+    then the `rows`, whose largest coefficients are 1. `start` is a feasible portfolio.
     """
 
     returns: Floats

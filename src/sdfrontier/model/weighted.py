@@ -2,19 +2,23 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdfrontier.model.holdings import exact_numbers
 from sdfrontier.model.standard import StandardTable
 from sdfrontier.numerics.active_set import active_set_at, make_region
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.runtime.errors import SolverError
-from sdfrontier.runtime.run import Cancelled
+from sdfrontier.runtime.errors import InputError, SolverError
+from sdfrontier.runtime.run import Cancelled, Run, Stop
+from sdfrontier.runtime.settings import Settings
 
 # The weight of the strictly concave criterion that every weighted sum includes, beside weights of about 1.
 # It makes each optimum efficient.
 STRICTNESS = 1e-4
+# For a user's own weights it falls through these values, so that it only breaks ties.
+FALLING_STRICTNESS = (STRICTNESS, 1e-6, 1e-8)
 # Multiplications between two looks at the clock, roughly.
 SLICE_WORK = 50_000_000
 MAX_SLICE_STEPS = 200
@@ -27,6 +31,13 @@ class Criterion(NamedTuple):
     levels: Floats
     weights: Floats
     strictness: float = STRICTNESS
+
+
+class Optimum(NamedTuple):
+    """An efficient portfolio's weights, in the order of the assets, and the least value of the objective."""
+
+    weights: Floats
+    value: float
 
 
 class WeightedSolver(ABC):
@@ -83,6 +94,36 @@ def slices(table: StandardTable, should_stop: Callable[[], bool]) -> Iterator[in
         if should_stop():
             raise Cancelled
         yield steps
+
+
+def by_rising_level(weights: Any, others: float = 0.0) -> tuple[Floats, Floats]:
+    """The levels and weights of a user's mapping. `others` is a further weight to check with them."""
+    pairs = [(0, others), *weights.items()]
+    levels, shares = (
+        exact_numbers(column, "the weighted sum").astype(float) for column in zip(*pairs, strict=True)
+    )
+    if (shares < 0).any() or not shares.any():
+        raise InputError("the weights of a weighted sum must be 0 or more, and not all 0")
+    rising = 1 + levels[1:].argsort()
+    return levels[rising], shares[rising]
+
+
+def solve_once(solver: WeightedSolver, levels: Floats, weights: Floats, settings: Settings | None) -> Floats:
+    """An efficient portfolio among those that maximise one weighted sum."""
+    shares = weights / weights.max()
+    with Run(settings) as run:
+        solver.should_stop = run.should_stop
+        try:
+            return [solver.solve(Criterion(levels, shares / shares.sum(), s)) for s in FALLING_STRICTNESS][-1]
+        except Cancelled:
+            raise stopped_early(run) from None
+
+
+def stopped_early(run: Run) -> BaseException:
+    """What to raise when a run ends before it has anything to return."""
+    if run.stop is Stop.INTERRUPTED:
+        return KeyboardInterrupt()
+    return SolverError(f"the {run.stop.replace('_', ' ')} came before an answer")
 
 
 def few_weights(random: np.random.Generator) -> Floats:

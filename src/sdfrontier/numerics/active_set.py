@@ -19,6 +19,8 @@ from sdfrontier.runtime.jit import kernel, subkernel, vector_kernel
 LEAST_RATE = 1e-10
 # A gain per unit of distance below this counts as none. Objectives have gradients of about 1.
 LEAST_GAIN = 1e-12
+# The least widening that rounding does not swallow, for variables of about 1.
+WIDENING = 1e-13
 
 
 class Region(NamedTuple):
@@ -222,7 +224,7 @@ def hold_blocker(region: Region, active: ActiveSet, s: int, blocker: int) -> Non
 
 @kernel
 def corner(region: Region, active: ActiveSet, misses: Floats) -> Floats:
-    """The variables with the widening taken away. `misses` is how far each slot of a further form must rise."""
+    """The variables with the widening taken away. `misses` is how far each further form's slot must rise."""
     m = len(active.holder)
     point, rows = active.value[:m].copy(), np.empty(len(active.value) - m)
     combine(rows, point, region.columns)

@@ -23,7 +23,7 @@ class ClusterExecutor(Executor):
         return future
 
     def share(self, value: Any) -> Any:
-        """A stand-in for a large argument of many tasks. The scheduler keeps it, so it outlives any worker."""
+        """A stand-in for a large argument of many tasks. The scheduler keeps it, should a worker die."""
         return self._client.submit(_Parcel(value).open, pure=False)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from sdfrontier.model.dominators.cuts import rank, tail_value
 from sdfrontier.model.standard import StandardTable
 from sdfrontier.model.weighted import Criterion, WeightedSolver, few_weights
-from sdfrontier.numerics.active_set import corner, rebuild
+from sdfrontier.numerics.active_set import WIDENING, corner, rebuild
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.tsd.newton import Marginal, make_sample, newton
 
@@ -24,7 +24,7 @@ class SemivarianceSolver(WeightedSolver):
     """
 
     order = 3
-    widening = 1e-13
+    widening = WIDENING
 
     def __init__(
         self, table: StandardTable, should_stop: Callable[[], bool] = bool, grid: Floats | None = None
@@ -76,12 +76,17 @@ class SemivarianceSolver(WeightedSolver):
         return Criterion(levels, shares)
 
     def priced(self, levels: Floats, prices: Floats, weights: Floats) -> Criterion:
-        outcomes, p = self.table.outcomes(weights), self.table.probabilities
-        ranked = rank(outcomes, p)
-        t = np.maximum([tail_value(ranked, 3, level)[1] for level in levels], outcomes.min() + LEAST_DEPTH)
-        finite, shares = np.isfinite(t), prices.copy()
-        shares[finite] /= (np.maximum(t[finite, None] - outcomes, 0) * p).sum(axis=1)
-        return Criterion(t, shares) if self.grid is None else _on_grid(t, shares, self.grid)
+        terms = semivariance_terms(self.table.outcomes(weights), self.table.probabilities, levels, prices)
+        return Criterion(*terms) if self.grid is None else _on_grid(*terms, self.grid)
+
+
+def semivariance_terms(outcomes: Floats, p: Floats, levels: Floats, prices: Floats) -> tuple[Floats, Floats]:
+    """The return levels and weights of semivariances that have the gradient of these priced tail values."""
+    ranked = rank(outcomes, p)
+    t = np.maximum([tail_value(ranked, 3, level)[1] for level in levels], outcomes.min() + LEAST_DEPTH)
+    finite, shares = np.isfinite(t), prices.copy()
+    shares[finite] /= (np.maximum(t[finite, None] - outcomes, 0) * p).sum(axis=1)
+    return t, shares
 
 
 def _on_grid(levels: Floats, weights: Floats, grid: Floats) -> Criterion:

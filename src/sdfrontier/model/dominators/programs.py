@@ -10,7 +10,7 @@ from sdfrontier.model.dominators.cuts import merit_cut, rank, tail_value
 from sdfrontier.model.dominators.dual_simplex import MERIT_LEVEL, Cuts, Program
 from sdfrontier.model.standard import StandardTable
 from sdfrontier.model.weighted import MAX_SLICE_STEPS, slices
-from sdfrontier.numerics.active_set import active_set_at, make_region, maximize_linear
+from sdfrontier.numerics.active_set import WIDENING, active_set_at, make_region, maximize_linear
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.runtime.errors import SolverError
 
@@ -21,8 +21,6 @@ LOOSEST_CUT_TOLERANCE = 1e-9
 CLEAR_MULTIPLIER = 1e-7
 # The size of the random costs of the weights that keep the method from cycling.
 JITTER = 1e-11
-# How far the bounds are widened while the first cut is maximised.
-WIDENING = 1e-13
 
 
 class Prices(NamedTuple):
@@ -38,7 +36,8 @@ class _Relaxation:
     def __init__(
         self, table: StandardTable, order: int, ceiling: float, tilt: Floats | None, stop: Callable[[], bool]
     ) -> None:
-        (n, m), self.table, self.should_stop = table.returns.shape, table, stop
+        self.table, self.order, self.should_stop = table, order, stop
+        n, m = table.returns.shape
         self.region = make_region(
             np.pad(table.rows, ((0, 0), (0, 1))),
             np.insert(table.lower, m, -np.inf),
@@ -69,9 +68,7 @@ class _Relaxation:
         self.program = self.program._replace(target=rank(target, self.table.probabilities))
         for c in self._held():
             if self.cuts.levels[c] != MERIT_LEVEL:
-                self.cuts.floors[c] = tail_value(
-                    self.program.target, self.program.order, self.cuts.levels[c]
-                )[0]
+                self.cuts.floors[c] = tail_value(self.program.target, self.order, self.cuts.levels[c])[0]
         state, last_bound = (self.region, self.active, self.cuts), np.inf
         for pivots in slices(self.table, self.should_stop):
             if not dual_simplex.settle(*state):
@@ -137,13 +134,18 @@ class MeritProgram(_Relaxation):
     ) -> None:
         super().__init__(table, order, float(table.returns.max()) + 1, tilt, should_stop)
 
+    @property
+    def ceiling(self) -> float:
+        """The level of the merit at order 3, which is above the returns of the last solution."""
+        return self.program.ceiling
+
     def improve(self, weights: Floats, least_gain: float) -> Floats | None:
         """An efficient portfolio that dominates `weights`, or None if none gains `least_gain` in merit."""
         target, better = self.table.outcomes(weights), weights
         while True:
-            ceiling = max(self.program.ceiling, 2 * float(self.table.outcomes(better).max()))
+            ceiling = max(self.ceiling, 2 * float(self.table.outcomes(better).max()))
             self.program, q = self.program._replace(ceiling=ceiling), np.zeros(len(target))
-            constant = merit_cut(rank(target, self.table.probabilities), self.program.order, ceiling, q)
+            constant = merit_cut(rank(target, self.table.probabilities), self.order, ceiling, q)
             self._start(q, -constant, MERIT_LEVEL)
             enough = float((q * target).sum()) + constant + least_gain
             if self._solve(target, CUT_TOLERANCE, enough) <= enough:

@@ -9,7 +9,7 @@ import numpy as np
 from sdfrontier.model.standard import StandardTable
 from sdfrontier.model.sweep.climb import LEAST_PROGRESS, End
 from sdfrontier.model.sweep.effort import DEFAULT_SECONDS, check_samples, default_samples, samples_per_task
-from sdfrontier.model.sweep.tasks import Climbing, Crew, Harvest, MakeSolver, Sampling
+from sdfrontier.model.sweep.tasks import Climbing, Crew, MakeSolver, Sampling
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.run import Run, Stop
 
@@ -26,24 +26,28 @@ DECIMALS = 9
 TOLERATED_FAILURES = 0.1
 
 
-class _Found:
+class Found:
     """The distinct portfolios so far, and the one at each end of each range."""
 
     def __init__(self, first: Floats) -> None:
         self.portfolios: dict[bytes, Floats] = {}
         self.least, self.greatest = first.copy(), first.copy()
         self.at_end = {End(j, sign): first for j in range(len(first)) for sign in (-1, 1)}
-        self.failures = 0
-        self.add([Harvest([first])])
+        self.add([first])
 
-    def add(self, harvests: Iterable[Harvest]) -> None:
-        for harvest in harvests:
-            self.failures += harvest.failures
-            for weights in harvest.portfolios:
-                self.portfolios.setdefault((weights.round(DECIMALS) + 0.0).tobytes(), weights)
-                for sign, record in ((-1, self.least), (1, self.greatest)):
-                    for j in np.flatnonzero(sign * (weights - record) > 0):
-                        record[j], self.at_end[End(int(j), sign)] = weights[j], weights
+    def add(self, portfolios: Iterable[Floats]) -> None:
+        """Keep those that are new."""
+        for weights in portfolios:
+            self.portfolios.setdefault((weights.round(DECIMALS) + 0.0).tobytes(), weights)
+            for sign, record in ((-1, self.least), (1, self.greatest)):
+                for j in np.flatnonzero(sign * (weights - record) > 0):
+                    record[j], self.at_end[End(int(j), sign)] = weights[j], weights
+
+    def by_falling_mean(self, table: StandardTable) -> Floats:
+        """All of them, as rows."""
+        weights = np.array(list(self.portfolios.values()))
+        means = np.einsum("kj,j->k", weights, np.einsum("i,ij->j", table.probabilities, table.returns))
+        return np.asarray(weights[np.argsort(-means, kind="stable")])
 
 
 def search(
@@ -62,22 +66,21 @@ def search(
     """
     check_samples(samples)
     solver = make_solver(table, lambda: False)
-    found = _Found(solver.solve(solver.mean_criterion()))
+    found = Found(solver.solve(solver.mean_criterion()))
     if starts is not None and len(starts):
-        found.add([Harvest(list(starts[np.union1d(starts.argmin(axis=0), starts.argmax(axis=0))]))])
+        found.add(starts[np.union1d(starts.argmin(axis=0), starts.argmax(axis=0))])
     is_default = samples is None and run.settings.time_limit is None
     samples = samples or default_samples(table)
     with run.phase(DEFAULT_SECONDS - run.seconds if is_default else inf):
-        _search_in_rounds(Crew(table, make_solver, run, executor), found, samples)
+        crew = Crew(table, make_solver, run, executor)
+        _search_in_rounds(crew, found, samples)
         stop = run.stop
-    in_trouble = stop is Stop.FINISHED and found.failures > TOLERATED_FAILURES * samples
+    in_trouble = stop is Stop.FINISHED and crew.failures > TOLERATED_FAILURES * samples
     run.stop = Stop.NUMERICAL_TROUBLE if in_trouble else stop
-    weights = np.array(list(found.portfolios.values()))
-    means = np.einsum("kj,j->k", weights, np.einsum("i,ij->j", table.probabilities, table.returns))
-    return np.asarray(weights[np.argsort(-means, kind="stable")])
+    return found.by_falling_mean(table)
 
 
-def _search_in_rounds(crew: Crew, found: _Found, samples: int) -> None:
+def _search_in_rounds(crew: Crew, found: Found, samples: int) -> None:
     random, size = np.random.default_rng(crew.run.settings.seed), samples_per_task(crew.table)
     done, fresh = 0, [next(iter(found.portfolios.values()))]
     while done < samples and not crew.run.should_stop():
@@ -89,9 +92,8 @@ def _search_in_rounds(crew: Crew, found: _Found, samples: int) -> None:
             )
             for first in range(0, count, size)
         ]
-        harvests = crew.perform(sampling, status)
-        found.add(harvests)
-        fresh = [weights for harvest in harvests for weights in harvest.portfolios] or fresh
+        fresh = crew.perform(sampling, status) or fresh
+        found.add(fresh)
         climbs = (done + count) // SAMPLES_PER_CLIMB - done // SAMPLES_PER_CLIMB
         found.add(
             crew.perform(list(_plan_climbs(crew.table, found, np.array(fresh), climbs, random)), status)
@@ -100,7 +102,7 @@ def _search_in_rounds(crew: Crew, found: _Found, samples: int) -> None:
 
 
 def _plan_climbs(
-    table: StandardTable, found: _Found, fresh: Floats, count: int, random: np.random.Generator
+    table: StandardTable, found: Found, fresh: Floats, count: int, random: np.random.Generator
 ) -> Iterator[Climbing]:
     """Spread climbs evenly over the open ends. Half start at the record, and half at a good new sample."""
     ends, widths = _open_ends(table, found), found.greatest - found.least
@@ -115,7 +117,7 @@ def _plan_climbs(
         yield Climbing(found.at_end[end] if random.random() < 0.5 else start, end, float(stride))
 
 
-def _open_ends(table: StandardTable, found: _Found) -> list[End]:
+def _open_ends(table: StandardTable, found: Found) -> list[End]:
     """The ends that have not reached what the bounds on the weights allow."""
     m = len(table.start)
     lower, upper = table.lower[:m], table.upper[:m]

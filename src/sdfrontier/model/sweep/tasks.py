@@ -83,9 +83,15 @@ class Crew:
         self.table, self.make_solver, self.run, self.executor = table, make_solver, run, executor
         share = getattr(executor, "share", None)
         self._remote_table = share(table) if share else table
+        self.failures = 0
 
-    def perform(self, tasks: Sequence[Task], status: str) -> list[Harvest]:
-        """What the tasks gave, in their order. If the run stops, some are missing."""
+    def perform(self, tasks: Sequence[Task], status: str) -> list[Floats]:
+        """The portfolios that the tasks found, in their order. If the run stops, some are missing."""
+        harvests = self._harvest(tasks, status)
+        self.failures += sum(harvest.failures for harvest in harvests)
+        return [weights for harvest in harvests for weights in harvest.portfolios]
+
+    def _harvest(self, tasks: Sequence[Task], status: str) -> list[Harvest]:
         if self.executor is not None:
             try:
                 return self._perform_remotely(self.executor, tasks, status)

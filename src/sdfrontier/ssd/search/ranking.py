@@ -1,7 +1,7 @@
 """States in the order of their returns, and the exact line search through that order.
 
-The objective is Σ x_b·(W(c_b + p_b) − W(c_b)) over the blocks b of tied states from the worst up, where p_b is
-a block's probability, c_b that of the blocks below it, and W is concave. Along a line it is concave and
+The objective is Σ x_b·(W(c_b + p_b) − W(c_b)) over the blocks b of tied states from the worst up, where p_b
+is a block's probability, c_b that of the blocks below it, and W is concave. Along a line it is concave and
 piecewise linear, with a kink wherever two blocks cross.
 """
 

@@ -1,0 +1,117 @@
+"""`sdfrontier check`: is this portfolio efficient?"""
+
+import argparse
+import json
+from typing import TYPE_CHECKING, Any
+
+from sdfrontier.cli.common import add_run_arguments, format_table, note, settings_from
+from sdfrontier.cli.shares import STOPS
+from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
+
+if TYPE_CHECKING:
+    from sdfrontier.numerics.arrays import Floats
+    from sdfrontier.preferences.check.portfolio import Verdict
+    from sdfrontier.preferences.check.utility import ShortfallUtility
+
+CVAR_LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75)
+TERMS_SHOWN = 12
+# A gain below this share of the portfolio's standard deviation is called small.
+SMALL_GAIN = 0.01
+# A sum of weights that is further than this from 1 is remarked on.
+REMARKABLE_SUM = 1e-9
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's flags."""
+    add = parser.add_argument_group("the question").add_argument
+    add("--portfolio", required=True, metavar="TEXT", help='"A=0.5,B=50%%"; other assets have weight 0')
+    add("--order", type=int, choices=(2, 3), default=2, help="of stochastic dominance; default: 2")
+    add_table_arguments(parser)
+    add_run_arguments(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    """Check the portfolio and print the verdict."""
+    settings = settings_from(options)
+    scenarios, limits = read_scenarios(options), limits_from(options)
+
+    from sdfrontier.model.holdings import exact_weights
+    from sdfrontier.preferences.check.portfolio import check_portfolio
+
+    typed = exact_weights(options.portfolio, scenarios.assets)
+    verdict = check_portfolio(scenarios, typed, limits, order=options.order, settings=settings)
+    if abs(typed.sum() - 1) > REMARKABLE_SUM:
+        note(f"Note: the weights sum to {float(typed.sum()):.10g}; they were rescaled to sum to 1.")
+    print(json.dumps(_summary(verdict), allow_nan=False) if options.json else _describe(verdict))
+    return 130 if verdict.stop == "interrupted" else 0
+
+
+def _summary(verdict: "Verdict") -> dict[str, Any]:
+    better, u = verdict.dominated_by, verdict.utility
+    gain = {
+        "margin": verdict.margin,
+        "mean": verdict.mean_gain,
+        "cvar_levels": CVAR_LEVELS,
+        "cvar": verdict.cvar_gain(CVAR_LEVELS).tolist(),
+    }
+    return {
+        "efficient": verdict.efficient,
+        "order": verdict.order,
+        "assets": verdict.scenarios.assets,
+        "portfolio": verdict.weights.tolist(),
+        "dominated_by": None if better is None else better.tolist(),
+        "gain": None if better is None else gain,
+        "utility": u and {"slope": u.slope, "levels": u.levels.tolist(), "weights": u.weights.tolist()},
+        "stop": str(verdict.stop),
+        "seconds": verdict.seconds,
+    }
+
+
+def _describe(verdict: "Verdict") -> str:
+    kind = "SSD" if verdict.order == 2 else "TSD"
+    if verdict.utility is not None:
+        return f"The portfolio is {kind}-efficient. {_describe_utility(verdict.utility)}"
+    if verdict.dominated_by is None:
+        return f"Undecided. {STOPS[verdict.stop]}"
+    shares = zip(verdict.scenarios.assets, verdict.weights, verdict.dominated_by, strict=True)
+    rows = [(asset, f"{100 * own:.4f} %", f"{100 * new:.4f} %") for asset, own, new in shares if own or new]
+    return "\n\n".join(
+        [
+            f"The portfolio is not {kind}-efficient. This efficient one dominates it:",
+            format_table([("Asset", "Yours", "Dominating"), *rows], "<>>"),
+            _describe_gain(verdict, verdict.dominated_by),
+        ]
+    )
+
+
+def _describe_gain(verdict: "Verdict", better: "Floats") -> str:
+    from sdfrontier.model.risk import cvar
+
+    x, p = verdict.scenarios.returns @ verdict.weights, verdict.scenarios.probabilities
+    own, gains = cvar(x[None], p, CVAR_LEVELS)[0], verdict.cvar_gain(CVAR_LEVELS)
+    rows = [("", "Yours", "Dominating", "Gain")]
+    rows.append(("Mean", f"{p @ x:.5g}", f"{p @ x + verdict.mean_gain:.5g}", f"{verdict.mean_gain:.3g}"))
+    for level, risk, gain in zip(CVAR_LEVELS, own, gains, strict=True):
+        rows.append((f"CVaR {100 * level:g} %", f"{risk:.5g}", f"{risk - gain:.5g}", f"{gain:.3g}"))
+    lines = [format_table(rows, "<>>>"), ""]
+    if verdict.margin:
+        lines.append(f"It would still dominate after giving up {verdict.margin:.3g} in every state.")
+    largest = abs(verdict.cvar_gain([*CVAR_LEVELS, 1])).max()
+    if largest < SMALL_GAIN * (deviation := (p @ (x - p @ x) ** 2) ** 0.5):
+        lines.append(
+            f"The gain is small: at most {100 * largest / deviation:.2g} % of your standard deviation,\n"
+            f"with no weight moved by more than {100 * abs(better - verdict.weights).max():.2g} percentage points.\n"
+            "Rounding the weights of an efficient portfolio can cause that."
+        )
+    return "\n".join(lines).rstrip()
+
+
+def _describe_utility(u: "ShortfallUtility") -> str:
+    power = "" if u.order == 2 else "^2"
+    shown = sorted(u.weights.argsort()[-TERMS_SHOWN:])
+    rows = [("t", "w"), *((f"{u.levels[k]:.6g}", f"{u.weights[k]:.6g}") for k in shown)]
+    rest = f"\n\nThese are the largest of {len(u.levels)} terms; --json gives all." * (
+        len(shown) < len(u.levels)
+    )
+    formula = f"u(x) = {u.slope:.6g} x - sum of w max(t - x, 0){power}"
+    return f"It is the best for the utility\n\n{formula}\n\n{format_table(rows, '>>')}{rest}"

@@ -1,0 +1,94 @@
+"""A portfolio or a series of returns, as a user gives it."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from sdfrontier.model.expressions import parse_portfolio
+from sdfrontier.model.frames import label_text
+from sdfrontier.model.names import find_name
+from sdfrontier.model.polytope import Polytope
+from sdfrontier.numerics.arrays import Floats, Objects
+from sdfrontier.numerics.exact import to_fractions
+from sdfrontier.runtime.errors import InputError
+
+# How far the sum of the weights may be from 1, as that of 0.33 three times is.
+SUM_ROUNDING = Fraction(2, 100)
+# A portfolio that misses a limit by at most this, in weight, meets it.
+LIMIT_ROUNDING = 1e-9
+
+
+def exact_numbers(values: Any, what: str) -> Objects:
+    """A list of numbers as fractions."""
+    try:
+        numbers = to_fractions(values.to_numpy() if hasattr(values, "to_numpy") else values)
+    except InputError as fault:
+        raise InputError(f"{what}: {fault}") from None
+    if numbers.ndim != 1 or not len(numbers):
+        raise InputError(f"{what} must be a list of numbers, not of shape {numbers.shape}")
+    return numbers
+
+
+def exact_weights(portfolio: Any, assets: Sequence[str]) -> Objects:
+    """Weights from "A=0.5,B=50%", from a mapping or Series by name, or from a list in the assets' order."""
+    if isinstance(portfolio, str):
+        return to_fractions(parse_portfolio(portfolio, assets))
+    if _is_labelled(portfolio, assets):
+        given = {find_name(name, assets): weight for name, weight in portfolio.items()}
+        if len(given) < len(portfolio):
+            raise InputError("the portfolio names an asset twice")
+        portfolio = [given.get(j, 0) for j in range(len(assets))]
+    weights = exact_numbers(portfolio, "the portfolio")
+    if len(weights) != len(assets):
+        raise InputError(f"the portfolio has {len(weights)} weights for {len(assets)} assets")
+    return weights
+
+
+def series_by_state(series: Any, states: Sequence[str]) -> Floats:
+    """A return for each state, from a mapping or Series by label, or from a list in the states' order."""
+    if _is_labelled(series, states) and [label_text(label) for label, _ in series.items()] != list(states):
+        given = {label_text(label): value for label, value in series.items()}
+        if absent := [state for state in states if state not in given]:
+            raise InputError(f"the benchmark has no return for state {absent[0]!r}; labels are matched")
+        if len(given) < len(series) or len(set(states)) < len(states):
+            raise InputError("the benchmark cannot be matched to the states by label, since a label repeats")
+        series = [given[state] for state in states]
+    values = exact_numbers(list(series.values()) if isinstance(series, dict) else series, "the benchmark")
+    if len(values) != len(states):
+        raise InputError(f"the benchmark has {len(values)} returns for {len(states)} states")
+    return values.astype(np.float64)
+
+
+def _is_labelled(given: Any, labels: Sequence[str]) -> bool:
+    """Whether `given` has keys, other than those of a Series that merely counts its rows."""
+    if not hasattr(given, "items"):
+        return False
+    keys = [key for key, _ in given.items()]
+    is_counted = hasattr(given, "index") and keys == list(range(len(keys)))
+    return not is_counted or set(map(str, keys)) == set(labels)
+
+
+def allowed_weights(weights: Objects, polytope: Polytope) -> Floats:
+    """The weights, rescaled if rounding spoilt their sum. Breaking a limit is an InputError."""
+    total = weights.sum()
+    if abs(total - 1) > SUM_ROUNDING:
+        hint = " For per cent, write 50% or 0.5." if abs(total / 100 - 1) <= SUM_ROUNDING else ""
+        raise InputError(f"the portfolio's weights sum to {float(total):.6g}, not to 1.{hint}")
+    loose = np.array(
+        [w not in bounds for w, *bounds in zip(weights, polytope.lower, polytope.upper, strict=True)]
+    )
+    sizes = np.abs(weights) * loose if (weights * loose).any() else np.abs(weights)
+    scaled = np.array(weights + (1 - total) * sizes / sizes.sum(), dtype=np.float64)
+    limits = polytope.floats()
+    for asset, weight, lower, upper in zip(polytope.assets, scaled, limits.lower, limits.upper, strict=True):
+        if not lower - LIMIT_ROUNDING <= weight <= upper + LIMIT_ROUNDING:
+            limit = f"minimum weight {lower:g}" if weight < lower else f"maximum weight {upper:g}"
+            raise InputError(f"the portfolio has {weight:.10g} of {asset}, which breaks the {limit}")
+    values, spare = limits.rows @ scaled, LIMIT_ROUNDING * np.abs(limits.rows).max(axis=1)
+    for row, condition in enumerate(polytope.conditions, 1):
+        miss = max(limits.row_lower[row] - values[row], values[row] - limits.row_upper[row])
+        if miss > spare[row]:
+            raise InputError(f"the portfolio breaks the constraint {condition.text!r} by {miss:.3g}")
+    return np.asarray(scaled.clip(limits.lower, limits.upper))

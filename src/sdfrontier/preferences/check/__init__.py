@@ -1,0 +1,1 @@
+"""Testing one portfolio for efficiency, and beating a benchmark."""

@@ -1,0 +1,61 @@
+"""A utility function under which an efficient portfolio is the best."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sdfrontier.model.dominators.cuts import rank, tail_value
+from sdfrontier.model.dominators.programs import MeritProgram
+from sdfrontier.numerics.arrays import Floats, read_only
+from sdfrontier.tsd.solver import semivariance_terms
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ShortfallUtility:
+    """u(x) = slope·x − Σ weights[k]·max(levels[k] − x, 0)^(order − 1), with x in the table's unit.
+
+    The slope is 0 or more and the weights are positive, so u rises and is concave. At order 3 its marginal
+    utility is also convex. It is scaled so that the portfolio's expected marginal utility is 1.
+    """
+
+    order: int
+    slope: float
+    levels: Floats
+    weights: Floats
+
+    def __call__(self, returns: Any) -> Floats:
+        """The utility of each return."""
+        x = np.asarray(returns, dtype=np.float64)
+        utility = self.slope * x
+        for level, weight in zip(self.levels, self.weights, strict=True):
+            utility = utility - weight * np.maximum(level - x, 0) ** (self.order - 1)
+        return np.asarray(utility)
+
+
+def supporting_utility(program: MeritProgram, weights: Floats) -> ShortfallUtility:
+    """The utility given by the multipliers with which `program` proved that it cannot improve `weights`.
+
+    No portfolio has more of the merit plus the priced tail values. Each of these is at least a sum of
+    shortfalls below fixed return levels, with equality for `weights`, so none has more of that sum either.
+    """
+    table, order = program.table, program.order
+    x, p, (levels, prices) = table.outcomes(weights), table.probabilities, program.prices()
+    if order == 2:
+        ranked = rank(x, p)
+        t = np.concatenate([[tail_value(ranked, 2, level)[1] for level in levels], x, [np.inf]])
+        shares = np.concatenate([prices / levels, p, [0.5]])
+    else:
+        t, shares = semivariance_terms(x, p, levels, prices)
+        t, shares = np.append(t, program.ceiling), np.append(shares, (p @ (program.ceiling - x) ** 2) ** -0.5)
+    finite = np.isfinite(t)
+    slope, (t, same) = shares[~finite].sum(), np.unique(t[finite], return_inverse=True)
+    shares = np.bincount(same, shares[finite])
+    pulls = [p @ (x < level) if order == 2 else p @ np.maximum(level - x, 0) for level in t]
+    scale = slope + shares @ pulls
+    return ShortfallUtility(
+        order=order,
+        slope=float(slope / scale),
+        levels=read_only(table.centre + table.spread * t),
+        weights=read_only(shares / scale / (1 if order == 2 else 2 * table.spread)),
+    )
