@@ -44,8 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--enumerator",
         type=str.lower,
         choices=("incremental", "cdd"),
-        default="incremental",
-        help="what holds the image; default: incremental",
+        help="what holds the image; default: incremental, or cdd with --exact",
     )
     group.add_argument("--exact", action="store_true", help="give rational vertices and facets")
     group.add_argument(
