@@ -25,10 +25,17 @@ def add_run_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add -o and --report."""
+    """Add -o, --report and --compare."""
     group = parser.add_argument_group("output files")
     group.add_argument("-o", "--output", metavar="FILE", help="save the result as .json, .npz or .csv")
     group.add_argument("--report", metavar="FILE.html", help="write a page with pictures that works offline")
+    group.add_argument(
+        "--compare",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a saved result to draw in the report too",
+    )
 
 
 def settings_from(options: argparse.Namespace) -> Settings:
@@ -43,9 +50,9 @@ def settings_from(options: argparse.Namespace) -> Settings:
 
 
 def check_outputs(options: argparse.Namespace) -> None:
-    """Refuse an -o or --report that cannot be written, before the computation starts."""
+    """Refuse an -o or --report that cannot be written, and load --compare, before the computation starts."""
     from sdfrontier.io.atomic import check_writable
-    from sdfrontier.io.saved import SUFFIXES
+    from sdfrontier.io.saved import SUFFIXES, load
     from sdfrontier.runtime.extras import require
 
     for path, suffixes in ((options.output, SUFFIXES), (options.report, (".html", ".htm"))):
@@ -55,6 +62,9 @@ def check_outputs(options: argparse.Namespace) -> None:
                 raise InputError(f"{path}: this is the input file; choose another name for the output")
     if options.report is not None:
         require("plotly", "report", "--report")
+    elif options.compare:
+        raise InputError("--compare needs --report")
+    options.others = list(map(load, options.compare))
 
 
 def finish(
@@ -65,7 +75,7 @@ def finish(
         if options.output is not None:
             result.save(options.output)
         if options.report is not None:
-            result.write_report(options.report)
+            result.write_report(options.report, *options.others)
     finally:
         print(json.dumps(summary, allow_nan=False) if options.json else describe())
     return 130 if getattr(result, "stop", None) == "interrupted" else 0

@@ -54,6 +54,14 @@ def to_integers(values: Sequence[Fraction]) -> tuple[list[int], int]:
     return [numerator * (common // denominator) for numerator, denominator in ratios], common
 
 
+def independent(rows: Sequence[Sequence[Any]]) -> list[int]:
+    """The positions of the rows, of integers or flint's rationals, that do not depend on earlier ones."""
+    from flint import fmpq_mat
+
+    echelon, rank = fmpq_mat([list(row) for row in rows]).transpose().rref()
+    return [next(i for i, entry in enumerate(line) if entry) for line in echelon.tolist()[:rank]]
+
+
 class ExactArray:
     """An immutable array of rationals, with the nearest floats at hand and the fractions on demand."""
 

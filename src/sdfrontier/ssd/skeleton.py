@@ -1,12 +1,14 @@
 """A listed frontier as plain arrays, in an order that depends on neither the method nor the workers."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers
 
+GRACE_SECONDS = 2.0  # How far the search for a first vertex may pass a limit, so that there is a result.
+WEIGHT_ERROR = 1e-9  # A vertex's weights as floats are proved to be this close to the exact ones.
 MEAN_DIGITS = 11  # Means that agree this far, on a scale where the assets' span 1, are ordered by weights.
 
 
@@ -19,6 +21,9 @@ class FaceLists(NamedTuple):
 
     def lists(self) -> list[Numbers]:
         return [self.members[a:b] for a, b in zip(self.starts.tolist(), self.stops.tolist(), strict=True)]
+
+    def renumbered(self, new_number: Ints) -> "FaceLists":
+        return faces_from_lists([new_number[members] for members in self.lists()])
 
 
 class Skeleton(NamedTuple):
@@ -77,7 +82,7 @@ def canonical_faces(sizes: Ints, members: Numbers) -> FaceLists:
     return FaceLists(starts[order], stops[order], members)
 
 
-def faces_from_lists(faces: Sequence[Sequence[int]]) -> FaceLists:
+def faces_from_lists(faces: Sequence[Any]) -> FaceLists:
     """Lists of vertices as `FaceLists`, in the order given."""
     sizes = np.array([len(face) for face in faces], dtype=np.int64)
     stops = np.cumsum(sizes)

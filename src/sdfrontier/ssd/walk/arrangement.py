@@ -1,13 +1,12 @@
 """The table and the limits in whole numbers, scaled so that no unit of returns is left in them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import gcd
 
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
-from sdfrontier.numerics.exact import to_integers
+from sdfrontier.numerics.exact import independent, to_integers
 from sdfrontier.ssd.planes import bounds_by_plane
 
 Row = tuple[int, ...]
@@ -69,14 +68,6 @@ def build_arrangement(scenarios: Scenarios, polytope: Polytope) -> Arrangement:
     returns, masses, states = _distinct_states(scenarios)
     spread = max(max(map(abs, row)) for row in returns) or 1
     return Arrangement(rows + returns, scales + [spread] * len(returns), bounds, equations, masses, states)
-
-
-def independent(rows: Sequence[Sequence[int]]) -> list[int]:
-    """The positions of the rows that do not depend on earlier ones."""
-    from flint import fmpz_mat
-
-    echelon, _, rank = fmpz_mat([list(row) for row in rows]).transpose().rref()
-    return [next(i for i, entry in enumerate(line) if entry) for line in echelon.tolist()[:rank]]
 
 
 def _take_equations(rows: list[Row], bounds: list[Fraction | None]) -> dict[int, Fraction]:

@@ -49,7 +49,9 @@ def walk(context: Context, run: Run) -> Store:
     with suppress(Cancelled):
         walker.drain()
         while walker.store.counts[DOUBTS]:
-            for number in np.flatnonzero(walker.store.status == DOUBTFUL).tolist():
+            for number in np.flatnonzero(
+                walker.store.status[: walker.store.counts[BASES]] == DOUBTFUL
+            ).tolist():
                 walker.settle(number)
             walker.store.counts[DOUBTS] = 0
             walker.drain()

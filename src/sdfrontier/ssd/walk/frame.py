@@ -7,11 +7,11 @@ import numpy as np
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers
 from sdfrontier.numerics.lanes import add_row, padded_matrix, set_row
 from sdfrontier.runtime.jit import subkernel
+from sdfrontier.ssd.skeleton import WEIGHT_ERROR
 from sdfrontier.ssd.walk.table import Table
 
 ROUNDING = 2.0**-52  # Twice the unit roundoff; the spare factor covers the rounding of the bounds themselves.
 MAX_RESIDUAL = 0.25  # Of the computed inverse, in the 1-norm. The bounds below need it under 1/2.
-MAX_WEIGHT_ERROR = 1e-9  # A vertex whose weights cannot be proved this close is solved in rationals.
 
 
 class Frame(NamedTuple):
@@ -61,7 +61,7 @@ def solve_frame(table: Table, frame: Frame, key: Numbers) -> bool:
             weight = frame.work[frame.asset[row], j]
             if weight != 0:
                 add_row(frame.rates, row, table.profile, j, weight, width)
-    return _bound_errors(table, frame, key, count) and frame.errors[m] < MAX_WEIGHT_ERROR
+    return _bound_errors(table, frame, key, count) and frame.errors[m] < WEIGHT_ERROR
 
 
 @subkernel

@@ -10,7 +10,7 @@ from sdfrontier.ssd.skeleton import canonical_edges, canonical_order
 from sdfrontier.ssd.walk.context import Context
 from sdfrontier.ssd.walk.corner import DOUBTFUL, RISKLESS, SIMPLE, WAITING, Pattern
 from sdfrontier.ssd.walk.patterns import patterns_of
-from sdfrontier.ssd.walk.store import BASES, FLAT, LINKS, Store
+from sdfrontier.ssd.walk.store import BASES, DOUBTS, FLAT, LINKS, Store
 
 
 class Graph(NamedTuple):
@@ -35,7 +35,7 @@ def build_graph(context: Context, store: Store) -> Graph:
     simple = status == SIMPLE
     shared = np.flatnonzero(~simple & (status != WAITING) & (status != DOUBTFUL))
     chosen = np.flatnonzero(simple)
-    complete = len(chosen) + len(shared) == len(status)
+    complete = len(chosen) + len(shared) == len(status) and not store.counts[DOUBTS]
     if len(shared):
         shared = shared[np.lexsort((shared, *store.keys[shared].T[::-1]))]
         patterns = patterns_of(context, store.keys[shared])

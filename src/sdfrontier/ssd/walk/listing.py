@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from fractions import Fraction
+from math import inf
 
 import numpy as np
 
@@ -9,29 +10,43 @@ from sdfrontier.model.expressions import Condition
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Numbers
+from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run
 from sdfrontier.ssd.planes import tie_plane
-from sdfrontier.ssd.skeleton import Skeleton
+from sdfrontier.ssd.skeleton import GRACE_SECONDS, Skeleton
 from sdfrontier.ssd.walk.arrangement import Arrangement, build_arrangement
 from sdfrontier.ssd.walk.context import Context
-from sdfrontier.ssd.walk.corner import RISKLESS
+from sdfrontier.ssd.walk.corner import DOUBTFUL, RISKLESS
 from sdfrontier.ssd.walk.driver import walk
 from sdfrontier.ssd.walk.graph import build_graph
+from sdfrontier.ssd.walk.store import DOUBTS
+
+MAX_STATES = 40_000  # Planes are numbered in 31 bits.
 
 
-def list_frontier(scenarios: Scenarios, polytope: Polytope, run: Run, faces: bool) -> Skeleton:
+def list_frontier(
+    scenarios: Scenarios, polytope: Polytope, run: Run, faces: bool, walk_seconds: float = inf
+) -> Skeleton:
     """The efficient vertices and edges and, if `faces`, the maximal faces; as far as the run allows.
 
-    Raises Cancelled if it stops before the first vertex.
+    The vertices get at most `walk_seconds`. Raises Cancelled if the run stops before the first of them.
     """
+    if len(scenarios.states) > MAX_STATES:
+        raise InputError(f"the simplex method takes at most {MAX_STATES:,} states; use the search")
     arrangement = build_arrangement(scenarios, polytope)
-    context = Context(arrangement, run.check)
-    store = walk(context, run)
+    with run.phase(walk_seconds):
+        context = Context(arrangement, lambda: run.check() if run.seconds > GRACE_SECONDS else None)
+        store, stop = walk(context, run), run.stop
+    if store.status[0] == DOUBTFUL:
+        corner = context.exact_corner(store.keys[0])
+        store.status[0], store.weights[0] = corner.status(), corner.weights()
+        store.counts[DOUBTS] = 1
     if store.status[0] == RISKLESS:
-        return _list_riskless(scenarios, polytope, arrangement, run, faces)
+        level = _riskless_only(scenarios, polytope, arrangement)
+        return _with_ties(list_frontier(*level, run, faces, walk_seconds), arrangement, len(scenarios.states))
     graph = build_graph(context, store)
-    if not len(graph.weights):
-        raise Cancelled
+    if not graph.complete:
+        run.stop = stop
     lists = None
     if faces and graph.complete:
         from sdfrontier.ssd.walk.faces import maximal_faces
@@ -53,16 +68,21 @@ def _whole_bases(arrangement: Arrangement, keys: Numbers, n: int) -> Numbers:
     return bases
 
 
-def _list_riskless(
-    scenarios: Scenarios, polytope: Polytope, arrangement: Arrangement, run: Run, faces: bool
-) -> Skeleton:
+def _riskless_only(
+    scenarios: Scenarios, polytope: Polytope, arrangement: Arrangement
+) -> tuple[Scenarios, Polytope]:
     """If a riskless portfolio has the highest mean, only such are efficient: a problem with one state."""
-    returns, h = scenarios.exact_returns.fractions, arrangement.h
+    returns = scenarios.exact_returns.fractions
     lead, *others = arrangement.states
     ties = tuple(Condition(tuple(returns[i] - returns[lead]), "=", Fraction(0), "") for i in others)
     level = Polytope(polytope.assets, polytope.lower, polytope.upper, polytope.conditions + ties)
-    skeleton = list_frontier(Scenarios(returns[[lead]], assets=scenarios.assets), level, run, faces)
-    planes = np.repeat([tie_plane(h, len(returns), state, lead) for state in others], 2)
+    return Scenarios(returns[[lead]], assets=scenarios.assets), level
+
+
+def _with_ties(skeleton: Skeleton, arrangement: Arrangement, n: int) -> Skeleton:
+    """Name the equations that `_riskless_only` added as the ties that they are."""
+    h, (lead, *others) = arrangement.h, arrangement.states
+    planes = np.repeat([tie_plane(h, n, state, lead) for state in others], 2)
     added = skeleton.bases >= h
     skeleton.bases[added] = planes[skeleton.bases[added] - h]
     return skeleton

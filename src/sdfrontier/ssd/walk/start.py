@@ -6,7 +6,8 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.ssd.walk.arrangement import Arrangement, Key, independent
+from sdfrontier.numerics.exact import independent
+from sdfrontier.ssd.walk.arrangement import Arrangement, Key
 from sdfrontier.ssd.walk.corner import RISKLESS
 from sdfrontier.ssd.walk.table import perturbation
 

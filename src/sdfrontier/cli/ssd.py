@@ -1,0 +1,143 @@
+"""`sdfrontier ssd`: the portfolios that are efficient under second-order dominance."""
+
+import argparse
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from sdfrontier.cli.common import (
+    add_output_arguments,
+    add_run_arguments,
+    check_outputs,
+    finish,
+    note,
+    settings_from,
+)
+from sdfrontier.cli.shares import share_summary, share_table
+from sdfrontier.cli.sweep_options import add_sweep_arguments, executor_from
+from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
+from sdfrontier.runtime.errors import InputError
+
+if TYPE_CHECKING:
+    from sdfrontier.model.portfolios import Portfolios
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's flags."""
+    parser.epilog = (
+        "FILE may also be a result saved with -o: to show it, convert it, draw it or --certify it."
+    )
+    add_table_arguments(parser)
+    add = parser.add_argument_group("the method").add_argument
+    methods, enumerators = ("auto", "simplex", "benson", "search"), ("incremental", "cdd")
+    add(
+        "--method",
+        type=str.lower,
+        choices=methods,
+        default="auto",
+        help="auto lists if it can, else searches",
+    )
+    add("--enumerator", type=str.lower, choices=enumerators, help="for benson; default: incremental")
+    add("--no-faces", action="store_true", help="list vertices and edges only, which is faster")
+    add("--certify", action="store_true", help="prove the result again, in rational arithmetic")
+    add("--export", metavar="FILE.vlp", help="only write the paper's problem (10), for any vector-LP solver")
+    add("--grid", type=int, metavar="N", help="with --export: its problem (7), on N return levels")
+    add_sweep_arguments(parser)
+    add_output_arguments(parser)
+    add_run_arguments(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    """Compute or load the frontier, write the output files and print the ranges."""
+    settings_from(options)
+    check_outputs(options)
+    if options.export is not None:
+        return _export(options)
+    if options.grid is not None:
+        raise InputError("--grid is for --export")
+    result = _load(options) if options.file.lower().endswith((".json", ".npz")) else _compute(options)
+    summary = share_summary(result) | _counts(result, options.no_faces)
+    if options.certify and not summary["certified"]:
+        note(
+            "Not certified: " + ("the proof was cut short." if result.complete else "the list is incomplete.")
+        )
+    return finish(options, result, summary, lambda: _describe(result, summary))
+
+
+def _compute(options: argparse.Namespace) -> "Portfolios":
+    scenarios, limits = read_scenarios(options), limits_from(options)
+
+    from sdfrontier.ssd.api import ssd_frontier
+
+    with executor_from(options) as executor:
+        return ssd_frontier(
+            scenarios, limits, method=options.method, faces=not options.no_faces, certify=options.certify,
+            enumerator=options.enumerator, samples=options.samples, executor=executor,
+            settings=settings_from(options),
+        )  # fmt: skip
+
+
+def _load(options: argparse.Namespace) -> "Portfolios":
+    from sdfrontier.io.saved import load
+    from sdfrontier.model.portfolios import Portfolios
+    from sdfrontier.ssd.frontier import Frontier
+
+    parser = argparse.ArgumentParser()
+    add_table_arguments(parser)
+    defaults = vars(parser.parse_args(["--", options.file])) | {"method": "auto", "samples": None}
+    if any(getattr(options, name) != default for name, default in defaults.items()):
+        raise InputError(
+            f"{options.file}: a saved result keeps its table, limits and method; drop those flags"
+        )
+    result = load(options.file)
+    if not (isinstance(result, Portfolios) and result.order == 2):
+        raise InputError(f"{options.file}: this saved result is no SSD frontier")
+    if options.certify and isinstance(result, Frontier) and result.complete:
+        return replace(result, certified=result.certify(settings=settings_from(options)))
+    return result
+
+
+def _export(options: argparse.Namespace) -> int:
+    import json
+
+    from sdfrontier.io.atomic import check_writable
+    from sdfrontier.io.vlp import write_vlp
+    from sdfrontier.ssd.programs import ssd_problem
+
+    if options.output or options.report or options.certify:
+        raise InputError("--export computes no frontier, so it goes with none of -o, --report and --certify")
+    check_writable(options.export, (".vlp",))
+    write_vlp(ssd_problem(read_scenarios(options), limits_from(options), grid=options.grid), options.export)
+    text = f"Wrote problem ({10 if options.grid is None else 7}) to {options.export}."
+    print(json.dumps({"exported": options.export}) if options.json else text)
+    return 0
+
+
+def _counts(result: "Portfolios", no_faces: bool) -> dict[str, Any]:
+    faces = None if no_faces else getattr(result, "_known_faces", None)
+    return {
+        "n_vertices": len(result.weights),
+        "n_edges": getattr(result, "n_edges", None),
+        "n_maximal_faces": None if faces is None else len(faces.starts),
+        "certified": getattr(result, "certified", False),
+    }
+
+
+def _describe(result: "Portfolios", summary: dict[str, Any]) -> str:
+    vertices, edges, faces = summary["n_vertices"], summary["n_edges"], summary["n_maximal_faces"]
+    if edges is None:
+        heading = f"{_count(vertices, 'SSD-efficient portfolio')} found"
+        advice = (
+            "For wider ranges, raise --samples. To try to list all: --method simplex, or a long --time-limit."
+        )
+    else:
+        parts = [_count(vertices, "vertex", "vertices"), _count(edges, "edge")]
+        parts += [] if faces is None else [_count(faces, "maximal face")]
+        heading = f"{'The whole' if result.complete else 'Part of the'} SSD frontier: {', '.join(parts)}"
+        advice = "Certified in rational arithmetic." if summary["certified"] else ""
+        if result.complete and faces is None and result.stop != "finished":
+            advice += "The run ended before the faces were listed; --method simplex has no limit of its own."
+    return f"{heading} ({result.seconds:.2f} s).\n\n{share_table(result)}\n{advice}".rstrip()
+
+
+def _count(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -1,0 +1,51 @@
+"""The record of a `Frontier`. With the input and each vertex's planes, it can be certified alone."""
+
+from typing import Any
+
+import numpy as np
+
+from sdfrontier.io.containers import Record
+from sdfrontier.io.records.portfolios import shared_fields, shared_record, weight_rows
+from sdfrontier.numerics.arrays import Numbers
+from sdfrontier.ssd.frontier import Frontier
+from sdfrontier.ssd.planes import bounds_by_plane
+from sdfrontier.ssd.skeleton import faces_from_lists
+
+to_rows = weight_rows
+
+
+def to_record(result: Frontier) -> Record:
+    """Faces that have not been computed are null."""
+    faces = result._known_faces
+    counts = {
+        "n_vertices": result.n_vertices,
+        "n_edges": result.n_edges,
+        "n_maximal_faces": None if faces is None else len(faces.starts),
+        "certified": result.certified,
+    }
+    lists = {"edges": result.edges, "bases": result._bases, "maximal_faces": faces and faces.lists()}
+    return counts | shared_record(result, "vertices") | lists
+
+
+def from_record(record: Record) -> Frontier:
+    """The inverse of `to_record`."""
+    fields = shared_fields(record, "vertices")
+    count, m = fields["weights"].shape
+    bounds, n = bounds_by_plane(fields["_polytope"]), len(fields["scenarios"].states)
+    bases = _numbers(record["bases"], "bases", len(bounds) + n * n).reshape(count, m)
+    if fields["order"] != 2 or any(bounds[plane] is None for plane in np.unique(bases[bases < len(bounds)])):
+        raise ValueError("'order' must be 2, and 'bases' may name only bounds that exist")
+    faces = None
+    if (lists := record["maximal_faces"]) is not None:
+        faces = faces_from_lists([_numbers(face, "maximal_faces", count) for face in lists])
+        if faces.members.ndim != 1 or (faces.starts == faces.stops).any():
+            raise ValueError("'maximal_faces' must hold lists of vertices, none of them empty")
+    edges = _numbers(record["edges"], "edges", count).reshape(len(record["edges"]), 2)
+    return Frontier(**fields, edges=edges, certified=record["certified"] is True, _bases=bases, _faces=faces)
+
+
+def _numbers(given: Any, key: str, limit: int) -> Numbers:
+    numbers = np.asarray(given)
+    if numbers.size and not (numbers.dtype.kind in "iu" and numbers.min() >= 0 and numbers.max() < limit):
+        raise ValueError(f"'{key}' must hold whole numbers from 0 to {limit - 1}")
+    return numbers.astype(np.int32, copy=False)

@@ -1,0 +1,170 @@
+"""The SSD frontier of a table, by any method."""
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sdfrontier.model.limits import Limits, resolve_limits
+from sdfrontier.model.polytope import Polytope
+from sdfrontier.model.sampled import SampledFrontier
+from sdfrontier.model.scenarios import Scenarios, as_scenarios
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.runtime.errors import InputError, SolverError
+from sdfrontier.runtime.run import Cancelled, Run, Stop
+from sdfrontier.runtime.settings import Settings
+from sdfrontier.ssd.frontier import Frontier
+from sdfrontier.ssd.skeleton import WEIGHT_ERROR, Skeleton
+
+METHODS = ("auto", "simplex", "benson", "search")
+ENUMERATORS = ("incremental", "cdd")
+
+# How `auto` spends its time. Under a time limit the walk gets all but SEARCH_SECONDS, and at least a third.
+WALK_SECONDS, FACES_END_SECONDS, SEARCH_SECONDS = 20.0, 55.0, 40.0
+MAX_CELLS_TO_WALK = 50_000
+MOST_KEPT = 100_000  # Vertices of an unfinished walk that join the search's portfolios, besides the extreme.
+
+
+def ssd_frontier(
+    returns: Any,
+    limits: Limits | None = None,
+    *,
+    method: str = "auto",
+    faces: bool = False,
+    certify: bool = False,
+    enumerator: str | None = None,
+    samples: int | None = None,
+    executor: Executor | None = None,
+    settings: Settings | None = None,
+) -> Frontier | SampledFrontier:
+    """The portfolios that no other dominates for every risk-averse investor.
+
+    Args:
+        returns: States by assets: an array, a pandas or polars frame, or `Scenarios`.
+        limits: The allowed weights; by default all that are 0 or more and sum to 1.
+        method: "simplex" lists the whole set exactly, and "benson" does so through the paper's vector
+            program; both give a `Frontier`. "search" gives a `SampledFrontier` of some portfolios. "auto"
+            lists for 20 seconds, or for most of the time limit, and searches if that was not enough.
+        faces: Compute the maximal faces now, within the limits of `settings`, and not on first use.
+        certify: Also prove a complete result, as `Frontier.certify` does.
+        enumerator: For "benson": "incremental" or "cdd".
+        samples: For the search: the number of weighted sums to solve.
+        executor: For the search: where it runs, in place of this machine's threads.
+    """
+    method = _check_request(method, enumerator, certify, samples is not None or executor is not None)
+    scenarios = as_scenarios(returns)
+    polytope = resolve_limits(limits, scenarios.assets)
+    with Run(settings) as run:
+        listed = None
+        if method != "search" and (method != "auto" or scenarios.returns.size <= MAX_CELLS_TO_WALK):
+            listed = _list(scenarios, polytope, run, method, faces, enumerator or "incremental")
+        if listed is None or (method == "auto" and not listed.complete and run.stop is not Stop.INTERRUPTED):
+            found = None if listed is None else _thinned(listed.weights)
+            del listed
+            return _search(scenarios, polytope, run, samples, executor, found)
+        frontier = _frontier(
+            scenarios, polytope, listed, run, certified=method == "benson" and listed.complete
+        )
+        if certify and frontier.complete and not frontier.certified:
+            return replace(frontier, certified=frontier._prove(run), stop=run.stop, seconds=run.seconds)
+        return frontier
+
+
+def _check_request(method: str, enumerator: str | None, certify: bool, for_search: bool) -> str:
+    if str(method).lower() not in METHODS:
+        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
+    method = method.lower()
+    if enumerator is not None and (method != "benson" or enumerator not in ENUMERATORS):
+        raise InputError(f"an enumerator, {' or '.join(ENUMERATORS)}, is for the method benson only")
+    if certify and method == "search":
+        raise InputError("the search lists no complete frontier, so there is nothing to certify")
+    if for_search and method in ("simplex", "benson"):
+        raise InputError(f"samples and clusters are for the search, not for the method {method}")
+    return method
+
+
+def _list(
+    scenarios: Scenarios, polytope: Polytope, run: Run, method: str, faces: bool, enumerator: str
+) -> Skeleton | None:
+    """None if `auto` found no vertex in its time."""
+    try:
+        if method == "benson":
+            from sdfrontier.ssd.benson import list_by_benson
+
+            return list_by_benson(scenarios, polytope, run, enumerator)
+        from sdfrontier.ssd.walk.listing import list_frontier
+
+        if method == "simplex":
+            return list_frontier(scenarios, polytope, run, faces)
+        limit = run.settings.time_limit
+        walk_seconds = max(limit / 3, limit - SEARCH_SECONDS) if limit else WALK_SECONDS
+        with run.phase(limit or FACES_END_SECONDS):
+            listed, stop = list_frontier(scenarios, polytope, run, faces, walk_seconds), run.stop
+        run.stop = stop if listed.complete else run.stop
+        return listed
+    except Cancelled:
+        if run.stop is Stop.INTERRUPTED:
+            raise KeyboardInterrupt from None
+        if method == "auto":
+            return None
+        raise SolverError("a limit ended the run before the first efficient portfolio was found") from None
+
+
+def _thinned(weights: Floats) -> Floats:
+    """At most about MOST_KEPT rows, evenly spread, with those at the ends of the share ranges."""
+    spread = np.arange(0, len(weights), -(-len(weights) // MOST_KEPT))
+    ends = [end for column in weights.T for end in (column.argmin(), column.argmax())]
+    return np.asarray(weights[np.union1d(spread, ends)])
+
+
+def _search(
+    scenarios: Scenarios,
+    polytope: Polytope,
+    run: Run,
+    samples: int | None,
+    executor: Executor | None,
+    listed: Floats | None,
+) -> SampledFrontier:
+    from sdfrontier.ssd.search import proved_never_held, search_weights
+
+    weights = search_weights(scenarios, polytope, run, samples=samples, starts=listed, executor=executor)
+    if listed is not None:
+        weights = np.concatenate([listed, weights])
+        weights = weights[np.unique(weights.round(9) + 0.0, axis=0, return_index=True)[1]]
+        weights = weights[np.argsort(-weights @ (scenarios.probabilities @ scenarios.returns), kind="stable")]
+    never_held = proved_never_held(scenarios, polytope, run, weights)
+    return SampledFrontier(
+        scenarios=scenarios, _polytope=polytope, weights=weights, order=2,
+        never_held=never_held, stop=run.stop, seconds=run.seconds,
+    )  # fmt: skip
+
+
+def _frontier(
+    scenarios: Scenarios, polytope: Polytope, listed: Skeleton, run: Run, certified: bool
+) -> Frontier:
+    never_held = _never_held(scenarios, polytope, listed) if listed.complete else ()
+    whole = listed.complete and listed.faces is not None
+    return Frontier(
+        scenarios=scenarios, _polytope=polytope, weights=listed.weights, order=2, complete=listed.complete,
+        never_held=never_held, stop=Stop.FINISHED if whole and run.stop is not Stop.INTERRUPTED else run.stop,
+        seconds=run.seconds, edges=listed.edges, certified=certified, _bases=listed.bases, _faces=listed.faces,
+    )  # fmt: skip
+
+
+def _never_held(scenarios: Scenarios, polytope: Polytope, listed: Skeleton) -> tuple[str, ...]:
+    """A weight at a bound is exact as a float. Away from one, the rationals say whether it is 0."""
+    sample = listed.weights[:: len(listed.weights) // 1000 + 1]
+    names = []
+    for j in np.flatnonzero(np.abs(sample).max(axis=0) <= WEIGHT_ERROR).tolist():
+        largest = np.abs(listed.weights[:, j]).max()
+        if 0 in (polytope.lower[j], polytope.upper[j]):
+            is_zero = largest == 0
+        else:
+            from sdfrontier.ssd.geometry import Geometry
+
+            points = map(Geometry(scenarios, polytope).vertex, map(np.ndarray.tolist, listed.bases))
+            is_zero = largest <= WEIGHT_ERROR and not any(point[j] for point in points)
+        if is_zero:
+            names.append(scenarios.assets[j])
+    return tuple(names)

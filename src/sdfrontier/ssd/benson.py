@@ -1,0 +1,119 @@
+"""The frontier from Benson's outer approximation of problem (10)."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from sdfrontier.model.polytope import Polytope
+from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.molp.api import solve_within
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.numerics.exact import to_integers
+from sdfrontier.numerics.rational_lp import from_fmpq
+from sdfrontier.runtime.errors import SolverError
+from sdfrontier.runtime.run import Cancelled, Run, Stop
+from sdfrontier.ssd.certify.proof import certify
+from sdfrontier.ssd.geometry import Cell, Geometry, Vector
+from sdfrontier.ssd.programs import lorenz_problem
+from sdfrontier.ssd.rays import rays
+from sdfrontier.ssd.skeleton import GRACE_SECONDS, Skeleton, canonical_edges, canonical_faces, canonical_order
+from sdfrontier.ssd.utilities import marginal_utilities
+
+MAX_LEVELS = 64
+SNAP = 1e-8  # A change of the weights that is taken for the rounding of Benson's preimages.
+
+
+def list_by_benson(scenarios: Scenarios, polytope: Polytope, run: Run, enumerator: str) -> Skeleton:
+    """Solve (10), and take the whole preimage of each maximal efficient face of its image.
+
+    The image is computed in floating point. So the result is complete only once it is certified.
+    """
+    geometry = Geometry(scenarios, polytope)
+    image = solve_within(lorenz_problem(scenarios, polytope, MAX_LEVELS), run, "benson", enumerator)
+    faces = image.maximal_efficient_faces if image.complete else [(v,) for v in range(image.n_vertices)]
+    patience = run.seconds + GRACE_SECONDS if run.should_stop() else 0
+    found = _Preimages(geometry, lambda: run.check() if run.seconds > patience else None)
+    with suppress(Cancelled):
+        for face in faces:
+            found.add(image.preimages[[v for v in face if v < image.n_vertices], : geometry.m].mean(axis=0))
+    if not found.faces:
+        raise (
+            Cancelled if run.should_stop() else SolverError("Benson's algorithm found no efficient portfolio")
+        )
+    skeleton = found.skeleton()
+    if image.complete and not run.should_stop():
+        with suppress(Cancelled):
+            certify(scenarios, polytope, skeleton, run)
+            return skeleton
+    if run.stop is Stop.FINISHED:
+        run.stop = Stop.NUMERICAL_TROUBLE
+    return skeleton._replace(complete=False, faces=None)
+
+
+class _Preimages:
+    """Efficient cells with their vertices and edges, in rationals."""
+
+    def __init__(self, geometry: Geometry, poll: Callable[[], None]) -> None:
+        self.geometry, self.poll = geometry, poll
+        self.number: dict[tuple[Any, ...], int] = {}
+        self.edges: list[tuple[int, int]] = []
+        self.faces: dict[frozenset[int], None] = {}
+
+    def add(self, weights: Floats) -> None:
+        """Add all portfolios that share the face of the image in whose interior these weights lie.
+
+        They have the same order of the states, but may leave any bound that efficiency allows.
+        """
+        geometry = self.geometry
+        cell = geometry.cell_near(geometry.point(list(map(Fraction, weights.tolist()))), SNAP)
+        if cell is None or not marginal_utilities(geometry, cell, self.poll):
+            return
+        for plane in sorted(cell.tight):
+            wider = cell._replace(tight=cell.tight - {plane})
+            if marginal_utilities(geometry, wider, self.poll):
+                cell = wider
+        if start := self._vertex_in(cell):
+            self.faces[self._explore(cell, start)] = None
+
+    def _vertex_in(self, cell: Cell) -> Vector | None:
+        """The cell's lexicographic maximum."""
+        program = self.geometry.program(cell)
+        for j in range(self.geometry.m):
+            found = program.maximize([0] * j + [1], self.poll)
+            if found.status != "optimal":
+                return None
+            program.restrict(j, found.value, found.value)
+        return self.geometry.point(found.x)
+
+    def _explore(self, cell: Cell, start: Vector) -> frozenset[int]:
+        geometry, queue, members = self.geometry, [start], {self._number(start)}
+        for point in queue:
+            walls = [plane for plane in geometry.bounding(cell) if not geometry.slack(plane, point)]
+            for direction in rays(geometry, geometry.fixing(cell), walls, [], self.poll):
+                end = geometry.end_of_edge(point, direction)
+                self.edges.append((self._number(point), self._number(end)))
+                if self._number(end) not in members:
+                    members.add(self._number(end))
+                    queue.append(end)
+        return frozenset(members)
+
+    def _number(self, point: Vector) -> int:
+        return self.number.setdefault(tuple(point[: self.geometry.m]), len(self.number))
+
+    def skeleton(self) -> Skeleton:
+        geometry = self.geometry
+        points = [geometry.point(weights) for weights in self.number]
+        weights = np.array([geometry.weights(point) for point in points], dtype=np.float64)
+        bases = np.array(
+            [geometry.basis(geometry.fixing(geometry.cell_at(p))) for p in points], dtype=np.int32
+        )
+        means, _ = to_integers(list(map(from_fmpq, geometry.asset_means())))
+        order = canonical_order(weights, np.arange(len(points)), means)
+        place = np.argsort(order).astype(np.int32)
+        edges = canonical_edges(place[np.array(self.edges, dtype=np.int64).reshape(-1, 2)])
+        lists = [np.sort(place[list(face)]) for face in self.faces]
+        faces = canonical_faces(np.array(list(map(len, lists))), np.concatenate(lists))
+        return Skeleton(True, weights[order], bases[order], edges, faces)

@@ -1,0 +1,204 @@
+"""The listed SSD frontier, as a value."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sdfrontier.model.expressions import parse_condition, parse_linear
+from sdfrontier.model.portfolios import Portfolios
+from sdfrontier.model.vectors import by_asset
+from sdfrontier.numerics.arrays import Floats, Numbers, Objects, read_only
+from sdfrontier.runtime.errors import InputError, SolverError
+from sdfrontier.runtime.run import Cancelled, Run, Stop
+from sdfrontier.runtime.settings import Settings
+from sdfrontier.ssd.face import Face
+from sdfrontier.ssd.optimum import Optimum, optimize
+from sdfrontier.ssd.skeleton import WEIGHT_ERROR, FaceLists, Skeleton
+
+if TYPE_CHECKING:
+    from sdfrontier.ssd.geometry import Geometry, Vector
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Frontier(Portfolios):
+    """The SSD-efficient set, cut into polytopes by the planes on which two states' returns tie.
+
+    Vertices stand in the order of falling mean. Faces, and what needs them, need a complete frontier.
+
+    Attributes:
+        edges: (k, 2): the pairs of vertices that an efficient edge joins.
+        certified: Whether the run that made this result also proved it as `certify` does.
+    """
+
+    edges: Numbers
+    certified: bool
+    _bases: Numbers
+    _faces: FaceLists | None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for array in (self.edges, self._bases, *(self._faces or ())):
+            read_only(array)
+
+    def __repr__(self) -> str:
+        state = "complete" if self.complete else "incomplete"
+        return f"<Frontier: {self.n_vertices} vertices, {self.n_edges} edges, {state}>"
+
+    @property
+    def vertices(self) -> Floats:
+        """The same as `weights`: a row for each vertex, within 1e-9 of its exact value."""
+        return self.weights
+
+    @property
+    def n_vertices(self) -> int:
+        """The number of vertices."""
+        return len(self.weights)
+
+    @property
+    def n_edges(self) -> int:
+        """The number of edges."""
+        return len(self.edges)
+
+    @property
+    def n_maximal_faces(self) -> int | None:
+        """The number of maximal faces, which are computed if need be. None if the frontier is incomplete."""
+        return len(self._face_lists.starts) if self.complete else None
+
+    @cached_property
+    def maximal_faces(self) -> tuple[Face, ...]:
+        """The largest efficient polytopes. Their union is the frontier. Computed on first use."""
+        return tuple(Face(self, members) for members in self._face_lists.lists())
+
+    def exact_vertex(self, number: int) -> tuple[Fraction, ...]:
+        """One vertex as fractions."""
+        return self._geometry.weights(self._point(number))
+
+    def exact_vertices(self) -> Objects:
+        """All vertices as an array of fractions."""
+        return np.array([self.exact_vertex(number) for number in range(self.n_vertices)], dtype=object)
+
+    def vertex_graph(self) -> Any:
+        """A `networkx.Graph` of the vertices and edges. Nodes have `weights` and a `mean`."""
+        import networkx
+
+        graph = networkx.Graph()
+        for number, (weights, mean) in enumerate(zip(self.weights, self.mean().tolist(), strict=True)):
+            graph.add_node(number, weights=weights, mean=mean)
+        graph.add_edges_from(self.edges.tolist())
+        return graph
+
+    def face_graph(self) -> Any:
+        """A `networkx.Graph` that joins maximal faces that meet. Edges count the `shared` vertices."""
+        import networkx
+        from scipy import sparse
+
+        lists = self._face_lists.lists()
+        members, starts = np.concatenate(lists), np.cumsum([0, *map(len, lists)])
+        incidence = sparse.csr_array((np.ones(len(members), dtype=np.int32), members, starts))
+        shared = sparse.triu(incidence @ incidence.T, k=1, format="coo")
+        graph = networkx.Graph()
+        graph.add_nodes_from((number, {"face": face}) for number, face in enumerate(self.maximal_faces))
+        pairs = zip(shared.row.tolist(), shared.col.tolist(), shared.data.tolist(), strict=True)
+        graph.add_weighted_edges_from(pairs, weight="shared")
+        return graph
+
+    def maximize(self, objective: Any, *, subject_to: str | Sequence[str] = ()) -> Optimum:
+        """The greatest value of a linear function over the efficient portfolios that meet `subject_to`.
+
+        The function is a text such as "Utils + 2*Hlth", a mapping by asset name, or a coefficient for each
+        asset. Conditions such as "Hlth >= 0.2" select among efficient portfolios; they are no new limits.
+        """
+        return self._optimize(objective, 1, subject_to)
+
+    def minimize(self, objective: Any, *, subject_to: str | Sequence[str] = ()) -> Optimum:
+        """The least value; otherwise as `maximize`."""
+        return self._optimize(objective, -1, subject_to)
+
+    def contains(self, portfolio: Any, *, tolerance: float = WEIGHT_ERROR) -> bool:
+        """Whether a portfolio is efficient: a text such as "A=0.5,B=0.5", a mapping, or all weights.
+
+        Ties and bounds count as met if a change of each weight by `tolerance` meets them; with 0 the test is
+        exact. It does not use the list, so it also serves for an incomplete frontier.
+        """
+        from sdfrontier.ssd.utilities import marginal_utilities
+
+        if not 0 <= tolerance < np.inf:
+            raise InputError(f"the tolerance must be 0 or more, not {tolerance!r}")
+        geometry = self._geometry
+        cell = geometry.cell_near(geometry.point(by_asset(portfolio, self.assets)), tolerance)
+        return cell is not None and marginal_utilities(geometry, cell) is not None
+
+    def certify(self, *, settings: Settings | None = None) -> bool:
+        """Prove the vertices, the edges and any faces computed so far, in rational arithmetic.
+
+        Returns True, or False if a limit of `settings` ended the proof. A wrong result raises SolverError.
+        """
+        with Run(settings) as run:
+            proved = self._prove(run)
+        if run.stop is Stop.INTERRUPTED:
+            raise KeyboardInterrupt
+        return proved
+
+    def _prove(self, run: Run) -> bool:
+        from sdfrontier.ssd.certify.proof import certify
+
+        self._need_all("a certificate")
+        skeleton = Skeleton(True, self.weights, self._bases, self.edges, self._known_faces)
+        with suppress(Cancelled):
+            certify(self.scenarios, self._polytope, skeleton, run)
+            return True
+        return False
+
+    def _optimize(self, objective: Any, sign: int, subject_to: str | Sequence[str]) -> Optimum:
+        self._need_all("an optimum over the frontier")
+        texts = [subject_to] if isinstance(subject_to, str) else subject_to
+        conditions = [parse_condition(text, self.assets) for text in texts]
+        if isinstance(objective, str):
+            return optimize(self, *parse_linear(objective, self.assets), sign, conditions)
+        return optimize(self, by_asset(objective, self.assets), Fraction(0), sign, conditions)
+
+    def _need_all(self, what: str) -> None:
+        if not self.complete:
+            raise InputError(f"{what} needs a complete frontier; this one ended early ({self.stop})")
+
+    def _point(self, number: int) -> "Vector":
+        return self._geometry.vertex(self._bases[number].tolist())
+
+    @property
+    def _known_faces(self) -> FaceLists | None:
+        return self.__dict__.get("_face_lists", self._faces)
+
+    @cached_property
+    def _geometry(self) -> "Geometry":
+        from sdfrontier.ssd.geometry import Geometry
+
+        return Geometry(self.scenarios, self._polytope)
+
+    @cached_property
+    def _face_lists(self) -> FaceLists:
+        """Walking again costs less than the faces do, and spares every result the walk's state."""
+        from sdfrontier.ssd.walk.listing import list_frontier
+
+        self._need_all("listing the faces")
+        if self._faces:
+            return self._faces
+        with Run() as run:
+            again = list_frontier(self.scenarios, self._polytope, run, faces=True)
+        if again.faces is None:
+            raise KeyboardInterrupt if run.stop is Stop.INTERRUPTED else MemoryError("the faces do not fit")
+        if np.array_equal(again.bases, self._bases):
+            return again.faces
+        theirs, ours = np.lexsort(again.bases.T), np.lexsort(self._bases.T)  # Saved on another machine.
+        if not np.array_equal(again.bases[theirs], self._bases[ours]):
+            raise SolverError("the result's vertices are not those of its table")
+        return again.faces.renumbered(ours[np.argsort(theirs)])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            key: value for key, value in self.__dict__.items() if key not in ("_geometry", "maximal_faces")
+        }
