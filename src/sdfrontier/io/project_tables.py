@@ -1,4 +1,4 @@
-"""Project tables from files: a row for each project, with its name, its cost and its value in each scenario."""
+"""Project tables from files: a row for each project, with its name, cost and value in each scenario."""
 
 import re
 import warnings
@@ -155,7 +155,7 @@ def _value_columns(
     for j in columns:
         if names_probability(grid.header[j]):
             raise InputError(
-                f"{grid.source}: column {grid.header[j]!r} cannot be used. Probabilities belong to scenarios: "
+                f"{grid.source}: column {grid.header[j]!r} cannot be used. Scenarios have probabilities: "
                 "give them in a row named probability, or choose the columns with --scenarios."
             )
     if len(columns) > 2 and _sums_up(grid, rows, chance_row, columns):
@@ -196,8 +196,8 @@ def _read_probabilities(grid: Grid, row: int, columns: list[int], rescale: bool)
     for j in columns:
         if is_missing(grid.rows[row][j]):
             raise InputError(
-                f"{grid.place(row, j)}: the probability is missing. If the column is a resource, give --limit; "
-                "to leave it out, choose with --scenarios."
+                f"{grid.place(row, j)}: the probability is missing. For a resource, give --limit; "
+                "to leave the column out, choose with --scenarios."
             )
     values = grid.numbers(columns, [row]).fractions[0]
     for k in np.flatnonzero(values < 0)[:1]:

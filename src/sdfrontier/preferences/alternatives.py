@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from numbers import Integral
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.model.scenarios import Scenarios
@@ -16,7 +18,7 @@ from sdfrontier.runtime.errors import InputError
 Kind = Literal["projects", "vertices", "sample"]
 
 DEFAULT_OUTCOMES = 100_000  # Portfolios times states, up to which all portfolios are used by default.
-DEFAULT_PORTFOLIOS = (500, 5000)  # The range that this default is kept in.
+DEFAULT_PORTFOLIOS = (500, 2000)  # The range that this default is kept in.
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -76,36 +78,39 @@ class Alternatives:
         return f"The results hold for {some} portfolios found, which need not be the whole frontier."
 
 
+def holdings(frontier: Portfolios | ProjectFrontier) -> tuple[Scenarios, NDArray[Any]]:
+    """What each asset or project yields in each state, and how much of it each portfolio holds."""
+    if isinstance(frontier, Portfolios):
+        return frontier.scenarios, frontier.weights
+    if not isinstance(frontier, ProjectFrontier):
+        raise InputError(f"preferences need a frontier of portfolios, not a {type(frontier).__name__}")
+    table = frontier.projects
+    values, chances = table.exact_values.fractions.T, table.exact_probabilities.fractions
+    return Scenarios(values, chances, assets=table.names, states=table.scenarios), frontier.selections
+
+
 def alternatives_of(frontier: Portfolios | ProjectFrontier, most: int | None, seed: int) -> Alternatives:
     """The portfolios of a frontier or, if there are more than `most`, a subset."""
-    kind: Kind
-    if isinstance(frontier, ProjectFrontier):
-        table, weights, kind = frontier.projects, frontier.selections, "projects"
-        values, chances = table.exact_values.fractions.T, table.exact_probabilities.fractions
-        scenarios = Scenarios(values, chances, assets=table.names, states=table.scenarios)
-    elif isinstance(frontier, Portfolios):
-        scenarios, weights = frontier.scenarios, frontier.weights
-        kind = "vertices" if frontier.complete else "sample"
-    else:
-        raise InputError(f"preferences need a frontier of portfolios, not a {type(frontier).__name__}")
+    scenarios, weights = holdings(frontier)
+    kind: Kind = "vertices" if frontier.complete else "sample"
     if not len(weights):
         raise InputError("the frontier has no portfolio to choose from")
     if most is None:
         most = int(np.clip(DEFAULT_OUTCOMES // len(scenarios.states), *DEFAULT_PORTFOLIOS))
-    if most < 2:
+    if not (isinstance(most, Integral) and most >= 2):
         raise InputError(f"the number of portfolios to choose from must be 2 or more, not {most}")
     rows = _subset(weights, most, seed) if len(weights) > most else np.arange(len(weights))
     return Alternatives(
         scenarios=scenarios,
         weights=weights[rows].astype(np.float64),
         rows=rows,
-        kind=kind,
+        kind="projects" if isinstance(frontier, ProjectFrontier) else kind,
         available=len(weights),
         frontier_complete=frontier.complete,
     )
 
 
-def _subset(weights: np.ndarray, size: int, seed: int) -> Ints:
+def _subset(weights: NDArray[Any], size: int, seed: int) -> Ints:
     """The rows at the ends of each share's range, filled up with random ones."""
     ends = [int(pick(column)) for pick in (np.argmax, np.argmin) for column in weights.T]
     drawn = np.random.default_rng(seed).choice(len(weights), size, replace=False)

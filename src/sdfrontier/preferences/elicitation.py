@@ -1,9 +1,9 @@
 """The course of a dialogue that narrows a frontier down."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.arrays import Floats, Ints, read_only
 from sdfrontier.preferences.alternatives import Alternatives
 from sdfrontier.preferences.lotteries import Statement
 from sdfrontier.runtime.extras import require
@@ -11,6 +11,7 @@ from sdfrontier.runtime.result import Result
 from sdfrontier.runtime.run import Stop
 
 Answer = Literal["incumbent", "challenger", "indifferent"]
+ANSWERS: tuple[Answer, ...] = get_args(Answer)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -75,14 +76,18 @@ class Elicitation(Result):
         return self.current.challenger is None and self.current.stop is Stop.FINISHED
 
     def course(self) -> list[dict[str, Any]]:
-        """For each step, the answer that led to it, the number of portfolios left and the opportunity cost."""
+        """For each step, the answer that led to it, the portfolios left and the opportunity cost.
+
+        Here portfolios are numbered as in the frontier.
+        """
+        rows = self.alternatives.rows.tolist()
         return [
             {
                 "answers": number,
                 "answer": answer,
                 "portfolios_left": len(step.left),
-                "incumbent": step.incumbent,
-                "challenger": step.challenger,
+                "incumbent": rows[step.incumbent],
+                "challenger": None if step.challenger is None else rows[step.challenger],
                 "opportunity_cost": step.opportunity_cost,
             }
             for number, (answer, step) in enumerate(zip((None, *self.answers), self.steps, strict=True))
@@ -91,3 +96,20 @@ class Elicitation(Result):
     def to_frame(self) -> Any:
         """`course()` as a pandas DataFrame."""
         return require("pandas", "pandas", "to_frame()").DataFrame(self.course())
+
+
+def make_step(
+    alternatives: Alternatives, left: Ints, incumbent: int, challenger: int | None, cost: float, stop: Stop
+) -> Step:
+    """A step, with the shares of the portfolios that are left."""
+    weights = alternatives.weights[left]
+    return Step(
+        left=read_only(left),
+        share_min=read_only(weights.min(axis=0)),
+        share_max=read_only(weights.max(axis=0)),
+        share_mean=read_only(weights.mean(axis=0)),
+        incumbent=incumbent,
+        challenger=challenger,
+        opportunity_cost=float(cost),
+        stop=stop,
+    )

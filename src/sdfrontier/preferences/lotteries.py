@@ -8,9 +8,12 @@ import numpy as np
 from sdfrontier.model.probabilities import exact_probabilities
 from sdfrontier.numerics.arrays import Floats, read_only
 from sdfrontier.numerics.exact import ExactArray
+from sdfrontier.projects.table import LARGEST_NUMBER
 from sdfrontier.runtime.errors import InputError
 
 Relation = Literal[">", ">=", "~"]
+
+SUM_ROUNDING = 1e-12  # A sum of probabilities that misses a level by less is taken to reach it.
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -25,9 +28,22 @@ class Lottery:
         amounts = np.atleast_1d(ExactArray(outcomes).floats)
         if amounts.ndim != 1 or not amounts.size:
             raise InputError("a lottery needs a number or a sequence of numbers as its outcomes")
+        if np.abs(amounts).max() > LARGEST_NUMBER:
+            raise InputError(f"an outcome of a lottery is beyond {LARGEST_NUMBER:g} in size")
         chances = exact_probabilities(probabilities, [f"{amount:g}" for amount in amounts]).floats
         object.__setattr__(self, "outcomes", read_only(amounts))
         object.__setattr__(self, "probabilities", chances)
+
+    def mean(self) -> float:
+        """The expected outcome."""
+        return float(self.outcomes @ self.probabilities)
+
+    def quantile(self, level: float) -> float:
+        """The least outcome at which the distribution function reaches `level`; at 0, the worst possible."""
+        possible = self.probabilities > 0
+        shy = max(0.0, level - SUM_ROUNDING)
+        weights = self.probabilities[possible]
+        return float(np.quantile(self.outcomes[possible], shy, weights=weights, method="inverted_cdf"))
 
     def __str__(self) -> str:
         return ", ".join(f"{x:g}@{p:g}" for x, p in zip(self.outcomes, self.probabilities, strict=True))

@@ -111,7 +111,7 @@ def _solve_knapsacks(
 
 @subkernel
 def fill_ceiling(bounds: Bounds, ceiling: Ceiling, gained: Floats, depth: int, room: int, hull: Ints) -> None:
-    """The ceiling of a node at `depth` with these sums and `room` in the knapsack. `hull` is scratch space."""
+    """The ceiling of a node at `depth` with these sums and `room` in the knapsack. `hull` is scratch."""
     levels, heights, slopes = ceiling
     best, top = bounds.best[depth, room // bounds.width], 0
     for g in range(1, len(levels)):

@@ -22,7 +22,7 @@ def list_all(answer: Front, run: Run) -> None:
 
     Each pass searches the whole tree and cuts what a known selection dominates. Early passes add a relief to
     the known outcomes. They cut far more, and so they quickly spread good selections over the frontier. A
-    selection that is dominated in the third order is so by an SSD-efficient one, so `answer` can filter those.
+    selection that is TSD-dominated is so by an SSD-efficient one, so for TSD it is enough to filter those.
 
     Raises Cancelled at a limit.
     """

@@ -14,11 +14,13 @@ from sdfrontier.runtime.run import Cancelled, Run
 
 # Rows with a largest entry of 1 are widened by this, so that rounding cuts off no feasible selection.
 WIDENING = 1e-9
-# Restarts and these heuristics cost more than they save on programs of this size.
+# Restarts, cuts below the root, strong branching and these heuristics cost more here than they save.
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
-    "presolve": "off",
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -38,7 +40,9 @@ class Program:
         self.projects = self.add_columns(self._m, 0.0, 1.0)
         rows, bounds = problem.float_rows()
         self.add_rows(self.projects, rows, upper=bounds + WIDENING)
-        if not relaxed:
+        if relaxed:
+            self._highs.setOptionValue("presolve", "off")
+        else:
             self._highs.changeColsIntegrality(self._m, self.projects, np.ones(self._m, dtype=np.uint8))
             pairs = [pair for group in problem.twins for pair in pairwise(group)]
             self.add_rows(np.array(pairs, dtype=np.int64).reshape(-1, 2), [1.0, -1.0], lower=0.0)

@@ -44,7 +44,7 @@ def _prices(relaxation: Program, gains: Floats) -> Floats:
 
 
 def _branching_order(problem: Problem, profits: Floats) -> tuple[Ints, Bools]:
-    """Projects that a row decides alone come first, then clear, risky and large ones. Twins stand together."""
+    """First the projects that a row decides alone, then clear, risky and large ones. Twins stay together."""
     leader = np.arange(len(profits))
     for group in problem.twins:
         leader[group] = group[0]

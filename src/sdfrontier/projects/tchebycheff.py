@@ -39,24 +39,29 @@ def sample(answer: Front, proved: set[Distribution], samples: int | None, run: R
     An optimum need not be efficient, since the objectives are taken on a grid of levels. So each is put to
     the test, and replaced by any selection that dominates it. Raises Cancelled at a limit.
     """
-    problem, order, tested = answer.problem, answer.order, set[Distribution]()
-    start = best_on_average(problem, run)
+    start, tested = best_on_average(answer.problem, run), set[Distribution]()
     answer.add(start[None])
-    norm = _find_norm(answer, start, run)
-    weights = islice(_draw_weights(len(norm.ideal), run.settings.seed), samples)
-    solved = 0
-    while True:
-        while batch := [known for known in answer.members if known not in tested][: run.workers]:
-            tested.update(batch)
-            tests = run.map(partial(_test, problem, order, run), [answer.selections([d])[0] for d in batch])
-            for known, (is_efficient, seen) in zip(batch, tests, strict=True):
-                answer.add(seen)
-                proved.update([known] if is_efficient else [])
-        if not (drawn := list(islice(weights, run.workers))):
-            return
-        answer.add(np.array(run.map(partial(_nearest, problem, order, norm, run), drawn)))
+    _test_new(answer, tested, proved, run)
+    nearest = partial(_nearest, answer.problem, answer.order, _find_norm(answer, start, run), run)
+    weights, solved = islice(_draw_weights(GRID_LEVELS + 1, run.settings.seed), samples), 0
+    _test_new(answer, tested, proved, run)
+    while drawn := list(islice(weights, run.workers)):
+        answer.add(np.array(run.map(nearest, drawn)))
+        _test_new(answer, tested, proved, run)
         solved += len(drawn)
         run.progress(f"{solved:,} programs, {len(answer):,} portfolios")
+
+
+def _test_new(answer: Front, tested: set[Distribution], proved: set[Distribution], run: Run) -> None:
+    """Test each distribution that has not been, also those that the tests bring up."""
+    test = partial(_test, answer.problem, answer.order, run)
+    while batch := [known for known in answer.members if known not in tested][: run.workers]:
+        tested.update(batch)
+        verdicts = run.map(test, [answer.selections([known])[0] for known in batch])
+        for known, (is_efficient, seen) in zip(batch, verdicts, strict=True):
+            answer.add(seen)
+            if is_efficient:
+                proved.add(known)
 
 
 def _draw_weights(size: int, seed: int) -> Iterator[Floats]:

@@ -1,0 +1,158 @@
+"""What the dialogue of `sdfrontier elicit` shows."""
+
+import textwrap
+from collections.abc import Iterable
+from itertools import compress
+
+import numpy as np
+
+from sdfrontier.cli.common import format_table
+from sdfrontier.cli.project_options import counted
+from sdfrontier.cli.shares import STOPS
+from sdfrontier.model.risk import cvar
+from sdfrontier.preferences.alternatives import Alternatives
+from sdfrontier.preferences.elicitation import Elicitation, Step
+from sdfrontier.preferences.lotteries import Lottery
+from sdfrontier.preferences.simulated import Valuation
+
+WIDTH = 80
+BAR = 20
+BINS = 10
+DIGITS = 3  # Significant digits of the span of two distributions, unless more are needed to tell them apart.
+MOST_DECIMALS = 12
+SMALLEST_SHARE = 5e-5  # A share below this would print as 0.00 %.
+_QUANTILES = {
+    "Worst case": 0,
+    "5 % quantile": 0.05,
+    "25 % quantile": 0.25,
+    "Median": 0.5,
+    "75 % quantile": 0.75,
+    "Best case": 1,
+}
+
+
+def introduction(result: Elicitation) -> str:
+    """What the results hold for, and the scale of the opportunity cost."""
+    kind = "risk-averse" if result.order == 2 else "risk-averse and prudent"
+    text = (
+        f"{result.alternatives.scope} A portfolio is left while it is the best for some {kind} utility that "
+        "agrees with the answers. The opportunity cost is the most that choosing the incumbent can lose, on "
+        "a scale of utility from 0 for the worst outcome to 1 for the best."
+    )
+    return textwrap.fill(text, WIDTH)
+
+
+def question(result: Elicitation) -> str:
+    """The two distributions side by side, in figures and as a picture."""
+    alternatives, step = result.alternatives, result.current
+    assert step.challenger is not None
+    pair = alternatives.lottery(step.incumbent), alternatives.lottery(step.challenger)
+    figures = {"Mean": [side.mean() for side in pair]}
+    figures["Mean of the worst 25 %"] = [
+        -cvar(side.outcomes[None], side.probabilities, 0.25)[0, 0] for side in pair
+    ]
+    figures |= {name: [side.quantile(level) for side in pair] for name, level in _QUANTILES.items()}
+    ends = min(figures["Worst case"]), max(figures["Best case"])
+    places = _decimals(ends[1] - ends[0], max(abs(a - b) for a, b in figures.values()))
+    rows = [
+        (
+            "",
+            f"A (#{alternatives.rows[step.incumbent]})",
+            f"B (#{alternatives.rows[step.challenger]})",
+            "B - A",
+        )
+    ]
+    rows += [
+        (name, f"{a:z,.{places}f}", f"{b:z,.{places}f}", f"{b - a:+z,.{places}f}")
+        for name, (a, b) in figures.items()
+    ]
+    title = f"Question {len(result.answers) + 1}: which would you rather have?"
+    return "\n\n".join([title, format_table(rows, "<>>>"), _histogram(pair, ends, places)])
+
+
+def state(result: Elicitation, valuation: Valuation | None) -> str:
+    """The portfolios left, the opportunity cost and the shares."""
+    alternatives, step, first = result.alternatives, result.current, result.steps[0]
+    cost = f"{'at most ' if step.stop in STOPS else ''}{step.opportunity_cost:.3g}"
+    if result.answers and first.opportunity_cost:
+        cost += f" ({100 * step.opportunity_cost / first.opportunity_cost:.3g} % of the first)"
+    lines = [
+        f"{len(step.left):,} of {counted(len(alternatives.weights), 'portfolio')} left. "
+        f"Opportunity cost of #{alternatives.rows[step.incumbent]}: {cost}."
+    ]
+    if valuation:
+        worth = [valuation(alternatives.lottery(k)) for k in (step.incumbent, *step.left)]
+        lines.append(
+            f"Simulated certainty equivalent: {worth[0]:,.6g}; of those left {min(worth[1:]):,.6g} to {max(worth[1:]):,.6g}."
+        )
+    is_projects = alternatives.kind == "projects"
+    return "\n".join([*lines, _project_shares(alternatives, step) if is_projects else _asset_shares(result)])
+
+
+def ending(result: Elicitation) -> str:
+    """Why the dialogue ended, and the incumbent's holdings."""
+    alternatives, step = result.alternatives, result.current
+    name, answers = f"#{alternatives.rows[step.incumbent]}", counted(len(result.answers), "answer")
+    if result.complete:
+        text = (
+            f"No question is left after {answers}: {name} is the best of these for every utility that agrees."
+        )
+    else:
+        text = f"{STOPS.get(result.stop, '')} Stopped after {answers}. The incumbent is {name}.".strip()
+    held = zip(alternatives.names, alternatives.weights[step.incumbent], strict=True)
+    is_projects = alternatives.kind == "projects"
+    parts = [n if is_projects else f"{n} {_percent(w)}" for n, w in held if abs(w) >= SMALLEST_SHARE]
+    return f"{textwrap.fill(text, WIDTH)}\n{_listing('It holds', parts) or 'It holds nothing.'}"
+
+
+def _decimals(span: float, difference: float) -> int:
+    needed = [DIGITS - np.floor(np.log10(span or 1.0)), 1 - np.floor(np.log10(difference or 1.0))]
+    return int(np.clip(max(needed), 0, MOST_DECIMALS))
+
+
+def _histogram(pair: tuple[Lottery, Lottery], ends: tuple[float, float], places: int) -> str:
+    """The chance of each band of outcomes, with A's bars to the left and B's to the right."""
+    edges = np.linspace(*ends, BINS + 1)
+    a, b = (np.histogram(side.outcomes, edges, weights=side.probabilities)[0] for side in pair)
+    unit = max(a.max(), b.max()) / BAR
+    rows = [("", "A", "Outcome from", "B", "")]
+    for low, *chances in reversed(list(zip(edges, a, b, strict=False))):
+        bars = ["#" * max(round(chance / unit), int(chance > 0)) for chance in chances]
+        shown = [f"{100 * chance:.1f} %" if chance else "" for chance in chances]
+        rows.append((shown[0], bars[0], f"{low:z,.{places}f}", bars[1], shown[1]))
+    return format_table(rows, ">>^<>")
+
+
+def _project_shares(alternatives: Alternatives, step: Step) -> str:
+    names, is_open = alternatives.names, step.share_min < step.share_max
+    some = [
+        f"{name} {100 * share:.0f}%"
+        for name, share in compress(zip(names, step.share_mean, strict=True), is_open)
+    ]
+    groups = {
+        "In all": compress(names, step.share_min),
+        "In some": some,
+        "In none": compress(names, 1 - step.share_max),
+    }
+    return "\n".join(filter(None, (_listing(title, members) for title, members in groups.items())))
+
+
+def _asset_shares(result: Elicitation) -> str:
+    names, step, first = result.alternatives.names, result.current, result.steps[0]
+    is_held = np.maximum(step.share_max, -step.share_min) >= SMALLEST_SHARE
+    rows = [("Asset", "Least", "Greatest", "At first" if result.answers else "")]
+    for j in np.flatnonzero(is_held):
+        before = f"{_percent(first.share_min[j])} to {_percent(first.share_max[j])}" if result.answers else ""
+        rows.append((names[j], _percent(step.share_min[j]), _percent(step.share_max[j]), before))
+    return f"{format_table(rows, '<>>>')}\n{_listing('Not held', compress(names, ~is_held))}".rstrip()
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:z.2f} %"
+
+
+def _listing(title: str, members: Iterable[str]) -> str:
+    """A title and a wrapped list whose members are not broken; nothing if there are none."""
+    text = ", ".join(member.replace(" ", "\0") for member in members)
+    wrapped = textwrap.fill(f"{title}: {text}", WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+    return wrapped.replace("\0", " ") if text else ""

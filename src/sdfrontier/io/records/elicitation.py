@@ -1,0 +1,145 @@
+"""The record of a dialogue. It holds all that is needed to resume it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, get_args
+
+import numpy as np
+
+from sdfrontier.io.containers import Record
+from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.numerics.arrays import Ints
+from sdfrontier.preferences.alternatives import Alternatives, Kind
+from sdfrontier.preferences.elicitation import ANSWERS, Elicitation, Step, make_step
+from sdfrontier.preferences.lotteries import Lottery, Statement
+from sdfrontier.projects.table import LARGEST_NUMBER
+from sdfrontier.runtime.run import Stop
+
+
+def summary(result: Elicitation) -> Record:
+    """What the command prints with --json. Portfolios are numbered as in the frontier."""
+    alternatives, step = result.alternatives, result.current
+    return {
+        "complete": result.complete,
+        "order": result.order,
+        "stop": str(result.stop),
+        "scope": alternatives.scope,
+        "assets": list(alternatives.names),
+        "n_portfolios": len(alternatives.weights),
+        "n_left": len(step.left),
+        "left": alternatives.rows[step.left].tolist(),
+        "share_min": step.share_min.tolist(),
+        "share_max": step.share_max.tolist(),
+        "share_mean": step.share_mean.tolist(),
+        "incumbent": int(alternatives.rows[step.incumbent]),
+        "incumbent_weights": alternatives.weights[step.incumbent].tolist(),
+        "opportunity_cost": step.opportunity_cost,
+        "answers": list(result.answers),
+        "course": result.course(),
+        "seconds": result.seconds,
+    }
+
+
+def to_record(result: Elicitation) -> Record:
+    alternatives, scenarios = result.alternatives, result.alternatives.scenarios
+    return summary(result) | {
+        "statements": [_statement_record(statement) for statement in result.statements],
+        "steps": [_step_record(step) for step in result.steps],
+        "source": alternatives.kind,
+        "available": alternatives.available,
+        "frontier_complete": alternatives.frontier_complete,
+        "states": list(scenarios.states),
+        "returns": scenarios.exact_returns.to_plain(),
+        "probabilities": scenarios.exact_probabilities.to_plain(),
+        "rows": alternatives.rows,
+        "weights": alternatives.weights,
+    }
+
+
+def from_record(record: Record) -> Elicitation:
+    alternatives, answers = _read_alternatives(record), tuple(record["answers"])
+    steps = tuple(_read_step(entry, alternatives) for entry in record["steps"])
+    if record["order"] not in (2, 3) or not set(answers) <= set(ANSWERS):
+        raise ValueError(f"'order' must be 2 or 3, and each answer one of {', '.join(ANSWERS)}")
+    if len(steps) != len(answers) + 1 or any(step.challenger is None for step in steps[:-1]):
+        raise ValueError("each answer needs a step with its question, and the last one a step after it")
+    statements = tuple(
+        Statement(Lottery(**entry["left"]), entry["relation"], Lottery(**entry["right"]), str(entry["label"]))
+        for entry in record["statements"]
+    )
+    return Elicitation(
+        alternatives=alternatives,
+        order=int(record["order"]),
+        statements=statements,
+        answers=answers,
+        steps=steps,
+        stop=Stop(record["stop"]),
+        seconds=_amount(record, "seconds"),
+    )
+
+
+def to_rows(result: Elicitation) -> Iterator[Sequence[Any]]:
+    """A row for each step."""
+    course = result.course()
+    yield list(course[0])
+    for entry in course:
+        yield list(entry.values())
+
+
+def _statement_record(statement: Statement) -> Record:
+    left, right = (
+        {"outcomes": side.outcomes.tolist(), "probabilities": side.probabilities.tolist()}
+        for side in (statement.left, statement.right)
+    )
+    return {"left": left, "relation": statement.relation, "right": right, "label": statement.label}
+
+
+def _step_record(step: Step) -> Record:
+    return {
+        "left": step.left.tolist(),
+        "incumbent": step.incumbent,
+        "challenger": step.challenger,
+        "opportunity_cost": step.opportunity_cost,
+        "stop": str(step.stop),
+    }
+
+
+def _read_alternatives(record: Record) -> Alternatives:
+    names = {"assets": record["assets"], "states": record["states"]}
+    scenarios = Scenarios(record["returns"], record["probabilities"], **names)
+    rows, weights = (
+        _numbers(record["rows"], record["available"]),
+        np.array(record["weights"], dtype=np.float64),
+    )
+    if weights.shape != (len(rows), len(scenarios.assets)) or not (np.abs(weights) <= LARGEST_NUMBER).all():
+        raise ValueError(f"'weights' must have {len(rows)} rows of {len(scenarios.assets)} numbers")
+    if record["source"] not in get_args(Kind):
+        raise ValueError(f"'source' must be one of {', '.join(get_args(Kind))}")
+    return Alternatives(
+        scenarios=scenarios,
+        weights=weights,
+        rows=rows,
+        kind=record["source"],
+        available=int(record["available"]),
+        frontier_complete=record["frontier_complete"] is True,
+    )
+
+
+def _read_step(entry: Record, alternatives: Alternatives) -> Step:
+    count = len(alternatives.weights)
+    incumbent = int(_numbers([entry["incumbent"]], count)[0])
+    challenger = None if entry["challenger"] is None else int(_numbers([entry["challenger"]], count)[0])
+    left, cost = _numbers(entry["left"], count), _amount(entry, "opportunity_cost")
+    return make_step(alternatives, left, incumbent, challenger, cost, Stop(entry["stop"]))
+
+
+def _numbers(given: Any, count: int) -> Ints:
+    numbers = np.array(given)
+    if numbers.ndim != 1 or numbers.dtype.kind != "i" or not 0 <= numbers.min() <= numbers.max() < count:
+        raise ValueError(f"portfolios must be numbered from 0 to below {count}")
+    return numbers.astype(np.int64)
+
+
+def _amount(entry: Record, key: str) -> float:
+    if not 0 <= entry[key] <= LARGEST_NUMBER:
+        raise ValueError(f"{key!r} must be a number, 0 or more")
+    return float(entry[key])
