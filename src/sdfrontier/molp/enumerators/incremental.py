@@ -1,29 +1,43 @@
 """The incremental enumerator in floating point."""
 
+from itertools import zip_longest
+
 import numpy as np
 
 from sdfrontier.molp.arithmetic import Scalars, independent_rows, inverse, normalised
-from sdfrontier.molp.enumerators import graph as kernels
-from sdfrontier.molp.enumerators.bitsets import neighbours_among
-from sdfrontier.molp.enumerators.graph import END, FAULTS, GONE, MIDDLE, NAME, RAYS, START, WITNESS, Graph
+from sdfrontier.molp.enumerators import cutting
+from sdfrontier.molp.enumerators.adjacency import find_edges
+from sdfrontier.molp.enumerators.cone import (
+    END,
+    GONE,
+    NAME,
+    NAMES,
+    RAYS,
+    REMOVED,
+    START,
+    USED,
+    WITNESS,
+    Scratch,
+    empty_cone,
+    scratch_for,
+)
 from sdfrontier.molp.enumerators.interface import NONE, Enumerator, Outline, Pending
-from sdfrontier.molp.enumerators.upkeep import list_incidence, list_pending, locate, move
+from sdfrontier.molp.enumerators.upkeep import build_rosters, gather, list_pending, locate
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.lp.program import Trouble
 from sdfrontier.molp.tolerances import ROUNDING
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers
 from sdfrontier.runtime.run import Cancelled, Run
 
-LARGE_FACET = 1000  # From this many rays on, a facet's edges are found on all threads.
-PAIRS_PER_SLICE = 1e8  # Pairs of rays that a thread tests between two looks at the clock.
+LARGE_CUT = 500  # A cut that removes more rays is shared among the threads, so many rays at a time.
 CHECKED_BYTES = 1e7  # Larger arrays are cleared with the memory limit first.
-FIRST_ROOM = 512
+LEAST_ROOM = 256
 HINTS = 8
 OLDEST_EVERY = 1
 
 
 class IncrementalEnumerator(Enumerator):
-    """The double description method, one cut at a time; see `graph`."""
+    """The double description method, one cut at a time."""
 
     batch_size = 512
 
@@ -31,17 +45,19 @@ class IncrementalEnumerator(Enumerator):
         self._tolerance, self._run, self._batches = tolerance, run, 0
         count, d = constraints.shape
         chosen = independent_rows(constraints)
-        self._graph = graph = _empty_graph(d, FIRST_ROOM + d, 4 * d * (FIRST_ROOM + d), count + FIRST_ROOM)
         rays = normalised(inverse(constraints[chosen]).T)
-        graph.rays[:d], graph.shortfalls[:d] = np.where(np.abs(rays) > ROUNDING, rays, 0.0), np.inf
-        others = np.nonzero(~np.eye(d, dtype=bool))[1].reshape(d, d - 1)
-        graph.lists[: 2 * others.size] = np.hstack([others, others]).ravel()
-        graph.facts[:d] = np.arange(d)[:, None] * [1, 0, 2 * d - 2, 2 * d - 2, 2 * d - 2, 0]
-        graph.facts[:d] += [0, NONE, 0, d - 1, 2 * d - 2, 0]
-        graph.counters[:3] = d, 2 * others.size, d
-        rest = np.array(sorted(set(range(count)) - set(chosen.tolist())), dtype=np.int64)
-        self._first_numbers, self._count = np.concatenate([chosen, rest]), d
-        self.cut(constraints[rest], np.full(len(rest), NONE))
+        facts = np.arange(d)[:, None] * [1, 0, d - 1, d - 1, 0] + [0, NONE, 0, d - 1, 0]
+        others = np.nonzero(~np.eye(d, dtype=bool))[1].astype(np.int32)
+        self._count, self._cone = (
+            d,
+            empty_cone(d, LEAST_ROOM + d, LEAST_ROOM + count, 8 * d * (LEAST_ROOM + d)),
+        )
+        self._cone.counters[NAMES] = d
+        self._fill(rays * (np.abs(rays) > ROUNDING), np.full(d, np.inf), facts, others)
+        self._first_numbers = chosen
+        if count > d:
+            self._first_numbers = np.concatenate([chosen, np.setdiff1d(np.arange(count), chosen)])
+            self.cut(constraints[self._first_numbers[d:]], np.full(count - d, NONE))
 
     def pending(self) -> Pending:
         chosen, constraints = (
@@ -49,97 +65,110 @@ class IncrementalEnumerator(Enumerator):
             np.empty((self.batch_size, HINTS), np.int64),
         )
         self._batches += 1
-        count = list_pending(self._graph, self._batches % OLDEST_EVERY == 0, chosen, constraints)
-        chosen = chosen[:count]
-        return Pending(self._graph.facts[chosen, NAME], self._graph.rays[chosen], constraints[:count])
+        count = list_pending(
+            self._facts, self._cone.lists, self._batches % OLDEST_EVERY == 0, chosen, constraints
+        )
+        return Pending(
+            self._facts[chosen[:count], NAME], self._cone.rays[chosen[:count]], constraints[:count]
+        )
 
     def record(self, names: Ints, shortfalls: Floats, witnesses: Ints) -> None:
         places = self._places(names)
-        self._graph.shortfalls[places], self._graph.facts[places, WITNESS] = shortfalls, witnesses
+        self._cone.shortfalls[places], self._facts[places, WITNESS] = shortfalls, witnesses
 
     def cut(self, constraints: Scalars, seeds: Ints) -> None:
         first, done = self._count, 0
         self._count += len(constraints)
-        if self._count > len(self._graph.marks):
-            self._graph = self._graph._replace(marks=np.zeros(2 * self._count, np.int64))
-        while done < len(constraints):
+        if self._count > len(self._cone.rosters):
+            rosters = np.vstack([self._cone.rosters, np.zeros((self._count, 5), np.int64)])
+            self._cone = self._cone._replace(rosters=rosters)
+            self._scratch = self._scratch._replace(shared=np.empty(len(rosters) + 1, np.int32))
+        while True:
             places = self._places(seeds[done:])
-            made, status = kernels.cut_in_turn(
-                self._graph, constraints[done:], places, first + done, self._tolerance, LARGE_FACET
+            made, status = cutting.cut_in_turn(
+                self._cone,
+                self._scratch,
+                constraints[done:],
+                places,
+                first + done,
+                self._tolerance,
+                LARGE_CUT,
             )
             done += made
-            if status == kernels.LARGE and self._cut_on_threads(
-                constraints[done], places[made], first + done
-            ):
+            if status == cutting.DONE:
+                return
+            if status == cutting.CONTRADICTION:
+                raise Trouble("a cut does not remove the ray that it was made for")
+            self._run.check()
+            if status == cutting.LARGE:
+                self._cut_on_threads(constraints[done], first + done)
                 done += 1
-            elif status != kernels.DONE:
+            elif status == cutting.NO_ROOM:
                 self._grow()
-        if self._graph.counters[FAULTS]:
-            raise Trouble("the signs of a cut contradict the cone's edges")
 
     def outline(self) -> Outline:
-        graph = self._graph
-        alive = np.flatnonzero(graph.facts[: graph.counters[RAYS], WITNESS] != GONE)
-        facts = graph.facts[alive]
-        constraints, rays = np.empty((2, (facts[:, MIDDLE] - facts[:, START]).sum()), np.int64)
-        if not list_incidence(graph, alive, constraints, rays):
-            raise Trouble("the cone's edges are not mutual")
-        numbers = np.arange(self._count)
+        alive = np.flatnonzero(self._facts[:, WITNESS] != GONE)
+        facts = self._facts[alive]
+        counts = facts[:, END] - facts[:, START]
+        constraints, numbers = np.empty(counts.sum(), np.int32), np.arange(self._count)
+        gather(facts, self._cone.lists, constraints)
         numbers[: len(self._first_numbers)] = self._first_numbers
-        incidence = Incidence(self._count, len(alive), numbers[constraints], rays)
-        return Outline(graph.rays[alive], facts[:, WITNESS], graph.shortfalls[alive], incidence)
+        incidence = Incidence(
+            self._count, len(alive), numbers[constraints], np.arange(len(alive)).repeat(counts)
+        )
+        return Outline(self._cone.rays[alive], facts[:, WITNESS], self._cone.shortfalls[alive], incidence)
 
     def margins(self) -> tuple[float, float]:
-        return float(self._graph.margins[0]), float(self._graph.margins[1])
+        return float(self._cone.margins[0]), float(self._cone.margins[1])
+
+    @property
+    def _facts(self) -> Ints:
+        return self._cone.facts[: self._cone.counters[RAYS]]
 
     def _places(self, names: Ints) -> Ints:
-        """Where the named rays are now: GONE for those no longer stored, and NONE for NONE."""
         places = names.copy()
-        locate(self._graph, places)
+        locate(self._facts, places)
         return places
 
-    def _cut_on_threads(self, constraint: Floats, seed: int, number: int) -> bool:
-        graph, run = self._graph, self._run
-        removed, members = kernels.explore(graph, constraint, seed, self._tolerance)
-        bits = kernels.facet_bits(graph, members)
-        width = max(1, min(-(-members // run.workers), int(PAIRS_PER_SLICE / bits.size)))
+    def _cut_on_threads(self, constraint: Floats, number: int) -> None:
+        while True:
+            cutting.begin(self._cone, constraint, NONE, self._tolerance)
+            scratches = [self._scratch, *(scratch_for(self._cone) for _ in range(1, self._run.workers))]
+            shares = self._run.map(lambda pair: self._edges(constraint, *pair), enumerate(scratches))
+            edges = [part for share in zip_longest(*shares, fillvalue=shares[0][0][:0]) for part in share]
+            if cutting.commit(self._cone, number, np.concatenate(edges)):
+                return
+            self._grow(sum(map(len, edges)))
 
-        def work(start: int) -> Numbers:
-            run.check()
-            return neighbours_among(bits, len(constraint) - 3, start, min(start + width, members))
+    def _edges(self, constraint: Floats, thread: int, scratch: Scratch) -> list[Ints]:
+        """One thread's slices of the removed rays."""
+        width, parts = LARGE_CUT // 8, []
+        for start in range(thread * width, self._cone.counters[REMOVED], self._run.workers * width):
+            self._run.check()
+            arguments = constraint, self._tolerance, start, start + width
+            while (count := find_edges(self._cone, scratch, *arguments)) > len(scratch.edges):
+                scratch = scratch._replace(edges=np.empty((count, 2), np.int64))
+            parts.append(scratch.edges[:count].copy())
+        return parts
 
-        return kernels.commit(
-            graph, number, removed, members, np.concatenate(run.map(work, range(0, members, width)))
-        )
-
-    def _grow(self) -> None:
-        """Drop the rays that are gone. If little is won by that, enlarge the arrays."""
-        old = self._graph
-        facts = old.facts[: old.counters[RAYS]]
-        alive = facts[:, WITNESS] != GONE
-        rays, used = int(alive.sum()), int((facts[:, END] - facts[:, START])[alive].sum())
-        is_compact = used == old.counters[kernels.USED]
-        room = max(len(old.rays) * (1 + is_compact), 4 * rays)
-        entries = max(len(old.lists) * (1 + is_compact), 6 * used)
-        size = 8 * room * (old.rays.shape[1] + 12) + 4 * entries
+    def _grow(self, coming: int = 0) -> None:
+        """Move the rays that are not gone to new arrays: larger ones, unless much room is won anyway."""
+        old, alive = self._cone, np.flatnonzero(self._facts[:, WITNESS] != GONE)
+        facts, d = self._facts[alive], old.rays.shape[1]
+        factor = 2 if len(alive) == len(self._facts) else 1
+        rays = max(len(old.rays) * factor, 3 * (len(alive) + coming))
+        entries = max(len(old.lists) * factor, 12 * int((facts[:, END] - facts[:, START]).sum() + coming * d))
+        size = 8 * rays * (d + 14) + 4 * entries
         if size > CHECKED_BYTES and not self._run.can_allocate(size):
             raise Cancelled
-        new = _empty_graph(old.rays.shape[1], room, entries, len(old.marks))
-        new.counters[:], new.margins[:] = old.counters, old.margins
-        move(old, new, np.cumsum(alive) - 1)
-        self._graph = new
+        self._cone = empty_cone(d, rays, len(old.rosters), entries)
+        self._cone.counters[:], self._cone.margins[:] = old.counters, old.margins
+        self._fill(old.rays[alive], old.shortfalls[alive], facts, old.lists)
 
-
-def _empty_graph(d: int, room: int, entries: int, constraints: int) -> Graph:
-    return Graph(
-        rays=np.empty((room, d)),
-        shortfalls=np.empty(room),
-        products=np.empty(room),
-        facts=np.empty((room, 6), np.int64),
-        lists=np.empty(entries, np.int32),
-        counters=np.zeros(5, np.int64),
-        margins=np.array([0.0, 1.0]),
-        removed=np.empty(room, np.int64),
-        members=np.empty((room, 3), np.int64),
-        marks=np.zeros(constraints, np.int64),
-    )
+    def _fill(self, rays: Floats, shortfalls: Floats, facts: Ints, lists: Numbers) -> None:
+        cone, count = self._cone, len(rays)
+        gather(facts, lists, cone.lists)
+        cone.rays[:count], cone.shortfalls[:count], cone.facts[:count] = rays, shortfalls, facts
+        cone.counters[RAYS], cone.counters[USED] = count, facts[-1, END]
+        build_rosters(cone)
+        self._scratch = scratch_for(cone)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdfrontier.molp.tolerances import NEGLIGIBLE, PIVOT
+from sdfrontier.molp.tolerances import NOISE, PIVOT
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.runtime.jit import subkernel, vector_kernel
 
@@ -49,6 +49,16 @@ def dot(a: Floats, b: Floats) -> float:
     total = 0.0
     for k in range(len(a)):
         total += a[k] * b[k]
+    return total
+
+
+@vector_kernel
+def _dot_and_add(target: Floats, factor: float, source: Floats) -> float:
+    """Return target·source, and then add factor * source to target."""
+    total = 0.0
+    for k in range(len(source)):
+        total += target[k] * source[k]
+        target[k] += factor * source[k]
     return total
 
 
@@ -99,7 +109,17 @@ def load_column(matrix: Matrix, basis: Basis, variable: int) -> int:
                 basis.rates[place] += matrix.column_values[k]
             else:
                 add(basis.rates, -matrix.column_values[k], basis.inverse[-1 - place])
-    return find_support(basis, NEGLIGIBLE)
+    return find_support(basis, NOISE)
+
+
+@subkernel
+def _times_rates(column: Floats, rates: Floats, support: Indices) -> float:
+    if len(support) * SPARSE_SHARE >= len(rates):
+        return dot(column, rates)
+    total = 0.0
+    for p in support:
+        total += column[p] * rates[p]
+    return total
 
 
 @subkernel
@@ -108,50 +128,88 @@ def add_multipliers(basis: Basis, count: int, multipliers: Floats) -> None:
     rates, support = basis.rates, basis.support[:count]
     n = len(basis.place) - len(rates)
     for slot in range(basis.slots_used[0]):
-        column, total = basis.inverse[slot], 0.0
-        if count * SPARSE_SHARE < len(rates):
-            for p in support:
-                total += column[p] * rates[p]
-        else:
-            total = dot(column, rates)
-        multipliers[basis.slot_rows[slot]] += total
+        multipliers[basis.slot_rows[slot]] += _times_rates(basis.inverse[slot], rates, support)
     for p in support:
         if basis.basic[p] >= n:
             multipliers[basis.basic[p] - n] -= rates[p]
 
 
 @subkernel
+def _subtract_dense_rows(dense: Floats, multipliers: Floats, target: Floats) -> None:
+    """Four rows at a time, so that `target` is read and written a quarter as often."""
+    a = b = c = held = 0
+    for i in range(len(multipliers)):
+        if multipliers[i] == 0.0:
+            continue
+        if held == 3:
+            fa, fb, fc, fi = multipliers[a], multipliers[b], multipliers[c], multipliers[i]
+            for k in range(dense.shape[1]):
+                target[k] -= (fa * dense[a, k] + fb * dense[b, k]) + (fc * dense[c, k] + fi * dense[i, k])
+        a, b, c, held = i, a, b, (held + 1) % 4
+    for i in (a, b, c):
+        if held > 0:
+            add(target, -multipliers[i], dense[i])
+        held -= 1
+
+
+@subkernel
 def subtract_rows(matrix: Matrix, multipliers: Floats, target: Floats) -> None:
     """target -= multipliers·A."""
+    if len(matrix.dense):
+        _subtract_dense_rows(matrix.dense, multipliers, target)
+        return
     for i in range(len(multipliers)):
         factor = multipliers[i]
-        if factor == 0.0:
-            continue
-        if len(matrix.dense):
-            add(target, -factor, matrix.dense[i])
-        else:
-            start, stop = matrix.row_starts[i], matrix.row_starts[i + 1]
-            columns, values = matrix.row_columns[start:stop], matrix.row_values[start:stop]
-            for k in range(len(columns)):
-                target[columns[k]] -= factor * values[k]
+        if factor != 0.0:
+            for k in range(matrix.row_starts[i], matrix.row_starts[i + 1]):
+                target[matrix.row_columns[k]] -= factor * matrix.row_values[k]
 
 
 @subkernel
-def load_row(matrix: Matrix, basis: Basis, p: int, row: Floats) -> None:
-    """Put the tableau's row of basic variable p in `row`."""
-    n = len(matrix.column_starts) - 1
-    clear(row)
-    for slot in range(basis.slots_used[0]):
-        if abs(basis.inverse[slot, p]) > NEGLIGIBLE:
-            row[n + basis.slot_rows[slot]] = basis.inverse[slot, p]
+def multiply(matrix: Matrix, x: Floats, values: Floats, sizes: Floats) -> None:
+    """values = A x, and sizes = |A| |x|."""
+    clear(values)
+    clear(sizes)
+    for j in range(len(matrix.column_starts) - 1):
+        if x[j] != 0.0:
+            for k in range(matrix.column_starts[j], matrix.column_starts[j + 1]):
+                term = matrix.column_values[k] * x[j]
+                values[matrix.column_rows[k]] += term
+                sizes[matrix.column_rows[k]] += abs(term)
+
+
+@subkernel
+def eliminate(basis: Basis, count: int, p: int, of_row: Floats, of_overlaps: Floats) -> None:
+    """The first half of a pivot on entry p of the loaded column, in one pass over the inverse.
+
+    On the way it writes the rows' multipliers for the old tableau's row p and, unless `of_overlaps` is
+    empty, for the products of its columns with the loaded one.
+    """
+    rates, support, reciprocal = basis.rates, basis.support[:count], 1.0 / basis.rates[p]
+    n = len(basis.place) - len(rates)
+    for k in support[: len(of_overlaps)]:
+        if basis.basic[k] >= n:
+            of_overlaps[basis.basic[k] - n] = -rates[k]
     if basis.basic[p] >= n:
-        row[basis.basic[p]] = -1.0
-    subtract_rows(matrix, row[n:], row)
+        of_row[basis.basic[p] - n] = -1.0
+    for slot in range(basis.slots_used[0]):
+        column, row = basis.inverse[slot], basis.slot_rows[slot]
+        of_row[row] = column[p] if abs(column[p]) > NOISE else 0.0
+        factor = -of_row[row] * reciprocal
+        if factor != 0.0 and count * SPARSE_SHARE >= len(rates):
+            overlap = _dot_and_add(column, factor, rates)
+        else:
+            overlap = _times_rates(column, rates, support) if len(of_overlaps) else 0.0
+            for k in support[: count if factor != 0.0 else 0]:
+                column[k] += factor * rates[k]
+        if len(of_overlaps):
+            of_overlaps[row] = overlap
+        column[p] = factor
 
 
 @subkernel
-def exchange(basis: Basis, count: int, p: int, entering: int) -> None:
-    """Pivot: `entering`, whose column is loaded, takes the place of basic variable p."""
+def exchange(basis: Basis, p: int, entering: int) -> None:
+    """The second half: `entering` takes the place of basic variable p."""
     inverse, rates, place = basis.inverse, basis.rates, basis.place
     n, used, leaving = len(place) - len(rates), basis.slots_used[0], basis.basic[p]
     if entering >= n:
@@ -159,27 +217,17 @@ def exchange(basis: Basis, count: int, p: int, entering: int) -> None:
         assign(inverse[freed], 1.0, inverse[used])
         basis.slot_rows[freed] = basis.slot_rows[used]
         place[n + basis.slot_rows[freed]] = -1 - freed
-    reciprocal = 1.0 / rates[p]
-    for slot in range(used):
-        column = inverse[slot]
-        factor = -column[p] * reciprocal if abs(column[p]) > NEGLIGIBLE else 0.0
-        if factor != 0.0 and count * SPARSE_SHARE < len(rates):
-            for k in basis.support[:count]:
-                column[k] += factor * rates[k]
-        elif factor != 0.0:
-            add(column, factor, rates)
-        column[p] = factor
     place[leaving] = -1
     if leaving >= n:
-        assign(inverse[used], reciprocal, rates)
-        inverse[used, p] = reciprocal
+        assign(inverse[used], 1.0 / rates[p], rates)
+        inverse[used, p] = 1.0 / rates[p]
         basis.slot_rows[used], place[leaving] = leaving - n, -1 - used
         used += 1
     basis.basic[p], place[entering], basis.slots_used[0] = entering, p, used
 
 
 @subkernel
-def invert(matrix: Matrix, basis: Basis, wanted: Floats) -> None:
+def invert(matrix: Matrix, basis: Basis, wanted: Floats, spare: Floats) -> None:
     """Build the inverse afresh, by pivots from the basis of all rows. Dependent columns stay nonbasic."""
     n = len(matrix.column_starts) - 1
     for variable in range(len(wanted)):
@@ -197,4 +245,5 @@ def invert(matrix: Matrix, basis: Basis, wanted: Floats) -> None:
             if not wanted[basis.basic[p]] and abs(basis.rates[p]) > largest:
                 best, largest = np.int64(p), abs(basis.rates[p])
         if best >= 0:
-            exchange(basis, count, best, variable)
+            eliminate(basis, count, best, spare, spare[:0])
+            exchange(basis, best, variable)

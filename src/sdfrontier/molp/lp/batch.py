@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sdfrontier.molp.lp.basis import assign, dot
+from sdfrontier.molp.lp.basis import assign, dot, multiply
 from sdfrontier.molp.lp.primal import SOLVED, UNBOUNDED, Simplex, break_tie, minimise, reprice, set_costs
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.runtime.jit import lean_kernel, subkernel
@@ -86,9 +86,11 @@ def _is_answered(batch: Batch, query: Floats) -> bool:
 @subkernel
 def _generate(lp: Simplex, batch: Batch, bounded: bool, generator: Floats) -> float:
     """Write the generator of the current point or direction, and return its size."""
+    if bounded:
+        multiply(lp.image, lp.point.x, lp.generator, lp.spare)
     size = 0.0
     for k in range(len(generator)):
-        generator[k] = dot(lp.image[k], lp.point.x) + batch.offset[k] if bounded else lp.generator[k]
+        generator[k] = lp.generator[k] + batch.offset[k] * bounded
         size = max(size, abs(generator[k]))
     return size
 
@@ -112,7 +114,9 @@ def _answer(lp: Simplex, shelf: Shelf, batch: Batch, query: Floats) -> int:
     batch.asked[row], batch.bounded[row], batch.is_cut[row] = batch.counters[NEXT], bounded, is_cut
     batch.tickets[row] = -1
     if is_cut:
-        assign(batch.solutions[cut], 1.0, (lp.point.x if bounded else lp.direction)[: lp.image.shape[1]])
+        assign(
+            batch.solutions[cut], 1.0, (lp.point.x if bounded else lp.direction)[: batch.solutions.shape[1]]
+        )
         assign(batch.cut_rows[cut], 1.0 / size, generator)
         ticket = batch.tickets[row] = shelf.writable[cut % len(shelf.writable)]
         _copy_state(lp, shelf.own_floats, shelf.own_ints, shelf.floats[ticket], shelf.ints[ticket])

@@ -24,8 +24,8 @@ THREAD_SECONDS = 1e-3  # The least work that is worth a thread.
 class _Worker:
     """One thread's simplex. What a later start needs lies in `floats` and `ints`, to be copied at once."""
 
-    def __init__(self, matrix: Matrix, data: Scaled, image: Floats, image_sizes: Floats) -> None:
-        (d, n), size = image.shape, len(data.units)
+    def __init__(self, matrix: Matrix, data: Scaled, image: Matrix, image_sizes: Floats) -> None:
+        d, n, size = len(image_sizes), len(matrix.column_starts) - 1, len(data.units)
         m = size - n
         slots = min(m, n) + 1
         self.floats, self.ints = (
@@ -40,7 +40,7 @@ class _Worker:
         )
         point = Point(data.lower, data.upper, x, weights, shifts, *np.zeros((6, size)))
         self.lp = Simplex(
-            matrix, basis, point, image, image_sizes, np.zeros(size), np.zeros(d), np.zeros(1, np.int64)
+            matrix, basis, point, image, image_sizes, np.zeros(size), *np.zeros((2, d)), np.zeros(1, np.int64)
         )
 
     def restart(self, program: Program, values: Floats) -> None:
@@ -62,10 +62,10 @@ class CompiledOracle(Oracle):
         m, n = program.shape
         self._data = scaled(program)
         self.units = self._data.units
-        self._matrix = _matrix(program, self._data.values)
-        self._image, self._image_sizes = np.empty(program.image.shape), np.empty(len(program.image))
+        self._matrix = _matrix(program.shape, program.rows, program.columns, self._data.values)
+        self._workers: list[_Worker] = []
         self.retarget(program.image)
-        self._workers = [self._new_worker()]
+        self._workers.append(self._new_worker())
         first = self._workers[0]
         first.restart(program, self._data.values)
         rows = int(
@@ -83,8 +83,12 @@ class CompiledOracle(Oracle):
 
     def retarget(self, image: Scalars) -> None:
         super().retarget(image)
-        np.multiply(image, self._data.units[: image.shape[1]], out=self._image)
-        self._image_sizes[:] = np.abs(self._image).max(axis=1)
+        image = image * self.units[: image.shape[1]]
+        columns, rows = np.nonzero(image.T)
+        self._image = _matrix(image.shape, rows, columns, image[rows, columns])
+        self._image_sizes = np.abs(image).max(axis=1)
+        for worker in self._workers:
+            worker.lp = worker.lp._replace(image=self._image, image_sizes=self._image_sizes)
 
     def ask(self, questions: Questions) -> Answers:
         started, count = clock.now(), len(questions.queries)
@@ -122,7 +126,7 @@ class CompiledOracle(Oracle):
     def edges(self) -> Floats:
         """After a single query: the images of the edges that leave its basis, in scaled units."""
         lp = self._workers[0].lp
-        reduced = np.empty((len(self._image), len(lp.point.x)))
+        reduced = np.empty((len(self._image_sizes), len(lp.point.x)))
         price_image(lp, np.eye(len(reduced)), reduced)
         basic, at_lower, at_upper = self.basis()
         return np.vstack([reduced.T[~basic & ~at_upper], -reduced.T[~basic & ~at_lower]])
@@ -187,8 +191,8 @@ class CompiledOracle(Oracle):
         )
 
 
-def _matrix(program: Program, values: Floats) -> Matrix:
-    (m, n), rows, columns = program.shape, program.rows, program.columns
+def _matrix(shape: tuple[int, ...], rows: Ints, columns: Ints, values: Floats) -> Matrix:
+    m, n = shape
     is_dense = len(values) >= DENSE_SHARE * m * n
     dense = np.zeros((m if is_dense else 0, n))
     if is_dense:

@@ -6,13 +6,24 @@ import highspy
 import numpy as np
 
 from sdfrontier.molp.arithmetic import Scalars, sums_by
-from sdfrontier.molp.lp.program import Infeasible, Program, Questions, Reply, SerialOracle, Trouble
+from sdfrontier.molp.lp.program import (
+    Infeasible,
+    Program,
+    Questions,
+    Reply,
+    SerialOracle,
+    Trouble,
+    falls_short,
+)
 from sdfrontier.molp.lp.scaling import scaled
 from sdfrontier.molp.tolerances import HIGHS_ACCEPTED, HIGHS_FEASIBLE, NEGLIGIBLE
 from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.runtime.run import Run
 
 CHOOSE, DUAL, PRIMAL = 0, 1, 4  # Values of HiGHS's simplex_strategy.
+NUDGE = (
+    1e-5  # The costs are moved this far toward the tiebreak and back, which ends at a vertex of the image.
+)
 SLICE_SECONDS = 0.5  # HiGHS returns this often, so that Ctrl-C is seen.
 _Status = highspy.HighsModelStatus
 
@@ -41,9 +52,14 @@ class HighsOracle(SerialOracle):
         ):
             raise Infeasible
         self._is_feasible = True
-        if found is not None:
-            return Reply(True, found[0] * units[:n], found[1] * size / units[n:])
-        return Reply(False, self._direction(costs) * units[:n], np.zeros(len(units) - n))
+        if found is None:
+            return Reply(False, self._direction(costs) * units[:n], np.zeros(len(units) - n))
+        is_approximate = questions.allowance is not None and questions.allowance.any()
+        if not is_approximate and falls_short(query, image @ found[0] + self.program.offset, questions):
+            nudge = questions.tiebreak @ image
+            self._optimum(self._model, costs + NUDGE * nudge / (np.abs(nudge).max() or 1.0), lower, upper)
+            found = self._optimum(self._model, costs, lower, upper) or found
+        return Reply(True, found[0] * units[:n], found[1] * size / units[n:])
 
     def basis(self) -> tuple[Bools, Bools, Bools]:
         """Which variables and rows are basic, at their lower bound, and at their upper."""

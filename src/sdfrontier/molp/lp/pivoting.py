@@ -12,18 +12,19 @@ from sdfrontier.molp.lp.basis import (
     Basis,
     Matrix,
     add,
-    add_multipliers,
     clear,
     dot,
+    eliminate,
     exchange,
-    load_row,
     subtract_rows,
 )
-from sdfrontier.molp.tolerances import FEASIBLE, PIVOT, PIVOT_SHARE, TIED_STEP
+from sdfrontier.molp.tolerances import FEASIBLE, LONGEST_EDGE, PIVOT, PIVOT_SHARE, TIED_STEP
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.jit import subkernel
 
 OWN_BOUND, NO_BOUND = -1, -2
+NUMBER_BITS = 2**32 - 1
+LARGEST_SHIFT = 1e12
 GOLDEN_RATIO = 0.6180339887498949  # Its multiples, modulo 1, serve as random shifts.
 
 
@@ -56,16 +57,19 @@ def release(basis: Basis, point: Point) -> None:
 
 @subkernel
 def steepest(point: Point, tolerance: float) -> int:
-    """The variable whose edge descends most steeply, or -1 if none descends."""
-    gains, reduced, weights = point.row, point.reduced, point.weights
-    for k in range(len(gains)):
-        gain = point.falls[k] * reduced[k] if reduced[k] > 0.0 else -point.rises[k] * reduced[k]
-        gains[k] = gain * gain if gain > tolerance else 0.0
-    best, slope = -1, 0.0
-    for k in range(len(gains)):
-        if gains[k] > slope * weights[k]:
-            best, slope = k, gains[k] / weights[k]
-    return best
+    """The variable whose edge descends most steeply, or -1 if none descends.
+
+    Positive floats are ordered as their bits are. With the variable's number in the last bits, the search
+    is a maximum of integers, which the compiler vectorises.
+    """
+    reduced, weights, rises, falls, best = point.reduced, point.weights, point.rises, point.falls, -1
+    for k in range(len(reduced)):
+        gain, weight = max(falls[k] * reduced[k], -rises[k] * reduced[k]), weights[k]
+        key = np.float64(gain * gain / weight).view(np.int64) & ~NUMBER_BITS | k
+        best = max(
+            best, key if gain * abs(gain) > tolerance * tolerance * min(weight, LONGEST_EDGE**2) else -1
+        )
+    return best & NUMBER_BITS if best >= 0 else -1
 
 
 @subkernel
@@ -93,7 +97,7 @@ def ratio_test(basis: Basis, point: Point, count: int, entering: int, sign: floa
     for p in support:
         k, rate = basis.basic[p], sign * basis.rates[p]
         gap = (_stop(x[k], lower[k], upper[k], rate) - x[k]) * (1.0 if rate > 0.0 else -1.0)
-        gaps[p] = max(gap, 0.0) if abs(rate) > PIVOT else np.inf
+        gaps[p] = np.inf if abs(rate) <= PIVOT else gap if gap > TIED_STEP else 0.0
         longest = min(longest, (gaps[p] + TIED_STEP * (1.0 + abs(x[k]))) / abs(rate))
     own = upper[entering] - x[entering] if sign > 0.0 else x[entering] - lower[entering]
     if own <= longest:
@@ -107,7 +111,7 @@ def ratio_test(basis: Basis, point: Point, count: int, entering: int, sign: floa
         k, rate = basis.basic[p], sign * basis.rates[p]
         if gaps[p] > longest * abs(rate) or abs(rate) < PIVOT_SHARE * largest:
             continue
-        if gaps[p] <= TIED_STEP and point.shifts[p] * rate >= 0.0:
+        if not abs(point.shifts[p]) < LARGEST_SHIFT or (gaps[p] == 0.0 and point.shifts[p] * rate >= 0.0):
             point.shifts[p] = -np.copysign(1.0 + (k + entering) * GOLDEN_RATIO % 1.0, rate)
         delay = -abs(rate) - 1.0 / PIVOT if lower[k] == upper[k] else -point.shifts[p] / rate
         if delay < least:
@@ -116,8 +120,8 @@ def ratio_test(basis: Basis, point: Point, count: int, entering: int, sign: floa
 
 
 @subkernel
-def step(matrix: Matrix, basis: Basis, point: Point, count: int, entering: int, sign: float, p: int) -> None:
-    """Move along the loaded column as far as the ratio test allows, and pivot if a basic variable stops it."""
+def step(matrix: Matrix, basis: Basis, point: Point, count: int, entering: int, sign: float, p: int) -> float:
+    """Move along the loaded column as the ratio test allows, and pivot. Returns the inverse's error."""
     x, lower, upper = point.x, point.lower, point.upper
     if p == OWN_BOUND:
         stopped, bound = entering, upper[entering] if sign > 0.0 else lower[entering]
@@ -125,7 +129,7 @@ def step(matrix: Matrix, basis: Basis, point: Point, count: int, entering: int, 
     else:
         stopped = basis.basic[p]
         bound = _stop(x[stopped], lower[stopped], upper[stopped], sign * basis.rates[p])
-        length = sign * max(sign * (bound - x[stopped]) / basis.rates[p], 0.0)
+        length = (bound - x[stopped]) / basis.rates[p] if point.overlaps[p] > 0.0 else 0.0
     if length != 0.0:
         x[entering] += length
         for moved in basis.support[:count]:
@@ -133,22 +137,26 @@ def step(matrix: Matrix, basis: Basis, point: Point, count: int, entering: int, 
     x[stopped] = bound
     point.rises[entering] = point.falls[entering] = 0.0
     point.rises[stopped], point.falls[stopped] = bound < upper[stopped], bound > lower[stopped]
-    if p != OWN_BOUND:
-        shift = 0.0 if lower[stopped] == upper[stopped] else -point.shifts[p] / basis.rates[p]
-        add(point.shifts, shift, basis.rates)
-        point.shifts[p] = shift
-        _update_prices(matrix, basis, point, count, entering, p)
-        exchange(basis, count, p, entering)
+    if p == OWN_BOUND:
+        return 0.0
+    shift = 0.0 if lower[stopped] == upper[stopped] else -point.shifts[p] / basis.rates[p]
+    add(point.shifts, shift, basis.rates)
+    point.shifts[p] = shift
+    return _pivot(matrix, basis, point, count, entering, p)
 
 
 @subkernel
-def _update_prices(matrix: Matrix, basis: Basis, point: Point, count: int, entering: int, p: int) -> None:
-    """The reduced costs and edge lengths after the coming pivot."""
-    n = len(matrix.column_starts) - 1
+def _pivot(matrix: Matrix, basis: Basis, point: Point, count: int, entering: int, p: int) -> float:
+    """Update the inverse, the reduced costs and the edges' lengths.
+
+    The pivot row is 0 at the other basic variables, so what stands there is the inverse's error.
+    """
+    n, leaving = len(matrix.column_starts) - 1, basis.basic[p]
     row, overlaps, weights = point.row, point.overlaps, point.weights
-    load_row(matrix, basis, p, row)
+    clear(row)
     clear(overlaps)
-    add_multipliers(basis, count, overlaps[n:])
+    eliminate(basis, count, p, row[n:], overlaps[n:])
+    subtract_rows(matrix, row[n:], row)
     subtract_rows(matrix, overlaps[n:], overlaps)
     reciprocal, length = 1.0 / basis.rates[p], 1.0 + dot(basis.rates, basis.rates)
     for k in range(len(row)):
@@ -156,5 +164,9 @@ def _update_prices(matrix: Matrix, basis: Basis, point: Point, count: int, enter
         weights[k] = max(weights[k] + ratio * (ratio * length - 2.0 * overlaps[k]), 1.0 + ratio * ratio)
     price = point.reduced[entering] * reciprocal
     add(point.reduced, -price, row)
-    point.reduced[entering], point.reduced[basis.basic[p]] = 0.0, price
-    weights[basis.basic[p]] = length * reciprocal * reciprocal
+    point.reduced[entering], point.reduced[leaving] = 0.0, price
+    weights[leaving], row[leaving], error = length * reciprocal * reciprocal, 0.0, 0.0
+    for k in basis.basic:
+        error = max(error, abs(row[k]))
+    exchange(basis, p, entering)
+    return error

@@ -15,16 +15,18 @@ from sdfrontier.molp.lp.basis import (
     find_support,
     invert,
     load_column,
+    multiply,
     subtract_rows,
 )
 from sdfrontier.molp.lp.pivoting import NO_BOUND, Point, excess, ratio_test, release, steepest, step
-from sdfrontier.molp.tolerances import DRIFT, FEASIBLE, INFEASIBLE, NEGLIGIBLE, OPTIMAL, TIED_COST
+from sdfrontier.molp.tolerances import DRIFT, FEASIBLE, INFEASIBLE, NEGLIGIBLE, OPTIMAL, TIED_COST, WORTHWHILE
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.runtime.jit import subkernel
 
 SOLVED, UNBOUNDED, EMPTY, PAUSED, FAILED = range(5)
-ROUNDS = 12  # Of descent and checking, before a program counts as failed.
+ROUNDS = 50  # Of descent and checking, before a program counts as failed.
 REFINEMENTS = 3
+LEAST_RUN = 5  # Steps before the inverse is rebuilt for its drift, which in an ill-conditioned basis stays.
 
 
 class Simplex(NamedTuple):
@@ -33,10 +35,11 @@ class Simplex(NamedTuple):
     matrix: Matrix
     basis: Basis
     point: Point
-    image: Floats
+    image: Matrix
     image_sizes: Floats  # The largest entry of each row of the image.
     direction: Floats  # The improving direction, after UNBOUNDED.
     generator: Floats  # The image of that direction.
+    spare: Floats  # Working space, as long as a generator.
     fuel: Ints  # One number: the steps left before a pause.
 
 
@@ -48,9 +51,8 @@ def set_costs(lp: Simplex, query: Floats) -> float:
         size += abs(query[k]) * lp.image_sizes[k]
     size = size if size > 0.0 else 1.0
     clear(lp.point.costs)
-    for k in range(len(query)):
-        if query[k] != 0.0:
-            add(lp.point.costs, query[k] / size, lp.image[k])
+    assign(lp.spare, -1.0 / size, query)
+    subtract_rows(lp.image, lp.spare, lp.point.costs)
     assign(lp.point.reduced, 1.0, lp.point.costs)
     return size
 
@@ -79,20 +81,12 @@ def reprice(matrix: Matrix, basis: Basis, point: Point) -> float:
 
 
 @subkernel
-def recompute(matrix: Matrix, basis: Basis, point: Point) -> float:
-    """One step of iterative refinement of the basic variables. Returns the residual before it."""
+def _refine(matrix: Matrix, basis: Basis, point: Point, x: Floats) -> float:
+    """One step of iterative refinement of the basic entries of x. Returns the residual before it."""
     n = len(matrix.column_starts) - 1
-    x, values, sizes = point.x, point.row[n:], point.overlaps[n:]
-    clear(values)
-    clear(sizes)
-    for j in range(n):
-        if x[j] != 0.0:
-            for k in range(matrix.column_starts[j], matrix.column_starts[j + 1]):
-                term = matrix.column_values[k] * x[j]
-                values[matrix.column_rows[k]] += term
-                sizes[matrix.column_rows[k]] += abs(term)
+    values, sizes, residual = point.row[n:], point.overlaps[n:], 0.0
+    multiply(matrix, x, values, sizes)
     clear(basis.rates)
-    residual = 0.0
     for i in range(len(values)):
         place, error = basis.place[n + i], x[n + i] - values[i]
         if place >= 0:
@@ -101,9 +95,9 @@ def recompute(matrix: Matrix, basis: Basis, point: Point) -> float:
             add(basis.rates, error, basis.inverse[-1 - place])
             residual = max(residual, abs(error) / (1.0 + sizes[i]))
     for p in range(len(values)):
-        k = basis.basic[p]
-        x[k] = x[k] + basis.rates[p] if abs(x[k] + basis.rates[p]) > NEGLIGIBLE * NEGLIGIBLE else 0.0
-        residual = residual if np.isfinite(x[k]) else np.inf
+        value = x[basis.basic[p]] + basis.rates[p]
+        x[basis.basic[p]] = value if abs(value) > 0.1 * NEGLIGIBLE else 0.0
+        residual = residual if np.isfinite(value) else np.inf
     return residual
 
 
@@ -128,28 +122,41 @@ def _price_excess(matrix: Matrix, basis: Basis, point: Point) -> None:
 @subkernel
 def _really_improves(lp: Simplex, entering: int, sign: float, query: Floats, tolerance: float) -> bool:
     """Record the unbounded edge of the loaded column. Does its image lower the query beyond rounding?"""
-    direction, basis, length = lp.direction, lp.basis, 1.0
+    direction, basis, generator = lp.direction, lp.basis, lp.generator
     clear(direction)
     direction[entering] = sign
     for p in range(len(basis.basic)):
         direction[basis.basic[p]] = sign * basis.rates[p]
-        length = max(length, abs(basis.rates[p]))
-    size = 0.0
+    _refine(lp.matrix, basis, lp.point, direction)
+    multiply(lp.image, direction, generator, lp.spare)
+    size, error, length = 0.0, 0.0, np.sqrt(dot(direction, direction))
     for k in range(len(query)):
-        change = dot(lp.image[k], direction)
-        lp.generator[k] = change if abs(change) > NEGLIGIBLE * length * lp.image_sizes[k] else 0.0
-        size = max(size, abs(lp.generator[k]))
-    return dot(query, lp.generator) < -tolerance * size
+        noise = NEGLIGIBLE * (lp.spare[k] + length * lp.image_sizes[k])
+        generator[k] *= abs(generator[k]) > noise
+        size, error = max(size, abs(generator[k])), error + abs(query[k]) * noise
+    return dot(query, generator) < -max(tolerance * size, 10.0 * error)
 
 
 @subkernel
-def _descend(lp: Simplex, query: Floats, tolerance: float, least_gain: float, repairing: bool) -> int:
+def _is_unblocked(point: Point, direction: Floats) -> bool:
+    """Does no bound stop this direction, not even by a rate too small for a pivot?"""
+    noise = 100 * NEGLIGIBLE * np.sqrt(dot(direction, direction))
+    for k in range(len(direction)):
+        if abs(direction[k]) > noise and np.isfinite(
+            point.upper[k] if direction[k] > 0.0 else point.lower[k]
+        ):
+            return False
+    return True
+
+
+@subkernel
+def _descend(lp: Simplex, query: Floats, tolerance: float, slope: float, repairing: bool) -> int:
     """Follow descending edges: those of the current costs or, if `repairing`, those toward feasibility."""
-    matrix, basis, point = lp.matrix, lp.basis, lp.point
+    matrix, basis, point, fuel = lp.matrix, lp.basis, lp.point, lp.fuel[0]
     while True:
         if repairing:
             _price_excess(matrix, basis, point)
-        entering = steepest(point, least_gain)
+        entering, slope = steepest(point, slope), max(slope, WORTHWHILE)
         if entering < 0:
             return SOLVED
         if lp.fuel[0] <= 0:
@@ -159,9 +166,16 @@ def _descend(lp: Simplex, query: Floats, tolerance: float, least_gain: float, re
         count = load_column(matrix, basis, entering)
         p = ratio_test(basis, point, count, entering, sign)
         if p != NO_BOUND:
-            step(matrix, basis, point, count, entering, sign, p)
+            if (
+                step(matrix, basis, point, count, entering, sign, p) > DRIFT
+                and fuel - lp.fuel[0] >= LEAST_RUN
+            ):
+                if not _settle(lp, np.bool_(True)):
+                    return FAILED
+                reprice(matrix, basis, point)
+                fuel = lp.fuel[0]
         elif _really_improves(lp, entering, sign, query, tolerance):
-            return UNBOUNDED
+            return UNBOUNDED if _is_unblocked(point, lp.direction) else FAILED
         else:
             point.rises[entering] = point.falls[entering] = 0.0
 
@@ -172,11 +186,11 @@ def _settle(lp: Simplex, rebuild: bool) -> bool:
     matrix, basis, point = lp.matrix, lp.basis, lp.point
     for turn in range(REFINEMENTS + 1):
         if rebuild:
-            invert(matrix, basis, point.row)
+            invert(matrix, basis, point.row, point.overlaps)
             for k in range(len(point.x)):
                 if basis.place[k] < 0:
                     point.x[k] = min(max(point.x[k], point.lower[k]), point.upper[k])
-        residual = recompute(matrix, basis, point)
+        residual = _refine(matrix, basis, point, point.x)
         if residual <= 100 * NEGLIGIBLE:
             return True
         rebuild = turn == 1 or (turn == 0 and residual > DRIFT and not rebuild)
@@ -187,7 +201,7 @@ def _settle(lp: Simplex, rebuild: bool) -> bool:
 def minimise(lp: Simplex, query: Floats, tolerance: float, multipliers: Floats) -> int:
     """Minimise query·image x. SOLVED means feasible and optimal by freshly computed residuals."""
     matrix, basis, point = lp.matrix, lp.basis, lp.point
-    size, priced = 1.0, False
+    n, size, priced = len(point.x) - len(multipliers), 1.0, False
     for _ in range(ROUNDS):
         repairing = _worst_excess(basis, point) > 0.0
         if not (priced or repairing):
@@ -197,12 +211,16 @@ def minimise(lp: Simplex, query: Floats, tolerance: float, multipliers: Floats) 
         accurate = repairing or reprice(matrix, basis, point) <= 100 * NEGLIGIBLE
         fuel, status = lp.fuel[0], SOLVED
         if accurate:
-            least_gain = FEASIBLE if repairing else OPTIMAL
-            status = _descend(lp, query, np.inf if repairing else tolerance, least_gain, repairing)
+            slope = (
+                WORTHWHILE
+                if repairing
+                else OPTIMAL * (1.0 + np.sqrt(dot(point.reduced[n:], point.reduced[n:])))
+            )
+            status = _descend(lp, query, np.inf if repairing else tolerance, slope, repairing)
         if accurate and status == SOLVED and fuel == lp.fuel[0]:
             if repairing:
                 return EMPTY if _worst_excess(basis, point) > INFEASIBLE else FAILED
-            assign(multipliers, size, point.reduced[lp.image.shape[1] :])
+            assign(multipliers, size, point.reduced[n:])
             return SOLVED
         if not _settle(lp, not accurate):
             return FAILED
@@ -225,6 +243,6 @@ def break_tie(lp: Simplex, tiebreak: Floats) -> int:
         return SOLVED
     set_costs(lp, tiebreak)
     reprice(lp.matrix, lp.basis, point)
-    status = _descend(lp, tiebreak, np.inf, TIED_COST, np.bool_(False))
+    status = _descend(lp, tiebreak, np.inf, WORTHWHILE, np.bool_(False))
     sound = _settle(lp, np.bool_(False)) and _worst_excess(lp.basis, point) == 0.0
     return status if sound else FAILED

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, as_floats, is_exact, normalised, zeros
+from sdfrontier.molp.arithmetic import Scalars, as_floats, normalised, zeros
 from sdfrontier.molp.tolerances import ON_PLANE
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.runtime.run import Run
@@ -109,7 +109,7 @@ class SerialOracle(Oracle):
         """Minimise query·generator."""
 
     def ask(self, questions: Questions) -> Answers:
-        queries, _, tolerance, allowance, _ = questions
+        queries, tolerance, allowance = questions.queries, questions.tolerance, questions.allowance
         answered = np.zeros(len(queries), dtype=bool)
         found = []
         for number, query in enumerate(queries):
@@ -119,8 +119,7 @@ class SerialOracle(Oracle):
                 break
             bounded, x, multipliers = self.solve(query, questions)
             generator = self.program.image @ x + self.program.offset * int(bounded)
-            is_cut = allowance is None or not bounded
-            is_cut = is_cut or query @ (generator + allowance) < _slack(generator, tolerance)
+            is_cut = not bounded or falls_short(query, generator, questions)
             if is_cut and allowance is not None:
                 answered |= as_floats(queries) @ as_floats(normalised(generator[None])[0]) < -max(
                     tolerance, ON_PLANE
@@ -131,5 +130,8 @@ class SerialOracle(Oracle):
         return Answers._make([*map(np.array, columns), solutions])
 
 
-def _slack(generator: Scalars, tolerance: float) -> float:
-    return 0 if is_exact(generator) else -tolerance * float(np.abs(generator).max())
+def falls_short(query: Scalars, generator: Scalars, questions: Questions) -> bool:
+    """Whether the generator of an optimal point is a cut."""
+    if questions.allowance is None:
+        return True
+    return bool(query @ (generator + questions.allowance) < -questions.tolerance * np.abs(generator).max())

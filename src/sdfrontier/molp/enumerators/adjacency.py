@@ -1,0 +1,157 @@
+"""The edges that a hyperplane crosses, by the combinatorial test of Fukuda and Prodon (1996).
+
+Two rays of a cone in d dimensions are neighbours if they share at least d - 2 constraints and no third ray
+lies on all of those. Only rays that are cut off look for their neighbours. Those rays are connected, and
+each ray on the hyperplane is next to one of them, so a cut need not look at the rest of the cone.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from sdfrontier.molp.enumerators.cone import (
+    ALIVE,
+    END,
+    FIRST,
+    GONE,
+    LAST,
+    RAYS,
+    REMOVED,
+    START,
+    TOUCHED,
+    VISIT,
+    VISITS,
+    WITNESS,
+    Cone,
+    Scratch,
+    bit,
+    intersect,
+    product,
+)
+from sdfrontier.numerics.arrays import Floats, Numbers
+from sdfrontier.runtime.jit import lean_kernel, subkernel
+
+LIST_COST = 2  # Of a ray in a constraint's list, against one in a scan of all signatures.
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _ones(_: Any, word: Any) -> Any:
+    """The number of bits that are set."""
+    return types.int64(types.uint64), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
+
+
+@subkernel
+def classify(cone: Cone, ray: int, value: float, tolerance: float) -> None:
+    """Note a ray's product with the current constraint, and on which side that puts it."""
+    counters = cone.counters
+    cone.facts[ray, VISIT], cone.products[ray] = counters[VISITS], value
+    if abs(value) <= tolerance:
+        cone.products[ray], cone.margins[0] = 0.0, max(cone.margins[0], abs(value))
+        cone.touched[counters[TOUCHED]] = ray
+        counters[TOUCHED] += 1
+        return
+    cone.margins[1] = min(cone.margins[1], abs(value))
+    if value < 0.0:
+        cone.removed[counters[REMOVED]] = ray
+        counters[REMOVED] += 1
+
+
+@subkernel
+def _rarest(cone: Cone, own: Numbers, count: int, chosen: Numbers) -> int:
+    """Put first the `count` constraints with the fewest rays, and return the length of their lists."""
+    rosters, length = cone.rosters, 0
+    for k in range(len(own)):
+        chosen[k] = own[k]
+    for k in range(count):
+        best = k
+        for rival in range(k + 1, len(own)):
+            best = rival if rosters[chosen[rival], ALIVE] < rosters[chosen[best], ALIVE] else best
+        chosen[k], chosen[best] = chosen[best], chosen[k]
+        length += rosters[chosen[k], LAST] - rosters[chosen[k], FIRST]
+        if LIST_COST * length > cone.counters[RAYS]:
+            break
+    return length
+
+
+@subkernel
+def _candidates(cone: Cone, scratch: Scratch, ray: int) -> int:
+    """List the rays whose signatures allow them to be neighbours, and return their number.
+
+    A neighbour misses at most `spare` of the ray's constraints, so it lies on one of any `spare` + 1.
+    """
+    signatures, found, seen, facts = cone.signatures, scratch.candidates, scratch.seen, cone.facts
+    own, signature = cone.lists[facts[ray, START] : facts[ray, END]], signatures[ray]
+    spare, passed = len(own) - cone.rays.shape[1] + 2, 0
+    chosen = scratch.shared[: spare + 1]
+    if spare < len(own) and LIST_COST * _rarest(cone, own, spare + 1, scratch.shared) <= cone.counters[RAYS]:
+        for constraint in chosen:
+            for other in cone.lists[cone.rosters[constraint, FIRST] : cone.rosters[constraint, LAST]]:
+                found[passed] = other
+                passed += _ones(signature & ~signatures[np.uint32(other)]) <= spare
+    else:
+        for other in range(cone.counters[RAYS]):
+            found[passed] = other
+            passed += _ones(signature & ~signatures[other]) <= spare
+    scratch.searches[0] += 1
+    search, count = scratch.searches[0], 0
+    seen[ray] = search
+    for other in found[:passed]:
+        found[count] = other
+        count += (seen[other] != search) & (facts[other, WITNESS] != GONE)
+        seen[other] = search
+    return count
+
+
+@subkernel
+def _holds_all(constraints: Numbers, wanted: Numbers) -> bool:
+    """Both ascend."""
+    at = 0
+    for constraint in wanted:
+        while at < len(constraints) and constraints[at] < constraint:
+            at += 1
+        if at == len(constraints) or constraints[at] != constraint:
+            return False
+    return True
+
+
+@subkernel
+def _are_neighbours(cone: Cone, scratch: Scratch, ray: int, other: int, count: int) -> bool:
+    facts, least = cone.facts, cone.rays.shape[1] - 2
+    shared = scratch.shared[: intersect(facts, cone.lists, ray, other, scratch.shared)]
+    if len(shared) < least:
+        return False
+    if min(facts[ray, END] - facts[ray, START], facts[other, END] - facts[other, START]) == least + 1:
+        return True  # The constraints of one of them are independent.
+    signature = np.uint64(0)
+    for constraint in shared:
+        signature |= bit(np.int64(constraint))
+    for third in scratch.candidates[:count]:
+        if signature & ~cone.signatures[third] or third == other:
+            continue
+        if _holds_all(cone.lists[facts[third, START] : facts[third, END]], shared):
+            return False
+    return True
+
+
+@lean_kernel
+def find_edges(
+    cone: Cone, scratch: Scratch, constraint: Floats, tolerance: float, start: int, stop: int
+) -> int:
+    """List the crossed edges of removed[start:stop], which grows as further rays are met.
+
+    Returns their number, which may exceed the room. Once all rays are classified, `cone` is only read.
+    """
+    facts, edges, turn = cone.facts, 0, start
+    while turn < min(stop, cone.counters[REMOVED]):
+        ray, turn = cone.removed[turn], turn + 1
+        count = _candidates(cone, scratch, ray)
+        for other in scratch.candidates[:count]:
+            if facts[other, VISIT] != cone.counters[VISITS]:
+                classify(cone, other, product(cone.rays, other, constraint), tolerance)
+            if cone.products[other] > 0.0 and _are_neighbours(cone, scratch, ray, other, count):
+                if edges < len(scratch.edges):
+                    scratch.edges[edges, 0], scratch.edges[edges, 1] = other, ray
+                edges += 1
+    return edges
