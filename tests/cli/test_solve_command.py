@@ -43,6 +43,11 @@ def test_exact_vertices_are_printed_as_ratios(cli, file_of):
     )
 
 
+def test_exact_answers_keep_digits_that_floats_lose(cli, file_of):
+    problem = Problem([["1.00000000000000000001"]], [["0.99999999999999999999"]], row_lower=1)
+    assert f"{10**20 + 1}/{10**20 - 1}" in cli("solve", file_of(problem), "--exact").out
+
+
 def test_a_wide_image_is_cut_and_says_so(cli, file_of):
     lines = cli("solve", file_of(Problem(np.eye(12), lower=0))).out.splitlines()
     assert lines[2].split()[-1] == "y10" and "-o FILE saves all" in lines[-1]

@@ -100,7 +100,7 @@ class Spelled(ExactArray):
     @cached_property
     def fractions(self) -> Objects:
         """The entries as `fractions.Fraction`."""
-        exact = np.fromiter(map(Fraction, self._texts.flat), object, self._texts.size)
+        exact = np.array([Fraction(text) for text in self._texts.ravel().tolist()], dtype=np.object_)
         return read_only(exact.reshape(self._texts.shape))
 
     def __getitem__(self, index: Any) -> "Spelled":

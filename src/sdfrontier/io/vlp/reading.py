@@ -153,7 +153,8 @@ def _bounds(lines: Lines, letter: str, what: str, size: int, default: Sides) -> 
             sides.append(_sides(lines.words(line)[1:], line, f"{letter} {what.upper()}"))
         indices.append(index)
         kinds.append(known[ending])
-    places, table = Field(indices, numbers).indices(what, 1, size) - 1, np.array(sides).T
+    places = Field(indices, numbers).indices(what, 1, size) - 1
+    table: Any = np.array(sides).T
     _, first, group = np.unique(places, return_index=True, return_inverse=True)
     stated = table[:, kinds]
     for k in np.flatnonzero((stated != stated[:, first[group]]).any(axis=0))[:1]:

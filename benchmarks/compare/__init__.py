@@ -1,0 +1,1 @@
+"""sdfrontier beside Bensolve and inner: `python -m benchmarks.compare --help`."""
