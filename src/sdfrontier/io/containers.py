@@ -7,8 +7,6 @@ as arrays from `.npz` and as nested lists from `.json`.
 import csv
 import io
 import json
-import zipfile
-import zlib
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import IO, Any
@@ -46,8 +44,8 @@ def read_record(path: PathName) -> Record:
             record = _read_npz(file) if is_zip else json.load(file)
     except OSError as fault:
         raise InputError(f"{path}: cannot read: {fault.strerror or fault}") from None
-    except (ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as fault:
-        raise InputError(f"{path}: not a readable saved result: {fault}") from None
+    except Exception as fault:  # zipfile and numpy document no closed set of exceptions for damaged files.
+        raise InputError(f"{path}: not a readable saved result: {str(fault)[:200] or repr(fault)}") from None
     if not isinstance(record, dict):
         raise InputError(f"{path}: not a result saved by sdfrontier")
     return record

@@ -1,4 +1,4 @@
-"""The outline of a frontier in a plane of mean and risk. Every point of it is an efficient portfolio."""
+"""The outline of a frontier in a plane of mean and risk. Every corner of it is an efficient portfolio."""
 
 import numpy as np
 
@@ -14,33 +14,42 @@ def slice_numbers(means: Floats, slices: int) -> Ints:
     return np.minimum(_heights(means) * slices, slices - 1).astype(np.int64)
 
 
-def outline(means: Floats, risks: Floats, slices: Ints) -> Ints:
-    """Row numbers around the band: up through each slice's least risk, and down through its greatest."""
-    chains = []
-    for signed in (risks, -risks):
-        least = np.full(slices.max() + 1, np.inf)
-        np.fmin.at(least, slices, signed)
-        rows = np.flatnonzero(signed == least[slices])
-        chains.append(rows[np.unique(slices[rows], return_index=True)[1]])
-    return np.concatenate([[means.argmin()], chains[0], [means.argmax()], chains[1][::-1]]).astype(np.int64)
+def outlines(means: Floats, risks: Floats, slices: Ints) -> list[Ints]:
+    """Row numbers around each piece of the band: up through the slices' least risks, down their greatest.
+
+    An empty slice parts two pieces, since nothing is known to lie there.
+    """
+    left, right = _least_in_each(risks, slices), _least_in_each(-risks, slices)
+    bottom, top = _least_in_each(means, slices), _least_in_each(-means, slices)
+    pieces = np.split(np.arange(len(bottom)), np.flatnonzero(np.diff(slices[bottom]) > 1) + 1)
+    return [np.concatenate([bottom[at[:1]], left[at], top[at[-1:]], right[at[::-1]]]) for at in pieces]
 
 
 def crossings(weights: Floats, means: Floats, edges: Numbers, most: int) -> Floats:
-    """The portfolios at which these edges pass from one slice into the next, at most `most` of them.
+    """The portfolios at which the edges pass the middle of a slice. In crowded slices, only some of them.
 
     CVaR is linear on each face, so at any mean its least and greatest value over the frontier lie on edges.
     """
-    edges = edges[spread(len(edges), most)]
-    heights = _heights(means)[edges] * MOST_SLICES
-    firsts = np.floor(heights.min(axis=1)).astype(np.int64) + 1
-    counts = np.maximum(np.ceil(heights.max(axis=1)).astype(np.int64) - firsts, 0)
-    stops = np.cumsum(counts)
-    chosen = spread(int(counts.sum()), most)
-    edge = np.searchsorted(stops, chosen, side="right")
-    level = firsts[edge] + chosen - (stops - counts)[edge]
-    along = ((level - heights[edge, 0]) / (heights[edge, 1] - heights[edge, 0]))[:, None]
-    return np.asarray((1 - along) * weights[edges[edge, 0]] + along * weights[edges[edge, 1]])
+    heights = _heights(means) * MOST_SLICES - 0.5
+    above = np.ceil(heights).astype(np.int16)  # The first middle that is not below the vertex.
+    ends = above[edges[:, 0]], above[edges[:, 1]]
+    firsts, stops = np.minimum(*ends), np.maximum(*ends)
+    portfolios = []
+    for level in range(MOST_SLICES):
+        passing = np.flatnonzero((firsts <= level) & (level < stops))
+        a, b = edges[passing[spread(len(passing), max(most // MOST_SLICES, 1))]].T
+        along = ((level - heights[a]) / (heights[b] - heights[a]))[:, None]
+        portfolios.append((1 - along) * weights[a] + along * weights[b])
+    return np.concatenate(portfolios)
 
 
 def _heights(means: Floats) -> Floats:
     return np.asarray((means - means.min()) / (np.ptp(means) or 1))
+
+
+def _least_in_each(values: Floats, slices: Ints) -> Ints:
+    """For each slice that is not empty, the row of its least value."""
+    least = np.full(slices.max() + 1, np.inf)
+    np.minimum.at(least, slices, values)
+    rows = np.flatnonzero(values == least[slices])
+    return rows[np.unique(slices[rows], return_index=True)[1]]

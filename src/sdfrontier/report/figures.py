@@ -28,11 +28,19 @@ def figure(traces: Iterable[dict[str, Any]], x: dict[str, Any], y: dict[str, Any
     common = {
         "template": {"layout": {}},
         "height": HEIGHT,
-        "margin": {"l": 10, "r": 14, "t": 34, "b": 10},
+        "margin": {"l": 10, "r": 26, "t": 40, "b": 10},
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
+        "modebar": {"orientation": "v"},
         "hovermode": "closest",
         "hoverlabel": {"align": "left", "bgcolor": "white", "font": {"color": INK}},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1,
+            "yanchor": "bottom",
+            "traceorder": "normal",
+            "itemsizing": "constant",
+        },
     }
     return {"data": list(traces), "layout": common | {"xaxis": x, "yaxis": y} | layout}
 

@@ -6,13 +6,14 @@ from functools import partial
 from sdfrontier.model.names import shorten
 from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.report.content import Panel, Section, Status, Table, count, labels_of, per_cent, status
+from sdfrontier.report.coverage import coverage_panel
 from sdfrontier.report.planes import POINTS_SHOWN, cvar_levels, plane_figures, portfolio_cloud
 from sdfrontier.report.ranges import Ranges, range_figure, range_table
 
 MEANINGS = {
     2: "A portfolio is SSD-efficient if no other is at least as good for every risk-averse investor and "
     "better for some.",
-    3: "TSD-efficient is the same as SSD-efficient, but for the risk-averse who also prefer positive skewness.",
+    3: "TSD asks the same of those risk-averse investors who also prefer positive skewness.",
 }
 _NO_FORECAST = "Efficient means efficient in the states of this table. It is no forecast."
 
@@ -25,7 +26,7 @@ def frontier_section(results: Sequence[Portfolios]) -> Section:
     levels = cvar_levels(table.probabilities)
     shares = Panel(
         "Share of each asset",
-        "From the least to the greatest share in an efficient portfolio. Point at an end to see that portfolio.",
+        "The least and the greatest share in an efficient portfolio. Point at an end to see its portfolio.",
         {"shares": partial(range_figure, series)},
     )
     planes = Panel(
@@ -33,11 +34,12 @@ def frontier_section(results: Sequence[Portfolios]) -> Section:
         _plane_caption(results),
         plane_figures(lambda: [portfolio_cloud(r, label, levels) for r, label in named], levels, table),
     )
+    searches = [(result, label, k) for k, (result, label) in enumerate(named) if not result.complete]
     return Section(
         "Efficient portfolios",
         _input(results[0]),
         [_status(result, label) for result, label in named],
-        [shares, planes],
+        [shares, planes, coverage_panel(searches)] if searches else [shares, planes],
         [range_table(series), _input_table(named)],
         [*(MEANINGS[order] for order in range(2, max(r.order for r in results) + 1)), _NO_FORECAST],
     )
@@ -58,7 +60,8 @@ def _plane_caption(results: Sequence[Portfolios]) -> str:
     return (
         "The band spans the least and greatest risk found among efficient portfolios at each mean. "
         + (f"The dots are about {POINTS_SHOWN} of a result's portfolios. " if is_thinned else "")
-        + "Point at a dot for its weights. CVaR at 10 % is the mean loss in the worst tenth of outcomes."
+        + "Point at a dot for its weights. Crosses are the assets. "
+        "CVaR at 10 % is the mean loss in the worst tenth of outcomes."
     )
 
 

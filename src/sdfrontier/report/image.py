@@ -110,11 +110,10 @@ def _polygon(result: Solution, rows: Ints) -> Figure:
 def _surface(result: Solution, rows: Ints) -> Figure:
     vertices, directions = result.vertices[rows], _directions(result)
     surface = surface_of(vertices, directions, REACH)
-    is_bounded = (surface.cells < len(vertices)).all(axis=1)
     edges = _in_space(_segments(surface.points, surface.ridges))
     traces = [
-        _mesh(surface.points, surface.cells[is_bounded], colour(0)),
-        _mesh(surface.points, surface.cells[~is_bounded], "#cfe3f1"),
+        _mesh(surface.points, surface.cells[surface.bounded], colour(0)),
+        _mesh(surface.points, surface.cells[~surface.bounded], "#cfe3f1"),
         {"type": "scatter3d", "mode": "lines", "line": {"color": INK, "width": 2}, "hoverinfo": "skip"}
         | edges,
         {"type": "scatter3d", "mode": "markers", "marker": _marker(rows, 4), "hoverinfo": "text"}

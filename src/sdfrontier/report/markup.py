@@ -9,7 +9,10 @@ from sdfrontier import __version__
 from sdfrontier.report.content import Figure, Panel, Section, Status, Table
 
 NOTEBOOK_ROWS = 30
-_NO_NETWORK = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
+_NO_NETWORK = (
+    "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; "
+    "style-src 'unsafe-inline'; img-src data: blob:"
+)
 
 
 def page(sections: Sequence[Section], library: str) -> str:

@@ -21,7 +21,7 @@ from sdfrontier.runtime.result import Result
 
 
 def plot(result: Result, kind: str | None = None, *others: Result) -> Any:
-    """One figure of the page as a `plotly.graph_objects.Figure`; by default the first. "cvar" is the first CVaR."""
+    """One of the page's figures, by default the first. "cvar" stands for the CVaR of the lowest level."""
     objects = require("plotly.graph_objects", "report", "plot()")
     panels = _sections([result, *others])[0].panels
     figures = {name: draw for panel in panels for name, draw in panel.figures.items()}

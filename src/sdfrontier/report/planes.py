@@ -13,12 +13,25 @@ from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.report import band
 from sdfrontier.report.content import Figure
-from sdfrontier.report.figures import INK, axis, colour, figure, inert, scatter, spread, weights_text
+from sdfrontier.report.figures import (
+    HEIGHT,
+    INK,
+    axis,
+    colour,
+    figure,
+    inert,
+    numbers,
+    scatter,
+    spread,
+    weights_text,
+)
+from sdfrontier.report.surface import box_sides
 
 POINTS_SHOWN = 600
 ASSETS_NAMED = 15  # With more assets their names would hide the picture; pointing still shows them.
+NAME_ROOM = (0.14, 0.04)  # The width and height of a name, as shares of the picture.
 MEASURED_CELLS = 20_000_000  # Portfolios times states. Of a larger frontier, a random part is measured.
-_LEVELS = (5, 10, 25, 50, 75, 90)
+_LEVELS = (5, 10, 20, 30, 50, 70, 90)
 _CVAR_PLANES = 5
 
 
@@ -44,11 +57,11 @@ def cvar_levels(probabilities: Floats) -> list[int]:
 
 def measure(weights: Any, returns: Floats, probabilities: Floats, levels: Sequence[int]) -> Floats:
     """The point of each row of `weights`."""
-    points = []
+    points, scale = [], np.abs(returns).max() or 1
     for part in np.array_split(weights, 1 + len(weights) * len(returns) // CELLS_AT_ONCE):
         outcomes = part @ returns.T
         means = outcomes @ probabilities
-        deviations = np.sqrt((outcomes - means[:, None]) ** 2 @ probabilities)
+        deviations = scale * np.sqrt(((outcomes - means[:, None]) / scale) ** 2 @ probabilities)
         points.append(
             np.column_stack([means, deviations, cvar(outcomes, probabilities, np.divide(levels, 100))])
         )
@@ -71,14 +84,22 @@ def portfolio_cloud(result: Portfolios, label: str, levels: Sequence[int]) -> Cl
     points = at(result.weights[rows])
     shown = shown_rows(points)
     texts = [weights_text(f"{label} portfolio {i}", result.weights[i], result.assets) for i in rows[shown]]
-    edges = getattr(result, "edges", None) if result.complete else None
-    slices, spanning = min(isqrt(len(points)) // 2 + 1, band.MOST_SLICES), points
-    if edges is not None:
-        between = band.crossings(result.weights, means, edges, min(most, band.MOST_CROSSINGS))
-        slices, spanning = band.MOST_SLICES, np.concatenate([points, at(between)])
-    mean, *risks = np.ascontiguousarray(spanning.T)
-    numbers = band.slice_numbers(mean, slices)
-    return Cloud(label, points[shown], texts, [spanning[band.outline(mean, risk, numbers)] for risk in risks])
+    if result.complete and hasattr(result, "edges"):
+        between = band.crossings(result.weights, means, result.edges, min(most, band.MOST_CROSSINGS))
+        outlines = _outlines(np.concatenate([points, at(between)]), band.MOST_SLICES)
+    else:
+        outlines = _outlines(points, min(isqrt(len(points)) + 1, band.MOST_SLICES))
+    return Cloud(label, points[shown], texts, outlines)
+
+
+def _outlines(points: Floats, slices: int) -> list[Floats]:
+    """For each risk the points around the band, with a row of NaN after each piece."""
+    means, *risks = np.ascontiguousarray(points.T)
+    slice_of, gap = band.slice_numbers(means, slices), np.full(points.shape[1], np.nan)
+    return [
+        np.vstack([part for rows in band.outlines(means, risk, slice_of) for part in (points[rows], gap)])
+        for risk in risks
+    ]
 
 
 def plane_figures(
@@ -89,9 +110,12 @@ def plane_figures(
 
     def draw(column: int, title: str) -> Figure:
         traces = [trace for k, cloud in enumerate(clouds()) for trace in _traces(cloud, k, column)]
-        if assets is not None:
-            traces.append(_asset_marks(assets, levels, column))
-        return figure(traces, axis(title), axis("Mean"))
+        if assets is None:
+            return figure(traces, axis(title), axis("Mean"))
+        traces.append(_asset_marks(assets, levels, column))
+        return figure(
+            traces, axis(title), axis("Mean"), height=HEIGHT + 60, updatemenus=[_zoom(clouds(), column)]
+        )
 
     planes = {f"cvar{level}": partial(draw, 2 + k, f"CVaR at {level} %") for k, level in enumerate(levels)}
     return {**planes, "deviation": partial(draw, 1, "Standard deviation")}
@@ -99,7 +123,7 @@ def plane_figures(
 
 def _traces(cloud: Cloud, number: int, column: int) -> list[dict[str, Any]]:
     x, y = cloud.points[:, column], cloud.points[:, 0]
-    marker = {"color": colour(number, 0.75), "size": 5 if len(x) < 150 else 3.5}
+    marker = {"color": colour(number, 0.75), "size": 7 if len(x) < 30 else 5 if len(x) < 150 else 3.5}
     dots = scatter(
         x, y, cloud.texts, mode="markers", marker=marker, name=cloud.label, legendgroup=cloud.label
     )
@@ -116,14 +140,40 @@ def _traces(cloud: Cloud, number: int, column: int) -> list[dict[str, Any]]:
 
 def _asset_marks(table: Scenarios, levels: Sequence[int], column: int) -> dict[str, Any]:
     names = list(map(inert, table.assets))
-    points = measure(np.eye(len(names)), table.returns, table.probabilities, levels)
-    x, y = points[:, column], points[:, 0]
-    sides = np.where(x > (x.min() + x.max()) / 2, "middle left", "middle right").tolist()
-    marks = {
-        "marker": {"symbol": "x-thin", "size": 7, "line": {"color": INK, "width": 1.3}},
-        "name": "Assets",
-    }
+    places = measure(np.eye(len(names)), table.returns, table.probabilities, levels)[:, [column, 0]]
+    marker = {"symbol": "x-thin", "size": 7, "line": {"color": INK, "width": 1.3}}
+    marks = scatter(places[:, 0], places[:, 1], names, mode="markers", marker=marker)
     if len(names) > ASSETS_NAMED:
-        return scatter(x, y, names, mode="markers", **marks)
-    labels = {"text": names, "textposition": sides, "textfont": {"size": 10}, "cliponaxis": False}
-    return scatter(x, y, names, mode="markers+text", **marks, **labels)
+        return marks
+    return marks | {
+        "mode": "markers+text",
+        "text": names,
+        "textposition": _sides(places),
+        "textfont": {"size": 10},
+    }
+
+
+def _sides(places: Floats) -> list[str]:
+    """Where each mark's name goes: toward the middle, or else away from a mark that is in the way."""
+    scaled = (places - places.min(axis=0)) / box_sides(places)
+    sides = []
+    for j, (x, y) in enumerate(scaled):
+        near = [k for k in np.flatnonzero((np.abs(scaled - (x, y)) < NAME_ROOM).all(axis=1)) if k != j]
+        if near:
+            sides.append("top center" if (y, j) > (scaled[near[0], 1], near[0]) else "bottom center")
+        else:
+            sides.append("middle left" if x > 0.5 else "middle right")
+    return sides
+
+
+def _zoom(clouds: Sequence[Cloud], column: int) -> dict[str, Any]:
+    """A button that zooms in and out, since distant assets can leave the frontier a small corner."""
+    points = np.concatenate([cloud.points[:, [column, 0]] for cloud in clouds])
+    margins = np.outer([-0.08, 0.08], box_sides(points))
+    x, y = map(numbers, (np.array([points.min(axis=0), points.max(axis=0)]) + margins).T)
+    views = {
+        "args": [{"xaxis.range": x, "yaxis.range": y}],
+        "args2": [{"xaxis.autorange": True, "yaxis.autorange": True}],
+    }
+    button = {"label": "Zoom", "method": "relayout"} | views
+    return {"type": "buttons", "buttons": [button], "active": -1, "x": 1, "y": 1.01, "yanchor": "bottom"}

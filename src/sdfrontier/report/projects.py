@@ -37,12 +37,12 @@ def project_section(results: Sequence[ProjectFrontier]) -> Section:
     levels = cvar_levels(table.probabilities)
     shares = Panel(
         "Share of the portfolios that include each project",
-        "If the result is complete, a project at 100 % is in every efficient portfolio and one at 0 % in none.",
+        "In a complete result, a project at 100 % is in every efficient portfolio and one at 0 % in none.",
         {"shares": partial(_share_figure, found)},
     )
     planes = Panel(
         "Mean and risk",
-        "Point at a portfolio to see its projects. CVaR at 25 % is minus the mean value of the worst quarter "
+        "Point at a portfolio to see its projects. CVaR at 20 % is minus the mean value of the worst fifth "
         "of outcomes, so further left is safer.",
         plane_figures(lambda: [_cloud(result, label, levels) for result, label in found], levels, None),
     )
@@ -62,7 +62,8 @@ def _status(result: ProjectFrontier, label: str) -> Status:
     if result.complete:
         text = f"All efficient selections are listed: {count(found, 'portfolio')}."
     else:
-        text = f"{count(found, 'portfolio')} found, {result.proved.sum():,} proved efficient. There may be others."
+        proved = f"{result.proved.sum():,} of them proved efficient"
+        text = f"{count(found, 'portfolio')} found, {proved}. There may be others."
     return status(label, result.complete, result.stop, text)
 
 
@@ -88,7 +89,7 @@ def _share_figure(found: Named) -> Figure:
         }
         for k, ((_, label), index) in enumerate(zip(found, indices, strict=True))
     ]
-    x = axis("Share of the portfolios", tickformat=".0%", range=[0, 1])
+    x = axis("Share of the portfolios", tickformat=".0%", range=[0, 1.02])
     return figure(bars, x, name_axis(names), height=rows_height(len(names)), showlegend=True)
 
 

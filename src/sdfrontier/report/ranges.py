@@ -29,7 +29,7 @@ def all_names(lists: Iterable[Sequence[str]]) -> list[str]:
 
 
 def range_figure(series: Sequence[Ranges]) -> Figure:
-    """The assets with the greatest shares first. Pointing at a bar's end shows a portfolio that attains it."""
+    """The greatest shares first. Pointing at a bar's end shows a portfolio that attains it."""
     reach: dict[str, float] = {}
     for ranges in series:
         for name, size in zip(ranges.names, np.maximum(ranges.greatest, -ranges.least), strict=True):
@@ -71,4 +71,6 @@ def _bars(ranges: Ranges, names: list[str], number: int, offset: float) -> dict[
         {"color": colour(number, 0.55), "width": BAR_WIDTH},
         {"color": colour(number), "size": BAR_WIDTH + 1},
     )
-    return scatter(x, y, texts, mode="lines+markers", line=line, marker=marker, name=ranges.label)
+    return scatter(
+        x, y, texts, mode="lines+markers", line=line, marker=marker, name=ranges.label, cliponaxis=False
+    )

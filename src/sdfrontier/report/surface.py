@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.arrays import Bools, Floats, Ints
 
 FLAT = 1e-7  # Unit normals, in the box of the vertices scaled to side 1, that differ less are of one facet.
 
@@ -16,12 +16,14 @@ class Surface(NamedTuple):
         points: The vertices, then points on the rays that leave them.
         corners: The points of the cut-off body; in the plane, in order around it.
         cells: Segments or triangles that cover its true facets. The cuts have none.
+        bounded: For each cell, whether its facet is bounded.
         ridges: In space, the pairs of points between which two true facets meet.
     """
 
     points: Floats
     corners: Ints
     cells: Ints
+    bounded: Bools
     ridges: Ints
 
 
@@ -45,9 +47,10 @@ def surface_of(vertices: Floats, directions: Floats, reach: float) -> Surface:
     points = (ends[:, None] + vertices).reshape(-1, len(sides))
     hull = ConvexHull((points - vertices[0]) / sides, qhull_options="Qt Q12")
     normals = hull.equations[:, :-1]
-    is_true = (normals @ (steps / sides).T).max(axis=1) < FLAT
+    outward = (normals @ (steps / sides).T).max(axis=1)
+    is_true = outward < FLAT
     is_fold = np.abs(normals[:, None] - normals[hull.neighbors]).max(axis=2) > FLAT
     is_once = hull.neighbors > np.arange(len(normals))[:, None]
     cell, opposite = np.nonzero(is_true[:, None] & is_true[hull.neighbors] & is_fold & is_once)
     ridges = hull.simplices[cell[:, None], (opposite[:, None] + np.arange(1, len(sides))) % len(sides)]
-    return Surface(points, hull.vertices, hull.simplices[is_true], ridges)
+    return Surface(points, hull.vertices, hull.simplices[is_true], outward[is_true] < -FLAT, ridges)
