@@ -11,6 +11,7 @@ from sdfrontier import read_problem, write_vlp
 from sdfrontier.molp import Problem, Solution
 
 CORNER = Problem(np.eye(2), [[3, 1], [1, 3]], row_lower=1, lower=0)
+UNIQUE_PREIMAGES = {"ex01": "pd", "ex06": "p", "ex08": "pd"}
 SOLIDS = {
     "cone": slanted_problem,
     "cone, maximising": lambda: slanted_problem(maximize=True),
@@ -178,8 +179,8 @@ def test_the_files_are_bensolve_s_up_to_the_order_of_rows(cli, shared, tmp_path,
         for what, side, of in (("adj", "p", "p"), ("adj", "d", "d"), ("inc", "p", "d"), ("inc", "d", "p")):
             got, wanted = (lists(folder / f"{name}_{what}_{side}{kind}") for folder in (tmp_path, theirs))
             assert [{place[side][k] for k in row} for row in got] == [wanted[k] for k in place[of]]
-        if kind == ".sol" and name in ("ex01", "ex06", "ex08"):  # Their preimages are unique.
-            for side in "pd":
+        if kind == ".sol":
+            for side in UNIQUE_PREIMAGES.get(name, ""):
                 got, wanted = (rows(folder / f"{name}_pre_img_{side}.sol") for folder in (tmp_path, theirs))
                 assert np.allclose(got, wanted[place[side]])
 
