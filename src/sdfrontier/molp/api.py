@@ -19,7 +19,7 @@ def solve(
     problem: Problem,
     *,
     method: str = "auto",
-    enumerator: str | None = None,
+    enumerator: str = "incremental",
     exact: bool = False,
     epsilon: float = 0.0,
     settings: Settings | None = None,
@@ -29,8 +29,7 @@ def solve(
     Args:
         method: "benson" (outer approximation), "dual-benson" (inner approximation), "simplex" (parametric),
             or "auto", which chooses from the problem's shape.
-        enumerator: "incremental" or "cdd", which needs the `cdd` extra. By default the former, and with
-            `exact` the latter.
+        enumerator: "incremental", or "cdd", which needs the `cdd` extra and with `exact` is `cdd.gmp`.
         exact: Whether to work in rationals. The solution then has them in `exact`.
         epsilon: Stop when the outer approximation, moved by epsilon times the duality parameter, lies in
             the inner one.
@@ -39,20 +38,19 @@ def solve(
         InputError: An option is unknown or out of range, or an extra is missing.
     """
     with Run(settings) as run:
-        return solve_in(run, problem, method=method, enumerator=enumerator, exact=exact, epsilon=epsilon)
+        return solve_within(problem, run, method, enumerator, exact=exact, epsilon=epsilon)
 
 
-def solve_in(
-    run: Run,
+def solve_within(
     problem: Problem,
-    *,
+    run: Run,
     method: str = "auto",
-    enumerator: str | None = None,
+    enumerator: str = "incremental",
+    *,
     exact: bool = False,
     epsilon: float = 0.0,
 ) -> Solution:
     """`solve` as one phase of a larger computation."""
-    enumerator = enumerator or ("cdd" if exact else "incremental")
     _check(problem, method, enumerator, epsilon)
     from sdfrontier.molp.assembly import assemble, empty_solution
     from sdfrontier.molp.attempts import Task, solve_exactly, solve_in_floats
@@ -84,11 +82,7 @@ def _check(problem: Problem, method: str, enumerator: str, epsilon: float) -> No
     if epsilon and method == "simplex":
         raise InputError("the simplex lists the whole image; for an epsilon, use benson or dual-benson")
     if enumerator == "cdd":
-        require(
-            "cdd.gmp",
-            "cdd",
-            "the enumerator 'cdd' (the default for exact answers; 'incremental' is the other)",
-        )
+        require("cdd.gmp", "cdd", "the enumerator 'cdd'")
 
 
 def _choice(problem: Problem) -> str:
