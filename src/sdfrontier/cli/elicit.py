@@ -6,7 +6,7 @@ import sys
 from collections import deque
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sdfrontier.cli.common import (
     add_output_arguments,
@@ -18,7 +18,11 @@ from sdfrontier.cli.common import (
 from sdfrontier.cli.project_options import PROJECT_FLAGS, add_project_arguments, solve_projects
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
 from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.run import Stop
 from sdfrontier.runtime.settings import Settings
+
+if TYPE_CHECKING:
+    from sdfrontier.preferences.dialogue import Dialogue
 
 FRONTIER_SHARE = 0.5  # Of the time limit, for finding the frontier of a table.
 _SAVED = (".json", ".npz")
@@ -63,6 +67,7 @@ def run(options: argparse.Namespace) -> int:
     from sdfrontier.cli.elicit_dialogue import Interview
     from sdfrontier.io.answers import read_answers
     from sdfrontier.io.records.elicitation import summary
+    from sdfrontier.preferences.elicitation import Elicitation
     from sdfrontier.preferences.simulated import exponential_utility
 
     if (options.max_questions or 0) < 0:
@@ -70,42 +75,41 @@ def run(options: argparse.Namespace) -> int:
     listed = None if options.answers is None else deque(read_answers(options.answers, options.encoding))
     valuation = None if options.simulate is None else exponential_utility(options.simulate)
     is_live = listed is None and valuation is None
-    dialogue = _open_dialogue(options, is_live)
+    saved = _load(options) if options.file.lower().endswith(_SAVED) else None
+    _settle_outputs(options, isinstance(saved, Elicitation), is_live)
+    dialogue, was_interrupted = _open_dialogue(options, saved)
     screen = sys.stdout if not options.json else sys.stderr if is_live else None
-    result = Interview(dialogue, listed, valuation, options.output, screen).hold(options.max_questions)
+    if was_interrupted:
+        result = replace(dialogue.result, stop=Stop.INTERRUPTED)
+    else:
+        result = Interview(dialogue, listed, valuation, options.output, screen).hold(options.max_questions)
     return finish(options, result, summary(result), lambda: elicit_text.ending(result))
 
 
-def _open_dialogue(options: argparse.Namespace, is_live: bool) -> Any:
-    """Start or resume the dialogue. One that is resumed is saved to its own file unless -o names another."""
-    from sdfrontier.preferences.dialogue import Dialogue, after
-    from sdfrontier.preferences.elicitation import Elicitation
-
-    settings, source = settings_from(options), None
-    if options.file.lower().endswith(_SAVED):
-        source = _load(options)
-    is_resumed = isinstance(source, Elicitation)
+def _settle_outputs(options: argparse.Namespace, is_resumed: bool, is_live: bool) -> None:
+    """A dialogue that is resumed is saved to its own file, unless -o names another."""
     if is_resumed and options.output and os.path.realpath(options.output) == os.path.realpath(options.file):
         options.output = None
     check_outputs(options)
     _protect_answers(options, is_live)
-    if source is None:
-        source = _frontier(
-            options,
-            replace(settings, time_limit=settings.time_limit and FRONTIER_SHARE * settings.time_limit),
-        )
-        if source.stop == "interrupted":
-            raise KeyboardInterrupt
-        settings = after(settings, source.seconds)
     if is_resumed:
         options.output = options.output or options.file
-    return Dialogue(
-        source,
-        statements=options.prefer,
-        order=options.order,
-        max_portfolios=options.max_portfolios,
-        settings=settings,
-    )
+
+
+def _open_dialogue(options: argparse.Namespace, source: Any) -> tuple["Dialogue", bool]:
+    """The dialogue on a saved result, or else on the table's frontier; and whether Ctrl-C cut that short."""
+    from sdfrontier.preferences.dialogue import NO_TIME, Dialogue, after
+
+    settings, was_interrupted = settings_from(options), False
+    if source is None:
+        share = settings.time_limit and FRONTIER_SHARE * settings.time_limit
+        source = _frontier(options, replace(settings, time_limit=share))
+        was_interrupted = source.stop is Stop.INTERRUPTED
+        settings = (
+            replace(settings, time_limit=NO_TIME) if was_interrupted else after(settings, source.seconds)
+        )
+    choices = {"order": options.order, "max_portfolios": options.max_portfolios}
+    return Dialogue(source, statements=options.prefer, settings=settings, **choices), was_interrupted
 
 
 def _load(options: argparse.Namespace) -> Any:
@@ -123,11 +127,8 @@ def _frontier(options: argparse.Namespace, settings: Settings) -> Any:
         _refuse(options, _RETURN_FLAGS, "for tables of returns, not of projects")
         return solve_projects(options, settings, order=order)
     _refuse(options, _PROJECT_FLAGS, "for tables of projects, which need --budget")
+    _refuse_projects(options)
     scenarios = read_scenarios(options)
-    if options.assets is None and {"cost", "Cost"} & set(scenarios.assets):
-        raise InputError(
-            f"{options.file}: it has a column of costs. For projects give --budget, for returns --assets."
-        )
     if order == 2:
         from sdfrontier.ssd.api import ssd_frontier
 
@@ -135,6 +136,19 @@ def _frontier(options: argparse.Namespace, settings: Settings) -> Any:
     from sdfrontier.tsd.frontier import tsd_frontier
 
     return tsd_frontier(scenarios, limits_from(options), settings=settings)
+
+
+def _refuse_projects(options: argparse.Namespace) -> None:
+    """A table of projects would otherwise be read as one of returns. COST in capitals is a ticker."""
+    from sdfrontier.io.grid import read_grid
+    from sdfrontier.io.project_tables import cost_column
+
+    if options.assets is None and os.path.isfile(options.file):
+        grid = read_grid(
+            options.file, table=options.table, decimal=options.decimal, encoding=options.encoding
+        )
+        if (cost := cost_column(grid)) is not None and grid.header[cost] != "COST":
+            raise InputError(f"{options.file} has costs. For projects give --budget; for returns, --assets.")
 
 
 def _refuse(options: argparse.Namespace, flags: dict[str, str], reason: str) -> None:
@@ -156,6 +170,6 @@ def _protect_answers(options: argparse.Namespace, is_live: bool) -> None:
         record = read_record(options.output) if is_live else {}
     if record.get("kind") == "elicitation" and record.get("answers") and not record.get("complete"):
         raise InputError(
-            f"{options.output} holds an unfinished dialogue. Resume it with 'sdfrontier elicit {options.output}', "
-            "or choose another name."
+            f"{options.output} holds an unfinished dialogue. "
+            f"Resume it with 'sdfrontier elicit {options.output}', or choose another name."
         )

@@ -20,6 +20,7 @@ from sdfrontier.runtime.run import Stop
 
 PROMPT = "a, b, = (indifferent), u (undo) or q (stop)? "
 LAST_PROMPT = "No question is left. u (undo) or q (stop)? "
+_SHOWN = {"incumbent": "A", "challenger": "B"}
 
 
 @dataclass
@@ -91,7 +92,10 @@ class Interview:
 
     def _apply(self, reply: str) -> None:
         try:
-            self.dialogue.undo() if reply == "undo" else self.dialogue.answer(cast(Answer, reply))
+            if reply == "undo":
+                self.dialogue.undo()
+            else:
+                self.dialogue.answer(cast(Answer, reply))
         except InputError as fault:
             if not self.is_live:
                 raise
@@ -105,9 +109,6 @@ class Interview:
     def _show(self, text: str) -> None:
         if self.screen:
             print(text, end="\n\n", file=self.screen, flush=True)
-
-
-_SHOWN = {"incumbent": "A", "challenger": "B"}
 
 
 def _read_line() -> str:

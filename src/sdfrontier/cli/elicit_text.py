@@ -83,7 +83,8 @@ def state(result: Elicitation, valuation: Valuation | None) -> str:
     if valuation:
         worth = [valuation(alternatives.lottery(k)) for k in (step.incumbent, *step.left)]
         lines.append(
-            f"Simulated certainty equivalent: {worth[0]:,.6g}; of those left {min(worth[1:]):,.6g} to {max(worth[1:]):,.6g}."
+            f"Simulated certainty equivalent: {worth[0]:,.6g}; "
+            f"of those left {min(worth[1:]):,.6g} to {max(worth[1:]):,.6g}."
         )
     is_projects = alternatives.kind == "projects"
     return "\n".join([*lines, _project_shares(alternatives, step) if is_projects else _asset_shares(result)])

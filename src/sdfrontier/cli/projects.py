@@ -81,7 +81,9 @@ def _portfolio_table(result: "ProjectFrontier") -> str:
     count, names = len(result.selections), np.array(result.projects.names)
     shown = np.unique(np.linspace(0, count - 1, PORTFOLIOS_SHOWN).round().astype(int))
     in_all = result.selections.all(axis=0) & (count > 1)
-    rows = [("#", "Mean", "Worst", "Cost", "Projects besides those in all" if in_all.any() else "Projects")]
+    rows: list[tuple[str, ...]] = [
+        ("#", "Mean", "Worst", "Cost", "Projects besides those in all" if in_all.any() else "Projects")
+    ]
     figures = np.column_stack([result.mean(), result.worst(), result.cost()])
     for i in shown:
         members = ", ".join(names[result.selections[i] & ~in_all]) or "(none)"

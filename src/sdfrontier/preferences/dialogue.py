@@ -1,4 +1,4 @@
-"""Incremental elicitation (sections 4 and 5.3 of the paper): an incumbent meets one challenger after another."""
+"""Incremental elicitation (the paper's sections 4 and 5.3): an incumbent meets challenger after challenger."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -54,7 +54,7 @@ class Dialogue:
         if isinstance(source, Elicitation):
             if stated or order not in (None, source.order) or max_portfolios is not None:
                 raise InputError("a dialogue is resumed with its own statements, order and portfolios")
-            self._result = source
+            self._result = replace(source, stop=Stop.FINISHED)
         else:
             alternatives = alternatives_of(source, max_portfolios, self._settings.seed)
             parsed = tuple(s if isinstance(s, Statement) else parse_statement(s, source) for s in stated)
@@ -97,7 +97,7 @@ class Dialogue:
         return self._result.current
 
     def opportunity_cost(self, portfolio: int) -> float:
-        """The most expected utility that choosing this row of the alternatives can lose (18); 1 at a limit."""
+        """The most expected utility that this row of the alternatives can lose (18); 1 at a limit."""
         result, cost = self._result, 1.0
         if not (isinstance(portfolio, Integral) and 0 <= portfolio < len(result.alternatives.weights)):
             raise InputError(f"there is no portfolio {portfolio!r} among {len(result.alternatives.weights)}")
@@ -173,7 +173,7 @@ def elicit(
     dialogue = Dialogue(
         source, statements=statements, order=order, max_portfolios=max_portfolios, settings=settings
     )
-    given = iter([answers] if isinstance(answers, str) else answers)
+    given = iter(answers)
     for _ in islice(count(), max_questions):
         if dialogue.question is None or dialogue.result.stop is not Stop.FINISHED:
             break

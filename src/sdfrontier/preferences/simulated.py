@@ -16,7 +16,7 @@ SAME_WORTH = 1e-14  # Values this close, relative to their size, differ by round
 
 
 def exponential_utility(risk_aversion: float) -> Valuation:
-    """The valuation of u(x) = 1 − exp(−risk_aversion·x). It gives certainty equivalents, which cannot overflow."""
+    """The valuation of u(x) = 1 − exp(−risk_aversion·x), as a certainty equivalent, which cannot overflow."""
     if not (isinstance(risk_aversion, Real) and 0 <= risk_aversion < inf):
         raise InputError(f"the risk aversion must be a number, 0 or more, not {risk_aversion!r}")
 

@@ -1,7 +1,7 @@
 """The set (2) of utilities that agree with stated preferences, and the questions that it answers.
 
-A utility is strictly increasing. Otherwise one that is flat above the worst few outcomes would make nearly all
-portfolios tie for the best, and so potentially optimal, whatever was said about their better outcomes.
+A utility is strictly increasing. Otherwise one that is flat above the worst few outcomes would make nearly
+all portfolios tie for the best, and so potentially optimal, whatever was said about their better outcomes.
 """
 
 from collections.abc import Sequence

@@ -77,7 +77,7 @@ def make_bounds(directions: Directions, rows: Rows, order: Ints) -> Bounds:
     levels, first = np.unique(directions.levels[by_level], return_index=True)
     gains = np.ascontiguousarray(directions.gains[order][:, by_level])
     (m, count), room = gains.shape, max(0, int(rows.most[0, 0]))
-    cells = max(2, TABLE_BYTES // (gains.itemsize * (m + 1) * count))
+    cells = max(2, min(m * m, TABLE_BYTES // (gains.itemsize * (m + 1) * count)))
     unit = room // (cells * FINE_PER_CELL) + 1
     stride = room // unit // cells + 1
     best = np.zeros((m + 1, room // (unit * stride) + 1, count))

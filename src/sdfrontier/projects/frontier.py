@@ -67,7 +67,7 @@ class ProjectFrontier(Result):
 
     def mean(self) -> Floats:
         """The expected value of each portfolio."""
-        return self.outcomes @ self.projects.probabilities
+        return np.asarray(self.outcomes @ self.projects.probabilities)
 
     def worst(self) -> Floats:
         """The value of each portfolio in its worst scenario that can happen."""

@@ -93,7 +93,7 @@ class Program:
 
     def row_prices(self) -> Floats:
         """What a unit more in each row saves at the last minimum of a relaxed program."""
-        return np.maximum(0.0, -np.array(self._highs.getSolution().row_dual))
+        return np.asarray(np.maximum(0.0, -np.array(self._highs.getSolution().row_dual)))
 
 
 def best_on_average(problem: Problem, run: Run) -> Bools:

@@ -112,7 +112,7 @@ def to_floats(whole: NDArray[Any], divisor: Any) -> Floats:
 
 def _whole(fractions: Objects) -> Objects:
     """The smallest whole numbers in the same proportions."""
-    numbers, _ = to_integers(list(fractions.flat))
+    numbers, _ = to_integers(fractions.ravel().tolist())
     divisor = gcd(*numbers) or 1
     return np.array([number // divisor for number in numbers], dtype=object).reshape(fractions.shape)
 

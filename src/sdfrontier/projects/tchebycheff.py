@@ -97,9 +97,10 @@ def _optimum(model: Shortfalls, columns: Ints, costs: Floats) -> Bools:
     for _ in range(TANGENT_ROUNDS):
         if (found := model.best_selection(columns, costs)) is None:
             raise SolverError("HiGHS found no selection, though there is one")
-        if not model.tighten(*found):
+        selection, values = found
+        if not model.tighten(selection, values):
             break
-    return found[0]
+    return selection
 
 
 def _test(problem: Problem, order: int, run: Run, selection: Bools) -> tuple[bool, Bools]:

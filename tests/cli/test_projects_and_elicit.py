@@ -1,0 +1,163 @@
+"""`sdfrontier projects` and `sdfrontier elicit`, the latter also through a pseudo-terminal."""
+
+import io
+import os
+import select
+import shutil
+import signal
+import sys
+from pathlib import Path
+
+import pytest
+
+from sdfrontier import load
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "docs" / "examples"
+TABLE = ("projects.csv", "--budget", 300, "--limit", "staff=20")
+PATIENCE = 60
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    for name in ("projects.csv", "returns.csv"):
+        shutil.copy(EXAMPLES / name, tmp_path)
+    monkeypatch.chdir(tmp_path)
+
+
+def test_projects_json_and_file(cli):
+    done = cli("projects", *TABLE, "--json", "-o", "out.json")
+    portfolios = done.json["portfolios"]
+    assert done.json["complete"] and portfolios == load("out.json").portfolios
+    assert done.json["core_index"]["Apollo"] == sum("Apollo" in names for names in portfolios) / len(
+        portfolios
+    )
+    assert done.err.startswith("Read 14 projects (Apollo to Nimbus) in 5 scenarios")
+
+
+def test_conditions_by_name(cli):
+    rules = ["--mandatory", "delta", "--excluded", "Nimbus,Lumen", "--needs", "Delta:Ember"]
+    rules += ["--at-most-one", "Apollo,Cedar", "--constraint", "Fjord + Indigo >= 1"]
+    for names in map(set, cli("projects", *TABLE, *rules, "--json").json["portfolios"]):
+        assert {"Delta", "Ember"} <= names and not {"Nimbus", "Lumen"} & names
+        assert not {"Apollo", "Cedar"} <= names and {"Fjord", "Indigo"} & names
+    lines = [" ".join(line.split()) for line in cli("projects", *TABLE, *rules).out.splitlines()]
+    assert {"Delta 100.0 % all", "Nimbus 0.0 % none"} <= set(lines) and lines[0].endswith("the complete set.")
+
+
+def test_probabilities_by_position_or_by_name(cli):
+    for text in ("0.25,75%", "boom=3/4,Slump=0.25", "0,25; 0,75"):
+        cli("projects", *TABLE, "--scenarios", "slump,boom", "--probabilities", text, "-o", "out.npz")
+        assert load("out.npz").projects.probabilities.tolist() == [0.25, 0.75]
+        os.remove("out.npz")
+
+
+def test_incomplete_results_say_so(cli):
+    assert cli("projects", *TABLE, "--method", "tchebycheff", "--samples", 1).out.startswith("Incomplete")
+    assert "No portfolio was found" in cli("projects", *TABLE, "--time-limit", 1e-9).out
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["projects", "projects.csv", "--budget", "1,200"], "can be read in two ways"),
+        (["projects", *TABLE, "--limit", "staff"], "--limit staff=12"),
+        (["projects", *TABLE, "--needs", "Apollo"], "write A:B"),
+        (["projects", *TABLE, "--probabilities", "0.5,0.5"], "2 probabilities for 5"),
+        (["projects", *TABLE, "--mandatory", "Apolo"], "Did you mean 'Apollo'"),
+        (["elicit", "projects.csv"], "--budget"),
+        (["elicit", "returns.csv", "--mandatory", "Gold"], "need --budget"),
+        (["elicit", *TABLE, "--prices"], "for tables of returns"),
+        (["elicit", *TABLE, "--simulate", "-1"], "0 or more"),
+        (["elicit", *TABLE, "--prefer", "300, 500 > 400"], "agrees with this statement:\n  300, 500 > 400"),
+    ],
+)
+def test_bad_usage(cli, words, message):
+    done = cli(*words)
+    assert (done.status, done.out) == (2, "") and message in done.err
+
+
+def test_a_dialogue_in_two_sittings_equals_one(cli):
+    cli("projects", *TABLE, "-o", "frontier.json")
+    whole = cli("elicit", "frontier.json", "--simulate", 0.02, "--json").json
+    cli("elicit", *TABLE, "--simulate", 0.02, "--max-questions", 2, "-o", "talk.json")
+    assert load("talk.json").answers == tuple(whole["answers"][:2])
+    resumed = cli("elicit", "talk.json", "--simulate", 0.02, "--json").json
+    assert whole["complete"] and (resumed["answers"], resumed["left"]) == (whole["answers"], whole["left"])
+    assert load("talk.json").complete
+
+
+def test_answers_from_a_file(cli):
+    Path("answers.txt").write_text("a\nundo\nb\n=\n")
+    assert cli("elicit", *TABLE, "--answers", "answers.txt", "--json").json["answers"] == [
+        "challenger",
+        "indifferent",
+    ]
+
+
+@pytest.mark.parametrize(("order", "scope"), [(2, "not for its whole faces"), (3, "need not be the whole")])
+def test_a_table_of_returns_says_what_the_results_hold_for(cli, order, scope):
+    words = "returns.csv", "--assets", "Bonds,Tech,Gold", "--max-weight", 0.8, "--order", order
+    done = cli("elicit", *words, "--max-portfolios", 60, "--simulate", 0.1, "--json").json
+    assert scope in done["scope"] and done["complete"] and done["incumbent"] in done["left"]
+    assert max(done["share_max"]) <= 0.8 + 1e-9
+
+
+def test_piped_answers_are_kept_and_not_written_over(cli, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO("b\n"))
+    done = cli("elicit", *TABLE, "--json")
+    assert done.json["answers"] == ["challenger"] and "Question 1" in done.err
+    assert "unfinished dialogue" in cli("elicit", *TABLE, "-o", "elicitation.json").err
+    assert load("elicitation.json").answers == ("challenger",)
+
+
+class Terminal:
+    """The command in a process of its own, with a pseudo-terminal as its controlling terminal."""
+
+    def __init__(self, *words):
+        pty = pytest.importorskip("pty")
+        self._master, slave = pty.openpty()
+        attach = [(os.POSIX_SPAWN_OPEN, 0, os.ttyname(slave), os.O_RDWR, 0)]
+        attach += [(os.POSIX_SPAWN_DUP2, 0, stream) for stream in (1, 2)]
+        command = [sys.executable, "-m", "sdfrontier", *map(str, words)]
+        self._process = os.posix_spawn(
+            sys.executable, command, os.environ, file_actions=attach, setsid=True, setsigdef=[signal.SIGINT]
+        )
+        self._slave = slave
+
+    def type(self, keys, until="(stop)? "):
+        os.write(self._master, keys.encode())
+        shown = b""
+        while until.encode() not in shown:
+            assert select.select([self._master], [], [], PATIENCE)[0], shown
+            shown += os.read(self._master, 4096)
+        return shown.decode(errors="replace")
+
+    def status(self):
+        status = os.waitstatus_to_exitcode(os.waitpid(self._process, 0)[1])
+        os.close(self._master)
+        os.close(self._slave)
+        return status
+
+
+def test_the_dialogue_on_a_terminal():
+    terminal = Terminal("elicit", *TABLE, "-o", "talk.json")
+    first = terminal.type("")
+    assert all(word in first for word in ("Question 1", "Mean", "Worst case", "25 % quantile", "####"))
+    assert "Type a if A is better" in terminal.type("what\n")
+    second = terminal.type("A\n")
+    assert all(word in second for word in ("portfolios left", "% of the first", "In some", "Question 2"))
+    assert load("talk.json").answers == ("incumbent",)
+    assert "Question 1" in terminal.type("u\n")
+    assert "no answer to take back" in terminal.type("u\n")
+    assert "Question 2" in terminal.type("b\n")
+    assert "sdfrontier elicit talk.json" in terminal.type("\x03", until="It holds")
+    assert terminal.status() == 130
+
+    terminal = Terminal("elicit", "talk.json")
+    assert "Question 2" in terminal.type("")
+    shown = terminal.type("=\n")
+    while "No question is left" not in shown:
+        shown = terminal.type("a\n")
+    terminal.type("q\n", until="is the best of these")
+    assert terminal.status() == 0
+    assert load("talk.json").complete and load("talk.json").answers[:2] == ("challenger", "indifferent")
