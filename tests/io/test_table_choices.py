@@ -139,6 +139,12 @@ def test_a_yfinance_download_gives_the_closing_prices(text):
     assert parts(read(text, prices=True)) == (["AAPL", "BRK-B"], ["2024-01-03"], [[0.1, -0.2]])
 
 
+@pytest.mark.parametrize("close", ["Close/Last", "Price"])
+def test_quotes_of_one_asset_give_its_closing_price(close):
+    text = f"Date,{close},Open,High,Vol.\n01/31/2024,$110,1,1,1.2M\n01/30/2024,$100,1,1,3.1M\n"
+    assert parts(read(text, prices=True)) == ([close], ["2024-01-31"], [[0.1]])
+
+
 def test_a_yfinance_download_of_tickers_that_are_numbers():
     text = YFINANCE.replace("AAPL", "7203").replace("BRK-B", "6758")
     assert parts(read(text, prices=True)) == (["7203", "6758"], ["2024-01-03"], [[0.1, -0.2]])

@@ -128,6 +128,9 @@ def test_an_ambiguous_number_needs_a_flag_or_a_neighbour():
         ("  Gold bars  B\n2019  1.5  2\n2020  3  4\n", ["Gold bars", "B"], 2),
         ("state  A  B\nbig boom  1.5 %  2 %\ndeep slump  3 %  4 %\n", ["A", "B"], 2),
         ("year A  B\n2019  1.5  2\n2020  3  4\n", ["A", "B"], 2),
+        ("state,A,B\nboom,1,2\nbust,3,4\nExpected return,2,3\n", ["A", "B"], 2),
+        ("state,A,B\nboom,1,2\nbust,3,4\nAverage,2,3\nStd dev,1,1\n", ["A", "B"], 2),
+        ("state,Prob.,A\nboom,0.4,2\nbust,0.6,4\n", ["A"], 2),
         ("Year,Month,A\n2019,12,1.5\n2020,1,2\n", ["A"], 2),
         ("state,<script>,=1+1\nup,1,2\ndown,3,4\n", ["<script>", "=1+1"], 2),
         ("state,DAY,MES,X\nup,1.5,2.5,-3\ndown,-3.1,4.2,1\n", ["DAY", "MES", "X"], 2),
@@ -158,6 +161,8 @@ def test_names_and_rows_are_told_apart(text, assets, n):
         (CLEAN.replace("B", "A"), "columns 2 and 3 are both named 'A'.*--number-duplicates"),
         (CLEAN.replace("B", ""), "column 3 has numbers but no name"),
         ("date,ticker,r\n2020-01-31,A,1\n2020-01-31,B,2\n2020-02-29,A,3\n2020-02-29,B,4\n", "Pivot"),
+        ("Date,A,Date,B\n2020-01-02,1,2020-01-02,2\n2020-01-03,3,2020-01-06,4\n", "line 3: the dates"),
+        ("A,B\n1,5,2,3\n-0,5,4,2\n", "line 2: there are 4 cells"),
         ("<!DOCTYPE html><p>404", "a web page"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "save the table as"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
@@ -173,6 +178,18 @@ def test_what_is_left_out_is_said():
     assert "'Comment'" in read_noting(SAME["column of comments"])[1]
     assert "'Risk-free rate'" in read_noting(SAME["note with a number"])[1]
     assert read_noting(CLEAN)[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("text", "remark"),
+    [
+        ("state,A\nboom,1\nbust,3\nAverage,2\n", "Line 4 ('Average') was read as data"),
+        ("state,p,A\nboom,0.4,2\nbust,0.6,4\n", "'p' sums to 1"),
+        ("Asset,2019,2020,2021\nA,1,2,3\nB,-1,0,2\n", "transposed"),
+    ],
+)
+def test_a_doubtful_reading_is_said(text, remark):
+    assert remark in read_noting(text)[1]
 
 
 def test_a_named_state_below_dates_is_kept_and_said():

@@ -92,6 +92,11 @@ def test_tables_without_spread_or_scale(returns, tmp_path):
     assert "SSD: complete." in (tmp_path / "page.html").read_text("utf-8")
 
 
+def test_numbers_that_overflow_are_our_error():
+    with pytest.raises(InputError, match="too large to draw"):
+        replace(result("ssd"), weights=result("ssd").weights * 1e308).plot("deviation")
+
+
 @pytest.mark.parametrize("q", [2, 3])
 def test_the_surface_lies_on_the_facets_and_covers_them_all(q):
     solution = image(q)

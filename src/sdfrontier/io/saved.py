@@ -5,6 +5,7 @@ Each kind of result has a module in `io.records` with three functions: `to_recor
 """
 
 from importlib import import_module
+from math import isfinite
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +47,8 @@ def load(path: PathName) -> Any:
     if kind not in _KINDS.values():
         raise InputError(f"{path}: unknown kind of result {kind!r}")
     try:
+        if not isfinite(record.get("seconds", 0)):
+            raise ValueError("'seconds' is not a finite number")
         return import_module(f"sdfrontier.io.records.{kind}").from_record(record)
     except KeyError as fault:
         raise InputError(f"{path}: the saved result is damaged: {fault} is missing") from None

@@ -83,7 +83,7 @@ def _columns(returns: Any) -> tuple[list[tuple[str, NDArray[Any]]] | None, list[
 
 def _array(values: Any) -> NDArray[Any]:
     if isinstance(values, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(values), None, _widened(values.data))
+        return np.where(np.ma.getmaskarray(values), np.array(None), _widened(values.data))
     if isinstance(values, np.ndarray) or hasattr(values, "__array__"):
         return _widened(np.asarray(values))
     try:

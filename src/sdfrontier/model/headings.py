@@ -8,7 +8,7 @@ _TIMES = (
 )
 _STATES = "state states scenario scenarios szenario label labels"
 _COUNTERS = "index id # no no. nr nr. obs row name project"
-_PROBABILITIES = "probability probabilities prob"
+_PROBABILITIES = "probability probabilities prob prob. wahrscheinlichkeit probabilité probabilidad"
 
 
 def plain_heading(name: str) -> str:

@@ -5,7 +5,8 @@ from functools import partial
 
 from sdfrontier.model.names import shorten
 from sdfrontier.model.portfolios import Portfolios
-from sdfrontier.report.content import Panel, Section, Status, Table, count, labels_of, per_cent, status
+from sdfrontier.numerics.exact import to_text
+from sdfrontier.report.content import Panel, Section, Status, Table, count, labels_of, status
 from sdfrontier.report.coverage import coverage_panel
 from sdfrontier.report.planes import POINTS_SHOWN, cvar_levels, plane_figures, portfolio_cloud
 from sdfrontier.report.ranges import Ranges, range_figure, range_table
@@ -78,9 +79,9 @@ def _input_table(named: Sequence[tuple[Portfolios, str]]) -> Table:
 
 
 def _limits(result: Portfolios) -> list[str]:
-    polytope, texts = result._polytope, ["sum to 100 %"]
+    polytope, texts = result._polytope, ["sum = 1"]
     for bounds, sign in ((polytope.lower, "≥"), (polytope.upper, "≤")):
         names = ("each",) if len(set(bounds)) == 1 else polytope.assets
         pairs = zip(names, bounds, strict=False)
-        texts += [f"{name} {sign} {per_cent(float(bound))}" for name, bound in pairs if bound is not None]
+        texts += [f"{name} {sign} {to_text(bound)}" for name, bound in pairs if bound is not None]
     return texts + [condition.text for condition in polytope.conditions]

@@ -146,7 +146,11 @@ def _marker(rows: Ints, size: int) -> dict[str, Any]:
 def _paths(result: Solution, rows: Ints) -> Figure:
     vertices = result.vertices[rows]
     places = np.arange(1, vertices.shape[1] + 1)
-    look = {"mode": "lines+markers", "line": {"color": colour(0, 0.4), "width": 1}, "marker": {"size": 4}}
+    look: dict[str, Any] = {
+        "mode": "lines+markers",
+        "line": {"color": colour(0, 0.4), "width": 1},
+        "marker": {"size": 4},
+    }
     traces = [
         scatter(places, y, hoverinfo="text", hovertext=text, **look)
         for y, text in zip(vertices, _texts(result, rows), strict=True)

@@ -1,7 +1,10 @@
 """A result as a figure, as a page, and in a notebook."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
+
+import numpy as np
 
 from sdfrontier.io.atomic import PathName, check_writable, write_text
 from sdfrontier.model.names import find_name
@@ -36,19 +39,30 @@ def plot(result: Result, kind: str | None = None, *others: Result) -> Any:
         raise InputError(
             f"there is no plot {kind!r} of this result. There are: {', '.join(kinds)}."
         ) from None
-    return objects.Figure(draw())
+    with _within_floats():
+        return objects.Figure(draw())
 
 
 def write_report(path: PathName, result: Result, *others: Result) -> None:
     """Write one page that works offline. Frontiers of one sort share their figures and tables."""
     check_writable(path, (".html", ".htm"))
     library = require("plotly.offline", "report", "A report").get_plotlyjs()
-    write_text(path, markup.page(_sections([result, *others]), library))
+    with _within_floats():
+        write_text(path, markup.page(_sections([result, *others]), library))
 
 
 def notebook_html(result: Result) -> str:
     """A short summary that needs no plotting library."""
     return markup.summary(_sections([result])[0])
+
+
+@contextmanager
+def _within_floats() -> Iterator[None]:
+    try:
+        with np.errstate(over="raise"):
+            yield
+    except FloatingPointError:
+        raise InputError("the result's numbers are too large to draw") from None
 
 
 def _sections(results: Sequence[Result]) -> list[Section]:

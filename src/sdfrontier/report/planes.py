@@ -130,7 +130,7 @@ def _traces(cloud: Cloud, number: int, column: int) -> list[dict[str, Any]]:
     if not cloud.outlines:
         return [dots]
     around = cloud.outlines[column - 1]
-    fill = {
+    fill: dict[str, Any] = {
         "fill": "toself",
         "fillcolor": colour(number, 0.18),
         "line": {"color": colour(number, 0.5), "width": 1},

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from statistics import median_high
 
 from sdfrontier.io.grid.dates import is_date
@@ -21,11 +22,12 @@ _TOTAL = re.compile(r"(grand )?totals?|sum|summe|gesamt|合計|合计")
 _STATISTIC = re.compile(
     r"((arithmetic|geometric|annuali[sz]ed) )?(mean|average|avg|median|min(imum)?|max(imum)?|count|cagr|sd"
     r"|st(an)?d?(ard)?[ .]*(dev(iation)?)?|var(iance)?|vol(atility)?|sharpe|skew(ness)?|kurtosis|mittelwert)"
-    r"( returns?| ratio)?"
+    r"( returns?| ratio)?|expected (return|value)s?"
 )
 _SUMMARY_WORD = re.compile(
     rf"\b({_TOTAL.pattern}|{_STATISTIC.pattern}|best|worst|cumulative|annuali[sz]ed)\b"
 )
+_STATE_OR_STATISTIC = ("average", "avg", "median", "min", "minimum", "max", "maximum")
 _COMMENT = ("# ", "//")
 _ROWS_OF_NAMES = ("ticker", "symbol")  # Such a row is a header even if its names are numbers.
 
@@ -146,7 +148,7 @@ def _trim_below(block: Block, rows: Sequence[Row]) -> None:
         row, is_apart = rows[body[-1]], body[-1] > body[-2] + 1
         cells = filled(row)
         is_marked_note = bool(_NOTE.match(cells[0]))
-        if _is_summary(cells[0], shapes, is_apart):
+        if _is_summary(cells[0], shapes, is_apart or bool(block.left_out)):
             is_doubtful = True
         elif shapes == {_shape(cells[0])} and (len(cells) > 1 or not is_apart):
             break
@@ -168,7 +170,13 @@ def _is_summary(label: str, shapes: set[str], is_apart: bool) -> bool:
     label = label.casefold().rstrip(":. ")
     if shapes == {"date"}:
         return bool(_SUMMARY_WORD.search(label))
-    return bool(_TOTAL.fullmatch(label) or (_STATISTIC.fullmatch(label) and (len(shapes) == 1 or is_apart)))
+    is_sure = len(shapes) == 1 or is_apart or not may_be_statistic(label)
+    return bool(_TOTAL.fullmatch(label) or (is_sure and _STATISTIC.fullmatch(label)))
+
+
+def may_be_statistic(label: str) -> bool:
+    """Whether a row of this name may as well be a summary as a state."""
+    return label.casefold() in _STATE_OR_STATISTIC
 
 
 def _is_sparse(cells: list[str], width: int) -> bool:
@@ -202,7 +210,7 @@ def _is_header(row: Row, width: int) -> bool:
     if len(cells) == 1:
         is_bare_word = len(row) == 1 and " " not in cells[0] and not may_name_labels(cells[0])
         return width == 1 or (width == 2 and (not row[0].strip() or (is_bare_word and row[0].isupper())))
-    return 2 * len(cells) > width
+    return 2 * len(cells) >= width
 
 
 def _is_title(row: Row, width: int) -> bool:
@@ -211,9 +219,16 @@ def _is_title(row: Row, width: int) -> bool:
 
 
 def _is_numeric_header(row: Row, below: Row) -> bool:
-    """Names such as 7203, or the 0, 1, 2 that pandas gives, are told by the cells beside and below them."""
+    """Names such as 7203, a run of years or pandas' 0, 1, 2 are told by the cells beside and below them."""
     cells = filled(row)
     if len(cells) > 1 and cells == [str(j) for j in range(len(cells))]:
+        return True
+    years = [int(cell) for cell in cells[1:] if len(cell) == 4 and is_date(cell) and cell.isdigit()]
+    if (
+        len(cells) - 1 == len(years) > 1
+        and {b - a for a, b in pairwise(years)} in ({1}, {-1})
+        and not is_number(cells[0])
+    ):
         return True
     for name, cell in zip(map(str.strip, row), map(str.strip, below), strict=False):
         is_word = not (is_number(name) or is_date(name) or is_missing(name))

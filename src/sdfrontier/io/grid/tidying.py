@@ -1,11 +1,10 @@
 """From a block of raw rows to a rectangle with one name for each column."""
 
 from collections.abc import Sequence
-from itertools import accumulate
 
 from sdfrontier.io.grid.cells import Grid
 from sdfrontier.io.grid.dates import is_date
-from sdfrontier.io.grid.layout import Block, filled
+from sdfrontier.io.grid.layout import Block, filled, may_be_statistic
 from sdfrontier.io.grid.numerals import is_number
 from sdfrontier.io.grid.sheet import Sheet
 from sdfrontier.model.headings import may_name_labels, names_labels
@@ -28,6 +27,10 @@ def tidy(sheet: Sheet, block: Block, source: str, title: str, decimal: str | Non
     remarks += [
         f"Column {header[j]!r} is empty and was left out." for j in {*range(width)} - {*used} if header[j]
     ]
+    if may_be_statistic(last := filled(rows[-1])[0]):
+        remarks.append(
+            f"Line {lines[-1]} ({last!r}) was read as data. If it is a summary, put an empty line above it."
+        )
     if len(used) < width:
         header, upper, *rows = ([row[j] for j in used] for row in (header, upper, *rows))
     decimal = decimal or (None if sheet.separator else ".")
@@ -69,7 +72,9 @@ def _upper_names(sheet: Sheet, block: Block, width: int) -> list[str]:
     if not block.header or not block.above or block.above[-1] != block.header[0] - 1:
         return [""] * width
     cells = [cell.strip() for cell in sheet.rows[block.above[-1]]] + [""] * width
-    return list(accumulate(cells[:width], lambda left, cell: cell or left))
+    for j in range(1, width):
+        cells[j] = cells[j] or cells[j - 1]
+    return cells[:width]
 
 
 def _check_lengths(

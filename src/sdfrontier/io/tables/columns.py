@@ -19,7 +19,7 @@ from sdfrontier.model.names import find_name, shorten, split_names
 from sdfrontier.runtime.errors import InputError
 
 ROWS_SAMPLED = 50
-_CLOSES = ("adj close", "adj. close", "adjusted close", "adj_close", "close")
+_CLOSES = ("adj close", "adj. close", "adjusted close", "adj_close", "close", "close/last", "last", "price")
 _QUOTES = {"open", "high", "low", "volume"}
 _WHOLE = re.compile(r"\d{1,18}(\.0+)?", re.ASCII)
 _NUMBER_WITH_UNIT = re.compile(r"\D{0,8}\d+[.,]\d+\D{0,8}|[-+(]?\d+ ?\D{1,4}")
@@ -119,17 +119,27 @@ def _best_first(grid: Grid, labels: list[int], remarks: list[str]) -> list[int]:
     best = sorted(labels, key=lambda j: (*rank(j), grid.header[j].startswith("Unnamed: ")))[:1]
     best = parts if is_split and best[0] in parts else best
     others = [j for j in labels if j not in best]
-    for j in others:
-        pairs = [(row[best[0]], row[j]) for row in grid.rows]
-        dates = len({label for label, _ in pairs})
-        if len(best) == 1 and 2 * dates <= len(pairs) == len(set(pairs)) and not is_number(pairs[0][1]):
-            raise InputError(
-                f"{grid.source}: each label has several rows, one for each entry of {grid.header[j]!r}. "
-                "Pivot the table, so that a row is a state and a column an asset."
-            )
+    for j in others if len(best) == 1 else ():
+        _check_second_labels(grid, best[0], j)
     if named := [repr(grid.header[j]) for j in others if not may_name_labels(grid.header[j])]:
         remarks.append(f"Left out, since they hold text: {shorten(named)}.")
     return best
+
+
+def _check_second_labels(grid: Grid, first: int, second: int) -> None:
+    """Refuse a table with a row for each date and asset, or with series side by side on different dates."""
+    pairs = [(row[first], row[second]) for row in grid.rows]
+    if 2 * len(dict(pairs)) <= len(pairs) == len(set(pairs)) and not is_number(pairs[0][1]):
+        raise InputError(
+            f"{grid.source}: each label has several rows, one for each entry of {grid.header[second]!r}. "
+            "Pivot the table, so that a row is a state and a column an asset."
+        )
+    if grid.header[second].partition(".")[0] == grid.header[first]:
+        for i, (label, other) in enumerate(pairs):
+            if label != other and is_date(label) and is_date(other):
+                raise InputError(
+                    f"{grid.place(i)}: the dates {label} and {other} differ; a row must be one state"
+                )
 
 
 def _name_assets(grid: Grid, assets: list[int], remarks: list[str]) -> tuple[list[int], list[str]]:

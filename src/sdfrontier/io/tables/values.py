@@ -22,6 +22,14 @@ def read_returns(grid: Grid, rows: list[int], columns: list[int], remarks: list[
     _check_units(grid, rows, columns, values, remarks)
     if look_like_prices(values.floats):
         remarks.append("The values look like prices, not returns. If they are, give --prices.")
+    shares = values.floats.clip(0, 1)
+    for j in np.flatnonzero(((shares > 0) & (shares < 1)).all(axis=0) & np.isclose(shares.sum(axis=0), 1))[
+        :1
+    ]:
+        name = grid.header[columns[j]]
+        remarks.append(
+            f"{name!r} sums to 1 but was read as an asset. Probabilities need the name probability."
+        )
     return values
 
 
