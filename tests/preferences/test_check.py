@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support.markets import market_returns
 from support.references import least_semivariance, least_shortfall, ssd_gain
-from support.search import assert_allowed, cases, make_case, market_returns
+from support.search import assert_allowed, cases, make_case
 
 import sdfrontier
 from sdfrontier import InputError, Limits, Settings, check_portfolio, dominate_benchmark, dominates

@@ -98,11 +98,12 @@ def _describe_gain(verdict: "Verdict", better: "Floats") -> str:
         lines.append(f"It would still dominate after giving up {verdict.margin:.3g} in every state.")
     largest = abs(verdict.cvar_gain([*CVAR_LEVELS, 1])).max()
     if largest < SMALL_GAIN * (deviation := (p @ (x - p @ x) ** 2) ** 0.5):
-        lines.append(
-            f"The gain is small: at most {100 * largest / deviation:.2g} % of your standard deviation,\n"
-            f"with no weight moved by more than {100 * abs(better - verdict.weights).max():.2g} percentage points.\n"
-            "Rounding the weights of an efficient portfolio can cause that."
-        )
+        moved = abs(better - verdict.weights).max()
+        lines += [
+            f"The gain is small: at most {100 * largest / deviation:.2g} % of your standard deviation.",
+            f"No weight moves by more than {100 * moved:.2g} percentage points.",
+            "Rounding the weights of an efficient portfolio can cause such a gain.",
+        ]
     return "\n".join(lines).rstrip()
 
 

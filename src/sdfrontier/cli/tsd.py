@@ -10,7 +10,7 @@ from sdfrontier.cli.common import (
     settings_from,
 )
 from sdfrontier.cli.shares import share_summary, share_table
-from sdfrontier.cli.sweep_options import add_sweep_arguments, executor_from
+from sdfrontier.cli.sweep_options import add_sweep_arguments, executor_from, hypervolume_output
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
 
 
@@ -44,6 +44,7 @@ def run(options: argparse.Namespace) -> int:
         )
     count = len(result.weights)
     heading = f"{count:,} TSD-efficient portfolio{'' if count == 1 else 's'} found in {result.seconds:.1f} s."
-    advice = "For wider ranges, raise --samples."
-    summary = share_summary(result) | {"n_portfolios": count}
+    volume_keys, volume_text = hypervolume_output(options, result)
+    advice = f"For wider ranges, raise --samples.{volume_text}"
+    summary = share_summary(result) | {"n_portfolios": count} | volume_keys
     return finish(options, result, summary, lambda: f"{heading}\n\n{share_table(result)}\n{advice}")

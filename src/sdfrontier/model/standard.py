@@ -9,13 +9,14 @@ from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.errors import InputError, SolverError
+from sdfrontier.runtime.jit import lean_kernel
 
 MAX_STATES = 100_000
 MAX_ASSETS = 10_000
 MAX_CELLS = 25_000_000
 MAX_DECIMAL_DIGITS = 12
 # The spread is at least this share of the whole range, lest one wild asset have enormous returns.
-LEAST_SPREAD = 1e-3
+LEAST_SPREAD = 1e-2
 # The most by which a solver's portfolio may miss a limit on its weights.
 FEASIBILITY = 1e-9
 # A weight this near to a bound or to 0 is put there.
@@ -50,14 +51,31 @@ class StandardTable:
 
     def tidy(self, weights: Floats) -> Floats:
         """A solver's portfolio without rounding errors at its bounds. Missing a limit is a SolverError."""
-        m = len(weights)
-        values = np.concatenate([weights, np.einsum("kj,j->k", self.rows, weights)])
-        miss = np.maximum(self.lower - values, values - self.upper).max()
-        if not miss <= FEASIBILITY * max(1.0, np.abs(weights).max()):
+        tidied = weights.copy()
+        miss = _snap_to_bounds(tidied, self.rows, self.lower, self.upper)
+        if not miss <= FEASIBILITY:
             raise SolverError(f"a solver's portfolio misses the limits by {miss:.1e}")
-        for bound in (0.0, self.lower[:m], self.upper[:m]):
-            weights = np.where(np.abs(weights - bound) <= ON_BOUND, bound, weights)
-        return np.minimum(np.maximum(weights, self.lower[:m]), self.upper[:m])
+        return tidied
+
+
+@lean_kernel
+def _snap_to_bounds(weights: Floats, rows: Floats, lower: Floats, upper: Floats) -> float:
+    """Put weights that are near a bound or 0 there. Return the worst miss, relative to the largest weight."""
+    m, miss, size = len(weights), 0.0, 1.0
+    for k in range(len(rows)):
+        value = 0.0
+        for j in range(m):
+            value += rows[k, j] * weights[j]
+        miss = max(miss, lower[m + k] - value, value - upper[m + k]) if np.isfinite(value) else np.inf
+    for j in range(m):
+        miss, size = max(miss, lower[j] - weights[j], weights[j] - upper[j]), max(size, abs(weights[j]))
+        if weights[j] <= lower[j] + ON_BOUND:
+            weights[j] = lower[j]
+        elif weights[j] >= upper[j] - ON_BOUND:
+            weights[j] = upper[j]
+        elif abs(weights[j]) <= ON_BOUND:
+            weights[j] = 0.0
+    return miss / size
 
 
 def standardize(scenarios: Scenarios, polytope: Polytope) -> StandardTable:

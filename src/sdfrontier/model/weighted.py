@@ -19,6 +19,8 @@ from sdfrontier.runtime.settings import Settings
 STRICTNESS = 1e-4
 # For a user's own weights it falls through these values, so that it only breaks ties.
 FALLING_STRICTNESS = (STRICTNESS, 1e-6, 1e-8)
+# At order 3 that criterion is flat from a ceiling on, about this far above all returns, in spreads.
+HEADROOM = 1.0
 # Multiplications between two looks at the clock, roughly.
 SLICE_WORK = 50_000_000
 MAX_SLICE_STEPS = 200

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Ints
-from sdfrontier.runtime.jit import kernel, subkernel, vector_kernel
+from sdfrontier.runtime.jit import kernel, lean_kernel, subkernel, vector_kernel
 
 # A rate below this share of the largest rate of a direction is rounding, and blocks nothing.
 LEAST_RATE = 1e-10
@@ -241,7 +241,7 @@ def corner(region: Region, active: ActiveSet, misses: Floats) -> Floats:
     return point
 
 
-@kernel
+@lean_kernel
 def maximize_linear(region: Region, active: ActiveSet, objective: Floats, pivots: int) -> bool:
     """Take at most `pivots` simplex steps and say if the optimum is reached. `form` has its multipliers."""
     for _ in range(pivots):

@@ -23,12 +23,12 @@ from sdfrontier.numerics.active_set import (
     room,
 )
 from sdfrontier.numerics.arrays import Floats, Ints
-from sdfrontier.runtime.jit import kernel, subkernel, vector_kernel
+from sdfrontier.runtime.jit import kernel, lean_kernel, subkernel, vector_kernel
 
-# A gradient below this share of the mean of u' + |u''| is rounding. Returns have a spread of about 1.
-STATIONARY = 1e-13
-# The least pivot of the Hessian, as a share of its diagonal entry and of the mean of u' + |u''|.
-LEAST_CURVATURE = 1e-13
+# A gradient below this share of its scale, the mean of u'·size + |u''|·size², is rounding.
+STATIONARY = 2e-14
+# The least pivot of the Hessian, as a share of its diagonal entry and of the gradient's scale.
+LEAST_CURVATURE = 2e-14
 # A line search ends when the slope has fallen to this share of its first value.
 FLAT_ENOUGH = 1e-3
 LINE_STEPS = 60
@@ -43,11 +43,12 @@ class Marginal(NamedTuple):
 
 
 class Sample(NamedTuple):
-    """The table, and by state: the return, its rate along the direction, p·u' and −p·u''."""
+    """The table, and by state: the largest return, the return, its rate along the direction, p·u' and −p·u''."""
 
     returns: Floats
     by_asset: Floats
     probabilities: Floats
+    size: Floats
     outcome: Floats
     speed: Floats
     pull: Floats
@@ -57,9 +58,28 @@ class Sample(NamedTuple):
 
 def make_sample(returns: Floats, by_asset: Floats, probabilities: Floats) -> Sample:
     """The table with scratch space."""
-    n = len(probabilities)
+    n, size = len(probabilities), np.maximum(np.abs(returns).max(axis=1), 1.0)
     outcome, speed, pull, bend = np.zeros((4, n))
-    return Sample(returns, by_asset, probabilities, outcome, speed, pull, bend, np.zeros(n, dtype=np.int64))
+    return Sample(
+        returns, by_asset, probabilities, size, outcome, speed, pull, bend, np.zeros(n, dtype=np.int64)
+    )
+
+
+@lean_kernel
+def fill_marginal(u: Marginal, levels: Floats, weights: Floats, strictness: float, ceiling: float) -> None:
+    """u'(x) = Σ weights·(levels − x)₊ + strictness·(1 − x / ceiling), where an infinite level counts as 1.
+
+    `u` has room for the finite levels and one more.
+    """
+    last = len(u.levels) - 1
+    t = levels[last - 1] if last else 0.0
+    height, bend = strictness * (1 - t / ceiling), strictness / ceiling
+    for k in range(last, len(levels)):
+        height += weights[k]
+    u.levels[last], u.heights[last], u.bends[last] = t, height, bend
+    for k in range(last - 1, -1, -1):
+        u.levels[k], u.bends[k] = levels[k], u.bends[k + 1] + weights[k]
+        u.heights[k] = u.heights[k + 1] + u.bends[k + 1] * (u.levels[k + 1] - levels[k])
 
 
 @subkernel
@@ -156,7 +176,7 @@ def _express_gradient(sample: Sample, active: ActiveSet, u: Marginal, tilt: Floa
         scale += abs(tilt[j])
     for i in range(len(sample.outcome)):
         add_row(active.normal, sample.pull[i], sample.returns, i)
-        scale += abs(sample.pull[i]) + sample.bend[i]
+        scale += (abs(sample.pull[i]) + sample.bend[i] * sample.size[i]) * sample.size[i]
     express(active)
     return scale
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from sdfrontier.model.dominators.cuts import rank, tail_value
 from sdfrontier.model.standard import StandardTable
-from sdfrontier.model.weighted import Criterion, WeightedSolver, few_weights
+from sdfrontier.model.weighted import HEADROOM, Criterion, WeightedSolver, few_weights
 from sdfrontier.numerics.active_set import WIDENING, corner, rebuild
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.tsd.newton import Marginal, make_sample, newton
+from sdfrontier.tsd.newton import Marginal, fill_marginal, make_sample, newton
 
 # Searched levels lie at least this far above the worst return, in spreads. Nearer ones differ by less.
 LEAST_DEPTH = 1e-4
@@ -32,24 +32,20 @@ class SemivarianceSolver(WeightedSolver):
         """With a `grid`, `draw` and `priced` use its levels only."""
         super().__init__(table, should_stop)
         self.sample = make_sample(table.returns, table.by_asset, table.probabilities)
-        self.ceiling = float(table.returns.max()) + 1
+        self.ceiling = float(table.returns.max()) + HEADROOM
         self.grid = grid
 
     def solve(self, criterion: Criterion, tilt: Floats | None = None) -> Floats:
         weights = super().solve(criterion, tilt)
-        while (best := self.sample.outcome.max()) >= self.ceiling:
-            self.ceiling = 2 * float(best)
+        while (best := self.sample.outcome.max()) > self.ceiling - HEADROOM / 2:
+            self.ceiling = 2 * float(best) + HEADROOM
             weights = super().solve(criterion, tilt)
         return weights
 
     def _set_criterion(self, criterion: Criterion) -> None:
-        count = int(criterion.levels.searchsorted(np.inf))
-        levels = np.append(criterion.levels[:count], criterion.levels[:count].max(initial=0.0))
-        bends, heights = np.zeros((2, count + 1))
-        bends[:count] = criterion.weights[:count][::-1].cumsum()[::-1]
-        heights[:count] = (bends[1:] * (levels[1:] - levels[:-1]))[::-1].cumsum()[::-1]
-        heights += criterion.weights[count:].sum() + criterion.strictness * (1 - levels / self.ceiling)
-        self.marginal = Marginal(levels, heights, bends + criterion.strictness / self.ceiling)
+        levels, weights, strictness = criterion
+        self.marginal = Marginal(*np.zeros((3, int(levels.searchsorted(np.inf)) + 1)))
+        fill_marginal(self.marginal, levels, weights, strictness, self.ceiling)
 
     def _iterate(self, tilt: Floats, steps: int) -> tuple[int, Floats]:
         taken = newton(self.sample, self.region, self.active, self.marginal, tilt, steps)

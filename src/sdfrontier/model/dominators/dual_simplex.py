@@ -33,7 +33,7 @@ from sdfrontier.numerics.active_set import (
     rebuild,
 )
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.runtime.jit import kernel, subkernel
+from sdfrontier.runtime.jit import kernel, lean_kernel, subkernel
 
 MERIT_LEVEL = 0.0
 SOLVED, UNFINISHED, FAILED = range(3)
@@ -169,11 +169,19 @@ def _enter(region: Region, active: ActiveSet, s: int, quantity: int, rise: float
     exchange(active, s, quantity)
 
 
-@kernel
+@lean_kernel
 def hold_first_cut(region: Region, active: ActiveSet, cuts: Cuts) -> None:
     """Let cut 0 set s. If the weights maximise its normal, the method can start from there."""
     _express(active, cuts.normals[0])
     _enter(region, active, active.slot[len(active.holder) - 1], len(active.value), 0.0)
+
+
+@lean_kernel
+def retarget(program: Program, active: ActiveSet, cuts: Cuts) -> None:
+    """Move the held cuts of dominance to a new target. Their multipliers stay as they are."""
+    for c in range(len(cuts.floors)):
+        if active.slot[len(active.value) + c] >= 0 and cuts.levels[c] != MERIT_LEVEL:
+            cuts.floors[c] = tail_value(program.target, program.order, cuts.levels[c])[0]
 
 
 @kernel
@@ -196,7 +204,7 @@ def settle(region: Region, active: ActiveSet, cuts: Cuts) -> bool:
     return True
 
 
-@kernel
+@lean_kernel
 def descend(
     program: Program,
     region: Region,
@@ -224,7 +232,7 @@ def descend(
                 return SOLVED
             _express(active, cuts.normals[quantity - first])
         s = _leaving_slot(region, active, program.multipliers, rise)
-        if s < 0 or active.free[-1] + 1 >= len(active.table):
+        if s < 0 or quantity == len(active.slot) - 1:  # The last cut is spare: those before span all.
             return FAILED
         _enter(region, active, s, quantity, rise)
     return UNFINISHED

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.model.dominators import dual_simplex
-from sdfrontier.model.dominators.cuts import merit_cut, rank, tail_value
+from sdfrontier.model.dominators.cuts import merit_cut, rank
 from sdfrontier.model.dominators.dual_simplex import MERIT_LEVEL, Cuts, Program
 from sdfrontier.model.standard import StandardTable
-from sdfrontier.model.weighted import MAX_SLICE_STEPS, slices
+from sdfrontier.model.weighted import HEADROOM, MAX_SLICE_STEPS, slices
 from sdfrontier.numerics.active_set import WIDENING, active_set_at, make_region, maximize_linear
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.errors import SolverError
 
 # By how much, in spreads, a solution may violate a cut: at first, and when rounding stalls the method.
@@ -66,9 +66,7 @@ class _Relaxation:
 
     def _solve(self, target: Floats, tolerance: float, enough: float) -> float:
         self.program = self.program._replace(target=rank(target, self.table.probabilities))
-        for c in self._held():
-            if self.cuts.levels[c] != MERIT_LEVEL:
-                self.cuts.floors[c] = tail_value(self.program.target, self.order, self.cuts.levels[c])[0]
+        dual_simplex.retarget(self.program, self.active, self.cuts)
         state, last_bound = (self.region, self.active, self.cuts), np.inf
         for pivots in slices(self.table, self.should_stop):
             if not dual_simplex.settle(*state):
@@ -86,20 +84,17 @@ class _Relaxation:
             last_bound = bound
         raise SolverError("the portfolios that dominate a given one could not be found accurately")
 
-    def _held(self) -> Ints:
-        return np.flatnonzero(self.active.slot[len(self.active.value) :] >= 0)
-
     def weights(self) -> Floats:
         """The portfolio that the last solve ended with."""
         return self.table.tidy(self.active.value[: len(self.table.start)])
 
     def prices(self) -> Prices:
         """The positive multipliers of the cuts of dominance, by rising level."""
-        held = self._held()
-        held = held[self.cuts.levels[held].argsort(kind="stable")]
-        weights = -self.program.multipliers[self.active.slot[len(self.active.value) + held]]
-        kept = (weights > 0) & (self.cuts.levels[held] != MERIT_LEVEL)
-        return Prices(self.cuts.levels[held][kept], weights[kept])
+        slots, levels = self.active.slot[len(self.active.value) :], self.cuts.levels
+        weights = -self.program.multipliers[slots]
+        kept = ((slots >= 0) & (weights > 0) & (levels != MERIT_LEVEL)).nonzero()[0]
+        kept = kept[levels[kept].argsort(kind="stable")]
+        return Prices(levels[kept], weights[kept])
 
 
 class MarginProgram(_Relaxation):
@@ -132,7 +127,7 @@ class MeritProgram(_Relaxation):
     def __init__(
         self, table: StandardTable, order: int, should_stop: Callable[[], bool], tilt: Floats | None = None
     ) -> None:
-        super().__init__(table, order, float(table.returns.max()) + 1, tilt, should_stop)
+        super().__init__(table, order, float(table.returns.max()) + HEADROOM, tilt, should_stop)
 
     @property
     def ceiling(self) -> float:
@@ -143,7 +138,7 @@ class MeritProgram(_Relaxation):
         """An efficient portfolio that dominates `weights`, or None if none gains `least_gain` in merit."""
         target, better = self.table.outcomes(weights), weights
         while True:
-            ceiling = max(self.ceiling, 2 * float(self.table.outcomes(better).max()))
+            ceiling = max(self.ceiling, 2 * float(self.table.outcomes(better).max()) + HEADROOM)
             self.program, q = self.program._replace(ceiling=ceiling), np.zeros(len(target))
             constant = merit_cut(rank(target, self.table.probabilities), self.order, ceiling, q)
             self._start(q, -constant, MERIT_LEVEL)
@@ -151,5 +146,5 @@ class MeritProgram(_Relaxation):
             if self._solve(target, CUT_TOLERANCE, enough) <= enough:
                 return None
             better = self.weights()
-            if self.table.outcomes(better).max() < ceiling:
+            if self.table.outcomes(better).max() <= ceiling - HEADROOM / 2:
                 return better

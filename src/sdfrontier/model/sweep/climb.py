@@ -16,8 +16,10 @@ from sdfrontier.model.weighted import Criterion, WeightedSolver
 from sdfrontier.numerics.arrays import Floats
 
 STEPS = 30
+# After a step that ends where it began, a random criterion is mixed in: how often, and at what powers of 10.
+KICK_CHANCE, KICK_SIZES = 0.7, (-1.5, 1.0)
 # The last stride of a climb, as a share of its first.
-LAST_STRIDE = 0.02
+LAST_STRIDE = 0.1
 # A change of a share below this is none.
 LEAST_PROGRESS = 1e-9
 # The reward, in spreads per unit of weight, that chooses among portfolios with the same returns.
@@ -39,7 +41,9 @@ class End(NamedTuple):
         return float(self.sign * weights[self.asset])
 
 
-def climb(solver: WeightedSolver, end: End, start: Floats, stride: float) -> Iterator[Floats]:
+def climb(
+    solver: WeightedSolver, end: End, start: Floats, stride: float, random: np.random.Generator
+) -> Iterator[Floats]:
     """Efficient portfolios, each nearer to `end` than those before. The first step aims to gain `stride`."""
     table, order = solver.table, solver.order
     upward = end.sign * (np.arange(len(start)) == end.asset).astype(np.float64)
@@ -58,7 +62,7 @@ def climb(solver: WeightedSolver, end: End, start: Floats, stride: float) -> Ite
         return weights, criterion
 
     solver.move_to(start)
-    record, reward = end.height(start), stride / 10
+    record, reward = -np.inf, stride / 10
     weights, criterion = project(start)
     for aim in np.geomspace(stride, LAST_STRIDE * stride, STEPS):
         pulled = solver.solve(criterion, reward * upward)
@@ -67,7 +71,15 @@ def climb(solver: WeightedSolver, end: End, start: Floats, stride: float) -> Ite
             reward *= 4
         else:
             reward *= min(max(np.sqrt(aim / gained), 0.5), 2.0)
-            weights, criterion = project(pulled)
+            before, (weights, criterion) = weights, project(pulled)
+            if np.abs(weights - before).max() <= LEAST_PROGRESS and random.random() < KICK_CHANCE:
+                criterion = _mix(criterion, solver.draw(random, weights), 10 ** random.uniform(*KICK_SIZES))
         if end.height(weights) > record + LEAST_PROGRESS:
             record = end.height(weights)
             yield weights
+
+
+def _mix(first: Criterion, second: Criterion, ratio: float) -> Criterion:
+    levels, weights = np.append(first.levels, second.levels), np.append(first.weights, ratio * second.weights)
+    rising = levels.argsort(kind="stable")
+    return Criterion(levels[rising], weights[rising] / (1 + ratio))

@@ -13,13 +13,16 @@ from sdfrontier.model.sweep.tasks import Climbing, Crew, MakeSolver, Sampling
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.run import Run, Stop
 
-SAMPLES_PER_CLIMB = 8
+SAMPLES_PER_CLIMB = 3
 # A round has this many sampling tasks, or half of all those before it, up to the most.
 LEAST_TASKS, MOST_TASKS = 4, 200
 # An asset that has not yet moved gets this share of the climbs of one that has.
 EFFORT_FOR_UNMOVED = 0.3
-# First strides, as shares of the widest range found.
-STRIDES = (0.005, 0.4)
+# The shares of the climbs that start at the end of any range, where the unusual portfolios are, and near
+# their own end, set back so far toward a random sample. The others start at a good new sample.
+FROM_ANY_END, FROM_OWN_END, SETBACKS = 0.2, 0.25, (0.001, 0.3)
+# Strides, as shares of the widest range found: from a portfolio that holds the asset, and from any other.
+STRIDES, FIRST_STRIDES = (0.0005, 0.1), (0.003, 0.3)
 # Portfolios that agree to so many decimals are one.
 DECIMALS = 9
 # With more than this share of failed solves, the run reports numerical trouble.
@@ -104,17 +107,30 @@ def _search_in_rounds(crew: Crew, found: Found, samples: int) -> None:
 def _plan_climbs(
     table: StandardTable, found: Found, fresh: Floats, count: int, random: np.random.Generator
 ) -> Iterator[Climbing]:
-    """Spread climbs evenly over the open ends. Half start at the record, and half at a good new sample."""
+    """Spread climbs evenly over the open ends."""
     ends, widths = _open_ends(table, found), found.greatest - found.least
     if not ends or not count:
         return
+    records = np.unique(list(found.at_end.values()), axis=0)
     effort = np.cumsum([1.0 if widths[end.asset] > LEAST_PROGRESS else EFFORT_FOR_UNMOVED for end in ends])
     for mark in (np.arange(count) + random.random()) * effort[-1] / count:
         end = ends[min(int(effort.searchsorted(mark)), len(ends) - 1)]
-        rivals = fresh[random.integers(len(fresh), size=int(len(fresh) ** random.random()))]
-        start = rivals[(end.sign * rivals[:, end.asset]).argmax()]
-        stride = np.exp(random.uniform(*np.log(STRIDES))) * (widths.max() or 1.0)
-        yield Climbing(found.at_end[end] if random.random() < 0.5 else start, end, float(stride))
+        start, chance = fresh[random.integers(len(fresh))], random.random()
+        if chance < FROM_ANY_END:
+            start = records[random.integers(len(records))]
+        elif widths[end.asset] > LEAST_PROGRESS and chance < FROM_ANY_END + FROM_OWN_END:
+            start = found.at_end[end] + _log_uniform(random, *SETBACKS) * (start - found.at_end[end])
+        elif widths[end.asset] > LEAST_PROGRESS:
+            rivals = fresh[random.integers(len(fresh), size=int(len(fresh) ** random.uniform(0.4, 1)))]
+            start = rivals[(end.sign * rivals[:, end.asset]).argmax()]
+        stride = _log_uniform(random, *(STRIDES if start[end.asset] else FIRST_STRIDES)) * (
+            widths.max() or 1.0
+        )
+        yield Climbing(start, end, stride, int(random.integers(2**63)))
+
+
+def _log_uniform(random: np.random.Generator, least: float, greatest: float) -> float:
+    return float(least * (greatest / least) ** random.random())
 
 
 def _open_ends(table: StandardTable, found: Found) -> list[End]:

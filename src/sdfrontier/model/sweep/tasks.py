@@ -59,12 +59,15 @@ class Climbing:
     start: Floats
     end: End
     stride: float
+    seed: int
 
     def perform(self, solver: WeightedSolver) -> Harvest:
         found = []
         try:
             with suppress(Cancelled):
-                for weights in climb(solver, self.end, self.start, self.stride):
+                for weights in climb(
+                    solver, self.end, self.start, self.stride, np.random.default_rng(self.seed)
+                ):
                     found = [weights]
         except SolverError:
             return Harvest(found, 1)
