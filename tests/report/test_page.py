@@ -55,7 +55,7 @@ def test_names_stay_text(opened):
 def test_pointing_at_a_portfolio_shows_its_weights(opened):
     plane = opened[0].locator("[data-kind=deviation]").first
     plane.scroll_into_view_if_needed()
-    plane.locator(".point").first.hover(force=True)
+    plane.locator(".point").nth(result("ssd").n_vertices // 2).hover(force=True)
     plane.locator(".hovertext").wait_for()
     heading, *lines = plane.locator(".hovertext .line").all_text_contents()
     kind, _, number = heading.lower().split()

@@ -74,4 +74,4 @@ def count(number: int, noun: str, plural: str = "") -> str:
 
 def per_cent(share: float) -> str:
     """0.3913 as 39.13 %."""
-    return f"{round(100 * share, 2) + 0.0:.2f} %"
+    return f"{round(100 * float(share), 2) + 0.0:.2f} %"
