@@ -7,6 +7,7 @@ inside `run`, so that `--help` is quick.
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -31,7 +32,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         words.insert(0, "bensolve")
     options = _parser(words[0] if words else "").parse_args(words)
     try:
-        status: int = options.run(options)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            status: int = options.run(options)
         sys.stdout.flush()
     except InputError as fault:
         return _fail(f"error: {fault}", 2)
@@ -60,6 +63,10 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"sdfrontier: warning: {message}", file=sys.stderr)
 
 
 def _fail(message: str, status: int) -> int:

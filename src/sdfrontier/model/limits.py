@@ -59,9 +59,13 @@ def _bounds(
             by_position = {find_name(asset, assets): bound for asset, bound in given.items()}
             given = tuple(by_position.get(j, default) for j in range(len(assets)))
         elif not isinstance(given, tuple):
-            given = (given,) * len(assets)
+            return (_bound(given, absent),) * len(assets)
         if len(given) != len(assets):
             raise InputError(f"there are {len(given)} bounds for {len(assets)} assets")
-        return tuple(None if bound is None or bound == absent else to_fraction(bound) for bound in given)
+        return tuple(_bound(bound, absent) for bound in given)
     except InputError as fault:
         raise InputError(f"{name}: {fault}") from None
+
+
+def _bound(given: Any, absent: float) -> Fraction | None:
+    return None if given is None or given == absent else to_fraction(given)

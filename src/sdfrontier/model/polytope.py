@@ -78,13 +78,14 @@ class Polytope:
     def _point_within_bounds(self) -> tuple[Fraction, ...] | None:
         """A vertex found without a linear program, if lower bounds and caps are all there is."""
         point = [lower for lower in self.lower if lower is not None]
-        if self.conditions or len(point) < len(self.assets) or (left := 1 - sum(point)) < 0:
+        if self.conditions or len(point) < len(self.assets) or (left := 1 - sum(filter(None, point))) < 0:
             return None
         for j, upper in enumerate(self.upper):
             added = left if upper is None else min(left, upper - point[j])
             point[j] += added
-            left -= added
-        return None if left else tuple(point)
+            if not (left := left - added):
+                return tuple(point)
+        return None
 
     def _point_by_simplex(self) -> tuple[Fraction, ...]:
         program = self.program()

@@ -14,6 +14,7 @@ import numpy as np
 from sdfrontier.numerics.arrays import Floats, Objects, read_only
 from sdfrontier.runtime.errors import InputError
 
+SAFE_DIGITS = 15  # Two decimals of at most so many digits never round to the same float.
 _NUMBER = re.compile(r"[+-]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?)", re.ASCII)
 
 
@@ -69,6 +70,8 @@ class ExactArray:
         """Take anything array-like whose entries `to_fraction` takes."""
         if isinstance(values, ExactArray):
             self.__dict__.update(values.__dict__)
+            if type(values) is not ExactArray:  # Its fractions may differ from its floats, and be lazy.
+                self.fractions = values.fractions
         elif isinstance(values, np.ndarray) and values.dtype == np.float64 and np.isfinite(values).all():
             self.floats: Floats = read_only(np.array(values, order="C"))
         else:
@@ -82,6 +85,15 @@ class ExactArray:
     def fractions(self) -> Objects:
         """The entries as `fractions.Fraction`."""
         return read_only(to_fractions(self.floats))
+
+    def integers(self) -> list[int]:
+        """The entries, flattened, times a positive number that makes all of them whole."""
+        if type(self) is ExactArray and "fractions" not in self.__dict__:
+            scale = 10.0 ** (SAFE_DIGITS - len(f"{np.abs(self.floats).max(initial=0):.0f}"))
+            whole = np.rint(self.floats * scale)
+            if scale >= 1 and (whole / scale == self.floats).all():
+                return list(whole.astype(np.int64).ravel().tolist())
+        return to_integers(self.fractions.ravel().tolist())[0]
 
     def __getitem__(self, index: Any) -> "ExactArray":
         return ExactArray(np.asarray(self.__dict__.get("fractions", self.floats)[index]))

@@ -71,3 +71,13 @@ def set_row(target: Floats, i: int, source: Floats, k: int, factor: float, width
     while column < width:
         _update_vector(target, i, source, k, column, factor, False)
         column += LANES
+
+
+@subkernel
+def clear_row(target: Floats, i: int, width: int) -> None:
+    """target[i] = 0, on the vectors that hold the first `width` columns."""
+    column = 0
+    while column < width:
+        for lane in range(LANES):
+            target[i, np.uintp(column + lane)] = 0.0
+        column += LANES

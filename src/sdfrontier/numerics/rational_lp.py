@@ -28,7 +28,7 @@ class Optimum(NamedTuple):
 
 def to_fmpq(value: Number) -> Any:
     """An int, Fraction or fmpq as an fmpq."""
-    return fmpq(value.numerator, value.denominator) if isinstance(value, Fraction) else fmpq(value)
+    return fmpq(value.numerator, value.denominator) if type(value) is Fraction else fmpq(value)
 
 
 def from_fmpq(value: Any) -> Fraction:
@@ -102,8 +102,14 @@ class RationalProgram:
 
     def _repairs(self) -> dict[int, int]:
         """For each basic variable outside its range, the sign of the way back."""
-        gaps = ((v, self._clip(v, self._value[v]) - self._value[v]) for v in self._basic)
-        return {v: 1 if gap > 0 else -1 for v, gap in gaps if gap}
+        repairs = {}
+        for variable in self._basic:
+            value, lower, upper = self._value[variable], self._lower[variable], self._upper[variable]
+            if lower is not None and value < lower:
+                repairs[variable] = 1
+            elif upper is not None and value > upper:
+                repairs[variable] = -1
+        return repairs
 
     def _reduced_costs(self, costs: dict[int, Any]) -> list[Any]:
         reduced = [fmpq(costs.get(v, 0)) for v in self._nonbasic]

@@ -144,10 +144,9 @@ def _frontier(
     scenarios: Scenarios, polytope: Polytope, listed: Skeleton, run: Run, certified: bool
 ) -> Frontier:
     never_held = _never_held(scenarios, polytope, listed) if listed.complete else ()
-    whole = listed.complete and listed.faces is not None
     return Frontier(
         scenarios=scenarios, _polytope=polytope, weights=listed.weights, order=2, complete=listed.complete,
-        never_held=never_held, stop=Stop.FINISHED if whole and run.stop is not Stop.INTERRUPTED else run.stop,
+        never_held=never_held, stop=run.stop,
         seconds=run.seconds, edges=listed.edges, certified=certified, _bases=listed.bases, _faces=listed.faces,
     )  # fmt: skip
 
@@ -157,14 +156,14 @@ def _never_held(scenarios: Scenarios, polytope: Polytope, listed: Skeleton) -> t
     sample = listed.weights[:: len(listed.weights) // 1000 + 1]
     names = []
     for j in np.flatnonzero(np.abs(sample).max(axis=0) <= WEIGHT_ERROR).tolist():
-        largest = np.abs(listed.weights[:, j]).max()
+        column = listed.weights[:, j]
         if 0 in (polytope.lower[j], polytope.upper[j]):
-            is_zero = largest == 0
+            is_zero = not np.count_nonzero(column)
         else:
             from sdfrontier.ssd.geometry import Geometry
 
             points = map(Geometry(scenarios, polytope).vertex, map(np.ndarray.tolist, listed.bases))
-            is_zero = largest <= WEIGHT_ERROR and not any(point[j] for point in points)
+            is_zero = np.abs(column).max() <= WEIGHT_ERROR and not any(point[j] for point in points)
         if is_zero:
             names.append(scenarios.assets[j])
     return tuple(names)

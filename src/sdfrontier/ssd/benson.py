@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -31,8 +30,8 @@ def list_by_benson(scenarios: Scenarios, polytope: Polytope, run: Run, enumerato
 
     The image is computed in floating point. So the result is complete only once it is certified.
     """
-    geometry = Geometry(scenarios, polytope)
-    image = solve_within(lorenz_problem(scenarios, polytope, MAX_LEVELS), run, "benson", enumerator)
+    geometry, problem = Geometry(scenarios, polytope), lorenz_problem(scenarios, polytope, MAX_LEVELS)
+    image = solve_within(problem, run, method="benson", enumerator=enumerator)
     faces = image.maximal_efficient_faces if image.complete else [(v,) for v in range(image.n_vertices)]
     patience = run.seconds + GRACE_SECONDS if run.should_stop() else 0
     found = _Preimages(geometry, lambda: run.check() if run.seconds > patience else None)
@@ -58,7 +57,8 @@ class _Preimages:
 
     def __init__(self, geometry: Geometry, poll: Callable[[], None]) -> None:
         self.geometry, self.poll = geometry, poll
-        self.number: dict[tuple[Any, ...], int] = {}
+        self.number: dict[str, int] = {}
+        self.points: list[Vector] = []
         self.edges: list[tuple[int, int]] = []
         self.faces: dict[frozenset[int], None] = {}
 
@@ -101,11 +101,13 @@ class _Preimages:
         return frozenset(members)
 
     def _number(self, point: Vector) -> int:
-        return self.number.setdefault(tuple(point[: self.geometry.m]), len(self.number))
+        number = self.number.setdefault(self.geometry.name(point), len(self.points))
+        if number == len(self.points):
+            self.points.append(point)
+        return number
 
     def skeleton(self) -> Skeleton:
-        geometry = self.geometry
-        points = [geometry.point(weights) for weights in self.number]
+        geometry, points = self.geometry, self.points
         weights = np.array([geometry.weights(point) for point in points], dtype=np.float64)
         bases = np.array(
             [geometry.basis(geometry.fixing(geometry.cell_at(p))) for p in points], dtype=np.int32

@@ -42,7 +42,7 @@ class Frontier(Portfolios):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for array in (self.edges, self._bases, *(self._faces or ())):
+        for array in (self.edges, self._bases):
             read_only(array)
 
     def __repr__(self) -> str:

@@ -1,8 +1,8 @@
-"""The complex of ties and bounds in rational arithmetic, on the table as given. It shares nothing with the walk."""
+"""The complex of ties and bounds in rational arithmetic, on the table as given and apart from the walk."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import combinations, groupby, pairwise
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mat
@@ -14,6 +14,8 @@ from sdfrontier.numerics.rational_lp import RationalProgram, from_fmpq, to_fmpq
 from sdfrontier.ssd.planes import bounds_by_plane, inward, tie_plane
 
 Vector = list[Any]  # Of flint's rationals.
+
+_ZERO = fmpq(0)
 
 
 class Cell(NamedTuple):
@@ -60,6 +62,10 @@ class Geometry:
     def weights(self, point: Vector) -> tuple[Fraction, ...]:
         return tuple(map(from_fmpq, point[: self.m]))
 
+    def name(self, point: Vector) -> str:
+        """A key for dictionaries. Rationals are slow to hash."""
+        return ",".join(map(str, point[: self.m]))
+
     def returns(self, point: Vector) -> Vector:
         return point[self.h // 2 :]
 
@@ -88,7 +94,7 @@ class Geometry:
     def side(self, plane: int) -> Any:
         """The product of a plane's normal with the weights on it."""
         if plane >= self.h:
-            return fmpq(0)
+            return _ZERO
         return inward(plane) * (self.walls[plane] if plane in self.walls else self.equations[plane])
 
     def rate(self, plane: int, direction: Vector) -> Any:
@@ -120,11 +126,10 @@ class Geometry:
     def cell_at(self, point: Vector, direction: Vector | None = None) -> Cell:
         """The least cell that holds a feasible point or, with a direction, a short step from it."""
         direction = direction or [0] * len(point)
-        levels: dict[Any, list[int]] = {}
-        for state in self.masses:
-            levels.setdefault((point[self.h // 2 + state], direction[self.h // 2 + state]), []).append(state)
+        level = list(zip(self.returns(point), self.returns(direction), strict=True)).__getitem__
+        blocks = tuple(tuple(block) for _, block in groupby(sorted(self.masses, key=level), key=level))
         tight = (p for p, bound in self.walls.items() if point[p // 2] == bound and not direction[p // 2])
-        return Cell(tuple(tuple(levels[level]) for level in sorted(levels)), frozenset(tight))
+        return Cell(blocks, frozenset(tight))
 
     def cell_near(self, point: Vector, tolerance: float) -> Cell | None:
         """`cell_at`, with all planes that a change of each weight by `tolerance` reaches taken as met."""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Floats, Ints, Numbers
+from sdfrontier.numerics.arrays import Floats, Ints, Numbers, read_only
 
 GRACE_SECONDS = 2.0  # How far the search for a first vertex may pass a limit, so that there is a result.
 WEIGHT_ERROR = 1e-9  # A vertex's weights as floats are proved to be this close to the exact ones.
@@ -20,7 +20,8 @@ class FaceLists(NamedTuple):
     members: Numbers
 
     def lists(self) -> list[Numbers]:
-        return [self.members[a:b] for a, b in zip(self.starts.tolist(), self.stops.tolist(), strict=True)]
+        members = read_only(self.members)
+        return [members[a:b] for a, b in zip(self.starts.tolist(), self.stops.tolist(), strict=True)]
 
     def renumbered(self, new_number: Ints) -> "FaceLists":
         return faces_from_lists([new_number[members] for members in self.lists()])

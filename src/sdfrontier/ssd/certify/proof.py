@@ -42,7 +42,7 @@ class _Proof:
     def __init__(self, geometry: Geometry, skeleton: Skeleton, run: Run) -> None:
         self.geometry, self.poll = geometry, run.check
         self.points = [self._vertex(skeleton, vertex) for vertex in range(len(skeleton.weights))]
-        self.number = {tuple(point[: geometry.m]): vertex for vertex, point in enumerate(self.points)}
+        self.number = {geometry.name(point): vertex for vertex, point in enumerate(self.points)}
         _require(len(self.number) == len(self.points), "a vertex is listed twice")
         self.riskless = {v for v, p in enumerate(self.points) if geometry.is_riskless(geometry.cell_at(p))}
         self.neighbours: list[set[int]] = [set() for _ in self.points]
@@ -78,7 +78,7 @@ class _Proof:
         _require(efficient is not None, f"vertex {vertex} is not efficient")
         ends, efficient = {}, efficient or set()
         for edge, direction in enumerate(star.directions):
-            end = self.number.get(tuple(geometry.end_of_edge(point, direction)[: geometry.m]))
+            end = self.number.get(geometry.name(geometry.end_of_edge(point, direction)))
             if edge not in efficient and (end, vertex) not in self.proved:
                 efficient |= star.efficient_with([edge]) or set()
                 if edge not in efficient:
@@ -119,7 +119,7 @@ class _Proof:
             cell = geometry.cell_at(point)
             fixed = geometry.fixing(Cell(cell.blocks, frozenset()))
             for direction in rays(geometry, fixed, sorted(cell.tight), [], self.poll):
-                end = tuple(geometry.end_of_edge(point, direction)[: geometry.m])
+                end = geometry.name(geometry.end_of_edge(point, direction))
                 _require(
                     geometry.mean(direction) or end in self.number, f"a neighbour of {vertex} is missing"
                 )

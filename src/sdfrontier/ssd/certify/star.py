@@ -1,6 +1,7 @@
 """The edges at one vertex, and which sets of them span efficient faces."""
 
 from collections.abc import Callable, Collection
+from itertools import groupby
 from typing import Any
 
 from flint import fmpq_mat
@@ -53,11 +54,11 @@ class Star:
 
 
 def _subset_sums(masses: list[Any], poll: Callable[[], None]) -> list[Any]:
-    sums: set[Any] = set()
+    sums: list[Any] = []
     for mass in masses:
         poll()
-        sums |= {mass, *(total + mass for total in sums)}
-    return sorted(sums)
+        sums = [total for total, _ in groupby(sorted([mass, *sums, *(total + mass for total in sums)]))]
+    return sums
 
 
 def _lorenz_change(geometry: Geometry, cell: Cell, heights: list[list[Any]], direction: Vector) -> Vector:

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from math import gcd
+from operator import mul
 
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
@@ -45,10 +47,15 @@ class Arrangement:
     def h(self) -> int:
         return len(self.bounds)
 
+    @cached_property
+    def merit_is_area(self) -> bool:
+        return self.n > 1 and len(set(self.masses)) == len(set(self.means)) == 1
+
+    @cached_property
     def means(self) -> list[int]:
         """The assets' expected returns, up to a positive factor and a shift."""
         columns = zip(*self.rows[self.h // 2 :], strict=True)
-        return [sum(map(int.__mul__, self.masses, column)) for column in columns]
+        return [sum(map(mul, self.masses, column)) for column in columns]
 
 
 def build_arrangement(scenarios: Scenarios, polytope: Polytope) -> Arrangement:
@@ -88,14 +95,14 @@ def _take_equations(rows: list[Row], bounds: list[Fraction | None]) -> dict[int,
 
 def _distinct_states(scenarios: Scenarios) -> tuple[list[Row], list[int], list[int]]:
     m = len(scenarios.assets)
-    cells, _ = to_integers(scenarios.exact_returns.fractions.ravel().tolist())
-    masses, _ = to_integers(scenarios.exact_probabilities.fractions.tolist())
-    least = min(cells)
-    unit = gcd(*(cell - least for cell in cells)) or 1
-    centre = (max(cells) - least) // unit // 2
-    cells = [(cell - least) // unit - centre for cell in cells]
+    cells, masses = scenarios.exact_returns.integers(), scenarios.exact_probabilities.integers()
+    least, common = min(cells), gcd(*masses)
+    cells = [cell - least for cell in cells]
+    unit = gcd(*cells) or 1
+    centre = max(cells) // unit // 2
+    cells = [cell // unit - centre for cell in cells]
     merged: dict[Row, list[int]] = {}
     for state, mass in enumerate(masses):
         if mass:
-            merged.setdefault(tuple(cells[state * m : state * m + m]), [0, state])[0] += mass
+            merged.setdefault(tuple(cells[state * m : state * m + m]), [0, state])[0] += mass // common
     return list(merged), [mass for mass, _ in merged.values()], [state for _, state in merged.values()]

@@ -41,8 +41,8 @@ COPIES_IN_RESULT = 2  # Growth must leave room for this many copies of itself, f
 def walk(context: Context, run: Run) -> Store:
     """List the efficient bases of the perturbed complex and the edges between them.
 
-    Every efficient basis is joined to the first by efficient edges along which the mean never falls. So the
-    walk starts there and follows the efficient edges that do not raise the mean. If the run stops it early,
+    Every efficient basis is joined to the first by efficient edges along which the merit never falls. So the
+    walk starts there and follows the efficient edges that do not raise the merit. If the run stops it early,
     some bases are left WAITING or DOUBTFUL.
     """
     walker = _Walker(context, run)
@@ -97,13 +97,13 @@ class _Walker:
         status, edges = corner.status(), []
         if status != RISKLESS:
             cone = ExactCone(corner, self.run.check)
-            edges = cone.efficient_edges(lambda edge: corner.mean_change(corner.direction(edge)) <= 0)
+            edges = cone.efficient_edges(lambda edge: corner.merit_change(edge) <= 0)
         batch = new_batch(*self.shape, bases=1, links=len(edges))
         batch.numbers[0] = batch.sources[:] = number
         batch.status[0], batch.weights[0] = status, corner.weights()
         for link, edge in enumerate(edges):
             batch.found[link] = corner.neighbour(edge)
-            batch.counts[FLAT] += corner.mean_change(corner.direction(edge)) == 0
+            batch.counts[FLAT] += corner.merit_change(edge) == 0
         batch.counts[[BASES, TAKEN, LINKS]] = 1, 1, len(edges)
         return batch
 

@@ -30,8 +30,9 @@ class Edges(NamedTuple):
         block: The block that an edge splits, or FREES_BOUND.
         sign: The direction in which the slots move.
         change: A row for each edge: the curve's change at each level, scaled to at most 1 in size. The last
-            level is the mean.
-        error: One entry: a bound on the error of all of `change`.
+            level is the mean, unless no edge can change that.
+        merit: By edge, its change on the same scale.
+        error: One entry: a bound on the error of all of `change` and `merit`.
         members, first_member, first_level: Lists by block, laid end to end.
         height: How much of its block's probability lies below each level.
         linear: A row for each slot: the curve's change if every block moved with its lead.
@@ -42,6 +43,7 @@ class Edges(NamedTuple):
     moved: Ints
     sign: Ints
     change: Floats
+    merit: Floats
     error: Floats
     members: Ints
     first_member: Ints
@@ -64,7 +66,7 @@ def new_edges(table: Table, roomy: bool) -> Edges:
     members, first_member, first_level = np.empty((3, max(m, n + 1)), dtype=np.int64)
     change, linear = padded_matrix(rows, levels), padded_matrix(m, levels)
     return Edges(
-        np.zeros(2, np.int64), block, moved, sign, change, np.zeros(1),
+        np.zeros(2, np.int64), block, moved, sign, change, np.empty(rows), np.zeros(1),
         members, first_member, first_level, np.empty(levels), linear,
     )  # fmt: skip
 
@@ -80,11 +82,12 @@ def list_edges(table: Table, frame: Frame, corner: Corner, edges: Edges, key: Nu
         return False
     _linear_changes(frame, corner, edges, len(key), h // 2)
     edges.counts[0], edges.error[0] = 0, 0.0
+    edges.counts[1] -= table.merit_is_area
     for slot in range(len(key)):
         if key[slot] < h and (key[slot] >= 2 * m or leading_twin(table, frame, key, slot) == key[slot] // 2):
             sign = 1 - 2 * (key[slot] % 2)
             set_row(edges.change, edges.counts[0], edges.linear, slot, float(sign), edges.counts[1])
-            _keep(edges, FREES_BOUND, slot, sign, frame.errors[slot])
+            _keep(table, edges, FREES_BOUND, slot, sign, frame.errors[slot])
     for block in range(corner.counts[0]):
         subsets = 1 << (edges.first_member[block + 1] - edges.first_member[block])
         if edges.counts[0] + 2 * subsets + m > len(edges.block):
@@ -190,20 +193,22 @@ def _add_split(table: Table, frame: Frame, edges: Edges, block: int, moved: int,
         change[row, level] += max(0.0, height - rest) if sign > 0 else -min(height, mass)
     for level in range(end, levels):
         change[row, level] += sign * mass
-    _keep(edges, block, moved, sign, error)
+    _keep(table, edges, block, moved, sign, error)
 
 
 @subkernel
-def _keep(edges: Edges, block: int, moved: int, sign: int, error: float) -> None:
+def _keep(table: Table, edges: Edges, block: int, moved: int, sign: int, error: float) -> None:
     """Scale the row just written and count it, unless it is proved to lower the curve everywhere."""
     row, levels = edges.counts[0], edges.counts[1]
-    highest, lowest = -np.inf, np.inf
+    highest, lowest, total = -np.inf, np.inf, 0.0
     for level in range(levels):
-        highest, lowest = max(highest, edges.change[row, level]), min(lowest, edges.change[row, level])
+        change = edges.change[row, level]
+        highest, lowest, total = max(highest, change), min(lowest, change), total + change
     if highest < -error:
         return
     scale = 1 / max(highest, -lowest, error)
     set_row(edges.change, row, edges.change, row, scale, levels)
+    edges.merit[row] = total * scale / levels if table.merit_is_area else edges.change[row, levels - 1]
     edges.error[0] = max(edges.error[0], error * scale + 2 * (levels + 2) * ROUNDING)
     edges.block[row], edges.moved[row], edges.sign[row] = block, moved, sign
     edges.counts[0] += 1

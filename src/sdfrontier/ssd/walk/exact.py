@@ -102,13 +102,23 @@ class ExactCorner:
         rows = [self.rates[tie_plane(arrangement.h, arrangement.n, state, lead)] for state in moved]
         return [sign * sum(column) for column in zip(*rows, strict=True)]
 
-    def weighted_change(self, direction: list[Any], weights: list[int]) -> Any:
-        """The change of the states' returns along a direction, summed with `weights`."""
-        rates = direction[self.table.arrangement.h // 2 :]
-        return sum(weight * rate for weight, rate in zip(weights, rates, strict=True))
+    def gains(self, edge: Edge) -> tuple[Any, Any]:
+        """An edge's change in the mean and in the area under the Lorenz curve, up to positive factors.
 
-    def mean_change(self, direction: list[Any]) -> Any:
-        return self.weighted_change(direction, self.table.arrangement.masses)
+        The second is true only if the first is 0.
+        """
+        masses = self.table.arrangement.masses
+        rates = self.direction(edge)[self.table.arrangement.h // 2 :]
+        mean = area = below = 0
+        for block in self.blocks:
+            for state in sorted(block, key=rates.__getitem__):
+                mean += masses[state] * rates[state]
+                area -= masses[state] * rates[state] * (2 * below + masses[state])
+                below += masses[state]
+        return mean, area
+
+    def merit_change(self, edge: Edge) -> Any:
+        return self.gains(edge)[self.table.arrangement.merit_is_area]
 
     def neighbour(self, edge: Edge) -> Key:
         """The basis at the other end of an edge."""

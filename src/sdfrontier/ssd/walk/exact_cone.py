@@ -50,11 +50,10 @@ class ExactCone:
         return edges
 
     def owned_faces(self) -> list[Pattern]:
-        """The maximal efficient faces in which this corner comes first: by mean, then by the weights."""
+        """The maximal efficient faces in which this corner comes first: by merit, then by the weights."""
         corner, down, up = self._corner, [], []
         for edge in self.efficient_edges():
-            direction = corner.direction(edge)
-            change = corner.mean_change(direction) or next(rate for rate in direction if rate)
+            change = corner.merit_change(edge) or next(rate for rate in corner.direction(edge) if rate)
             (down if change < 0 else up).append(edge)
         known: list[set[Edge]] = []
         branches: list[tuple[list[Edge], list[Edge]]] = [([], down)]

@@ -1,4 +1,4 @@
-"""The walk's kernel: from each basis, follow the efficient edges that do not raise the mean."""
+"""The walk's kernel: from each basis, follow the efficient edges that do not raise the merit."""
 
 from typing import NamedTuple
 
@@ -84,14 +84,14 @@ def _expand_one(table: Table, residues: Residues, space: Workspace, batch: Batch
 
 @subkernel
 def _choose_edges(cone: Cone, edges: Edges, batch: Batch) -> bool:
-    """Keep in `edges` the efficient ones that may not raise the mean. False in case of doubt."""
+    """Keep in `edges` the efficient ones that may not raise the merit. False in case of doubt."""
     if not open_cone(cone, edges):
         return False
-    rows, mean, error, verdicts = edges.counts[0], edges.counts[1] - 1, edges.error[0], cone.verdicts
+    rows, levels, error, verdicts = edges.counts[0], edges.counts[1], edges.error[0], cone.verdicts
     for e in range(rows):
-        verdicts[e] = -1 if edges.change[e, mean] <= error else OUT_OF_REACH
+        verdicts[e] = -1 if edges.merit[e] <= error else OUT_OF_REACH
     while True:
-        e = _nearest_open_edge(cone, rows, mean + 1)
+        e = _nearest_open_edge(cone, rows, levels)
         if e < 0:
             break
         verdicts[e] = tighten(cone, edges, e)
@@ -100,7 +100,7 @@ def _choose_edges(cone: Cone, edges: Edges, batch: Batch) -> bool:
             if verdicts[e] != REACHED or not prove_locked(cone, edges):
                 return False
             cone.locked[e] = False
-            batch.counts[FLAT] += edges.change[e, mean] >= -error
+            batch.counts[FLAT] += edges.merit[e] >= -error
     kept = 0
     for e in range(rows):
         edges.block[kept], edges.moved[kept], edges.sign[kept] = edges.block[e], edges.moved[e], edges.sign[e]

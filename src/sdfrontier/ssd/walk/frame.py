@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers
-from sdfrontier.numerics.lanes import add_row, padded_matrix, set_row
+from sdfrontier.numerics.lanes import add_row, clear_row, padded_matrix, set_row
 from sdfrontier.runtime.jit import subkernel
 from sdfrontier.ssd.skeleton import WEIGHT_ERROR
 from sdfrontier.ssd.walk.table import Table
@@ -27,7 +27,9 @@ class Frame(NamedTuple):
         plus, minus: Slot s's plane fixes quantity plus[s] less quantity minus[s].
         asset: The row of `work` that belongs to each slot.
         slot_of: The slot that holds each asset at a bound; negative for a free asset.
-        work: Gauss-Jordan scratch: the weights of each row, then its value on the planes that are no bounds.
+        free: The free assets.
+        work: Gauss-Jordan scratch: each row's weights of the free assets, then its value on the planes that
+            are no assets' bounds.
     """
 
     rates: Floats
@@ -36,31 +38,33 @@ class Frame(NamedTuple):
     minus: Ints
     asset: Ints
     slot_of: Ints
+    free: Ints
     work: Floats
 
 
 def new_frame(table: Table) -> Frame:
     m, width = table.profile.shape
-    plus, minus, asset, slot_of = np.zeros((4, m + 2), dtype=np.int64)
+    plus, minus, asset, slot_of, free = np.zeros((5, m + 2), dtype=np.int64)
     asset[m:] = m, m + 1
-    return Frame(
-        padded_matrix(m + 3, width), np.zeros(m + 2), plus, minus, asset, slot_of, padded_matrix(m + 2, 2 * m)
-    )
+    rates, work = padded_matrix(m + 3, width), padded_matrix(m + 2, 2 * m)
+    return Frame(rates, np.zeros(m + 2), plus, minus, asset, slot_of, free, work)
 
 
 @subkernel
 def solve_frame(table: Table, frame: Frame, key: Numbers) -> bool:
     """Fill the frame for a basis. False if it is too ill-conditioned for floating point."""
-    m = len(table.twin)
+    m, rates, width = len(table.twin), frame.rates, table.profile.shape[1]
     count = _set_up(table, frame, key)
+    _write_system(table, frame, key, count)
     _eliminate(frame, m, count)
-    width = table.profile.shape[1]
     for row in range(m + 2):
-        set_row(frame.rates, row, table.profile, 0, frame.work[frame.asset[row], 0], width)
-        for j in range(1, m):
-            weight = frame.work[frame.asset[row], j]
-            if weight != 0:
-                add_row(frame.rates, row, table.profile, j, weight, width)
+        if row < m:
+            set_row(rates, row, table.profile, frame.asset[row], 1.0 * (frame.plus[row] < m), width)
+            rates[m + 2, row] = frame.plus[row] < m
+        for i in range(count):
+            weight = frame.work[frame.asset[row], i]
+            add_row(rates, row, table.profile, frame.free[i], weight, width)
+            rates[m + 2, row] += abs(weight)
     return _bound_errors(table, frame, key, count) and frame.errors[m] < WEIGHT_ERROR
 
 
@@ -76,13 +80,16 @@ def _targets(table: Table, key: Numbers, slot: int, plus: int, minus: int) -> tu
 
 @subkernel
 def _set_up(table: Table, frame: Frame, key: Numbers) -> int:
-    """Fix the assets that are at bounds, and write the system for the others. Returns its size."""
-    m, n, h, work = len(table.twin), len(table.masses), len(table.bounds), frame.work
-    for row in range(m + 2):
-        for j in range(work.shape[1]):
-            work[row, j] = j == row and row < m
-        frame.slot_of[row] = -1
-    count = 0
+    """Decode the slots, and start the corner and its shift from the assets at bounds. Returns how many are free.
+
+    The scratch row of `rates` collects the 1-norm of each row's weights.
+    """
+    m, n, h, rates = len(table.twin), len(table.masses), len(table.bounds), frame.rates
+    for j in range(m):
+        frame.slot_of[j] = -1
+    for row in range(m, m + 2):
+        clear_row(rates, row, rates.shape[1])
+        rates[m + 2, row] = row - m
     for slot in range(m):
         plane = key[slot] if slot < len(key) else table.equations[slot - len(key)]
         plus, minus = plane // 2, h // 2 + n
@@ -91,37 +98,52 @@ def _set_up(table: Table, frame: Frame, key: Numbers) -> int:
         frame.plus[slot], frame.minus[slot] = plus, minus
         if plus < m:
             frame.slot_of[plus], frame.asset[slot] = slot, plus
-            work[m, plus], work[m + 1, plus] = _targets(table, key, slot, plus, minus)
+            for row in range(m, m + 2):
+                weight = table.bounds[plane] if row == m else table.shifts[plane]
+                if weight != 0:
+                    add_row(rates, row, table.profile, plus, weight, rates.shape[1])
+                    rates[m + 2, row] += abs(weight)
+    count = 0
+    for j in range(m):
+        frame.free[count] = j
+        count += frame.slot_of[j] < 0
+    return count
+
+
+@subkernel
+def _write_system(table: Table, frame: Frame, key: Numbers, count: int) -> None:
+    m, work, rates, column = len(table.twin), frame.work, frame.rates, count
+    for row in range(m + 2):
+        clear_row(work, row, 2 * count)
+    for i in range(count):
+        work[frame.free[i], i] = 1
     for slot in range(m):
         plus, minus = frame.plus[slot], frame.minus[slot]
         if plus >= m:
-            value, shift = _targets(table, key, slot, plus, minus)
             for j in range(m):
-                coefficient = table.profile[j, plus] - table.profile[j, minus]
-                work[j, m + count] = coefficient
-                value -= coefficient * work[m, j]
-                shift -= coefficient * work[m + 1, j]
-            work[m, m + count], work[m + 1, m + count] = -value, -shift
-            count += 1
-    return count
+                work[j, column] = table.profile[j, plus] - table.profile[j, minus]
+            value, shift = _targets(table, key, slot, plus, minus)
+            work[m, column] = rates[m, plus] - rates[m, minus] - value
+            work[m + 1, column] = rates[m + 1, plus] - rates[m + 1, minus] - shift
+            column += 1
 
 
 @subkernel
 def _eliminate(frame: Frame, m: int, count: int) -> None:
     """Gauss-Jordan with partial pivoting: give each plane that is no asset's bound a free asset's row."""
-    work, column, taken = frame.work, m, -2
+    work, column, taken = frame.work, count, -2
     for slot in range(m):
         if frame.plus[slot] < m:
             continue
         pivot, largest = 0, -1.0
-        for j in range(m):
+        for j in frame.free[:count]:
             if frame.slot_of[j] == -1 and abs(work[j, column]) > largest:
                 pivot, largest = j, abs(work[j, column])
         frame.slot_of[pivot], frame.asset[slot] = taken, pivot
-        set_row(work, pivot, work, pivot, 1 / work[pivot, column], m + count)
+        set_row(work, pivot, work, pivot, 1 / work[pivot, column], 2 * count)
         for row in range(m + 2):
             if row != pivot:
-                add_row(work, row, work, pivot, -work[row, column], m + count)
+                add_row(work, row, work, pivot, -work[row, column], 2 * count)
         column += 1
 
 
@@ -131,9 +153,7 @@ def _bound_errors(table: Table, frame: Frame, key: Numbers, count: int) -> bool:
     m, n, rates = len(table.twin), len(table.masses), frame.rates
     inverse_norm, worst = 0.0, 0.0
     for row in range(m + 2):
-        size = 1.0 if row > m else 0.0
-        for j in range(m):
-            size += abs(rates[row, j])
+        size = rates[m + 2, row]
         residual = count * (m + 3) * ROUNDING * size
         for slot in range(m):
             plus, minus = frame.plus[slot], frame.minus[slot]
@@ -144,7 +164,7 @@ def _bound_errors(table: Table, frame: Frame, key: Numbers, count: int) -> bool:
             return False
         if row < m and frame.plus[row] >= m:
             inverse_norm, worst = max(inverse_norm, size), max(worst, residual)
-        frame.errors[row], rates[m + 2, row] = residual, size
+        frame.errors[row] = residual
     for row in range(m + 2):
         rounding = (2 * m + 2 * n + 8) * ROUNDING * rates[m + 2, row]
         frame.errors[row] = frame.errors[row] * inverse_norm / (1 - worst) + rounding

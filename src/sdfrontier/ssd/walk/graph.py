@@ -41,7 +41,7 @@ def build_graph(context: Context, store: Store) -> Graph:
         patterns = patterns_of(context, store.keys[shared])
         patterns, firsts, group = np.unique(patterns, axis=0, return_index=True, return_inverse=True)
         chosen = np.concatenate([chosen, shared[firsts]])
-    basis_of = chosen[canonical_order(store.weights[: len(status)], chosen, context.arrangement.means())]
+    basis_of = chosen[canonical_order(store.weights[: len(status)], chosen, context.arrangement.means)]
     vertex_of = np.full(len(status), -1, dtype=np.int32)
     vertex_of[basis_of] = np.arange(len(basis_of), dtype=np.int32)
     riskless_edges = []

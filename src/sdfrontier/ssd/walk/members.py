@@ -10,7 +10,7 @@ from sdfrontier.ssd.walk.corner import Pattern
 
 
 class Atlas(NamedTuple):
-    """Vertex v has patterns[v], and its neighbours of no higher mean are below[first[v]:first[v + 1]]."""
+    """Vertex v has patterns[v], and its neighbours of no higher merit are below[first[v]:first[v + 1]]."""
 
     patterns: Pattern
     first: Ints

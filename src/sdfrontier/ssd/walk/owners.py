@@ -1,8 +1,8 @@
-"""The kernel that finds each maximal face once, at its *owner*: the corner with the highest mean.
+"""The kernel that finds each maximal face once, at its *owner*: the corner with the highest merit.
 
 At a corner, an efficient face is a set of edges whose slacks vanish together. The corner owns a maximal face
-if all of its edges lower the mean and no edge that raises the mean can be added. Between twin assets, where
-the mean stays, the order of the weights takes its place.
+if all of its edges lower the merit and no edge that raises the merit can be added. Between twin assets, where
+the merit stays, the order of the weights takes its place.
 """
 
 from typing import NamedTuple
@@ -27,7 +27,7 @@ class Owned(NamedTuple):
 
     Attributes:
         count: One entry: how many there are.
-        down, known: Scratch: the efficient edges that lower the mean, and the maximal sets of them so far.
+        down, known: Scratch: the efficient edges that lower the merit, and the maximal sets of them so far.
     """
 
     count: Ints
@@ -113,11 +113,11 @@ def _has_rising_twin(table: Table, frame: Frame, key: Numbers) -> bool:
 
 @subkernel
 def _list_down_edges(cone: Cone, edges: Edges, down: Ints) -> int:
-    """Their number, or -1 if one may keep the mean or there are too many."""
-    mean, error, count = edges.counts[1] - 1, edges.error[0], 0
+    """Their number, or -1 if one may keep the merit or there are too many."""
+    error, count = edges.error[0], 0
     for e in range(edges.counts[0]):
-        if edges.change[e, mean] <= error and tighten(cone, edges, e) != OUT_OF_REACH:
-            if edges.change[e, mean] >= -error or count == len(down):
+        if edges.merit[e] <= error and tighten(cone, edges, e) != OUT_OF_REACH:
+            if edges.merit[e] >= -error or count == len(down):
                 return -1
             down[count] = e
             count += 1
@@ -149,10 +149,10 @@ def _try_to_lock(cone: Cone, edges: Edges, edge: int) -> int:
 
 @subkernel
 def _finish_set(table: Table, space: Workspace, key: Numbers, owned: Owned) -> bool:
-    """Prove the locked set a face, and record it unless an edge that raises the mean extends it."""
+    """Prove the locked set a face, and record it unless an edge that raises the merit extends it."""
     cone, edges = space.cone, space.edges
     for e in range(edges.counts[0]):
-        if edges.change[e, edges.counts[1] - 1] > edges.error[0]:
+        if edges.merit[e] > edges.error[0]:
             verdict = _try_to_lock(cone, edges, e)
             if verdict != OUT_OF_REACH:
                 proved = verdict == REACHED and prove_locked(cone, edges)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import accumulate
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from sdfrontier.numerics.arrays import Floats
@@ -31,7 +31,7 @@ def _fill_best_assets(arrangement: Arrangement) -> Key | None:
     lower = [bound for bound in bounds[: 2 * m : 2] if bound is not None]
     if arrangement.h > 2 * m + 2 or len(lower) < m:
         return None
-    means, left = arrangement.means(), 1 - sum(filter(None, lower))
+    means, left = arrangement.means, 1 - sum(filter(None, lower))
     key = list(range(0, 2 * m, 2))
     for j in sorted(range(m), key=means.__getitem__, reverse=True):
         upper = bounds[2 * j + 1]
@@ -51,7 +51,7 @@ def _highest_mean(arrangement: Arrangement, poll: Callable[[], None]) -> Key:
     values = [None if value is None else value * arrangement.scales[p // 2] for p, value in enumerate(values)]
     ranges = list(zip(values[::2], values[1::2], strict=True))
     program = RationalProgram(rows[m:], ranges[m:], ranges[:m])
-    objective: list[Any] = arrangement.means()
+    objective: list[Any] = arrangement.means
     for asset in range(m + 1):
         optimum = program.maximize(objective, poll)
         levels = optimum.x + [sum(map(Fraction.__mul__, optimum.x, row)) for row in rows[m:]]
@@ -68,10 +68,10 @@ def _highest_mean(arrangement: Arrangement, poll: Callable[[], None]) -> Key:
 
 
 def _climb(arrangement: Arrangement, shifts: Floats, key: Key, poll: Callable[[], None]) -> Key:
-    """The simplex method for the highest mean and then the least Gini mean difference.
+    """The simplex method for the highest mean and then the greatest area under the Lorenz curve.
 
-    That difference is linear in the whole Lorenz curve, with weights of one sign, so the end is efficient.
-    So is any riskless vertex on the way, as it has the highest mean.
+    The area weighs all of the curve positively, so the end is efficient. So is any riskless vertex on the
+    way, as it has the highest mean.
     """
     from sdfrontier.ssd.walk.exact import ExactCorner, ExactTable
 
@@ -79,35 +79,26 @@ def _climb(arrangement: Arrangement, shifts: Floats, key: Key, poll: Callable[[]
     while True:
         poll()
         corner = ExactCorner(table, key)
-        gain, edge = max(_gains(corner), key=lambda pair: pair[0], default=((0, 0), 0))
+        gain, edge = max(
+            ((corner.gains(e), e) for e in _candidates(corner)), key=itemgetter(0), default=((0, 0), 0)
+        )
         if gain <= (0, 0) or corner.status() == RISKLESS:
             return key
         key = corner.neighbour(edge)
 
 
-def _gains(corner: "ExactCorner") -> Iterator[tuple[tuple[Any, Any], "Edge"]]:
-    """Edges with their gain in (mean, -Gini), among them an improving one if there is any."""
+def _candidates(corner: "ExactCorner") -> Iterator["Edge"]:
+    """Edges among which one improves if any does: of each block, the states that gain most for their mass."""
     from sdfrontier.ssd.walk.exact import Split
 
     masses = corner.table.arrangement.masses
-    sizes = [sum(masses[state] for state in block) for block in corner.blocks]
-    pull = [0] * len(masses)
-    for block, size, through in zip(corner.blocks, sizes, accumulate(sizes), strict=True):
-        for state in block:
-            pull[state] = masses[state] * (sum(sizes) - 2 * through + size)
-
-    def linear_gain(edge: "Edge") -> tuple[Any, Any]:
-        direction = corner.direction(edge)
-        return corner.mean_change(direction), corner.weighted_change(direction, pull)
-
-    for plane in corner.tight:
-        yield linear_gain(plane), plane
+    yield from corner.tight
     for number, block in enumerate(corner.blocks):
         if len(block) == 1:
             continue
-        alone = {state: linear_gain(Split(number, frozenset([state]))) for state in block}
-        ranked = sorted(block, key=lambda i: (alone[i][0] / masses[i], alone[i][1] / masses[i]), reverse=True)
-        for count in range(1, len(block)):
-            split = Split(number, frozenset(ranked[:count]))
-            (mean, gini), mass = linear_gain(split), sum(masses[state] for state in split.upper)
-            yield (mean, gini - mass * (sizes[number] - mass)), split
+        size, unit_gains = sum(masses[state] for state in block), {}
+        for state in block:
+            mean, area = corner.gains(Split(number, frozenset([state])))
+            unit_gains[state] = mean / masses[state], area / masses[state] + size - masses[state]
+        ranked = sorted(block, key=unit_gains.__getitem__, reverse=True)
+        yield from (Split(number, frozenset(ranked[:count])) for count in range(1, len(block)))

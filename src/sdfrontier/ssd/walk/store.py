@@ -17,7 +17,7 @@ class Store(NamedTuple):
     """Bases in the order of their discovery, which is also the queue of the walk.
 
     Attributes:
-        counts: The numbers of bases, of links, of bases handed out, of edges along which the mean may
+        counts: The numbers of bases, of links, of bases handed out, of edges along which the merit may
             not change (they are linked from both ends), and of doubts.
         keys, status, weights: By basis.
         links: Pairs of bases joined by an efficient edge.

@@ -34,6 +34,7 @@ class Table(NamedTuple):
     walls: Ints
     masses: Floats
     twin: Ints
+    merit_is_area: bool
 
 
 class Residues(NamedTuple):
@@ -58,20 +59,23 @@ def perturbation(arrangement: Arrangement, first: Key) -> Floats:
 def build_table(arrangement: Arrangement, shifts: Floats) -> Table:
     rows, total = arrangement.rows, sum(arrangement.masses)
     profile = padded_matrix(arrangement.m, len(rows) + 1)
-    profile.T[: len(rows)] = [
-        [a / scale for a in row] for row, scale in zip(rows, arrangement.scales, strict=True)
+    m, scales = arrangement.m, arrangement.scales
+    np.fill_diagonal(profile[:, :m], 1)
+    profile.T[m : len(rows)] = [
+        [a / scale for a in row] for row, scale in zip(rows[m:], scales[m:], strict=True)
     ]
     bounds = [arrangement.equations.get(plane, bound) for plane, bound in enumerate(arrangement.bounds)]
     firsts: dict[tuple[int, ...], int] = {}
     twin = [firsts.setdefault(column, j) for j, column in enumerate(zip(*rows[arrangement.m :], strict=True))]
     return Table(
         profile,
-        np.array([np.nan if bound is None else float(bound) for bound in bounds]),
+        np.array([np.nan if bound is None else bound.numerator / bound.denominator for bound in bounds]),
         shifts,
         np.array(list(arrangement.equations), dtype=np.int64),
         np.array([p for p, bound in enumerate(arrangement.bounds) if bound is not None], dtype=np.int64),
         np.array([mass / total for mass in arrangement.masses]),
         np.array(twin, dtype=np.int64),
+        arrangement.merit_is_area,
     )
 
 
