@@ -1,6 +1,7 @@
-"""The few operations that differ between arrays of floats and arrays of flint's rationals.
+"""The few operations that differ between floats, double-doubles and flint's rationals.
 
-All else in the algorithms is written once, for both.
+All else in the algorithms is written once. A floating-point run holds the data and the generators in
+double-doubles, and the rest in plain floats; an exact run holds everything in rationals.
 """
 
 from typing import Any
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from sdfrontier.numerics.arrays import Floats, Ints, Objects
 from sdfrontier.numerics.exact import to_fractions
 
-Scalars = NDArray[Any]  # float64, or objects that are `flint.fmpq`.
+Scalars = NDArray[Any]  # float64, `doubled.Doubles`, or objects that are `flint.fmpq`.
 
 
 def is_exact(values: Scalars) -> bool:
@@ -37,7 +38,12 @@ def as_fractions(values: Objects) -> Objects:
 
 def as_floats(values: Scalars) -> Floats:
     """The nearest floats."""
-    return np.asarray(values, dtype=np.float64)
+    return np.asarray(plain(values), dtype=np.float64)
+
+
+def plain(values: Scalars) -> Scalars:
+    """Double-doubles as floats, on which numpy's arithmetic can be used. Other numbers stay."""
+    return values.real if values.dtype == np.complex128 else values
 
 
 def like(model: Scalars, values: NDArray[Any]) -> Scalars:
@@ -52,28 +58,43 @@ def rational(model: Scalars, value: float) -> Any:
 
 def zeros(model: Scalars, *shape: int) -> Scalars:
     """Zeros in the arithmetic of `model`."""
-    return np.full(shape, as_rationals(np.zeros(1))[0]) if is_exact(model) else np.zeros(shape)
+    return np.full(shape, as_rationals(np.zeros(1))[0]) if is_exact(model) else np.zeros(shape, model.dtype)
 
 
-def sums_by(groups: Ints, values: Scalars, size: int) -> Scalars:
-    """For each of `size` groups, the sum of its values."""
-    if not is_exact(values):
-        return np.bincount(groups, values, size).astype(np.float64, copy=False)
-    sums = zeros(values, size)
-    np.add.at(sums, groups, values)
+def sums_of_products(groups: Ints, first: Scalars, second: Scalars, size: int) -> Scalars:
+    """For each of `size` groups, the sum of first·second over its entries."""
+    sums = zeros(first, size)
+    if first.dtype == np.complex128:
+        from sdfrontier.molp.doubled import add_products
+
+        add_products(groups.copy(), first.copy(), second.astype(np.complex128), sums)
+    elif is_exact(first):
+        np.add.at(sums, groups, first * second)
+    else:
+        sums += np.bincount(groups, first * second, size)
     return sums
+
+
+def divided(rows: Scalars, divisors: Scalars) -> Scalars:
+    """Each row over its divisor."""
+    if rows.dtype != np.complex128:
+        return rows / divisors[:, None]
+    from sdfrontier.molp.doubled import divide_rows
+
+    rows = rows.copy()
+    divide_rows(rows, divisors.astype(np.complex128))
+    return rows
 
 
 def sizes(rows: Scalars) -> Scalars:
     """The size of each row's largest entry, or 1 for a row of zeros."""
-    largest: Scalars = np.abs(rows).max(axis=1)
-    largest[largest == 0] += 1
-    return largest
+    largest: Scalars = np.abs(plain(rows)).max(axis=1)
+    return largest + (largest == 0).astype(int)
 
 
 def normalised(rows: Scalars) -> Scalars:
     """The rows scaled so that the largest entry of each has size 1."""
-    return rows / sizes(rows)[:, None]
+    return divided(rows, sizes(rows))
 
 
 def independent_rows(rows: Scalars) -> Ints:
@@ -87,7 +108,7 @@ def independent_rows(rows: Scalars) -> Ints:
         )
     if len(rows) == rows.shape[1]:
         return np.arange(len(rows))
-    rest, chosen = rows.copy(), []
+    rest, chosen = plain(rows).copy(), []
     for _ in range(rows.shape[1]):
         chosen.append(int((rest**2).sum(axis=1).argmax()))
         axis = rest[chosen[-1]] / np.linalg.norm(rest[chosen[-1]])
@@ -95,10 +116,8 @@ def independent_rows(rows: Scalars) -> Ints:
     return np.sort(chosen)
 
 
-def inverse(matrix: Scalars) -> Scalars:
-    """The inverse of a regular matrix."""
-    if not is_exact(matrix):
-        return np.linalg.inv(matrix)
+def inverse(matrix: Objects) -> Objects:
+    """The inverse of a regular matrix of rationals."""
     from flint import fmpq_mat
 
     return np.array(fmpq_mat(matrix.tolist()).inv().tolist(), dtype=object)
@@ -107,6 +126,6 @@ def inverse(matrix: Scalars) -> Scalars:
 def null_vector(rows: Scalars) -> Scalars:
     """A vector other than 0 at right angles to `rows`, which are independent and fewer than their length."""
     if not is_exact(rows):
-        return normalised(np.linalg.svd(rows)[2][-1:])[0]  # type: ignore[no-any-return]
+        return normalised(np.linalg.svd(plain(rows))[2][-1:])[0]  # type: ignore[no-any-return]
     completed = np.vstack([rows, like(rows, np.eye(rows.shape[1]))])
     return normalised(inverse(completed[independent_rows(completed)]).T[-1:])[0]  # type: ignore[no-any-return]

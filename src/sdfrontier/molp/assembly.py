@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.molp.algorithms.setting import Image
-from sdfrontier.molp.arithmetic import Scalars, as_floats, as_fractions, is_exact, normalised, sizes
+from sdfrontier.molp.arithmetic import Scalars, as_floats, as_fractions, is_exact, normalised, plain, sizes
 from sdfrontier.molp.problem import Problem
 from sdfrontier.molp.solution import ExactImage, Solution, Status
 from sdfrontier.molp.standard import Standard
-from sdfrontier.molp.tolerances import ON_PLANE, ROUNDING, SAME_ROW
+from sdfrontier.molp.tolerances import CLEAR_RATIO, COARSE, FINE, ROUNDING, SAME_ROW
 from sdfrontier.numerics.arrays import Ints
 
 
@@ -49,8 +49,12 @@ def assemble(problem: Problem, standard: Standard, image: Image, **facts: Any) -
         standard.all_duals(weights[order], image.duals[order] / rates[order]) * sign,
     )
     if image.incidence is not None:
-        products = normalised(halfspaces[order, :-1]) @ normalised(standard.cone / units).T
-        facts["_parallel"] = products == 0 if is_exact(products) else np.abs(products) <= ON_PLANE
+        products = normalised(halfspaces[order, :-1]) @ normalised(plain(standard.cone) / units).T
+        facts["_parallel"] = (
+            products == 0
+            if is_exact(products)
+            else np.abs(products) <= ROUNDING + min(COARSE, image.margin / CLEAR_RATIO)
+        )
         facts["_incidence"] = image.incidence.selected(
             np.append(order, len(order)), np.append(points, directions)
         )
@@ -61,10 +65,10 @@ def assemble(problem: Problem, standard: Standard, image: Image, **facts: Any) -
 
 
 def _cleaned(rows: Scalars) -> Scalars:
-    """Entries that are rounding error become 0. A last entry of 1 marks a point, and stays."""
+    """Entries that are rounding error become 0."""
     if is_exact(rows):
         return rows
-    return np.where((np.abs(rows) > ROUNDING * sizes(rows)[:, None]) | (rows == 1.0), rows, 0.0)
+    return np.where(np.abs(rows) > FINE * sizes(rows)[:, None], rows, 0.0)
 
 
 def _order(rows: Scalars, distinct: bool) -> Ints:

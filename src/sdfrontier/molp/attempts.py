@@ -3,23 +3,25 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from sdfrontier.molp.algorithms.benson import benson
 from sdfrontier.molp.algorithms.dual_benson import dual_benson
+from sdfrontier.molp.algorithms.refinement import Doubt
 from sdfrontier.molp.algorithms.setting import Image, Setting, Tools, set_up
 from sdfrontier.molp.algorithms.simplex import simplex
 from sdfrontier.molp.arithmetic import Scalars, is_exact, normalised
+from sdfrontier.molp.enumerators.essential import largest_product
 from sdfrontier.molp.enumerators.incremental import IncrementalEnumerator
 from sdfrontier.molp.enumerators.interface import Enumerator
+from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.lp.compiled import CompiledOracle
 from sdfrontier.molp.lp.program import Infeasible, Oracle, Program, Trouble
 from sdfrontier.molp.problem import Problem
 from sdfrontier.molp.standard import Standard, standard_form
-from sdfrontier.molp.tolerances import CLEAR_RATIO, LEAST_ON_PLANE, MOST_ON_PLANE, ON_PLANE
+from sdfrontier.molp.tolerances import BADLY_SCALED, COARSE, EXACT, FINE, ROUNDED_DATA
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 
 ALGORITHMS: dict[str, Callable[[Setting], Image]] = {
@@ -28,8 +30,9 @@ ALGORITHMS: dict[str, Callable[[Setting], Image]] = {
     "simplex": simplex,
 }
 LARGEST_INVERSE = 4e6  # Entries of a dense inverse, beyond which HiGHS is faster on a sparse matrix.
-EXACT = 0  # The tolerance of an exact run: an integer, since rationals do not compare with floats.
-FLOAT_ATTEMPTS = 3
+SMALL_IMAGE = 300  # Generators and facets. In larger images, tiny products are a matter of course.
+TINY_IMAGE = 40  # Up to here rationals cost so little
+CHEAP_CAUTION = 1e3  # that they are used at this many times the usual margin.
 REPAIR_SECONDS = 30.0  # An exact repair that nobody asked for gets this long,
 REPAIR_FACTOR = 20.0  # and this many times what floating point took.
 
@@ -51,41 +54,52 @@ class Outcome(NamedTuple):
     image: Image
 
 
-def solve_exactly(task: Task) -> Outcome:
+def solve_exactly(task: Task, guess: Outcome | None = None) -> Outcome:
     """The image in rationals. Floating point only suggests which programs to solve."""
-    guess = None
-    if not task.epsilon:
+    if guess is None and not task.epsilon:
         with suppress(Trouble, Infeasible):
-            guess = _attempt(task._replace(enumerator="incremental"), ON_PLANE)
+            guess = _attempt(
+                task._replace(enumerator="incremental"), standard_form(task.problem, False), FINE
+            )
     if guess and guess.image.status == "incomplete":
         return guess
-    return _attempt(task, EXACT, guess=guess)
+    known = guess.image if guess and guess.image.incidence and not task.epsilon else None
+    return _attempt(task, standard_form(task.problem, True), EXACT, guess=known)
 
 
 def solve_in_floats(task: Task) -> Outcome:
-    """The image in floats if it passes the checks; else in rationals; else what was found, as incomplete."""
-    tolerance, switched, doubtful = ON_PLANE, False, None
+    """The image in floating point if it passes the checks, and otherwise in rationals, time permitting."""
+    standard = standard_form(task.problem, exact=False)
     if task.enumerator == "cdd":
         with suppress(Trouble):
-            if _is_sound((outcome := _attempt(task, tolerance)).image):
-                return outcome
+            return _attempt(task, standard, COARSE, BADLY_SCALED)
         return solve_exactly(task)
-    for _ in range(FLOAT_ATTEMPTS):
+    outcome = None
+    with suppress(Trouble):
         try:
-            outcome = _attempt(task, tolerance, switched)
-        except Trouble:
-            tolerance, switched = tolerance * CLEAR_RATIO if switched else tolerance, not switched
-            continue
-        if _is_sound(outcome.image):
-            return outcome
-        doubtful, tolerance = outcome, _moved(tolerance, outcome.image.margins)
-    return _repaired(task, doubtful)
+            outcome = _with_either_solver(task, standard, FINE, ROUNDED_DATA * standard.looks_rounded)
+        except Doubt:
+            if standard.looks_rounded:
+                with suppress(Trouble):
+                    return _attempt(task, standard, COARSE, BADLY_SCALED)
+                outcome = _with_either_solver(task, standard, FINE, 0.0)
+    return outcome if outcome and not _is_badly_scaled(outcome.image) else _repaired(task, outcome)
+
+
+def _with_either_solver(task: Task, standard: Standard, tolerance: float, least_margin: float) -> Outcome:
+    try:
+        return _attempt(task, standard, tolerance, least_margin)
+    except Doubt:
+        raise
+    except Trouble:
+        return _attempt(task, standard, tolerance, least_margin, switched=True)
 
 
 def _repaired(task: Task, doubtful: Outcome | None) -> Outcome:
+    """The exact image if there is time for it. Otherwise the best approximation, as incomplete."""
     run, outcome = task.run, None
     with suppress(Cancelled), run.phase(REPAIR_SECONDS + REPAIR_FACTOR * run.seconds):
-        outcome = _attempt(task, EXACT, guess=None if task.epsilon else doubtful)
+        outcome = solve_exactly(task, doubtful)
     if outcome and outcome.image.status != "incomplete":
         return outcome
     if not run.should_stop():
@@ -99,12 +113,23 @@ def _repaired(task: Task, doubtful: Outcome | None) -> Outcome:
     raise Cancelled
 
 
-def _attempt(task: Task, tolerance: float, switched: bool = False, guess: Outcome | None = None) -> Outcome:
-    """One run of the method: with the other LP solver if `switched`."""
-    standard = standard_form(task.problem, exact=tolerance == EXACT)
-    tools = Tools(partial(_oracle, task, switched), partial(_enumerator, task, tolerance), tolerance)
-    known = guess.image if guess and guess.image.incidence else None
-    return Outcome(standard, ALGORITHMS[task.method](set_up(standard, tools, task.epsilon, known)))
+def _attempt(
+    task: Task,
+    standard: Standard,
+    tolerance: float,
+    least_margin: float = 0.0,
+    *,
+    switched: bool = False,
+    guess: Image | None = None,
+) -> Outcome:
+    """One run of the method, with the other LP solver if `switched`. Raises Trouble if a check fails."""
+    tools = Tools(
+        partial(_oracle, task, switched), partial(_enumerator, task, tolerance), tolerance, least_margin
+    )
+    image = ALGORITHMS[task.method](set_up(standard, tools, task.epsilon, guess))
+    if tolerance != EXACT and image.incidence is not None and image.gap == 0:
+        _check_incidence(image, image.incidence)
+    return Outcome(standard, image)
 
 
 def _oracle(task: Task, switched: bool, program: Program) -> Oracle:
@@ -136,35 +161,25 @@ def _enumerator(task: Task, tolerance: float, constraints: Scalars) -> Enumerato
     return IncrementalEnumerator(constraints, tolerance, task.run)
 
 
-def _is_sound(image: Image) -> bool:
-    """The last check of a whole image. Its points were attained and its facets proved as they were found.
+def _check_incidence(image: Image, incidence: Incidence) -> None:
+    """The last check of a whole image, whose points were attained and whose facets proved as they were found.
 
-    No sign may have been close to the tolerance, each facet and each generator must lie on enough of the
-    others, and what is said to lie on a facet must do so.
+    Each facet and each generator must lie on enough of the others, and really lie on them.
     """
-    if image.gap > 0 or image.status == "incomplete":
-        return True
-    zero, nonzero = image.margins
-    if nonzero < CLEAR_RATIO * zero or nonzero <= 0:
-        return False
-    if image.incidence is None:
-        return True
-    n_faces, n_members, faces, members = image.incidence
+    n_faces, n_members, faces, members = incidence
     fewest = min(np.bincount(faces, minlength=n_faces).min(), np.bincount(members, minlength=n_members).min())
-    at_infinity = np.eye(len(image.units) + 1)[-1]
-    halfspaces, generators = (
-        np.vstack([normalised(image.halfspaces), at_infinity]),
-        normalised(image.generators),
-    )
-    worst = np.abs(np.einsum("ij,ij->i", halfspaces[faces], generators[members])).max()
-    return bool(
-        fewest >= len(image.units)
-        and worst <= max(nonzero / sqrt(CLEAR_RATIO), zero)
-        and worst <= MOST_ON_PLANE
-    )
+    halfspaces = np.vstack([normalised(image.halfspaces), np.eye(len(image.units) + 1)[-1]])
+    if (
+        fewest < len(image.units)
+        or not largest_product(faces, members, halfspaces, normalised(image.generators).copy()) <= 2 * COARSE
+    ):
+        raise Trouble("the incidences are inconsistent")
 
 
-def _moved(tolerance: float, margins: tuple[float, float]) -> float:
-    """The next tolerance to try: below the doubtful products, or if that has been tried, far above them."""
-    lower = max(min(margins[0], tolerance) / sqrt(CLEAR_RATIO), LEAST_ON_PLANE)
-    return lower if tolerance >= ON_PLANE else ON_PLANE * CLEAR_RATIO
+def _is_badly_scaled(image: Image) -> bool:
+    """Whether a small image has features so unequal in size that others may have escaped the programs."""
+    size = len(image.generators) + len(image.halfspaces)
+    if image.status == "incomplete" or image.gap or size > SMALL_IMAGE:
+        return False
+    least = min(image.margin, 1.0 / np.abs(image.generators).max(initial=1.0))
+    return bool(least < BADLY_SCALED * (CHEAP_CAUTION if size <= TINY_IMAGE else 1))

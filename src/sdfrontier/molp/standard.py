@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, as_rationals, is_exact, zeros
+from sdfrontier.molp.arithmetic import Scalars, as_rationals, divided, is_exact, plain, zeros
+from sdfrontier.molp.doubled import doubled
 from sdfrontier.molp.lp.program import Infeasible, Program
 from sdfrontier.molp.problem import Problem
 from sdfrontier.molp.tolerances import ROUNDING
 from sdfrontier.numerics.arrays import Bools, Ints
-from sdfrontier.numerics.exact import ExactArray
 
 BLOCK = 256  # Columns of the matrix that are made dense at a time.
 
@@ -25,68 +25,66 @@ class Standard(NamedTuple):
     kept: Bools  # The problem's rows that the program has.
     sources: Ints  # Shape (2, n): the row that a variable's lower or upper bound came from, or -1.
     pivots: Scalars  # For each row that became a bound, its only entry.
+    looks_rounded: bool  # Whether some number of the data has too many digits to have been written out.
 
     def all_duals(self, weights: Scalars, duals: Scalars) -> Scalars:
         """The multipliers of the problem's rows, from those of the program's for the objectives weights·P."""
-        program = self.program
+        rows, columns, values, _, _, image, _ = self.program
         full = zeros(duals, len(duals), len(self.kept))
         full[:, self.kept] = duals
         bounded = np.flatnonzero((self.sources >= 0).any(axis=0))
         for start in range(0, len(bounded), BLOCK):
-            columns = bounded[start : start + BLOCK]
-            inside = np.isin(program.columns, columns)
-            block = zeros(duals, duals.shape[1], len(columns))
-            block[program.rows[inside], np.searchsorted(columns, program.columns[inside])] = program.values[
-                inside
-            ]
-            reduced = weights @ program.image[:-1, columns] - duals @ block
-            for sources, binds in zip(self.sources[:, columns], (reduced > 0, reduced < 0), strict=True):
-                facets, places = np.nonzero(binds & (sources >= 0))
-                full[facets, sources[places]] = reduced[facets, places] / self.pivots[sources[places]]
+            chosen = bounded[start : start + BLOCK]
+            inside, block = np.isin(columns, chosen), zeros(duals, duals.shape[1], len(chosen))
+            block[rows[inside], np.searchsorted(chosen, columns[inside])] = plain(values[inside])
+            reduced = weights @ plain(image[:-1, chosen]) - duals @ block
+            sources = np.where(reduced > 0, *self.sources[:, chosen])
+            facets, places = np.nonzero(sources >= 0)
+            binding = sources[facets, places]
+            full[facets, binding] = reduced[facets, places] / self.pivots[binding]
         return full
 
 
 def standard_form(problem: Problem, exact: bool) -> Standard:
-    """In rationals or floats. Raises Infeasible if two bounds conflict."""
-
-    def numbers(values: ExactArray) -> Scalars:
-        return as_rationals(values.fractions) if exact else values.floats.copy()
-
+    """In rationals or in floating point. Raises Infeasible if two bounds conflict."""
     (m, n), rows, columns, entries = problem._matrix
-    values, bounds, finite = numbers(entries), numbers(problem._bounds), problem._finite.copy()
-    counts = np.bincount(rows, minlength=m)
+    convert = (lambda numbers: (as_rationals(numbers.fractions), False)) if exact else doubled
+    data = (entries, problem._bounds, problem._objectives, problem._ordering.generators)
+    (values, bounds, objectives, cone), rounded = zip(*map(convert, data), strict=True)
+    finite, counts = problem._finite.copy(), np.bincount(rows, minlength=m)
     kept = (counts != 1) & finite[:, n:].any(axis=0)
-    sources, pivots = np.full((2, n), -1), zeros(values, m)
-    for k in np.flatnonzero(counts[rows] == 1).tolist():
-        pivots[rows[k]] = values[k]
-        _tighten(bounds, finite, sources, columns[k], rows[k], values[k])
+    sources, pivots = np.full((2, n), -1), zeros(plain(values), m)
+    if len(single := np.flatnonzero(counts[rows] == 1)):
+        pivots[rows[single]] = plain(values[single])
+        implied = divided(bounds[:, n + rows[single]].T, values[single])
+        for row, column, ends in zip(rows[single].tolist(), columns[single].tolist(), implied, strict=True):
+            _tighten(bounds, finite, sources, column, row, ends, pivots[row] < 0)
     _check_bounds(bounds, finite)
-    objectives = numbers(problem._objectives)
-    image, offset = zeros(values, len(objectives) + 1, n), zeros(values, len(objectives) + 1)
+    image, offset = zeros(values, len(objectives) + 1, n), zeros(pivots, len(objectives) + 1)
     image[:-1] = -objectives if problem.maximize else objectives
     offset[-1] += 1
-    inside, variables = kept[rows], np.concatenate([np.ones(n, dtype=bool), kept])
+    inside, stay = kept[rows], np.concatenate([np.ones(n, dtype=bool), kept])
     rows = (np.cumsum(kept) - 1)[rows[inside]]
-    program = Program(
-        rows, columns[inside], values[inside], bounds[:, variables], finite[:, variables], image, offset
-    )
-    cone, normals, parameter = map(numbers, problem._ordering[:3])
-    return Standard(program, cone, normals, parameter, numbers(problem._constants), kept, sources, pivots)
+    program = Program(rows, columns[inside], values[inside], bounds[:, stay], finite[:, stay], image, offset)
+    rest = (problem._ordering.normals, problem._ordering.parameter, problem._constants)
+    normals, parameter, constants = (as_rationals(a.fractions) if exact else a.floats for a in rest)
+    return Standard(program, cone, normals, parameter, constants, kept, sources, pivots, any(rounded))
 
 
-def _tighten(bounds: Scalars, finite: Bools, sources: Ints, column: int, row: int, entry: float) -> None:
-    """Give a variable the bounds that a row with this one entry implies, where they are tighter."""
-    at = sources.shape[1] + row
-    for row_side in (0, 1):
-        if finite[row_side, at]:
-            side, bound = row_side if entry > 0 else 1 - row_side, bounds[row_side, at] / entry
-            if not finite[side, column] or (bound < bounds[1, column] if side else bound > bounds[0, column]):
-                bounds[side, column], finite[side, column], sources[side, column] = bound, True, row
+def _tighten(
+    bounds: Scalars, finite: Bools, sources: Ints, column: int, row: int, ends: Scalars, flips: bool
+) -> None:
+    """Give a variable the bounds `ends` that a row implies, where they are tighter."""
+    for row_side, bound in enumerate(ends):
+        side = row_side ^ int(flips)
+        is_tighter = bound < bounds[1, column] if side else bound > bounds[0, column]
+        if finite[row_side, sources.shape[1] + row] and (is_tighter or not finite[side, column]):
+            bounds[side, column], finite[side, column], sources[side, column] = bound, True, row
 
 
 def _check_bounds(bounds: Scalars, finite: Bools) -> None:
-    """A conflict by no more than the rounding of a division fixes the variable."""
+    """A conflict by no more than rounding fixes the variable."""
     for k in np.flatnonzero(finite[0] & finite[1] & (bounds[0] > bounds[1])):
-        if is_exact(bounds) or bounds[0, k] - bounds[1, k] > ROUNDING * abs(bounds[0, k]):
+        if is_exact(bounds) or abs(bounds[0, k] - bounds[1, k]) > ROUNDING * abs(bounds[0, k]):
             raise Infeasible
         bounds[0, k] = bounds[1, k]

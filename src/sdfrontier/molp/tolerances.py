@@ -4,19 +4,20 @@ In the image, objectives are scaled to about 1, and rays and constraints to a la
 In a scalar program, rows and columns are scaled so that entries, typical bounds and costs are about 1.
 """
 
-# The image.
-ON_PLANE = 1e-11  # A ray lies on a hyperplane if their product is no larger. Later attempts move it.
-LEAST_ON_PLANE = 1e-14  # The range in which it may move.
-MOST_ON_PLANE = 1e-8
-ROUNDING = 2e-15  # A product or coordinate this small is rounding error beyond doubt.
+# The image. A ray lies on a hyperplane if their product is no larger than one of the first three.
+EXACT = 0  # In rationals. An integer, since they do not compare with floats.
+FINE = 1e-23  # In double-double arithmetic, for the data as they are spelt.
+COARSE = 1e-11  # For data that are degenerate but for their rounding, and for cddlib's floats.
+ROUNDED_DATA = 1e-14  # A nonzero product below this shows that rounded data are of that kind.
 CLEAR_RATIO = 100.0  # Products taken for nonzero must be this many times those taken for zero.
+BADLY_SCALED = 1e-8  # A small image with so small a product is computed again in rationals.
+ROUNDING = 2e-15  # The relative error of a short sum of floats.
 SAME_ROW = 1e-9  # Coordinates this close count as equal when rows are sorted or recognised.
 
 # Scalar programs.
-OPTIMAL = 1e-14  # An edge is not followed if its freshly computed slope is no steeper,
+OPTIMAL = 1e-14  # An edge is not followed if its freshly computed slope is no steeper (it is then a tie),
 WORTHWHILE = 1e-10  # or if a slope that pivots have updated is no steeper than this.
 LONGEST_EDGE = 1e3  # For this purpose no edge counts as longer.
-TIED_COST = 1e-12  # A variable with a reduced cost this small may move when a tie is broken.
 TIED_STEP = 1e-12  # A variable this near its bound is on it, and a step may take one this far beyond.
 FEASIBLE = 1e-10  # A variable further beyond its bound, relative to 1 + |bound|, is infeasible.
 INFEASIBLE = 1e-6  # A program is called infeasible only if some variable must be this far out.

@@ -15,12 +15,13 @@ from sdfrontier.molp.arithmetic import (
     like,
     normalised,
     null_vector,
+    plain,
     rational,
     sizes,
     zeros,
 )
 from sdfrontier.molp.lp.program import Infeasible, Oracle, Questions, Trouble
-from sdfrontier.molp.tolerances import MOST_ON_PLANE
+from sdfrontier.molp.tolerances import BADLY_SCALED, NEGLIGIBLE
 from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.runtime.run import Cancelled
 
@@ -35,7 +36,7 @@ def benson(setting: Setting) -> Image:
 
     Without an epsilon any c inside the cone will do, and a well-scaled one is taken.
     """
-    along = setting.parameter if setting.epsilon else setting.cone.sum(axis=0)
+    along = setting.parameter if setting.epsilon else plain(setting.cone).sum(axis=0)
     size = np.abs(along).max()
     dual = dual_program(setting.oracle.program, setting.cone, along / size)
     oracle = setting.tools.oracle(dual.program)
@@ -46,7 +47,7 @@ def benson(setting: Setting) -> Image:
         return setting.without_vertices("totally_unbounded")
     if len(given) <= len(along):
         return setting.without_vertices("no_vertex")
-    allowance = given[0] * size * rational(given, setting.epsilon)
+    allowance = plain(given[0]) * size * rational(given, setting.epsilon)
     refinement = Refinement(setting.tools, oracle, given, tiebreak, allowance)
     with suppress(Cancelled):
         refinement.survey(np.zeros(0, np.int64))
@@ -61,7 +62,7 @@ def benson(setting: Setting) -> Image:
 
 def _first_halfspaces(setting: Setting, oracle: Oracle, tiebreak: Floats) -> tuple[Scalars, Scalars]:
     """The face at infinity and supporting halfspaces that leave no line, or too few if the image holds one."""
-    rows, solutions = oracle.program.offset[None].copy(), zeros(setting.point, 1, oracle.program.shape[1])
+    rows, solutions = zeros(setting.point, 1, len(tiebreak)), zeros(setting.units, 1, oracle.program.shape[1])
     rows[0, -1] += 1
     while len(rows) < len(setting.point):
         line = null_vector(normalised(rows))
@@ -69,11 +70,11 @@ def _first_halfspaces(setting: Setting, oracle: Oracle, tiebreak: Floats) -> tup
         answers = oracle.ask(Questions(np.array([line, -line]), tiebreak, setting.tools.tolerance))
         if not answers.bounded.all():
             raise Trouble("the dual of a feasible program is unbounded")
-        slopes = np.abs(answers.generators @ line) / sizes(answers.generators)
+        slopes = np.abs(plain(answers.generators) @ line) / sizes(answers.generators)
         best = slopes.argmax()
-        if slopes[best] <= setting.tools.tolerance:
+        if slopes[best] <= (0 if is_exact(line) else NEGLIGIBLE):
             break
-        if setting.tools.tolerance and slopes[best] < MOST_ON_PLANE:
+        if not is_exact(line) and slopes[best] < BADLY_SCALED:
             raise Trouble("the image nearly holds a line")
         rows, solutions = (
             np.vstack([rows, answers.generators[best]]),
@@ -99,14 +100,16 @@ def _image(setting: Setting, dual: DualProgram, found: Findings, stretch: float)
         generators[~is_point], preimages[~is_point] = _on_rays(
             lifted(outline.rays[~is_point, :-1]), generators[~is_point], preimages[~is_point]
         )
+        if not setting.epsilon:
+            generators[is_point] = outline.rays[is_point] / outline.rays[is_point, -1:]
         structure = outline.incidence.selected(np.append(facets, 0), np.arange(len(is_point)))
     else:
         answers = np.arange(len(found.queries))
         generators, preimages = _attained(
             setting, dual, found, answers, found.queries[:, -1] > setting.tools.tolerance
         )
-        useful = np.abs(generators).max(axis=1) > setting.tools.tolerance
-        generators = np.vstack([generators[useful], setting.point, lifted(setting.cone)])
+        useful = as_floats(np.abs(generators).max(axis=1)) > BADLY_SCALED
+        generators = np.vstack([generators[useful], plain(setting.point), lifted(plain(setting.cone))])
         rest = zeros(preimages, len(setting.cone), preimages.shape[1])
         preimages, structure = np.vstack([preimages[useful], setting.preimage, rest]), None
     distances = outline.shortfalls[is_point] / as_floats(outline.rays[is_point, -1])
@@ -119,7 +122,7 @@ def _image(setting: Setting, dual: DualProgram, found: Findings, stretch: float)
         dual.duals(found.solutions[facets]),
         structure,
         inf if outline.shortfalls[~is_point].any() else float(distances.max() * stretch),
-        found.margins,
+        found.margin,
     )
 
 
@@ -130,7 +133,7 @@ def _attained(
     queries = found.queries[answers]
     preimages = dual.preimages(queries, found.multipliers[answers])
     preimages[is_point] /= queries[is_point, -1:]
-    generators = preimages @ setting.oracle.program.image.T
+    generators = preimages @ plain(setting.oracle.program.image).T
     generators[is_point, -1] += 1
     return generators, preimages
 
@@ -138,7 +141,7 @@ def _attained(
 def _on_rays(rays: Scalars, images: Scalars, preimages: Scalars) -> tuple[Scalars, Scalars]:
     """An extreme direction's x has a multiple of it as its image. If that is 0, it is one of the cone's."""
     shares = (images * rays).sum(axis=1) / (rays * rays).sum(axis=1)
-    own = shares > (0 if is_exact(rays) else MOST_ON_PLANE)
+    own = shares > (0 if is_exact(rays) else BADLY_SCALED)
     preimages[own] /= shares[own, None]
     preimages[~own] *= 0
     return rays, preimages

@@ -55,9 +55,9 @@ def _image(setting: Setting, found: Findings) -> Image:
     if np.bincount(incidence.members).max() == len(outline.rays) or not is_facet.any():
         status = "no_vertex" if is_facet.any() else "totally_unbounded"
         if found.is_finished:
-            return setting.without_vertices(status)._replace(margins=found.margins)
+            return setting.without_vertices(status)._replace(margin=found.margin)
         members = np.unique(incidence.members)
-    given = np.vstack([setting.preimage, zeros(setting.point, len(setting.cone), len(setting.preimage))])
+    given = np.vstack([setting.preimage, zeros(setting.units, len(setting.cone), len(setting.preimage))])
     generators, preimages = found.constraints[members], np.vstack([given, found.solutions])[members]
     if found.is_finished:
         if (~is_facet).sum() != 1:
@@ -67,7 +67,8 @@ def _image(setting: Setting, found: Findings) -> Image:
     else:
         proofs, structure = np.flatnonzero(found.bounded & (found.queries[:, :-1] != 0).any(axis=1)), None
     halfspaces = found.queries[proofs]
-    halfspaces[:, -1] = -(halfspaces[:, :-1] * found.generators[proofs, :-1]).sum(axis=1)
+    if setting.epsilon or not found.is_finished:
+        halfspaces[:, -1] = -(halfspaces[:, :-1] * found.generators[proofs, :-1]).sum(axis=1)
     return Image(
         "optimal" if found.is_finished else "incomplete",
         setting.units,
@@ -77,7 +78,7 @@ def _image(setting: Setting, found: Findings) -> Image:
         found.multipliers[proofs],
         structure,
         _gap(setting, found, is_facet),
-        found.margins,
+        found.margin,
     )
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, sums_by, zeros
+from sdfrontier.molp.arithmetic import Scalars, plain, sums_of_products, zeros
 from sdfrontier.molp.lp.program import Program
 from sdfrontier.numerics.arrays import Bools, Ints
 
@@ -43,16 +43,10 @@ def dual_program(primal: Program, cone: Scalars, parameter: Scalars) -> DualProg
     anchors = np.where(has_lower, lower, upper)[:n]
     below, above = np.flatnonzero(has_lower[n:]), np.flatnonzero((has_upper & ~is_fixed)[n:])
     boxed = np.flatnonzero((has_lower & has_upper & ~is_fixed)[:n])
-    activities = sums_by(primal.rows, primal.values * anchors[primal.columns], m)
-    proved = [
-        primal.image[:-1] @ anchors,
-        (lower[n:] - activities)[below],
-        (upper[n:] - activities)[above],
-        (lower - upper)[boxed],
-    ]
-    image = zeros(model, q + 1, sum(map(len, proved)))
+    proved = _proved(primal, anchors, below, above, boxed)
+    image = zeros(model, q + 1, len(proved))
     image[np.arange(q), np.arange(q)] += 1
-    image[-1] = -np.concatenate(proved)
+    image[-1] = -proved
     free, cone_rows = np.zeros(q, dtype=bool), np.ones(len(cone), dtype=bool)
     at_least = [free, ~is_fixed[n + below], above < 0, boxed >= 0, ((has_lower | ~has_upper) & ~is_fixed)[:n]]
     at_most = [free, below < 0, above >= 0, boxed < 0, ~has_lower[:n]]
@@ -62,8 +56,19 @@ def dual_program(primal: Program, cone: Scalars, parameter: Scalars) -> DualProg
     bounds = zeros(model, *finite.shape)
     bounds[:, -1] += 1
     entries = _entries(primal, np.vstack([primal.image[:-1].T, cone, parameter]).T, below, above, boxed)
-    program = Program(*entries, bounds, finite, image, zeros(model, q + 1))
-    return DualProgram(program, anchors, np.concatenate([below, above]), m)
+    program = Program(*entries, bounds, finite, image, zeros(parameter, q + 1))
+    return DualProgram(program, plain(anchors), np.concatenate([below, above]), m)
+
+
+def _proved(primal: Program, anchors: Scalars, below: Ints, above: Ints, boxed: Ints) -> Scalars:
+    """What a unit of each variable adds to b."""
+    (m, n), q, (lower, upper) = primal.shape, len(primal.image) - 1, primal.bounds
+    of_weights = sums_of_products(np.arange(q).repeat(n), primal.image[:-1].ravel(), np.tile(anchors, q), q)
+    activities = sums_of_products(primal.rows, primal.values, anchors[primal.columns], m)
+    tops = np.concatenate([lower[n + below], upper[n + above], lower[boxed]])
+    terms = np.concatenate([tops, -activities[below], -activities[above], -upper[boxed]])
+    ones, twice = zeros(terms, len(terms)) + 1, np.tile(np.arange(len(tops)), 2)
+    return np.concatenate([of_weights, sums_of_products(twice, terms, ones, len(tops))])
 
 
 def _entries(

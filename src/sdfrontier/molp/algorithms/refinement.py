@@ -5,11 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.molp.algorithms.setting import Tools
-from sdfrontier.molp.arithmetic import Scalars, as_floats, normalised, sizes
+from sdfrontier.molp.arithmetic import Scalars, as_floats, normalised, plain
 from sdfrontier.molp.enumerators.essential import essential_constraints
 from sdfrontier.molp.enumerators.interface import NONE, Outline, Pending
 from sdfrontier.molp.lp.program import Answers, Oracle, Questions, Trouble
+from sdfrontier.molp.tolerances import CLEAR_RATIO
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
+
+SURVEYED = 1024  # The most first rays that are solved at once.
+
+
+class Doubt(Trouble):
+    """Some product is too near the tolerance for its sign to be trusted."""
 
 
 class Findings(NamedTuple):
@@ -24,7 +31,7 @@ class Findings(NamedTuple):
     bounded: Bools
     multipliers: Scalars
     is_finished: bool
-    margins: tuple[float, float]
+    margin: float  # The smallest product that was not taken for 0.
 
 
 class Refinement:
@@ -38,18 +45,18 @@ class Refinement:
         self, tools: Tools, oracle: Oracle, given: Scalars, tiebreak: Floats, allowance: Scalars
     ) -> None:
         self._oracle, self._enumerator = oracle, tools.enumerator(normalised(given))
+        self._least_margin, given = tools.least_margin, plain(given)
         self._questions = Questions(given[:0], tiebreak, tools.tolerance, allowance)
-        self._constraints, self._solutions = [given], [oracle.program.image[:0]]
-        self._answers = [
-            (given[:0], given[:0], np.zeros(0, dtype=bool), np.zeros((0, oracle.program.shape[0])))
-        ]
+        self._constraints, self._solutions = [given], [plain(oracle.program.image[:0])]
+        self._answers = [(given[:0], given[:0], np.zeros(0, bool), np.zeros((0, oracle.program.shape[0])))]
         self._tickets = np.full(len(given) + 1, NONE)  # One for each constraint, and the last for NONE.
-        self._count, self._margins, self._is_finished = 0, (0.0, 1.0), False
+        self._no_allowance = allowance * 0 if allowance.any() else None
+        self._count, self._is_finished = 0, False
 
     def survey(self, tickets: Ints) -> None:
         """Solve the program of every first ray, so that all later rays inherit bounds on their shortfalls."""
-        pending = self._enumerator.pending()
-        hints = np.tile(tickets, (len(pending.rays), 1))
+        pending = self._enumerator.pending(SURVEYED)
+        hints = tickets[None].repeat(len(pending.rays), axis=0)
         questions = self._questions._replace(queries=pending.rays, allowance=None, hints=hints)
         self._use(pending, self._oracle.ask(questions))
 
@@ -64,19 +71,17 @@ class Refinement:
 
     def finish(self) -> None:
         """Ask about rays, and cut off those that fall short, until none is left."""
-        run = self._oracle.run
-        while len((pending := self._enumerator.pending()).names):
+        run, oracle = self._oracle.run, self._oracle
+        while len((pending := self._enumerator.pending(oracle.batch_size)).names):
             run.check()
-            questions = self._questions._replace(
-                queries=pending.rays, hints=self._tickets[pending.constraints]
-            )
-            self._use(pending, self._oracle.ask(questions))
+            hints = self._tickets[pending.constraints]
+            self._use(pending, oracle.ask(self._questions._replace(queries=pending.rays, hints=hints)))
             run.progress(f"{self._count:,} programs solved, {len(self._tickets) - 1:,} cuts")
         self._is_finished = True
 
     def findings(self) -> Findings:
         """What has been established so far."""
-        outline, (zero, nonzero) = self._enumerator.outline(), self._enumerator.margins()
+        outline = self._enumerator.outline()
         queries, generators, bounded, multipliers = map(np.concatenate, zip(*self._answers, strict=True))
         return Findings(
             outline,
@@ -88,36 +93,33 @@ class Refinement:
             bounded,
             multipliers,
             self._is_finished,
-            (max(zero, self._margins[0]), min(nonzero, self._margins[1])),
+            self._enumerator.margins()[1],
         )
 
     def _use(self, pending: Pending, answers: Answers) -> None:
-        queries, names, tolerance = (
-            pending.rays[answers.asked],
-            pending.names[answers.asked],
-            self._questions.tolerance,
-        )
-        shortfalls, size = -(queries * answers.generators).sum(axis=1), sizes(answers.generators)
-        excess = (shortfalls - queries @ self._questions.allowance * answers.bounded.astype(int)) / size
-        cuts = answers.is_cut & (excess > tolerance)
-        if not (cuts | answers.bounded).all():
-            raise Trouble("an unbounded program gave no clear direction")
-        relative = as_floats(shortfalls / size)
-        is_zero = relative <= tolerance
-        zero, nonzero = relative.max(where=is_zero, initial=0.0), relative.min(where=~is_zero, initial=1.0)
-        self._margins = max(zero, self._margins[0]), min(nonzero, self._margins[1])
-        bounds = np.where(answers.bounded, np.where(is_zero, 0.0, as_floats(shortfalls)), np.inf)
-        self._enumerator.record(names, bounds, np.where(cuts, NONE, self._count + np.arange(len(names))))
+        queries, names, questions = pending.rays[answers.asked], pending.names[answers.asked], self._questions
+        generators, unbounded = plain(answers.generators), ~answers.bounded
+        cuts = is_short = answers.is_cut & questions.are_cuts(queries, generators) | unbounded
+        if self._no_allowance is not None:
+            is_short = questions._replace(allowance=self._no_allowance).are_cuts(queries, generators)
+        shortfalls = np.where(is_short, -as_floats((queries * generators).sum(axis=1)), 0.0)
+        shortfalls[unbounded] = np.inf
+        self._enumerator.record(names, shortfalls, np.where(cuts, NONE, self._count + np.arange(len(names))))
         self._log(queries, answers)
         self._cut(answers, cuts, names)
 
     def _log(self, queries: Scalars, answers: Answers) -> None:
-        self._answers.append((queries, answers.generators, answers.bounded, answers.multipliers))
+        self._answers.append((queries, plain(answers.generators), answers.bounded, answers.multipliers))
         self._count += len(queries)
 
     def _cut(self, answers: Answers, cuts: Bools, seeds: Ints) -> None:
-        if cuts.any():
-            self._constraints.append(answers.generators[cuts])
-            self._solutions.append(answers.solutions[cuts[answers.is_cut]])
-            self._tickets = np.concatenate([self._tickets[:-1], answers.tickets[cuts], [NONE]])
-            self._enumerator.cut(normalised(self._constraints[-1]), seeds[cuts])
+        if not cuts.any():
+            return
+        generators = answers.generators[cuts]
+        self._constraints.append(plain(generators))
+        self._solutions.append(answers.solutions[cuts[answers.is_cut]])
+        self._tickets = np.concatenate([self._tickets[:-1], answers.tickets[cuts], [NONE]])
+        self._enumerator.cut(normalised(generators), seeds[cuts])
+        zero, nonzero = self._enumerator.margins()
+        if nonzero <= max(CLEAR_RATIO * zero, self._least_margin):
+            raise Doubt

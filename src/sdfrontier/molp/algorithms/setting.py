@@ -22,6 +22,7 @@ class Tools(NamedTuple):
     oracle: Callable[[Program], Oracle]
     enumerator: Callable[[Scalars], Enumerator]
     tolerance: float
+    least_margin: float = 0.0  # A nonzero product below this ends the run in Doubt.
 
 
 class Image(NamedTuple):
@@ -35,7 +36,7 @@ class Image(NamedTuple):
     duals: Scalars
     incidence: Incidence | None = None  # Halfspaces, and last the face at infinity, by generators.
     gap: float = inf
-    margins: tuple[float, float] = (0.0, 1.0)  # As `Enumerator.margins`.
+    margin: float = 1.0  # The smallest product that was not taken for 0.
 
 
 class Setting(NamedTuple):
@@ -56,7 +57,7 @@ class Setting(NamedTuple):
     def without_vertices(self, status: Status) -> Image:
         """The answer for an image that holds a line."""
         (m, n), d = self.oracle.program.shape, len(self.point)
-        return Image(status, self.units, *(zeros(self.point, 0, width) for width in (d, n, d, m)), gap=0.0)
+        return Image(status, self.units, *(zeros(self.units, 0, width) for width in (d, n, d, m)), gap=0.0)
 
     def in_own_units(self, guess: Image) -> tuple[Floats, Floats]:
         """The generators and the halfspaces of a guess."""
@@ -89,7 +90,8 @@ def set_up(standard: Standard, tools: Tools, epsilon: float, guess: Image | None
     units = like(image, _powers_of_two(np.where(telling > 0, medians, largest)))
     oracle.retarget(np.vstack([image[:-1] / units[:, None], image[-1:]]))
     cone, normals = normalised(standard.cone / units), normalised(standard.normals * units)
-    point = oracle.program.image @ points[-1] + oracle.program.offset
+    point = answers.generators[answers.bounded][-1]
+    point[:-1] *= like(image, largest) / units
     parameter = standard.parameter / units
     return Setting(
         tools, oracle, units, cone, normals, parameter, epsilon, point, points[-1], answers.tickets, guess

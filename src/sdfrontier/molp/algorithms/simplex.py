@@ -14,7 +14,7 @@ from sdfrontier.molp.enumerators.incremental import IncrementalEnumerator
 from sdfrontier.molp.enumerators.interface import Outline
 from sdfrontier.molp.lp.compiled import CompiledOracle
 from sdfrontier.molp.lp.program import Answers, Questions, Trouble
-from sdfrontier.molp.tolerances import ON_PLANE, SAME_ROW
+from sdfrontier.molp.tolerances import COARSE, FINE, SAME_ROW
 from sdfrontier.numerics.arrays import Floats, Ints
 
 BASES_PER_OFFER = 256
@@ -59,9 +59,9 @@ def _start(setting: Setting, oracle: CompiledOracle) -> Iterator[tuple[Floats, F
     directions = setting.cone
     while True:
         oracle.run.check()
-        outline = IncrementalEnumerator(directions, ON_PLANE, oracle.run).outline()
+        outline = IncrementalEnumerator(directions, COARSE, oracle.run).outline()
         weight = normalised(generic(len(outline.rays))[None] @ outline.rays)[0]
-        if (directions @ weight).min() <= ON_PLANE:
+        if (directions.real @ weight).min() <= COARSE:
             return
         answers = _pivot(oracle, weight, generic(len(weight)), setting.tickets)
         if answers.bounded[0]:
@@ -72,15 +72,15 @@ def _start(setting: Setting, oracle: CompiledOracle) -> Iterator[tuple[Floats, F
 
 def _pivot(oracle: CompiledOracle, weight: Floats, outward: Floats, tickets: Ints) -> Answers:
     """Go to the basis that is optimal just beyond `weight`, in the direction `outward`."""
-    return oracle.ask(Questions(lifted(weight)[None], lifted(outward), ON_PLANE, None, tickets[None]))
+    return oracle.ask(Questions(lifted(weight)[None], lifted(outward), FINE, None, tickets[None]))
 
 
 def _new_walls(setting: Setting, oracle: CompiledOracle, seen: set[bytes]) -> Iterator[tuple[Floats, Floats]]:
     """The middle and the outward normal of each wall of the current region that has not been crossed."""
     edges = oracle.edges()[:, :-1]
-    edges = edges[(edges @ setting.normals.T).min(axis=1) < -ON_PLANE]
+    edges = edges[(edges @ setting.normals.T).min(axis=1) < -COARSE]
     rows = np.vstack([setting.cone, normalised(edges)])
-    region = IncrementalEnumerator(setting.cone, ON_PLANE, oracle.run)
+    region = IncrementalEnumerator(setting.cone, COARSE, oracle.run)
     region.cut(rows[len(setting.cone) :], np.full(len(edges), -1))
     outline: Outline = region.outline()
     if not _is_new(outline.rays.sum(axis=0), seen):
@@ -88,7 +88,7 @@ def _new_walls(setting: Setting, oracle: CompiledOracle, seen: set[bytes]) -> It
     middles = outline.incidence.sums(outline.rays)
     for wall in essential_constraints(outline.incidence):
         if wall >= len(setting.cone) and _is_new(middles[wall], seen):
-            yield middles[wall] / np.abs(middles[wall]).max(), -rows[wall]
+            yield middles[wall] / np.abs(middles[wall]).max(), -rows[wall].real
 
 
 def _is_new(middle: Floats, seen: set[bytes]) -> bool:

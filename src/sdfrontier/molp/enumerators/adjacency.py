@@ -11,6 +11,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
+from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.enumerators.cone import (
     ALIVE,
     END,
@@ -30,7 +31,7 @@ from sdfrontier.molp.enumerators.cone import (
     intersect,
     product,
 )
-from sdfrontier.numerics.arrays import Floats, Numbers
+from sdfrontier.numerics.arrays import Numbers
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 
 LIST_COST = 2  # Of a ray in a constraint's list, against one in a scan of all signatures.
@@ -43,17 +44,17 @@ def _ones(_: Any, word: Any) -> Any:
 
 
 @subkernel
-def classify(cone: Cone, ray: int, value: float, tolerance: float) -> None:
+def classify(cone: Cone, ray: int, constraint: Doubles, tolerance: float) -> None:
     """Note a ray's product with the current constraint, and on which side that puts it."""
-    counters = cone.counters
-    cone.facts[ray, VISIT], cone.products[ray] = counters[VISITS], value
-    if abs(value) <= tolerance:
-        cone.products[ray], cone.margins[0] = 0.0, max(cone.margins[0], abs(value))
+    counters, value = cone.counters, product(cone.rays, ray, constraint)
+    cone.facts[ray, VISIT], cone.products[ray], size = counters[VISITS], value, abs(value.real)
+    if size <= tolerance:
+        cone.products[ray], cone.margins[0] = 0j, max(cone.margins[0], size)
         cone.touched[counters[TOUCHED]] = ray
         counters[TOUCHED] += 1
         return
-    cone.margins[1] = min(cone.margins[1], abs(value))
-    if value < 0.0:
+    cone.margins[1] = min(cone.margins[1], size)
+    if value.real < 0.0:
         cone.removed[counters[REMOVED]] = ray
         counters[REMOVED] += 1
 
@@ -137,7 +138,7 @@ def _are_neighbours(cone: Cone, scratch: Scratch, ray: int, other: int, count: i
 
 @lean_kernel
 def find_edges(
-    cone: Cone, scratch: Scratch, constraint: Floats, tolerance: float, start: int, stop: int
+    cone: Cone, scratch: Scratch, constraint: Doubles, tolerance: float, start: int, stop: int
 ) -> int:
     """List the crossed edges of removed[start:stop], which grows as further rays are met.
 
@@ -149,8 +150,8 @@ def find_edges(
         count = _candidates(cone, scratch, ray)
         for other in scratch.candidates[:count]:
             if facts[other, VISIT] != cone.counters[VISITS]:
-                classify(cone, other, product(cone.rays, other, constraint), tolerance)
-            if cone.products[other] > 0.0 and _are_neighbours(cone, scratch, ray, other, count):
+                classify(cone, other, constraint, tolerance)
+            if cone.products[other].real > 0.0 and _are_neighbours(cone, scratch, ray, other, count):
                 if edges < len(scratch.edges):
                     scratch.edges[edges, 0], scratch.edges[edges, 1] = other, ray
                 edges += 1

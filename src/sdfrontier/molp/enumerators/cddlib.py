@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, as_fractions, as_rationals, is_exact, normalised
+from sdfrontier.molp.arithmetic import Scalars, as_fractions, as_rationals, is_exact, normalised, plain
 from sdfrontier.molp.enumerators import cdd_call
 from sdfrontier.molp.enumerators.interface import NONE, Enumerator, Outline, Pending
 from sdfrontier.molp.incidence import Incidence
@@ -28,17 +28,15 @@ class CddEnumerator(Enumerator):
     A ray is recognised in the next round by the old constraints that it lies on.
     """
 
-    batch_size = 1 << 30
-
     def __init__(self, constraints: Scalars, tolerance: float, run: Run) -> None:
         self._tolerance, self._run = tolerance, run
-        self._constraints = constraints[:0]
+        self._constraints = plain(constraints[:0])
         self._on: list[frozenset[int]] = []
         self._witnesses, self._shortfalls = np.zeros(0, np.int64), np.zeros(0)
         self._margins = (0.0, 1.0)
         self.cut(constraints, np.full(len(constraints), NONE))
 
-    def pending(self) -> Pending:
+    def pending(self, most: int) -> Pending:
         names = np.flatnonzero(self._witnesses == NONE)
         return Pending(names, self._rays[names], np.empty((len(names), 0), np.int64))
 
@@ -49,7 +47,7 @@ class CddEnumerator(Enumerator):
         if not len(constraints):
             return
         old, known = len(self._constraints), {on: name for name, on in enumerate(self._on)}
-        self._constraints = np.vstack([self._constraints, constraints])
+        self._constraints = np.vstack([self._constraints, plain(constraints)])
         self._rays, self._on = self._enumerate()
         names = np.array([known.get(frozenset(k for k in on if k < old), NONE) for on in self._on], np.int64)
         if not is_exact(constraints) and np.isin(seeds[seeds != NONE], names).any():

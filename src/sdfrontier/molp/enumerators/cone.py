@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdfrontier.molp.doubled import Doubles, add_product, tidy
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers, Words
 from sdfrontier.runtime.jit import subkernel
 
@@ -19,7 +20,7 @@ class Cone(NamedTuple):
     A constraint has the rays lists[FIRST:LAST], with room up to LIMIT; ALIVE of them are not gone.
     """
 
-    rays: Floats
+    rays: Doubles
     shortfalls: Floats
     signatures: Words  # A bit set of each ray's constraints, modulo 64; 0 for a ray that is gone.
     facts: Ints
@@ -27,7 +28,7 @@ class Cone(NamedTuple):
     lists: Numbers
     counters: Ints
     margins: Floats  # The largest product taken for 0, and the smallest that was not.
-    products: Floats  # With the current constraint, for the rays that its cut has visited.
+    products: Doubles  # With the current constraint, for the rays that its cut has visited.
     removed: Ints  # The rays that the current cut removes,
     touched: Ints  # and those on its hyperplane.
 
@@ -45,7 +46,7 @@ class Scratch(NamedTuple):
 def empty_cone(d: int, rays: int, constraints: int, entries: int) -> Cone:
     """A cone with room for so many rays, constraints and entries of lists."""
     return Cone(
-        rays=np.empty((rays, d)),
+        rays=np.empty((rays, d), np.complex128),
         shortfalls=np.empty(rays),
         signatures=np.empty(rays, np.uint64),
         facts=np.empty((rays, 5), np.int64),
@@ -53,7 +54,7 @@ def empty_cone(d: int, rays: int, constraints: int, entries: int) -> Cone:
         lists=np.empty(entries, np.int32),
         counters=np.zeros(6, np.int64),
         margins=np.array([0.0, 1.0]),
-        products=np.empty(rays),
+        products=np.empty(rays, np.complex128),
         removed=np.empty(rays, np.int64),
         touched=np.empty(rays, np.int64),
     )
@@ -72,12 +73,26 @@ def scratch_for(cone: Cone) -> Scratch:
 
 
 @subkernel
-def product(rays: Floats, ray: int, constraint: Floats) -> float:
+def product(rays: Doubles, ray: int, constraint: Doubles) -> complex:
     """rays[ray]·constraint."""
-    total = 0.0
+    total = 0j
     for k in range(len(constraint)):
-        total += rays[ray, k] * constraint[k]
-    return total
+        total = add_product(total, rays[ray, k], constraint[k])
+    return tidy(total)
+
+
+@subkernel
+def combine(rays: Doubles, new: int, first: int, of_first: complex, second: int, of_second: complex) -> float:
+    """Make rays[new] a normalised combination of two rays. Returns the size that it was divided by."""
+    size = 0.0
+    for k in range(rays.shape[1]):
+        rays[new, k] = tidy(
+            add_product(add_product(0j, of_first, rays[first, k]), of_second, rays[second, k])
+        )
+        size = max(size, abs(rays[new, k].real))
+    for k in range(rays.shape[1]):
+        rays[new, k] = tidy(add_product(0j, rays[new, k], complex(1.0 / size, 0.0)))
+    return size
 
 
 @subkernel

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.enumerators.adjacency import classify, find_edges
 from sdfrontier.molp.enumerators.cone import (
     ALIVE,
@@ -24,11 +25,11 @@ from sdfrontier.molp.enumerators.cone import (
     Cone,
     Scratch,
     bit,
+    combine,
     intersect,
-    product,
 )
 from sdfrontier.molp.enumerators.interface import NONE
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.arrays import Ints
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 
 DONE, NO_ROOM, LARGE, PAUSED, CONTRADICTION = range(5)
@@ -36,13 +37,13 @@ SCAN_LIMIT = 2000  # Up to this many rays, a constraint whose seed is gone is tr
 
 
 @lean_kernel
-def begin(cone: Cone, constraint: Floats, seed: int, tolerance: float) -> None:
+def begin(cone: Cone, constraint: Doubles, seed: int, tolerance: float) -> None:
     """Start a cut by classifying its seed, or all rays if the seed is NONE."""
     cone.counters[VISITS] += 1
     cone.counters[REMOVED] = cone.counters[TOUCHED] = 0
     for ray in range(cone.counters[RAYS]) if seed == NONE else range(seed, seed + 1):
         if cone.facts[ray, WITNESS] != GONE:
-            classify(cone, ray, product(cone.rays, ray, constraint), tolerance)
+            classify(cone, ray, constraint, tolerance)
 
 
 @subkernel
@@ -109,14 +110,10 @@ def enrol(cone: Cone, ray: int, constraint: int) -> None:
 @subkernel
 def _create(cone: Cone, kept: int, removed: int) -> None:
     """The ray where an edge meets the hyperplane."""
-    rays, facts, new = cone.rays, cone.facts, cone.counters[RAYS]
-    of_kept, of_removed, size = -cone.products[removed], cone.products[kept], 0.0
-    for k in range(rays.shape[1]):
-        rays[new, k] = of_kept * rays[kept, k] + of_removed * rays[removed, k]
-        size = max(size, abs(rays[new, k]))
-    for k in range(rays.shape[1]):
-        rays[new, k] /= size
-    cone.shortfalls[new] = (of_kept * cone.shortfalls[kept] + of_removed * cone.shortfalls[removed]) / size
+    facts, new, shortfalls = cone.facts, cone.counters[RAYS], cone.shortfalls
+    of_kept, of_removed = -cone.products[removed], cone.products[kept]
+    size = combine(cone.rays, new, kept, of_kept, removed, of_removed)
+    shortfalls[new] = (of_kept.real * shortfalls[kept] + of_removed.real * shortfalls[removed]) / size
     facts[new, NAME], facts[new, WITNESS], facts[new, VISIT] = cone.counters[NAMES], NONE, 0
     cone.signatures[new] = 0
     for constraint in cone.lists[facts[new, START] : facts[new, END]]:
@@ -149,7 +146,7 @@ def commit(cone: Cone, number: int, edges: Ints) -> bool:
 
 @lean_kernel
 def cut_in_turn(
-    cone: Cone, scratch: Scratch, constraints: Floats, seeds: Ints, number: int, tolerance: float, large: int
+    cone: Cone, scratch: Scratch, constraints: Doubles, seeds: Ints, number: int, tolerance: float, large: int
 ) -> tuple[int, int]:
     """Make the cuts until one cannot be made here. Returns their number, and why it stopped.
 

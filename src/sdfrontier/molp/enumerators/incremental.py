@@ -4,7 +4,8 @@ from itertools import zip_longest
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, independent_rows, inverse, normalised
+from sdfrontier.molp.arithmetic import Scalars, independent_rows
+from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.enumerators import cutting
 from sdfrontier.molp.enumerators.adjacency import find_edges
 from sdfrontier.molp.enumerators.cone import (
@@ -22,10 +23,9 @@ from sdfrontier.molp.enumerators.cone import (
     scratch_for,
 )
 from sdfrontier.molp.enumerators.interface import NONE, Enumerator, Outline, Pending
-from sdfrontier.molp.enumerators.upkeep import build_rosters, gather, list_pending, locate
+from sdfrontier.molp.enumerators.upkeep import build_rosters, eliminate, gather, list_pending, locate
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.lp.program import Trouble
-from sdfrontier.molp.tolerances import ROUNDING
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers
 from sdfrontier.runtime.run import Cancelled, Run
 
@@ -33,19 +33,19 @@ LARGE_CUT = 500  # A cut that removes more rays is shared among the threads, so 
 CHECKED_BYTES = 1e7  # Larger arrays are cleared with the memory limit first.
 LEAST_ROOM = 256
 HINTS = 8
-OLDEST_EVERY = 1
+OLDEST_AFTER = 2048  # So many of the newest rays, whose starts are at hand, precede a batch of the oldest.
 
 
 class IncrementalEnumerator(Enumerator):
     """The double description method, one cut at a time."""
 
-    batch_size = 512
-
-    def __init__(self, constraints: Floats, tolerance: float, run: Run) -> None:
-        self._tolerance, self._run, self._batches = tolerance, run, 0
+    def __init__(self, constraints: Doubles, tolerance: float, run: Run) -> None:
+        self._tolerance, self._run, self._asked = tolerance, run, 0
         count, d = constraints.shape
         chosen = independent_rows(constraints)
-        rays = normalised(inverse(constraints[chosen]).T)
+        rays = np.eye(d, dtype=np.complex128)
+        if not eliminate(constraints[chosen], rays, tolerance):
+            raise Trouble("the first constraints are nearly dependent")
         facts = np.arange(d)[:, None] * [1, 0, d - 1, d - 1, 0] + [0, NONE, 0, d - 1, 0]
         others = np.nonzero(~np.eye(d, dtype=bool))[1].astype(np.int32)
         self._count, self._cone = (
@@ -53,24 +53,19 @@ class IncrementalEnumerator(Enumerator):
             empty_cone(d, LEAST_ROOM + d, LEAST_ROOM + count, 8 * d * (LEAST_ROOM + d)),
         )
         self._cone.counters[NAMES] = d
-        self._fill(rays * (np.abs(rays) > ROUNDING), np.full(d, np.inf), facts, others)
+        self._fill(rays, np.full(d, np.inf), facts, others)
         self._first_numbers = chosen
         if count > d:
             self._first_numbers = np.concatenate([chosen, np.setdiff1d(np.arange(count), chosen)])
             self.cut(constraints[self._first_numbers[d:]], np.full(count - d, NONE))
 
-    def pending(self) -> Pending:
-        chosen, constraints = (
-            np.empty(self.batch_size, np.int64),
-            np.empty((self.batch_size, HINTS), np.int64),
-        )
-        self._batches += 1
-        count = list_pending(
-            self._facts, self._cone.lists, self._batches % OLDEST_EVERY == 0, chosen, constraints
-        )
-        return Pending(
-            self._facts[chosen[:count], NAME], self._cone.rays[chosen[:count]], constraints[:count]
-        )
+    def pending(self, most: int) -> Pending:
+        chosen, constraints = np.empty(most, np.int64), np.empty((most, HINTS), np.int64)
+        self._asked += most
+        oldest, self._asked = self._asked > OLDEST_AFTER, self._asked % (OLDEST_AFTER + 1)
+        count = list_pending(self._facts, self._cone.lists, oldest, chosen, constraints)
+        chosen = chosen[:count]
+        return Pending(self._facts[chosen, NAME], self._cone.rays.real[chosen], constraints[:count])
 
     def record(self, names: Ints, shortfalls: Floats, witnesses: Ints) -> None:
         places = self._places(names)
@@ -116,7 +111,9 @@ class IncrementalEnumerator(Enumerator):
         incidence = Incidence(
             self._count, len(alive), numbers[constraints], np.arange(len(alive)).repeat(counts)
         )
-        return Outline(self._cone.rays[alive], facts[:, WITNESS], self._cone.shortfalls[alive], incidence)
+        return Outline(
+            self._cone.rays.real[alive], facts[:, WITNESS], self._cone.shortfalls[alive], incidence
+        )
 
     def margins(self) -> tuple[float, float]:
         return float(self._cone.margins[0]), float(self._cone.margins[1])
@@ -130,7 +127,7 @@ class IncrementalEnumerator(Enumerator):
         locate(self._facts, places)
         return places
 
-    def _cut_on_threads(self, constraint: Floats, number: int) -> None:
+    def _cut_on_threads(self, constraint: Doubles, number: int) -> None:
         while True:
             cutting.begin(self._cone, constraint, NONE, self._tolerance)
             scratches = [self._scratch, *(scratch_for(self._cone) for _ in range(1, self._run.workers))]
@@ -140,7 +137,7 @@ class IncrementalEnumerator(Enumerator):
                 return
             self._grow(sum(map(len, edges)))
 
-    def _edges(self, constraint: Floats, thread: int, scratch: Scratch) -> list[Ints]:
+    def _edges(self, constraint: Doubles, thread: int, scratch: Scratch) -> list[Ints]:
         """One thread's slices of the removed rays."""
         width, parts = LARGE_CUT // 8, []
         for start in range(thread * width, self._cone.counters[REMOVED], self._run.workers * width):
@@ -158,14 +155,14 @@ class IncrementalEnumerator(Enumerator):
         factor = 2 if len(alive) == len(self._facts) else 1
         rays = max(len(old.rays) * factor, 3 * (len(alive) + coming))
         entries = max(len(old.lists) * factor, 12 * int((facts[:, END] - facts[:, START]).sum() + coming * d))
-        size = 8 * rays * (d + 14) + 4 * entries
+        size = 8 * rays * (2 * d + 15) + 4 * entries
         if size > CHECKED_BYTES and not self._run.can_allocate(size):
             raise Cancelled
         self._cone = empty_cone(d, rays, len(old.rosters), entries)
         self._cone.counters[:], self._cone.margins[:] = old.counters, old.margins
         self._fill(old.rays[alive], old.shortfalls[alive], facts, old.lists)
 
-    def _fill(self, rays: Floats, shortfalls: Floats, facts: Ints, lists: Numbers) -> None:
+    def _fill(self, rays: Doubles, shortfalls: Floats, facts: Ints, lists: Numbers) -> None:
         cone, count = self._cone, len(rays)
         gather(facts, lists, cone.lists)
         cone.rays[:count], cone.shortfalls[:count], cone.facts[:count] = rays, shortfalls, facts

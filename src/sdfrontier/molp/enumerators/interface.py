@@ -36,11 +36,9 @@ class Enumerator(ABC):
     A new ray between two old ones inherits a bound from theirs, or has an infinite one.
     """
 
-    batch_size: int  # How many rays to ask about before cutting.
-
     @abstractmethod
-    def pending(self) -> Pending:
-        """At most `batch_size` rays without a witness; none only if all have one."""
+    def pending(self, most: int) -> Pending:
+        """Rays without a witness, none only if all have one. `most` is the number that the caller prefers."""
 
     @abstractmethod
     def record(self, names: Ints, shortfalls: Floats, witnesses: Ints) -> None:

@@ -43,8 +43,6 @@ class RationalEnumerator(Enumerator):
     A ray's name is its place. The places of rays that are gone are used again.
     """
 
-    batch_size = 64
-
     def __init__(self, constraints: Objects, poll: Callable[[], None] = lambda: None) -> None:
         count, d = constraints.shape
         chosen = independent_rows(constraints).tolist()
@@ -57,8 +55,8 @@ class RationalEnumerator(Enumerator):
         for number in sorted(set(range(count)) - set(chosen)):
             self._cut(constraints[number], number)
 
-    def pending(self) -> Pending:
-        names = [name for name, ray in self._rays.items() if ray.witness == NONE][: self.batch_size]
+    def pending(self, most: int) -> Pending:
+        names = [name for name, ray in self._rays.items() if ray.witness == NONE][:most]
         rays = np.array([self._rays[name].exact for name in names], dtype=object)
         return Pending(np.array(names, dtype=np.int64), rays, np.empty((len(names), 0), np.int64))
 

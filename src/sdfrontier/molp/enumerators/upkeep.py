@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.enumerators.cone import (
     COMING,
     END,
@@ -15,11 +16,37 @@ from sdfrontier.molp.enumerators.cone import (
     USED,
     WITNESS,
     Cone,
+    combine,
+    product,
 )
 from sdfrontier.molp.enumerators.cutting import enrol
 from sdfrontier.molp.enumerators.interface import NONE
 from sdfrontier.numerics.arrays import Ints, Numbers
 from sdfrontier.runtime.jit import lean_kernel
+
+
+@lean_kernel
+def eliminate(constraints: Doubles, rays: Doubles, tolerance: float) -> bool:
+    """Turn the unit vectors into the rays of a cone with d constraints, if those are independent.
+
+    Ray k then lies on all constraints but k.
+    """
+    d = len(rays)
+    for k in range(d):
+        best, pivot = k, 0j
+        for ray in range(k, d):
+            value = product(rays, ray, constraints[k])
+            best, pivot = (ray, value) if abs(value.real) > abs(pivot.real) else (best, pivot)
+        if abs(pivot.real) <= tolerance:
+            return False
+        for j in range(d):
+            chosen, rays[best, j] = rays[best, j], rays[k, j]
+            rays[k, j] = chosen if pivot.real > 0.0 else -chosen
+        for ray in range(d):
+            value = product(rays, ray, constraints[k])
+            if ray != k and value.real != 0.0:
+                combine(rays, ray, ray, pivot if pivot.real > 0.0 else -pivot, k, -value)
+    return True
 
 
 @lean_kernel

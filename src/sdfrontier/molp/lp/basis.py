@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.tolerances import NOISE, PIVOT
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.runtime.jit import subkernel, vector_kernel
@@ -25,6 +26,7 @@ class Matrix(NamedTuple):
     column_starts: Indices
     column_rows: Indices
     column_values: Floats
+    column_doubles: Doubles
     row_starts: Indices
     row_columns: Indices
     row_values: Floats

@@ -2,8 +2,11 @@
 
 from typing import NamedTuple
 
-from sdfrontier.molp.lp.basis import assign, dot, multiply
+from sdfrontier.molp.doubled import Doubles
+from sdfrontier.molp.lp.basis import assign, multiply
+from sdfrontier.molp.lp.polish import Polisher, polish
 from sdfrontier.molp.lp.primal import SOLVED, UNBOUNDED, Simplex, break_tie, minimise, reprice, set_costs
+from sdfrontier.molp.tolerances import NEGLIGIBLE, ROUNDING
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 
@@ -31,10 +34,11 @@ class Batch(NamedTuple):
     all_are_cuts: bool
     hints: Ints
     offset: Floats
+    polisher: Polisher
     counters: Ints
     cut_rows: Floats  # The normalised generators of the cuts.
     asked: Ints
-    generators: Floats
+    generators: Doubles
     bounded: Bools
     is_cut: Bools
     multipliers: Floats
@@ -78,50 +82,55 @@ def _is_answered(batch: Batch, query: Floats) -> bool:
         product = 0.0
         for k in range(len(query)):
             product += query[k] * batch.cut_rows[cut, k]
-        if product < -batch.tolerance:
+        if product < -batch.tolerance - NEGLIGIBLE:
             return True
     return False
 
 
 @subkernel
-def _generate(lp: Simplex, batch: Batch, bounded: bool, generator: Floats) -> float:
-    """Write the generator of the current point or direction, and return its size."""
-    if bounded:
-        multiply(lp.image, lp.point.x, lp.generator, lp.spare)
-    size = 0.0
+def _falls_short(lp: Simplex, batch: Batch, query: Floats, generator: Doubles) -> bool:
+    """Write the generator of the current point in plain floats, and apply `Questions.are_cuts`."""
+    multiply(lp.image, lp.point.x, lp.generator, lp.spare)
+    value, size = 0.0, 0.0
     for k in range(len(generator)):
-        generator[k] = lp.generator[k] + batch.offset[k] * bounded
-        size = max(size, abs(generator[k]))
-    return size
+        entry = lp.generator[k] + batch.offset[k]
+        value += query[k] * (entry + batch.allowance[k]) + ROUNDING * abs(query[k] * entry)
+        generator[k], size = entry, max(size, abs(entry))
+    return value < -batch.tolerance * size
+
+
+@subkernel
+def _keep_cut(lp: Simplex, shelf: Shelf, batch: Batch, bounded: bool, generator: Doubles) -> int:
+    """Write the solution and its generator in full, and save the basis. Returns its ticket."""
+    cut, size = batch.counters[CUTS], 0.0
+    polish(lp, batch.polisher, bounded, batch.offset, generator)
+    assign(batch.solutions[cut], 1.0, (lp.point.x if bounded else lp.direction)[: batch.solutions.shape[1]])
+    for entry in generator:
+        size = max(size, abs(entry.real))
+    for k in range(len(generator)):
+        batch.cut_rows[cut, k] = generator[k].real / size
+    ticket: int = shelf.writable[cut % len(shelf.writable)]
+    _copy_state(lp, shelf.own_floats, shelf.own_ints, shelf.floats[ticket], shelf.ints[ticket])
+    batch.counters[CUTS] += 1
+    return ticket
 
 
 @subkernel
 def _answer(lp: Simplex, shelf: Shelf, batch: Batch, query: Floats) -> int:
     """Solve one query, and write its answer."""
-    row, cut = batch.counters[ANSWERS], batch.counters[CUTS]
+    row = batch.counters[ANSWERS]
     status = minimise(lp, query, batch.tolerance, batch.multipliers[row])
-    if status not in (SOLVED, UNBOUNDED):
+    if status != SOLVED and status != UNBOUNDED:
         return status
     bounded, generator = status == SOLVED, batch.generators[row]
-    size = _generate(lp, batch, bounded, generator)
-    falls_short = dot(query, generator) + dot(query, batch.allowance) < -batch.tolerance * size
-    is_cut = batch.all_are_cuts or falls_short or not bounded
+    is_cut = batch.all_are_cuts or not bounded or _falls_short(lp, batch, query, generator)
     if is_cut and bounded:
         status = break_tie(lp, batch.tiebreak)
         if status != SOLVED:
             return status
-        size = _generate(lp, batch, bounded, generator)
     batch.asked[row], batch.bounded[row], batch.is_cut[row] = batch.counters[NEXT], bounded, is_cut
-    batch.tickets[row] = -1
-    if is_cut:
-        assign(
-            batch.solutions[cut], 1.0, (lp.point.x if bounded else lp.direction)[: batch.solutions.shape[1]]
-        )
-        assign(batch.cut_rows[cut], 1.0 / size, generator)
-        ticket = batch.tickets[row] = shelf.writable[cut % len(shelf.writable)]
-        _copy_state(lp, shelf.own_floats, shelf.own_ints, shelf.floats[ticket], shelf.ints[ticket])
+    batch.tickets[row] = _keep_cut(lp, shelf, batch, bounded, generator) if is_cut else -1
     batch.counters[ANSWERS] += 1
-    batch.counters[CUTS] += is_cut
     return SOLVED
 
 

@@ -3,9 +3,11 @@
 import numpy as np
 
 from sdfrontier.molp.arithmetic import Scalars
+from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.lp.basis import Basis, Matrix
 from sdfrontier.molp.lp.batch import ANSWERS, CUTS, NEXT, Batch, Shelf, price_image, work_through
 from sdfrontier.molp.lp.pivoting import Point
+from sdfrontier.molp.lp.polish import Polisher
 from sdfrontier.molp.lp.primal import EMPTY, FAILED, SOLVED, Simplex
 from sdfrontier.molp.lp.program import Answers, Infeasible, Oracle, Program, Questions, Trouble
 from sdfrontier.molp.lp.scaling import Scaled, scaled
@@ -16,6 +18,7 @@ from sdfrontier.runtime.run import Run
 DENSE_SHARE = 0.15  # From this share of nonzeros on, dense rows are the faster.
 SHELF_BYTES = 96e6
 SHELF_ROWS = (8, 4096)
+LARGEST_BATCH = 512
 WORK_PER_SLICE = 1e8  # Operations, roughly, between two looks at the clock.
 STEPS_PER_VARIABLE = 50  # A program that takes more is cycling.
 THREAD_SECONDS = 1e-3  # The least work that is worth a thread.
@@ -67,7 +70,7 @@ class CompiledOracle(Oracle):
         self.retarget(program.image)
         self._workers.append(self._new_worker())
         first = self._workers[0]
-        first.restart(program, self._data.values)
+        first.restart(program, self._matrix.column_values)
         rows = int(
             min(max(SHELF_BYTES / (first.floats.nbytes + first.ints.nbytes), SHELF_ROWS[0]), SHELF_ROWS[1])
         )
@@ -76,7 +79,7 @@ class CompiledOracle(Oracle):
             np.empty((rows, len(first.ints)), np.int64),
         )
         self._readable = np.zeros(rows, dtype=bool)
-        self._by_age = np.arange(rows)
+        self._by_age, self.batch_size = np.arange(rows), min(rows // 2, LARGEST_BATCH)
         self._fuel = int(WORK_PER_SLICE / (len(first.floats) + len(program.values))) + 10
         self._most_steps = STEPS_PER_VARIABLE * (m + n) + 2 * self._fuel
         self._seconds_per_query = 0.0
@@ -86,7 +89,7 @@ class CompiledOracle(Oracle):
         image = image * self.units[: image.shape[1]]
         columns, rows = np.nonzero(image.T)
         self._image = _matrix(image.shape, rows, columns, image[rows, columns])
-        self._image_sizes = np.abs(image).max(axis=1)
+        self._image_sizes = np.abs(image.real).max(axis=1)
         for worker in self._workers:
             worker.lp = worker.lp._replace(image=self._image, image_sizes=self._image_sizes)
 
@@ -153,7 +156,7 @@ class CompiledOracle(Oracle):
             if status in (EMPTY, FAILED) or steps > self._most_steps:
                 if restarted == current:
                     raise Trouble("the compiled simplex failed")
-                worker.restart(self.program, self._data.values)
+                worker.restart(self.program, self._matrix.column_values)
                 restarted, steps = current, 0
             if batch.counters[ANSWERS] and not batch.all_are_cuts and self.run.should_stop():
                 break
@@ -169,7 +172,7 @@ class CompiledOracle(Oracle):
 
     def _batch(self, questions: Questions, share: slice) -> Batch:
         queries, tiebreak, tolerance, allowance, hints = questions
-        queries = np.ascontiguousarray(queries[share])
+        queries = queries[share].copy()
         (count, d), (m, n) = queries.shape, self.program.shape
         return Batch(
             queries,
@@ -179,10 +182,11 @@ class CompiledOracle(Oracle):
             allowance is None,
             np.empty((count, 0), np.int64) if hints is None else hints[share],
             self.program.offset,
+            Polisher(self._data.bounds, np.empty(n + m), np.empty(m, np.complex128)),
             counters=np.zeros(3, np.int64),
             cut_rows=np.empty((count, d)),
             asked=np.empty(count, np.int64),
-            generators=np.empty((count, d)),
+            generators=np.empty((count, d), np.complex128),
             bounded=np.empty(count, bool),
             is_cut=np.empty(count, bool),
             multipliers=np.zeros((count, m)),
@@ -191,8 +195,8 @@ class CompiledOracle(Oracle):
         )
 
 
-def _matrix(shape: tuple[int, ...], rows: Ints, columns: Ints, values: Floats) -> Matrix:
-    m, n = shape
+def _matrix(shape: tuple[int, ...], rows: Ints, columns: Ints, doubles: Doubles) -> Matrix:
+    (m, n), values = shape, doubles.real.copy()
     is_dense = len(values) >= DENSE_SHARE * m * n
     dense = np.zeros((m if is_dense else 0, n))
     if is_dense:
@@ -202,6 +206,7 @@ def _matrix(shape: tuple[int, ...], rows: Ints, columns: Ints, values: Floats) -
         np.searchsorted(columns, np.arange(n + 1)).astype(np.uint32),
         rows.astype(np.uint32),
         values,
+        doubles,
         np.searchsorted(rows[by_row], np.arange(m + 1)).astype(np.uint32),
         columns[by_row].astype(np.uint32),
         values[by_row],

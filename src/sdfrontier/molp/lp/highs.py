@@ -5,7 +5,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, sums_by
+from sdfrontier.molp.arithmetic import Scalars, sums_of_products
+from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.lp.program import (
     Infeasible,
     Program,
@@ -13,7 +14,6 @@ from sdfrontier.molp.lp.program import (
     Reply,
     SerialOracle,
     Trouble,
-    falls_short,
 )
 from sdfrontier.molp.lp.scaling import scaled
 from sdfrontier.molp.tolerances import HIGHS_ACCEPTED, HIGHS_FEASIBLE, NEGLIGIBLE
@@ -24,6 +24,7 @@ CHOOSE, DUAL, PRIMAL = 0, 1, 4  # Values of HiGHS's simplex_strategy.
 NUDGE = (
     1e-5  # The costs are moved this far toward the tiebreak and back, which ends at a vertex of the image.
 )
+REFINEMENTS = 2
 SLICE_SECONDS = 0.5  # HiGHS returns this often, so that Ctrl-C is seen.
 _Status = highspy.HighsModelStatus
 
@@ -40,8 +41,8 @@ class HighsOracle(SerialOracle):
         self._is_feasible = False
 
     def solve(self, query: Scalars, questions: Questions) -> Reply:
-        n, (_, lower, upper, units) = self.program.shape[1], self._data
-        image = self.program.image * units[:n]
+        n, (_, _, lower, upper, units) = self.program.shape[1], self._data
+        image = self.program.image.real * units[:n]
         size = float(np.abs(query) @ np.abs(image).max(axis=1)) or 1.0
         costs = query @ image / size
         found = self._optimum(self._model, costs, lower, upper)
@@ -53,13 +54,44 @@ class HighsOracle(SerialOracle):
             raise Infeasible
         self._is_feasible = True
         if found is None:
-            return Reply(False, self._direction(costs) * units[:n], np.zeros(len(units) - n))
-        is_approximate = questions.allowance is not None and questions.allowance.any()
-        if not is_approximate and falls_short(query, image @ found[0] + self.program.offset, questions):
-            nudge = questions.tiebreak @ image
-            self._optimum(self._model, costs + NUDGE * nudge / (np.abs(nudge).max() or 1.0), lower, upper)
-            found = self._optimum(self._model, costs, lower, upper) or found
-        return Reply(True, found[0] * units[:n], found[1] * size / units[n:])
+            x = self._direction(costs)
+            return Reply(False, x * units[:n], self._polished(self._cone, x, False), np.zeros(len(units) - n))
+        generator = image @ found[0] + self.program.offset + 0j
+        if questions.are_cuts(query[None], generator[None])[0]:
+            if questions.allowance is None or not questions.allowance.any():
+                nudge = questions.tiebreak @ image
+                self._optimum(self._model, costs + NUDGE * nudge / (np.abs(nudge).max() or 1.0), lower, upper)
+                found = self._optimum(self._model, costs, lower, upper)
+            if found is None:
+                raise Trouble("HiGHS calls a program unbounded that it has solved")
+            generator = self._polished(self._model, found[0], True)
+        return Reply(True, found[0] * units[:n], generator, found[1] * size / units[n:])
+
+    def _polished(self, model: Any, floats: Floats, bounded: bool) -> Doubles:
+        """The generator of the model's basic solution in double-doubles, by iterative refinement."""
+        (m, n), (rows, columns, *_), data = self.program.shape, self.program, self._data
+        basic = model.getBasicVariables()[1] if len(rows) else -1 - np.arange(m)
+        chosen, twice = basic[basic >= 0], np.tile(np.arange((basic >= 0).sum()), 2)
+        values = np.concatenate([floats, model.getSolution().row_value])
+        sides = (np.abs(values - data.upper) < np.abs(values - data.lower)).astype(int)
+        point = data.bounds[sides, np.arange(n + m)] if bounded else np.rint(values) + 0j
+        point[chosen] = floats[chosen]
+        for _ in range(REFINEMENTS if len(chosen) else 0):
+            terms = np.append(-data.values, np.ones(m)), np.append(point[columns], point[n:])
+            errors = sums_of_products(np.append(rows, np.arange(m)), *terms, m).real
+            errors[-1 - basic[basic < 0]] = 0.0
+            if not (size := np.abs(errors).max()):
+                break
+            steps = model.getBasisSolve(errors / size)[1][basic >= 0] * size
+            point[chosen] = sums_of_products(
+                twice, np.append(point[chosen], steps), np.ones(len(twice)), len(chosen)
+            )
+        image = self.program.image * data.units[:n]
+        objectives, used = np.nonzero(image)
+        return (
+            sums_of_products(objectives, image[objectives, used], point[used], len(image))
+            + self.program.offset * bounded
+        )
 
     def basis(self) -> tuple[Bools, Bools, Bools]:
         """Which variables and rows are basic, at their lower bound, and at their upper."""
@@ -110,9 +142,11 @@ class HighsOracle(SerialOracle):
 
     def _residual(self, costs: Floats, x: Floats, multipliers: Floats, lower: Floats, upper: Floats) -> float:
         """The worst violation of feasibility and of complementary slackness."""
-        rows, columns, values = self.program.rows, self.program.columns, self._data.values
-        point = np.concatenate([x, sums_by(rows, values * x[columns], len(multipliers))])
-        reduced = np.concatenate([costs - sums_by(columns, values * multipliers[rows], len(x)), multipliers])
+        rows, columns, values = self.program.rows, self.program.columns, self._data.values.real
+        point = np.concatenate([x, sums_of_products(rows, values, x[columns], len(multipliers))])
+        reduced = np.concatenate(
+            [costs - sums_of_products(columns, values, multipliers[rows], len(x)), multipliers]
+        )
         room = np.array([point - lower, upper - point]) / (1.0 + np.abs(point))
         wasted = np.abs(reduced) * np.minimum(np.where(reduced > 0, room[0], room[1]), 1.0)
         return float(np.max([-room.min(), wasted.max()]))
@@ -127,7 +161,7 @@ class HighsOracle(SerialOracle):
         none = np.zeros(0, dtype=np.int32)
         model.addRows(m, lower[n:], upper[n:], 0, none, none, np.zeros(0))
         starts, rows = np.searchsorted(self.program.columns, np.arange(n)), self.program.rows
-        values = self._data.values
+        values = self._data.values.real
         model.addCols(
             n,
             np.zeros(n),

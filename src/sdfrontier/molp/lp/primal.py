@@ -19,7 +19,14 @@ from sdfrontier.molp.lp.basis import (
     subtract_rows,
 )
 from sdfrontier.molp.lp.pivoting import NO_BOUND, Point, excess, ratio_test, release, steepest, step
-from sdfrontier.molp.tolerances import DRIFT, FEASIBLE, INFEASIBLE, NEGLIGIBLE, OPTIMAL, TIED_COST, WORTHWHILE
+from sdfrontier.molp.tolerances import (
+    DRIFT,
+    INFEASIBLE,
+    LONGEST_EDGE,
+    NEGLIGIBLE,
+    OPTIMAL,
+    WORTHWHILE,
+)
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.runtime.jit import subkernel
 
@@ -81,7 +88,7 @@ def reprice(matrix: Matrix, basis: Basis, point: Point) -> float:
 
 
 @subkernel
-def _refine(matrix: Matrix, basis: Basis, point: Point, x: Floats) -> float:
+def refine(matrix: Matrix, basis: Basis, point: Point, x: Floats, noise: float) -> float:
     """One step of iterative refinement of the basic entries of x. Returns the residual before it."""
     n = len(matrix.column_starts) - 1
     values, sizes, residual = point.row[n:], point.overlaps[n:], 0.0
@@ -96,7 +103,7 @@ def _refine(matrix: Matrix, basis: Basis, point: Point, x: Floats) -> float:
             residual = max(residual, abs(error) / (1.0 + sizes[i]))
     for p in range(len(values)):
         value = x[basis.basic[p]] + basis.rates[p]
-        x[basis.basic[p]] = value if abs(value) > 0.1 * NEGLIGIBLE else 0.0
+        x[basis.basic[p]] = value if abs(value) > noise else 0.0
         residual = residual if np.isfinite(value) else np.inf
     return residual
 
@@ -127,7 +134,7 @@ def _really_improves(lp: Simplex, entering: int, sign: float, query: Floats, tol
     direction[entering] = sign
     for p in range(len(basis.basic)):
         direction[basis.basic[p]] = sign * basis.rates[p]
-    _refine(lp.matrix, basis, lp.point, direction)
+    refine(lp.matrix, basis, lp.point, direction, 0.0)
     multiply(lp.image, direction, generator, lp.spare)
     size, error, length = 0.0, 0.0, np.sqrt(dot(direction, direction))
     for k in range(len(query)):
@@ -190,11 +197,18 @@ def _settle(lp: Simplex, rebuild: bool) -> bool:
             for k in range(len(point.x)):
                 if basis.place[k] < 0:
                     point.x[k] = min(max(point.x[k], point.lower[k]), point.upper[k])
-        residual = _refine(matrix, basis, point, point.x)
+        residual = refine(matrix, basis, point, point.x, 0.1 * NEGLIGIBLE)
         if residual <= 100 * NEGLIGIBLE:
             return True
         rebuild = turn == 1 or (turn == 0 and residual > DRIFT and not rebuild)
     return False
+
+
+@subkernel
+def _least_slope(basis: Basis, point: Point) -> float:
+    """The rounding error of a freshly computed slope."""
+    multipliers = point.reduced[len(point.x) - len(basis.basic) :]
+    return float(OPTIMAL * (1.0 + np.sqrt(dot(multipliers, multipliers))))
 
 
 @subkernel
@@ -211,11 +225,7 @@ def minimise(lp: Simplex, query: Floats, tolerance: float, multipliers: Floats) 
         accurate = repairing or reprice(matrix, basis, point) <= 100 * NEGLIGIBLE
         fuel, status = lp.fuel[0], SOLVED
         if accurate:
-            slope = (
-                WORTHWHILE
-                if repairing
-                else OPTIMAL * (1.0 + np.sqrt(dot(point.reduced[n:], point.reduced[n:])))
-            )
+            slope = WORTHWHILE if repairing else _least_slope(basis, point)
             status = _descend(lp, query, np.inf if repairing else tolerance, slope, repairing)
         if accurate and status == SOLVED and fuel == lp.fuel[0]:
             if repairing:
@@ -233,9 +243,9 @@ def minimise(lp: Simplex, query: Floats, tolerance: float, multipliers: Floats) 
 @subkernel
 def break_tie(lp: Simplex, tiebreak: Floats) -> int:
     """Among the optimal points, go to one that is best for `tiebreak`. Unbounded edges are passed over."""
-    point, ties = lp.point, 0.0
+    point, ties, slope = lp.point, 0.0, _least_slope(lp.basis, lp.point)
     for k in range(len(point.x)):
-        tied = abs(point.reduced[k]) <= TIED_COST
+        tied = point.reduced[k] * point.reduced[k] <= slope * slope * min(point.weights[k], LONGEST_EDGE**2)
         point.rises[k] *= tied
         point.falls[k] *= tied
         ties += point.rises[k] + point.falls[k]

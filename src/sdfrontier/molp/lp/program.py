@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, as_floats, normalised, zeros
-from sdfrontier.molp.tolerances import ON_PLANE
+from sdfrontier.molp.arithmetic import Scalars, as_floats, is_exact, normalised, plain, sizes, zeros
+from sdfrontier.molp.tolerances import COARSE, ROUNDING
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.runtime.run import Run
 
@@ -40,9 +40,11 @@ class Program(NamedTuple):
         return self.bounds.shape[1] - n, n
 
     def rounded(self) -> "Program":
-        """The nearest program in floats."""
-        names = ("values", "bounds", "image", "offset")
-        return self._replace(**{name: as_floats(getattr(self, name)) for name in names})
+        """A program of rationals in floating point."""
+        values, bounds, image = (
+            as_floats(a).astype(np.complex128) for a in (self.values, self.bounds, self.image)
+        )
+        return self._replace(values=values, bounds=bounds, image=image, offset=as_floats(self.offset))
 
 
 class Questions(NamedTuple):
@@ -62,6 +64,16 @@ class Questions(NamedTuple):
     allowance: Scalars | None = None
     hints: Ints | None = None
 
+    def are_cuts(self, queries: Scalars, generators: Scalars) -> Bools:
+        """For pairs of a query and the generator of its optimal point, whether that is a cut."""
+        if self.allowance is None:
+            return np.ones(len(queries), dtype=bool)
+        terms = queries * plain(generators)
+        values = terms.sum(axis=1) + queries @ self.allowance
+        if not is_exact(values):
+            values += ROUNDING * np.abs(terms).sum(axis=1) + self.tolerance * sizes(generators)
+        return np.asarray(values < 0, dtype=bool)
+
 
 class Answers(NamedTuple):
     """A row for each query that was solved; `solutions` has one for each cut only."""
@@ -80,6 +92,7 @@ class Reply(NamedTuple):
 
     bounded: bool
     x: Scalars
+    generator: Scalars
     multipliers: Scalars
 
 
@@ -87,6 +100,7 @@ class Oracle(ABC):
     """Solves linear programs over one polyhedron. Raises Infeasible, Trouble or Cancelled."""
 
     units: Floats  # The natural size of each variable and row.
+    batch_size = 4  # With more queries at a time, good starts would be forgotten before they are used.
 
     def __init__(self, program: Program, run: Run) -> None:
         self.program = program
@@ -109,29 +123,18 @@ class SerialOracle(Oracle):
         """Minimise query·generator."""
 
     def ask(self, questions: Questions) -> Answers:
-        queries, tolerance, allowance = questions.queries, questions.tolerance, questions.allowance
-        answered = np.zeros(len(queries), dtype=bool)
-        found = []
+        queries, may_skip = questions.queries, questions.allowance is not None
+        answered, found = np.zeros(len(queries), dtype=bool), []
         for number, query in enumerate(queries):
             if answered[number]:
                 continue
-            if found and allowance is not None and self.run.should_stop():
+            if found and may_skip and self.run.should_stop():
                 break
-            bounded, x, multipliers = self.solve(query, questions)
-            generator = self.program.image @ x + self.program.offset * int(bounded)
-            is_cut = not bounded or falls_short(query, generator, questions)
-            if is_cut and allowance is not None:
-                answered |= as_floats(queries) @ as_floats(normalised(generator[None])[0]) < -max(
-                    tolerance, ON_PLANE
-                )
+            bounded, x, generator, multipliers = self.solve(query, questions)
+            is_cut = not bounded or questions.are_cuts(query[None], generator[None])[0]
+            if is_cut and may_skip:
+                answered |= as_floats(queries) @ as_floats(normalised(generator[None])[0]) < -COARSE
             found.append((number, generator, bounded, is_cut, multipliers, -1, x if is_cut else None))
         *columns, points = zip(*found, strict=True)
         solutions = np.vstack([zeros(queries, 0, len(x)), *(x for x in points if x is not None)])
         return Answers._make([*map(np.array, columns), solutions])
-
-
-def falls_short(query: Scalars, generator: Scalars, questions: Questions) -> bool:
-    """Whether the generator of an optimal point is a cut."""
-    if questions.allowance is None:
-        return True
-    return bool(query @ (generator + questions.allowance) < -questions.tolerance * np.abs(generator).max())

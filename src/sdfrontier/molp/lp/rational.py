@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from flint import fmpq_mat
 
-from sdfrontier.molp.arithmetic import Scalars, as_floats, sums_by, zeros
+from sdfrontier.molp.arithmetic import Scalars, as_floats, sums_of_products, zeros
 from sdfrontier.molp.lp.program import Infeasible, Program, Questions, Reply, SerialOracle, Trouble
-from sdfrontier.molp.tolerances import ON_PLANE
+from sdfrontier.molp.tolerances import FINE
 from sdfrontier.numerics.arrays import Bools, Objects
 from sdfrontier.numerics.rational_lp import STALLS_BEFORE_BLAND
 
@@ -20,18 +20,20 @@ if TYPE_CHECKING:
 class RationalOracle(SerialOracle):
     """Nothing that the guide says is believed: it only chooses where the exact simplex starts."""
 
+    batch_size = 64
+
     def __init__(self, program: Program, guide: "CompiledOracle | HighsOracle") -> None:
         super().__init__(program, guide.run)
         self._guide, self.units = guide, guide.units
 
     def retarget(self, image: Scalars) -> None:
         super().retarget(image)
-        self._guide.retarget(as_floats(image))
+        self._guide.retarget(as_floats(image) + 0j)
 
     def solve(self, query: Scalars, questions: Questions) -> Reply:
         m, n = self.program.shape
         with suppress(Trouble, Infeasible):
-            self._guide.ask(Questions(as_floats(query)[None], questions.tiebreak, ON_PLANE))
+            self._guide.ask(Questions(as_floats(query)[None], questions.tiebreak, FINE))
         costs = np.concatenate([query @ self.program.image, zeros(query, m)])
         basic, at_lower, at_upper = self._guide.basis()
         if len(basic) == n + m and basic.sum() == m:
@@ -60,7 +62,7 @@ class RationalOracle(SerialOracle):
             if not len(candidates) and excess.any():
                 raise Infeasible
             if not len(candidates):
-                return Reply(True, x[:n], reduced[n:])
+                return Reply(True, x[:n], self._image_of(x[:n]) + self.program.offset, reduced[n:])
             entering = candidates[
                 0 if stalls >= STALLS_BEFORE_BLAND else np.abs(reduced[candidates]).argmax()
             ]
@@ -69,12 +71,16 @@ class RationalOracle(SerialOracle):
             edge = basis.completed(edge)
             length, stopped = self._ratio_test(x, edge, excess)
             if stopped is None:
-                return Reply(False, edge[:n], nothing[n:])
+                return Reply(False, edge[:n], self._image_of(edge[:n]), nothing[n:])
             x, stalls = x + edge * length, 0 if length else stalls + 1
             if stopped != entering:
                 basic = basic.copy()
                 basic[entering], basic[stopped] = True, False
                 basis = _Basis(self.program, basic)
+
+    def _image_of(self, x: Objects) -> Objects:
+        used = np.flatnonzero(x.astype(bool))
+        return np.asarray(self.program.image[:, used] @ x[used] + zeros(x, 1))
 
     def _ratio_test(self, x: Objects, edge: Objects, excess: Any) -> tuple[Any, int | None]:
         """The longest step, and the first variable that ends it."""
@@ -119,8 +125,8 @@ class _Basis:
 
 
 def _product(targets: Any, sources: Any, values: Objects, vector: Objects, size: int) -> Objects:
-    used = (vector != 0)[sources]
-    return sums_by(targets[used], values[used] * vector[sources[used]], size)
+    used = vector.astype(bool)[sources]
+    return sums_of_products(targets[used], values[used], vector[sources[used]], size)
 
 
 def _solved(square: Any, right: Objects) -> list[Any]:

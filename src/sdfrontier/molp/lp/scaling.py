@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.lp.program import Program
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.runtime.jit import lean_kernel
@@ -14,8 +15,9 @@ PASSES = 6
 class Scaled(NamedTuple):
     """A program whose variable or row k is the original one divided by `units[k]`."""
 
-    values: Floats
-    lower: Floats
+    values: Doubles
+    bounds: Doubles
+    lower: Floats  # Infinite where there is no bound.
     upper: Floats
     units: Floats
 
@@ -25,8 +27,8 @@ def scaled(program: Program) -> Scaled:
     m, n = program.shape
     logs = np.zeros(n + m)
     rows = program.rows + n
-    _balance(rows, program.columns, np.log2(np.abs(program.values)), logs, np.empty((2, n + m)))
-    reach = np.abs(program.bounds).max(axis=0)
+    _balance(rows, program.columns.copy(), np.log2(np.abs(program.values.real)), logs, np.empty((2, n + m)))
+    reach = np.abs(program.bounds.real).max(axis=0)
     linked = np.zeros(n + m, dtype=bool)
     linked[rows] = linked[program.columns] = True
     telling = np.flatnonzero(linked & (reach > 0))
@@ -36,8 +38,9 @@ def scaled(program: Program) -> Scaled:
     alone = ~linked & (reach > 0)
     logs[alone] = np.log2(reach[alone])
     units = np.exp2(np.rint(logs))
-    lower, upper = np.where(program.finite, program.bounds / units, [[-np.inf], [np.inf]])
-    return Scaled(program.values * units[program.columns] / units[rows], lower, upper, units)
+    bounds = np.ascontiguousarray(program.bounds / units)
+    lower, upper = np.where(program.finite, bounds.real, [[-np.inf], [np.inf]]).copy()
+    return Scaled(program.values * (units[program.columns] / units[rows]), bounds, lower, upper, units)
 
 
 @lean_kernel

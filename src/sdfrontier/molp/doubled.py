@@ -1,0 +1,109 @@
+"""Double-double arithmetic: a number is a float and its residue, the part that rounding left off.
+
+Facets through nearby vertices are so ill-conditioned that in plain floats a product that is truly 0 can
+exceed one that is not. With 32 digits the two lie far apart. See Ogita, Rump and Oishi, "Accurate sum and
+dot product" (2005).
+
+Arrays of such numbers are stored as complex ones, with the residue as the imaginary part. numpy then
+selects, negates, compares and scales them by powers of two exactly. All other arithmetic is done here.
+"""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from sdfrontier.numerics.arrays import Ints
+from sdfrontier.numerics.exact import ExactArray
+from sdfrontier.runtime.jit import lean_kernel, subkernel
+
+Doubles = NDArray[np.complex128]
+
+SPELT_DIGITS = 13  # A decimal with more is taken for the rounded result of a computation.
+SPELT_DENOMINATOR = 10**9  # So is a fraction with a larger denominator.
+EXACT_POWERS = 22  # Up to this exponent, floats hold the powers of ten exactly.
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _fused(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c, rounded once."""
+    number = types.float64
+    return number(number, number, number), lambda _, builder, __, arguments: builder.fma(*arguments)
+
+
+@subkernel
+def two_sum(a: float, b: float) -> complex:
+    """a + b, exactly."""
+    total = a + b
+    part = total - a
+    return complex(total, (a - (total - part)) + (b - part))
+
+
+@subkernel
+def add_product(total: complex, a: complex, b: complex) -> complex:
+    """total + a·b, with a residue that may be too large until `tidy` has been applied."""
+    product = a.real * b.real
+    summed, lost = two_sum(total.real, product), _fused(a.real, b.real, -product)
+    return complex(summed.real, total.imag + (summed.imag + lost + (a.real * b.imag + a.imag * b.real)))
+
+
+@subkernel
+def tidy(number: complex) -> complex:
+    """The same number, with the nearest float as its first part."""
+    return two_sum(number.real, number.imag)
+
+
+@subkernel
+def quotient(a: complex, b: complex) -> complex:
+    """a / b."""
+    first = a.real / b.real
+    return two_sum(first, tidy(add_product(a, complex(-first, 0.0), b)).real / b.real)
+
+
+@lean_kernel
+def add_products(groups: Ints, first: Doubles, second: Doubles, sums: Doubles) -> None:
+    """sums[groups[k]] += first[k]·second[k]."""
+    for k in range(len(groups)):
+        sums[groups[k]] = tidy(add_product(sums[groups[k]], first[k], second[k]))
+
+
+@lean_kernel
+def divide_rows(rows: Doubles, divisors: Doubles) -> None:
+    """rows[k] /= divisors[k]."""
+    for k in range(len(rows)):
+        for j in range(rows.shape[1]):
+            rows[k, j] = quotient(rows[k, j], divisors[k])
+
+
+@lean_kernel
+def _spell(numbers: Doubles) -> int:
+    """Give short decimals their residues, and the other floats NaN. Returns the number of those."""
+    others = 0
+    for k in range(len(numbers)):
+        value = numbers[k].real
+        if abs(value) < 2.0**53 and value == np.rint(value):
+            continue
+        power = 10.0 ** min(max(SPELT_DIGITS - 1 - np.floor(np.log10(abs(value))), 0.0), EXACT_POWERS)
+        digits = np.rint(value * power)
+        is_short = digits / power == value and abs(value) < 2.0**53
+        numbers[k] = complex(value, -_fused(value, power, -digits) / power if is_short else np.nan)
+        others += not is_short
+    return others
+
+
+def doubled(numbers: ExactArray) -> tuple[Doubles, bool]:
+    """The numbers, and whether some look rounded. Those have no residue."""
+    doubles = numbers.floats.astype(np.complex128)
+    flat = doubles.reshape(-1)
+    if not _spell(flat):
+        return doubles, False
+    if "fractions" in vars(numbers):
+        for k in np.flatnonzero(np.isnan(flat.imag)).tolist():
+            if (exact := numbers.fractions.flat[k]).denominator < SPELT_DENOMINATOR:
+                flat.imag[k] = exact - Fraction(flat.real[k])
+    is_rounded = np.isnan(flat.imag)
+    flat.imag[is_rounded] = 0.0
+    return doubles, bool(is_rounded.any())
