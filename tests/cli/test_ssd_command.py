@@ -85,6 +85,12 @@ def test_bad_requests(cli, table, flags, words):
     assert words in outcome.err
 
 
+def test_names_that_the_terminal_cannot_show(tmp_path):
+    (tmp_path / "r.csv").write_text("Nestlé,B\n1,2\n3,1\n", encoding="utf-8")
+    command = [sys.executable, "-m", "sdfrontier", "ssd", tmp_path / "r.csv"]
+    assert b"Nestl\\xe9" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+
+
 def test_a_cut_list_says_that_it_is_partial(cli, table):
     outcome = cli("ssd", table(40, 12), "--method", "simplex", "--time-limit", 0.1)
     assert outcome.status == 0

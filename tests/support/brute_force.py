@@ -14,7 +14,7 @@ def shortfall(outcomes, probabilities, level):
 
 
 def dominates(first, second, probabilities):
-    """Strict second-order dominance by integrated distribution functions, which are linear between outcomes."""
+    """Strict dominance by integrated distribution functions, which are linear between outcomes."""
     gaps = [
         shortfall(second, probabilities, t) - shortfall(first, probabilities, t) for t in (*first, *second)
     ]

@@ -14,7 +14,7 @@ NAMES = "ABCDEFGHIJKL"
 
 @st.composite
 def tied_tables(draw, states=4, assets=4, equal=False):
-    """Small whole returns, at times with equal means, cash, a twin, a repeated state or unequal probabilities."""
+    """Whole returns, at times with equal means, cash, a twin, a repeated state or unequal probabilities."""
     n, m = states - draw(st.integers(0, states - 1)), assets - draw(st.integers(0, assets - 1))
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
     returns = random.integers(-1, draw(st.sampled_from([2, 4, 9])), (n, m))
@@ -36,7 +36,7 @@ def limits_for(draw, scenarios):
     names = scenarios.assets
     texts = [
         f"{' + '.join(draw(st.sets(st.sampled_from(names), min_size=1).map(sorted)))} "
-        f"{draw(st.sampled_from(['<=', '>=', '=']))} {draw(st.sampled_from(['1/2', '1/4', names[0] + ' + 0']))}"
+        f"{draw(st.sampled_from(['<=', '>=', '=']))} {draw(st.sampled_from(['1/2', '1/4', names[0]]))}"
         for _ in range(draw(st.sampled_from([0, 0, 1, 2])))
     ]
     limits = Limits(

@@ -5,6 +5,7 @@ inside `run`, so that `--help` is quick.
 """
 
 import argparse
+import io
 import os
 import sys
 import warnings
@@ -30,6 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words and words[0] not in COMMANDS and any(word.lower().endswith(".vlp") for word in words):
         words.insert(0, "bensolve")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser(words[0] if words else "").parse_args(words)
     try:
         with warnings.catch_warnings():

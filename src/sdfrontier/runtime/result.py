@@ -16,9 +16,9 @@ class Result:
         """Write the result atomically: `.json` or `.npz` for `sdfrontier.load`, or `.csv` for its rows."""
         import_module("sdfrontier.io.saved").save(self, path)
 
-    def plot(self, kind: str | None = None) -> Any:
-        """A plotly figure of the result. An unknown `kind` is an error that lists the known ones."""
-        return import_module("sdfrontier.report").plot(self, kind)
+    def plot(self, kind: str | None = None, *others: "Result") -> Any:
+        """A plotly figure of the result and any `others`. The error for an unknown `kind` lists all."""
+        return import_module("sdfrontier.report").plot(self, kind, *others)
 
     def write_report(self, path: str | PathLike[str], *others: "Result") -> None:
         """Write one HTML page that works offline, with `others` drawn beside this result."""

@@ -146,8 +146,8 @@ def _frontier(
     never_held = _never_held(scenarios, polytope, listed) if listed.complete else ()
     return Frontier(
         scenarios=scenarios, _polytope=polytope, weights=listed.weights, order=2, complete=listed.complete,
-        never_held=never_held, stop=run.stop,
-        seconds=run.seconds, edges=listed.edges, certified=certified, _bases=listed.bases, _faces=listed.faces,
+        never_held=never_held, stop=run.stop, seconds=run.seconds,
+        edges=listed.edges, certified=certified, _bases=listed.bases, _faces=listed.faces,
     )  # fmt: skip
 
 

@@ -38,7 +38,7 @@ def optimize(
         weights = _best_on_faces(frontier, signed, conditions)
     else:
         values, error = _values(frontier, signed)
-        near = np.flatnonzero(values >= values.max() - 2 * error)
+        near = np.flatnonzero(values >= values.max() - 2 * error).tolist()
         weights = max(map(frontier.exact_vertex, near), key=lambda vertex: _dot(signed, vertex))
     value = _dot(costs, weights) + constant
     return Optimum(float(value), read_only(np.array(weights, dtype=np.float64)), value, weights)

@@ -51,7 +51,9 @@ class ExactCone:
 
     def owned_faces(self) -> list[Pattern]:
         """The maximal efficient faces in which this corner comes first: by merit, then by the weights."""
-        corner, down, up = self._corner, [], []
+        corner = self._corner
+        down: list[Edge] = []
+        up: list[Edge] = []
         for edge in self.efficient_edges():
             change = corner.merit_change(edge) or next(rate for rate in corner.direction(edge) if rate)
             (down if change < 0 else up).append(edge)

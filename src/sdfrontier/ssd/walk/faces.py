@@ -55,7 +55,7 @@ class _Finder:
         pieces, start = [], 0
         while start < len(bases):
             count = find_owned(*self.context.tools(), keys[start:], owned, doubtful[start:])
-            found = slice(owned.count[0])
+            found = slice(owned.found[0])
             pieces += self._members(owned.patterns[found], vertices[start:][owned.owners[found]])
             start += count
         for i in np.flatnonzero(doubtful):

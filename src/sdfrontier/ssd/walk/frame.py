@@ -80,7 +80,7 @@ def _targets(table: Table, key: Numbers, slot: int, plus: int, minus: int) -> tu
 
 @subkernel
 def _set_up(table: Table, frame: Frame, key: Numbers) -> int:
-    """Decode the slots, and start the corner and its shift from the assets at bounds. Returns how many are free.
+    """Decode the slots, start the corner and its shift from the assets at bounds, and count the others.
 
     The scratch row of `rates` collects the 1-norm of each row's weights.
     """

@@ -26,11 +26,11 @@ class Owned(NamedTuple):
     """The faces found, each with the position of its owner among the keys.
 
     Attributes:
-        count: One entry: how many there are.
+        found: One entry: how many there are.
         down, known: Scratch: the efficient edges that lower the merit, and the maximal sets of them so far.
     """
 
-    count: Ints
+    found: Ints
     patterns: Pattern
     owners: Numbers
     down: Ints
@@ -53,15 +53,15 @@ def find_owned(
     table: Table, residues: Residues, space: Workspace, keys: Numbers, owned: Owned, doubtful: Bools
 ) -> int:
     """Fill `owned` for as many bases as surely fit, and return their number. None may be riskless."""
-    owned.count[0] = 0
+    owned.found[0] = 0
     for i in range(len(keys)):
-        first = owned.count[0]
+        first = owned.found[0]
         if first + MAX_SETS > len(owned.owners):
             return i
         doubtful[i] = not _find_at(table, residues, space, keys[i], owned)
         if doubtful[i]:
-            owned.count[0] = first
-        for face in range(first, owned.count[0]):
+            owned.found[0] = first
+        for face in range(first, owned.found[0]):
             owned.owners[face] = i
     return len(keys)
 
@@ -158,8 +158,8 @@ def _finish_set(table: Table, space: Workspace, key: Numbers, owned: Owned) -> b
                 proved = verdict == REACHED and prove_locked(cone, edges)
                 cone.locked[e] = False
                 return proved
-    _write_face(table, space, key, owned.patterns[owned.count[0]])
-    owned.count[0] += 1
+    _write_face(table, space, key, owned.patterns[owned.found[0]])
+    owned.found[0] += 1
     return prove_locked(cone, edges)
 
 
