@@ -124,6 +124,7 @@ def test_any_damage_gives_a_table_or_our_error(edits):
     [
         "a\nb\n=\n",
         "A, B, =",
+        "n,answer\n#DIV/0!,a\n2,b\n3,=\n",
         "# Monday\n\nincumbent  # safer, on the whole\nChallenger\nsame\n",
         "a\r\nb\r\n=\r\n".encode("utf-16"),
         "Our answers\n\n#;Answer;Why\n1;a;safer\n2;B;\n3;=;close\n",
@@ -133,9 +134,18 @@ def test_files_of_answers(content):
     assert read_answers(source(content)) == ["incumbent", "challenger", "indifferent"]
 
 
-def test_a_word_that_is_no_answer_is_named():
-    with pytest.raises(InputError, match="line 2: 'c' is not an answer"):
-        read_answers(source("a\nc\n"))
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a\nc\n", "line 2: 'c' is not an answer"),
+        ("n,answer\n1,#REF!\n2,a\n", "line 2: '#REF!' is not an answer"),
+        ("n,answer\n1,\n2,a\n", "line 2: the answer is missing"),
+        ("answer\n", "no answer in it"),
+    ],
+)
+def test_faults_in_answers_are_named(content, message):
+    with pytest.raises(InputError, match=message):
+        read_answers(source(content))
 
 
 @pytest.fixture(scope="module")

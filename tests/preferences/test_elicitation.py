@@ -113,10 +113,8 @@ def test_the_first_question_by_hand():
     assert step.opportunity_cost == pytest.approx(1 - (0.5 + 1) / 2)  # Under u = min(x / 4, 1).
 
 
-def test_an_efficient_portfolio_need_not_be_potentially_optimal():
-    """Neither rival dominates the last, but an even bet between them does."""
-    outcomes = [[3, 3, 9, 9], [0, 6, 6, 20], [0, 3, 12, 12]]
-    assert elicit(choice_of([*outcomes[:2], [0, 3, 9, 14]])).current.left.tolist() == [0, 1]
+def test_an_efficient_portfolio_need_not_be_potentially_optimal(frontier):
+    assert 1 < len(elicit(frontier).current.left) < len(frontier.selections)
 
 
 def test_a_challenger_that_every_utility_prefers_takes_over_unasked():

@@ -1,6 +1,8 @@
 """Answers as people type them, and files of them."""
 
 import re
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from sdfrontier.io.grid.sources import open_source
@@ -14,6 +16,7 @@ _SPELLINGS = {
     "undo": ("u", "undo", "back"),
     "stop": ("q", "quit", "s", "stop", "exit"),
 }
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*", re.DOTALL)  # A spreadsheet's error value is no comment.
 _MEANINGS = {spelling: meaning for meaning, spellings in _SPELLINGS.items() for spelling in spellings}
 
 
@@ -26,36 +29,32 @@ def read_answers(path: Any, encoding: str | None = None) -> list[str]:
     """The meanings of a file's words, or of its column `answer` if it has one. After # comes a comment."""
     source, readers = open_source(path, encoding)
     sheet = next(iter(readers.values()))()
-    rows = [(line, _without_comment(row)) for line, row in zip(sheet.lines, sheet.rows, strict=True)]
-    for heading in ("answer", "answers"):
-        for at, (_, row) in enumerate(rows):
-            if heading in (names := list(map(plain_heading, row))):
-                j = names.index(heading)
-                return _meanings(source, [(line, row[j : j + 1]) for line, row in rows[at + 1 :]])
-    return _meanings(source, rows)
-
-
-def _without_comment(row: Any) -> list[str]:
-    """A lone # may head a column of numbers, so it starts no comment before another cell."""
-    cells: list[str] = []
-    for cell in row:
-        if cell.strip() == "#" and any(plain_heading(name) == "answer" for name in row):
-            cell = ""
-        text, mark, _ = cell.partition("#")
-        cells.append(text)
-        if mark:
-            break
-    return cells
-
-
-def _meanings(source: str, rows: list[tuple[int, list[str]]]) -> list[str]:
+    rows = [(line, row) for line, row in zip(sheet.lines, sheet.rows, strict=True) if "".join(row).strip()]
     meanings = []
-    for line, row in rows:
-        for word in re.findall(r"[^\s,;]+", " ".join(row)):
+    for line, text in _answer_column(source, rows) or [(line, " ".join(row)) for line, row in rows]:
+        for word in re.findall(r"[^\s,;]+", _COMMENT.sub("", text)):
             if (meaning := understand(word)) is None:
                 raise InputError(
                     f"{source}, line {line}: {word[:40]!r} is not an answer. Write a, b, = or undo, "
                     "and start a title or a note with #."
                 )
             meanings.append(meaning)
+    if not meanings:
+        raise InputError(f"{source}: there is no answer in it")
     return meanings
+
+
+def _answer_column(source: str, rows: list[tuple[int, Sequence[str]]]) -> list[tuple[int, str]]:
+    """The lines and cells under the heading. A gap would shift all later answers to other questions."""
+    for heading in ("answer", "answers"):
+        for at, (_, header) in enumerate(rows):
+            if heading in (names := list(map(plain_heading, header))):
+                j = names.index(heading)
+                body = [(line, row) for line, row in rows[at + 1 :] if not row[0].startswith("# ")]
+                cells = [(line, "".join(row[j : j + 1]).strip()) for line, row in body]
+                is_counted_from_zero = bool(body) and body[0][1][0].strip() == "0"
+                for (line, cell), (_, following) in pairwise(cells[is_counted_from_zero:]):
+                    if following and not cell:
+                        raise InputError(f"{source}, line {line}: the answer is missing")
+                return cells or [(0, "")]
+    return []

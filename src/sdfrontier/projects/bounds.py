@@ -4,6 +4,8 @@ Give each scenario a weight between 0 and its probability, with sum q. Then L(q)
 of the outcomes. That sum is linear in the selection, so a knapsack table gives its maximum over the undecided
 projects. Each such linear function is a direction. The lower convex hull of these maxima is a ceiling,
 because L is convex.
+
+Many scenarios have too many sets to try. Then the curve of each scenario's own maximum lowers the ceiling.
 """
 
 from typing import NamedTuple
@@ -49,7 +51,8 @@ class Directions(NamedTuple):
 class Bounds(NamedTuple):
     """Directions, sorted by level. Those of level g + 1 are `first[g]` to `first[g + 1]`.
 
-    `best` is (m + 1, cells, D): the most that the projects from j on can add with room // `width`.
+    After them come the outcomes of single scenarios, if there are `chances` for them. `best` is
+    (m + 1, cells, D): the most that the projects from j on can add with room // `width`.
     """
 
     levels: Floats
@@ -58,6 +61,15 @@ class Bounds(NamedTuple):
     gains: Floats
     best: Floats
     width: int
+    chances: Floats
+
+
+class Scratch(NamedTuple):
+    """Space for `fill_ceiling`. The scenarios' `ranking` changes little from one node to the next."""
+
+    hull: Ints
+    outcomes: Floats
+    ranking: Ints
 
 
 def make_rows(problem: Problem, knapsack: int, order: Ints) -> Rows:
@@ -71,11 +83,11 @@ def make_rows(problem: Problem, knapsack: int, order: Ints) -> Rows:
     return Rows(uses, np.ascontiguousarray(bounds - np.cumsum(freed[::-1], axis=0)[::-1]))
 
 
-def make_bounds(directions: Directions, rows: Rows, order: Ints) -> Bounds:
-    """Solve the directions' knapsacks for the projects in this order."""
+def make_bounds(directions: Directions, values: Floats, chances: Floats, rows: Rows, order: Ints) -> Bounds:
+    """Solve the knapsacks of the directions and of these scenarios, for the projects in this order."""
     by_level = np.argsort(directions.levels, kind="stable")
     levels, first = np.unique(directions.levels[by_level], return_index=True)
-    gains = np.ascontiguousarray(directions.gains[order][:, by_level])
+    gains = np.ascontiguousarray(np.hstack([directions.gains[:, by_level], values])[order])
     (m, count), room = gains.shape, max(0, int(rows.most[0, 0]))
     cells = max(2, min(m * m, TABLE_BYTES // (gains.itemsize * (m + 1) * count)))
     unit = room // (cells * FINE_PER_CELL) + 1
@@ -83,8 +95,8 @@ def make_bounds(directions: Directions, rows: Rows, order: Ints) -> Bounds:
     best = np.zeros((m + 1, room // (unit * stride) + 1, count))
     sizes, frees = np.abs(rows.uses[:, 0]) // unit, rows.uses[:, 0] < 0
     _solve_knapsacks(best, gains, sizes, frees, stride, np.empty((2, best.shape[1] * stride)))
-    start = directions.start[by_level]
-    return Bounds(np.append(0.0, levels), np.append(first, count), start, gains, best, unit * stride)
+    first, start = np.append(first, len(by_level)), np.append(directions.start[by_level], 0 * chances)
+    return Bounds(np.append(0.0, levels), first, start, gains, best, unit * stride, chances)
 
 
 @kernel
@@ -110,20 +122,46 @@ def _solve_knapsacks(
 
 
 @subkernel
-def fill_ceiling(bounds: Bounds, ceiling: Ceiling, gained: Floats, depth: int, room: int, hull: Ints) -> None:
-    """The ceiling of a node at `depth` with these sums and `room` in the knapsack. `hull` is scratch."""
-    levels, heights, slopes = ceiling
-    best, top = bounds.best[depth, room // bounds.width], 0
-    for g in range(1, len(levels)):
+def fill_ceiling(
+    bounds: Bounds, ceiling: Ceiling, gained: Floats, depth: int, room: int, scratch: Scratch
+) -> None:
+    """The ceiling of a node at `depth` that has these sums, and `room` in the knapsack."""
+    best, heights, singles = bounds.best[depth, room // bounds.width], ceiling.heights, bounds.first[-1]
+    for g in range(1, len(heights)):
         least = np.inf
         for d in range(np.uint64(bounds.first[g - 1]), np.uint64(bounds.first[g])):
             least = min(least, gained[d] + best[d])
         heights[g] = least
+    for i in range(len(bounds.chances)):
+        scratch.outcomes[i] = gained[singles + i] + best[singles + i]
+    _lower_to_curve(ceiling, scratch.outcomes, bounds.chances, scratch.ranking)
+    _lower_to_hull(ceiling, scratch.hull)
+
+
+@subkernel
+def _lower_to_curve(ceiling: Ceiling, outcomes: Floats, chances: Floats, ranking: Ints) -> None:
+    levels, heights, _ = ceiling
+    for place in range(1, len(ranking)):
+        while place > 0 and outcomes[ranking[place]] < outcomes[ranking[place - 1]]:
+            ranking[place], ranking[place - 1] = ranking[place - 1], ranking[place]
+            place -= 1
+    g, mass, height = 1, 0.0, 0.0
+    for i in ranking:
+        while g < len(levels) and levels[g] <= mass + chances[i]:
+            heights[g] = min(heights[g], height + (levels[g] - mass) * outcomes[i])
+            g += 1
+        mass, height = mass + chances[i], height + chances[i] * outcomes[i]
+
+
+@subkernel
+def _lower_to_hull(ceiling: Ceiling, hull: Ints) -> None:
+    levels, heights, slopes = ceiling
+    top = 0
+    for g in range(1, len(levels)):
         while top > 0:
             a, b = hull[top - 1], hull[top]
-            if (heights[b] - heights[a]) * (levels[g] - levels[a]) < (least - heights[a]) * (
-                levels[b] - levels[a]
-            ):
+            to_b, to_g = heights[b] - heights[a], heights[g] - heights[a]
+            if to_b * (levels[g] - levels[a]) < to_g * (levels[b] - levels[a]):
                 break
             top -= 1
         top += 1

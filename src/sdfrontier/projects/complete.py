@@ -4,17 +4,17 @@ from functools import partial
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Bools
+from sdfrontier.numerics.arrays import Bools, Ints
 from sdfrontier.projects.curves import Curves, make_curves
 from sdfrontier.projects.front import Front
 from sdfrontier.projects.milp import best_on_average
-from sdfrontier.projects.plan import plan_tree
+from sdfrontier.projects.plan import has_few_scenarios, plan_tree
 from sdfrontier.projects.tree import Tree, Walk, advance, is_over, new_walk, split
 from sdfrontier.runtime.run import Run
 
-RELIEFS = (1 / 4, 1 / 16, 1 / 64, 0)  # Of a project's average value. The last pass, with none, is exact.
+RELIEFS = (1, 1 / 4, 1 / 16, 1 / 64, 0)  # Of a project's average value. The last pass, with none, is exact.
 FOUND_PER_SLICE = 256
-SLICE_WORK = 10**8  # Nodes times the numbers that one node may read: some hundredths of a second.
+SLICE_WORK = 2 * 10**8  # Nodes times the numbers that one node may read: some hundredths of a second.
 
 
 def list_all(answer: Front, run: Run) -> None:
@@ -31,11 +31,14 @@ def list_all(answer: Front, run: Run) -> None:
     known.add(start)
     answer.add(start)
     for number, relief in enumerate(RELIEFS, 1):
-        _search(known, answer, relief, f"pass {number} of {len(RELIEFS)}", run)
+        if number == 1 or not has_few_scenarios(known.problem):
+            tree, order = plan_tree(known.problem, known.selections(), run)
+        _search(tree, order, known, answer, relief, f"pass {number} of {len(RELIEFS)}", run)
 
 
-def _search(known: Front, answer: Front, relief: float, stage: str, run: Run) -> None:
-    tree, order = plan_tree(known.problem, known.selections(), run)
+def _search(
+    tree: Tree, order: Ints, known: Front, answer: Front, relief: float, stage: str, run: Run
+) -> None:
     relief *= float(np.abs(tree.payoffs.values).mean())
     walks, has_news = [new_walk(tree)], True
     while walks:
@@ -53,5 +56,6 @@ def _search(known: Front, answer: Front, relief: float, stage: str, run: Run) ->
 
 def _slice(tree: Tree, curves: Curves, walk: Walk) -> Bools:
     found = np.empty((FOUND_PER_SLICE, len(walk.chosen)), dtype=np.bool_)
-    reads = len(tree.bounds.start) + tree.rows.uses.shape[1] + len(curves.means) + len(walk.outcomes) ** 2
+    sorting = len(tree.bounds.chances) ** 2 // 16
+    reads = 4 * len(tree.bounds.start) + tree.rows.uses.shape[1] + len(curves.means) + sorting
     return found[: advance(tree, walk, curves, found, 1 + SLICE_WORK // reads)]

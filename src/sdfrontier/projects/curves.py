@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Bools, Floats, Ints
+from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.projects.front import Sketches
 from sdfrontier.projects.problem import Problem
 from sdfrontier.runtime.jit import subkernel
@@ -97,27 +97,3 @@ def _clears(curves: Curves, row: int, ceiling: Ceiling, margin: float) -> bool:
             return False
         is_above |= gap > HALF
     return is_above
-
-
-@subkernel
-def trace(ceiling: Ceiling, payoffs: Payoffs, chosen: Bools, outcomes: Floats) -> None:
-    """Make the chords of one selection's curve the ceiling. `outcomes` is scratch space."""
-    levels, heights, slopes = ceiling
-    n = len(outcomes)
-    for i in range(n):
-        outcomes[i] = 0.0
-    for j in range(len(chosen)):
-        for i in range(n if chosen[j] else 0):
-            outcomes[i] += payoffs.values[j, i]
-    cell, mass, height = 0, 0.0, 0.0
-    for corner in range(n):
-        worst = 0
-        for i in range(n):
-            worst = i if outcomes[i] < outcomes[worst] else worst
-        reach = mass + payoffs.chances[worst]
-        while cell + 1 < len(levels) and (levels[cell + 1] <= reach or corner == n - 1):
-            cell += 1
-            heights[cell] = height + (levels[cell] - mass) * outcomes[worst]
-            slopes[cell - 1] = (heights[cell] - heights[cell - 1]) / (levels[cell] - levels[cell - 1])
-        mass, height = reach, height + payoffs.chances[worst] * outcomes[worst]
-        outcomes[worst] = np.inf

@@ -28,12 +28,18 @@ def plan_tree(problem: Problem, known: Bools, run: Run) -> tuple[Tree, Ints]:
     knapsack = int(np.argmax(prices * np.abs(rows).sum(axis=1))) if len(rows) else 0
     profits = means - prices @ rows
     order, follows_twin = _branching_order(problem, profits)
-    directions = _set_directions(problem, payoffs, _scenario_sets(payoffs, known))
+    sets = _scenario_sets(problem, known)
+    directions = _set_directions(problem, payoffs, sets)
     if len(rows) > 1:
         directions = _with_penalties(directions, relaxation, knapsack, payoffs.scale)
-    uses = make_rows(problem, knapsack, order)
-    ordered = payoffs._replace(values=payoffs.values[order])
-    return Tree(ordered, uses, make_bounds(directions, uses, order), profits[order] > 0, follows_twin), order
+    uses, singles = make_rows(problem, knapsack, order), slice(0 if has_few_scenarios(problem) else None)
+    bounds = make_bounds(directions, payoffs.values[:, singles], payoffs.chances[singles], uses, order)
+    return Tree(payoffs, uses, bounds, profits[order] > 0, follows_twin), order
+
+
+def has_few_scenarios(problem: Problem) -> bool:
+    """Whether all sets of scenarios are directions. The plan then does not depend on what is known."""
+    return bool(2 ** len(problem.masses) <= MOST_SETS)
 
 
 def _prices(relaxation: Program, gains: Floats) -> Floats:
@@ -57,12 +63,12 @@ def _branching_order(problem: Problem, profits: Floats) -> tuple[Ints, Bools]:
     return order, leader[order] != order
 
 
-def _scenario_sets(payoffs: Payoffs, known: Bools) -> Bools:
+def _scenario_sets(problem: Problem, known: Bools) -> Bools:
     """(sets, n): all sets of scenarios if they are few, else the commonest worst sets of known selections."""
-    n = len(payoffs.chances)
-    if 2**n <= MOST_SETS:
+    n = len(problem.masses)
+    if has_few_scenarios(problem):
         return np.asarray((np.arange(1, 2**n)[:, None] >> np.arange(n)) & 1, dtype=np.bool_)
-    ranks = (known[:: 1 + len(known) // MOST_SETS] @ payoffs.values).argsort(axis=1).argsort(axis=1)
+    ranks = (known[:: 1 + len(known) // MOST_SETS] @ problem.unit_values).argsort(axis=1).argsort(axis=1)
     sizes = np.unique(np.geomspace(1, n, MOST_SETS // 2).round())
     counts = [Counter(row.tobytes() for row in ranks < size).most_common() for size in sizes]
     by_turn = sorted((turn, key) for count in counts for turn, (key, _) in enumerate(count))

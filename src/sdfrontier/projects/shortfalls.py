@@ -8,7 +8,7 @@ from sdfrontier.projects.problem import Problem
 from sdfrontier.runtime.run import Run
 
 SPAN = 100.0  # Outcomes are scaled to at most this, far above HiGHS's tolerances of about 1e-6.
-FIRST_TANGENTS = 4
+FIRST_TANGENTS = (-1, 0, 1)  # Where they touch, in standard deviations from a known selection's outcomes.
 TANGENT_GAP = 1e-4  # A square that its tangents understate by more than this gets another one.
 
 
@@ -19,8 +19,11 @@ class Shortfalls(Program):
     programs, so tangents bound it from below. `objectives` are the numbers of the objectives' columns.
     """
 
-    def __init__(self, problem: Problem, order: int, levels: Floats, run: Run) -> None:
-        super().__init__(problem, run)
+    def __init__(
+        self, problem: Problem, order: int, levels: Floats, near: Bools, run: Run, *, relaxed: bool = False
+    ) -> None:
+        """The first tangents are taken around the outcomes of the selection `near`."""
+        super().__init__(problem, run, relaxed=relaxed)
         self._order, self._levels, chances = order, levels, problem.probabilities
         self._outcomes = self.add_columns(len(chances))
         self._terms = self.add_columns(len(levels) * len(chances), lower=0.0).reshape(len(levels), -1)
@@ -32,8 +35,9 @@ class Shortfalls(Program):
         if order == 2:
             self._add_lines(everywhere, np.ones(self._terms.shape), np.zeros(self._terms.shape))
             return
-        for step in range(1, FIRST_TANGENTS + 1):
-            depths = np.outer(levels - levels.min(), np.full(len(chances), step / FIRST_TANGENTS))
+        outcomes = scaled_outcomes(problem, near)
+        for shift in FIRST_TANGENTS:
+            depths = self._depths(outcomes + shift * outcomes.std())
             self._add_lines(depths > 0, 2 * depths, depths**2)
 
     def evaluate(self, selection: Bools) -> Floats:
@@ -41,9 +45,9 @@ class Shortfalls(Program):
         outcomes, chances = scaled_outcomes(self.problem, selection), self.problem.probabilities
         return np.append(self._depths(outcomes) ** (self._order - 1) @ chances, -outcomes @ chances)
 
-    def tighten(self, selection: Bools, values: Floats) -> bool:
+    def tighten(self, values: Floats) -> bool:
         """Add tangents where a solution understates its squares. Return whether it did."""
-        depths = self._depths(scaled_outcomes(self.problem, selection))
+        depths = self._depths(values[self._outcomes])
         is_loose = (self._order == 3) & (depths**2 > values[self._terms] + TANGENT_GAP)
         self._add_lines(is_loose, 2 * depths, depths**2)
         return bool(is_loose.any())

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import count, islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Bools, Floats, Ints
+from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.projects.front import Distribution, Front, distributions, dominates
 from sdfrontier.projects.milp import best_on_average
 from sdfrontier.projects.problem import Problem
@@ -15,22 +15,26 @@ from sdfrontier.projects.shortfalls import Shortfalls, scaled_outcomes
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Run
 
+Solution = TypeVar("Solution")
+
 GRID_LEVELS = 8
 AUGMENTATION = 1e-3  # The weight of the objectives' sum beside their maximum.
 CONCENTRATION = 0.3  # Of the Dirichlet weights. Below 1, a draw stresses few objectives.
 SMALLEST_RANGE = 1e-3  # Of an objective, on the scale of `shortfalls.SPAN`.
-TANGENT_ROUNDS = 3
+TANGENT_ROUNDS = 2
+RELAXED_ROUNDS = 10
 PROOF_LEVELS = 40
 PROOF_ROUNDS = 30
 PROOF_WIDENING = 1e-5  # The search for a better selection admits near misses, so that rounding hides none.
 
 
 class _Norm(NamedTuple):
-    """The levels of the objectives, their ideal point, and their ranges over the individual optima."""
+    """The levels of the objectives, their ideal point, their ranges, and a selection to take tangents near."""
 
     levels: Floats
     ideal: Floats
     ranges: Floats
+    start: Bools
 
 
 def sample(answer: Front, proved: set[Distribution], samples: int | None, run: Run) -> None:
@@ -42,9 +46,10 @@ def sample(answer: Front, proved: set[Distribution], samples: int | None, run: R
     start, tested = best_on_average(answer.problem, run), set[Distribution]()
     answer.add(start[None])
     _test_new(answer, tested, proved, run)
-    nearest = partial(_nearest, answer.problem, answer.order, _find_norm(answer, start, run), run)
+    nearest = partial(
+        _nearest, answer.problem, answer.order, _find_norm(answer.problem, answer.order, start, run), run
+    )
     weights, solved = islice(_draw_weights(GRID_LEVELS + 1, run.settings.seed), samples), 0
-    _test_new(answer, tested, proved, run)
     while drawn := list(islice(weights, run.workers)):
         answer.add(np.array(run.map(nearest, drawn)))
         _test_new(answer, tested, proved, run)
@@ -69,38 +74,39 @@ def _draw_weights(size: int, seed: int) -> Iterator[Floats]:
     return (random.dirichlet(np.full(size, CONCENTRATION)) for _ in count())
 
 
-def _find_norm(answer: Front, start: Bools, run: Run) -> _Norm:
-    """Spread the levels over the outcomes of the boldest selection, and minimise each objective alone."""
-    outcomes = scaled_outcomes(answer.problem, start)
+def _find_norm(problem: Problem, order: int, start: Bools, run: Run) -> _Norm:
+    """Spread the levels over the outcomes of `start`, and minimise each objective in the relaxation."""
+    outcomes = scaled_outcomes(problem, start)
     levels = np.linspace(outcomes.min(), outcomes.max(), GRID_LEVELS + 2)[1:-1]
-    model, table = Shortfalls(answer.problem, answer.order, levels, run), []
+    model, table = Shortfalls(problem, order, levels, start, run, relaxed=True), []
     for alone in np.eye(len(model.objectives)):
-        optimum = _optimum(model, model.objectives, alone + AUGMENTATION)
-        answer.add(optimum[None])
-        table.append(model.evaluate(optimum))
-    ranges = np.maximum(np.ptp(table, axis=0), SMALLEST_RANGE)
-    return _Norm(levels, np.min(table, axis=0) - AUGMENTATION * ranges, ranges)
+        for _ in range(RELAXED_ROUNDS):
+            values = _found(model.minimize(model.objectives, alone + AUGMENTATION))
+            if not model.tighten(values):
+                break
+        table.append(values[model.objectives])
+    ranges = np.maximum(np.ptp([*table, model.evaluate(start)], axis=0), SMALLEST_RANGE)
+    return _Norm(levels, np.min(table, axis=0), ranges, start)
 
 
 def _nearest(problem: Problem, order: int, norm: _Norm, run: Run, weights: Floats) -> Bools:
-    """Minimise the greatest weighted distance of an objective from its ideal."""
-    model, scales = Shortfalls(problem, order, norm.levels, run), weights / norm.ranges
+    """Minimise the greatest weighted distance of an objective from its ideal, in rounds of cutting planes."""
+    model, scales = Shortfalls(problem, order, norm.levels, norm.start, run), weights / norm.ranges
     distance = model.add_columns(1)
     columns = np.column_stack([model.objectives, distance.repeat(len(scales))])
     model.add_rows(columns, np.column_stack([scales, -np.ones(len(scales))]), upper=scales * norm.ideal)
     costs = np.append(AUGMENTATION / norm.ranges, 1.0)
-    return _optimum(model, np.append(model.objectives, distance), costs)
-
-
-def _optimum(model: Shortfalls, columns: Ints, costs: Floats) -> Bools:
-    """A selection at or near the minimum, after some rounds of cutting planes."""
     for _ in range(TANGENT_ROUNDS):
-        if (found := model.best_selection(columns, costs)) is None:
-            raise SolverError("HiGHS found no selection, though there is one")
-        selection, values = found
-        if not model.tighten(selection, values):
+        selection, values = _found(model.best_selection(np.append(model.objectives, distance), costs))
+        if not model.tighten(values):
             break
     return selection
+
+
+def _found(solution: Solution | None) -> Solution:
+    if solution is None:
+        raise SolverError("HiGHS found no selection, though there is one")
+    return solution
 
 
 def _test(problem: Problem, order: int, run: Run, selection: Bools) -> tuple[bool, Bools]:
@@ -112,7 +118,7 @@ def _test(problem: Problem, order: int, run: Run, selection: Bools) -> tuple[boo
     own = distributions(problem, selection[None])[0]
     outcomes = np.unique(scaled_outcomes(problem, selection))
     levels = outcomes[:: 1 + len(outcomes) // PROOF_LEVELS]
-    model, seen = Shortfalls(problem, order, levels, run), [selection]
+    model, seen = Shortfalls(problem, order, levels, selection, run), [selection]
     model.add_rows(model.objectives[:, None], 1.0, upper=model.evaluate(selection) + PROOF_WIDENING)
     for _ in range(PROOF_ROUNDS):
         model.exclude(seen[-1])
@@ -121,5 +127,5 @@ def _test(problem: Problem, order: int, run: Run, selection: Bools) -> tuple[boo
         seen.append(found[0])
         if dominates(distributions(problem, found[0][None])[0], own, order):
             break
-        model.tighten(*found)
+        model.tighten(found[1])
     return False, np.array(seen)

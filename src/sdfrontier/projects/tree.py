@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
-from sdfrontier.projects.bounds import Bounds, Rows, fill_ceiling
-from sdfrontier.projects.curves import Ceiling, Curves, Payoffs, find_better, trace
+from sdfrontier.projects.bounds import Bounds, Rows, Scratch, fill_ceiling
+from sdfrontier.projects.curves import Ceiling, Curves, Payoffs, find_better
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 
 BOTH = 2  # The number of branches tried at a node that is done with.
@@ -44,13 +44,12 @@ class Walk(NamedTuple):
     gained: Floats
     used: Ints
     ceiling: Ceiling
-    hull: Ints
-    outcomes: Floats
+    scratch: Scratch
 
 
 def new_walk(tree: Tree) -> Walk:
     """A walk at the root."""
-    (m, r), levels = tree.rows.uses.shape, tree.bounds.levels
+    (m, r), levels, n = tree.rows.uses.shape, tree.bounds.levels, len(tree.bounds.chances)
     return Walk(
         place=np.zeros(2, dtype=np.int64),
         tried=np.zeros(m + 1, dtype=np.int64),
@@ -58,8 +57,7 @@ def new_walk(tree: Tree) -> Walk:
         gained=np.tile(tree.bounds.start, (m + 1, 1)),
         used=np.zeros((m + 1, r), dtype=np.int64),
         ceiling=Ceiling(levels, np.zeros(len(levels)), np.zeros(len(levels))),
-        hull=np.zeros(len(levels), dtype=np.int64),
-        outcomes=np.zeros(len(tree.payoffs.chances)),
+        scratch=Scratch(np.zeros(len(levels), dtype=np.int64), np.zeros(n), np.arange(n)),
     )
 
 
@@ -99,10 +97,7 @@ def advance(tree: Tree, walk: Walk, curves: Curves, found: Bools, steps: int) ->
         room = _room(tree.rows, walk.used[taken + take], depth + 1)
         if room < 0:
             continue
-        if depth + 1 < m:
-            fill_ceiling(tree.bounds, walk.ceiling, walk.gained[taken + take], depth + 1, room, walk.hull)
-        else:
-            trace(walk.ceiling, tree.payoffs, walk.chosen, walk.outcomes)
+        fill_ceiling(tree.bounds, walk.ceiling, walk.gained[taken + take], depth + 1, room, walk.scratch)
         row = find_better(curves, walk.ceiling, margin, better)
         if row >= 0:
             better = row
