@@ -1,4 +1,4 @@
-"""Potential optimality, the challenger and the opportunity cost, against plain programs and known utilities."""
+"""Potential optimality, challenger and opportunity cost, against plain programs and known utilities."""
 
 from itertools import pairwise
 

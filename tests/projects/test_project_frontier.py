@@ -3,6 +3,7 @@
 import json
 import signal
 from math import comb
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -55,6 +56,15 @@ def test_coarse_tables_and_shared_out_slices_lose_nothing(monkeypatch, n, unequa
     )
 
 
+@given(small_problems(), ORDERS)
+@settings(max_examples=settings.default.max_examples // 2)
+def test_starting_with_cores_changes_nothing(problem, order):
+    projects, budget, rules, allows = problem
+    if expected := enumerate_efficient(projects, allows, order):
+        with patch.multiple(complete, LARGE=0, CORE_STEP=2):
+            assert sorted(project_frontier(projects, budget, rules, order=order).portfolios) == expected
+
+
 def test_the_result_is_the_same_for_any_workers_and_falls_in_mean():
     projects, budget = generated(30, 6)
     one, three = (project_frontier(projects, budget, settings=Settings(workers=k)) for k in (1, 3))
@@ -64,15 +74,16 @@ def test_the_result_is_the_same_for_any_workers_and_falls_in_mean():
 
 @pytest.mark.parametrize("order", [2, 3])
 def test_what_tchebycheff_proves_is_in_the_complete_set(order):
-    projects, budget = generated(18, 5, unequal=True)
+    projects, budget = generated(18, 5, seed=2, unequal=True)
     everything = project_frontier(projects, budget, order=order).portfolios
     found = project_frontier(projects, budget, order=order, method="tchebycheff", samples=6)
     assert found.proved.all() and len(found.portfolios) > 1
     assert all(names in everything for names in found.portfolios)
 
 
-def test_a_selection_whose_test_is_cut_short_is_not_called_efficient(monkeypatch):
-    monkeypatch.setattr(tchebycheff, "PROOF_ROUNDS", 0)
+@pytest.mark.parametrize("allowance", ["PROOF_ROUNDS", "PROOF_NODES"])
+def test_a_selection_whose_test_is_cut_short_is_not_called_efficient(monkeypatch, allowance):
+    monkeypatch.setattr(tchebycheff, allowance, 0)
     found = project_frontier(*generated(8, 3), method="tchebycheff", samples=1)
     assert len(found.proved) and not found.proved.any()
 

@@ -1,4 +1,4 @@
-"""Incremental elicitation (the paper's sections 4 and 5.3): an incumbent meets challenger after challenger."""
+"""Incremental elicitation (the paper's sections 4 and 5.3): an incumbent meets a row of challengers."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress

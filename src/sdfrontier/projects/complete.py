@@ -1,18 +1,22 @@
 """All efficient selections, by branch and bound on generalised Lorenz curves."""
 
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Bools, Ints
+from sdfrontier.numerics.arrays import Bools
+from sdfrontier.projects.core import Core
 from sdfrontier.projects.curves import Curves, make_curves
 from sdfrontier.projects.front import Front
 from sdfrontier.projects.milp import best_on_average
-from sdfrontier.projects.plan import has_few_scenarios, plan_tree
+from sdfrontier.projects.plan import closest_calls, has_few_scenarios, plan_tree
 from sdfrontier.projects.tree import Tree, Walk, advance, is_over, new_walk, split
 from sdfrontier.runtime.run import Run
 
-RELIEFS = (1, 1 / 4, 1 / 16, 1 / 64, 0)  # Of a project's average value. The last pass, with none, is exact.
+RELIEFS = (1, 1 / 4, 1 / 16, 1 / 64, 0)  # Of a typical project's value. The last pass, with none, is exact.
+LARGE = 64  # Projects.
+CORE_STEP = 16
 FOUND_PER_SLICE = 256
 SLICE_WORK = 2 * 10**8  # Nodes times the numbers that one node may read: some hundredths of a second.
 
@@ -20,38 +24,48 @@ SLICE_WORK = 2 * 10**8  # Nodes times the numbers that one node may read: some h
 def list_all(answer: Front, run: Run) -> None:
     """Fill `answer` with every efficient selection in which twins are taken in their order.
 
-    Each pass searches the whole tree and cuts what a known selection dominates. Early passes add a relief to
-    the known outcomes. They cut far more, and so they quickly spread good selections over the frontier. A
-    selection that is TSD-dominated is so by an SSD-efficient one, so for TSD it is enough to filter those.
+    A selection that is TSD-dominated is so by an SSD-efficient one, so for TSD it is enough to filter those.
+    A large table starts with ever larger cores, so that a limit finds good selections at hand.
 
     Raises Cancelled at a limit.
     """
-    known = answer if answer.order == 2 else Front(answer.problem, 2)
-    start = best_on_average(answer.problem, run)[None]
-    known.add(start)
-    answer.add(start)
-    for number, relief in enumerate(RELIEFS, 1):
-        if number == 1 or not has_few_scenarios(known.problem):
-            tree, order = plan_tree(known.problem, known.selections(), run)
-        _search(tree, order, known, answer, relief, f"pass {number} of {len(RELIEFS)}", run)
-
-
-def _search(
-    tree: Tree, order: Ints, known: Front, answer: Front, relief: float, stage: str, run: Run
-) -> None:
-    relief *= float(np.abs(tree.payoffs.values).mean())
-    walks, has_news = [new_walk(tree)], True
-    while walks:
-        run.check()
-        run.progress(f"{stage}, {len(known.members):,} distributions that none found dominates")
-        if has_news:
-            curves = make_curves(known.sketches, tree.bounds.levels, tree.payoffs.scale, relief)
-        found = np.vstack(run.map(partial(_slice, tree, curves), walks))[:, np.argsort(order)]
-        has_news = known.add(found)
+    problem, start = answer.problem, best_on_average(answer.problem, run)
+    answer.add(start[None])
+    sizes = range(CORE_STEP, len(start) - CORE_STEP, CORE_STEP) if len(start) > LARGE else ()
+    for size in sizes:
+        core = Core(problem, closest_calls(problem, run)[:size], start)
+        known = Front(core.problem, 2)
+        known.add(core.restrict(np.vstack([start, answer.selections()])))
+        for found in _passes(known, RELIEFS[:-2], f"core of {size} projects, ", run):
+            answer.add(core.extend(found))
+    known = answer if answer.order == 2 else Front(problem, 2)
+    known.add(answer.selections())
+    for found in _passes(known, RELIEFS, "", run):
         if answer is not known:
             answer.add(found)
-        walks = [walk for walk in walks if not is_over(walk)]
-        walks += [split(walk) for walk in walks[: run.workers - len(walks)]]
+
+
+def _passes(known: Front, reliefs: Sequence[float], stage: str, run: Run) -> Iterator[Bools]:
+    """Search the whole tree once for each relief, and yield the selections that are offered to `known`.
+
+    A pass cuts what a known selection dominates once the relief is added to its outcomes. A large relief cuts
+    far more, and so quickly spreads good selections over the frontier.
+    """
+    for number, relief in enumerate(reliefs, 1):
+        if number == 1 or not has_few_scenarios(known.problem):
+            tree, order = plan_tree(known.problem, known.selections(), run)
+        raised = relief * float(np.median(np.abs(tree.payoffs.values).mean(axis=1)))
+        walks, has_news = [new_walk(tree)], True
+        while walks:
+            run.check()
+            run.progress(f"{stage}pass {number} of {len(reliefs)}, {len(known):,} portfolios")
+            if has_news:
+                curves = make_curves(known.sketches, tree.bounds.levels, tree.payoffs.scale, raised)
+            found = np.vstack(run.map(partial(_slice, tree, curves), walks))[:, np.argsort(order)]
+            has_news = known.add(found)
+            yield found
+            walks = [walk for walk in walks if not is_over(walk)]
+            walks += [split(walk) for walk in walks[: run.workers - len(walks)]]
 
 
 def _slice(tree: Tree, curves: Curves, walk: Walk) -> Bools:

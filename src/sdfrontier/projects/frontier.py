@@ -63,7 +63,7 @@ class ProjectFrontier(Result):
     @cached_property
     def outcomes(self) -> Floats:
         """(k, n): each portfolio's value in each scenario."""
-        return read_only(np.einsum("kj,ji->ki", self.selections, self.projects.values))
+        return read_only(np.asarray(np.einsum("kj,ji->ki", self.selections, self.projects.values)))
 
     def mean(self) -> Floats:
         """The expected value of each portfolio."""

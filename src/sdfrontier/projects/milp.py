@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from threading import Thread
 from typing import Any
 
 import highspy
@@ -14,10 +15,12 @@ from sdfrontier.runtime.run import Cancelled, Run
 
 # Rows with a largest entry of 1 are widened by this, so that rounding cuts off no feasible selection.
 WIDENING = 1e-9
+POLL_SECONDS = 0.2
 # Restarts, cuts below the root, strong branching and these heuristics cost more here than they save.
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
+    "presolve": "off",
     "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 0,
@@ -27,6 +30,10 @@ _OPTIONS = {
     "mip_heuristic_run_root_reduced_cost": False,
 }
 _Status = highspy.HighsModelStatus
+
+
+class Undecided(Exception):
+    """HiGHS used up its nodes, with no selection and no proof that there is none."""
 
 
 class Program:
@@ -40,9 +47,7 @@ class Program:
         self.projects = self.add_columns(self._m, 0.0, 1.0)
         rows, bounds = problem.float_rows()
         self.add_rows(self.projects, rows, upper=bounds + WIDENING)
-        if relaxed:
-            self._highs.setOptionValue("presolve", "off")
-        else:
+        if not relaxed:
             self._highs.changeColsIntegrality(self._m, self.projects, np.ones(self._m, dtype=np.uint8))
             pairs = [pair for group in problem.twins for pair in pairwise(group)]
             self.add_rows(np.array(pairs, dtype=np.int64).reshape(-1, 2), [1.0, -1.0], lower=0.0)
@@ -62,6 +67,10 @@ class Program:
         starts = np.arange(count) * length
         self._highs.addRows(count, *ends, columns.size, starts, columns.ravel(), entries.ravel())
 
+    def limit_nodes(self, nodes: int) -> None:
+        """Let a search end after so many nodes, with the best selection so far or else with Undecided."""
+        self._highs.setOptionValue("mip_max_nodes", nodes)
+
     def exclude(self, selection: Bools) -> None:
         """Cut off this one selection."""
         self.add_rows(self.projects, np.where(selection, -1.0, 1.0), lower=1.0 - selection.sum())
@@ -72,15 +81,28 @@ class Program:
         objective[columns] = costs
         highs.changeColsCost(len(objective), np.arange(len(objective)), objective)
         self._run.check()
-        highs.run()
+        highs.setOptionValue("time_limit", highs.getRunTime() + self._run.seconds_left)
+        self._solve()
         status = highs.getModelStatus()
-        if status == _Status.kOptimal:
+        if status == _Status.kSolutionLimit and not highs.getSolution().value_valid:
+            raise Undecided
+        if status in (_Status.kOptimal, _Status.kSolutionLimit):
             return np.array(highs.getSolution().col_value)
         if status == _Status.kInfeasible:
             return None
         if self._run.should_stop():
             raise Cancelled
         raise SolverError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
+
+    def _solve(self) -> None:
+        """HiGHS can go a minute without asking whether to stop. It is then left to end in its own thread."""
+        solver = Thread(target=self._highs.run, daemon=True)
+        solver.start()
+        while solver.is_alive():
+            is_to_stop = self._run.should_stop()
+            solver.join(POLL_SECONDS)
+            if is_to_stop and solver.is_alive():
+                raise Cancelled
 
     def best_selection(self, columns: Ints, costs: Any) -> tuple[Bools, Floats] | None:
         """Like `minimize`, with the selection, which is feasible in exact arithmetic."""

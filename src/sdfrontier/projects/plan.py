@@ -37,6 +37,13 @@ def plan_tree(problem: Problem, known: Bools, run: Run) -> tuple[Tree, Ints]:
     return Tree(payoffs, uses, bounds, profits[order] > 0, follows_twin), order
 
 
+def closest_calls(problem: Problem, run: Run) -> Ints:
+    """The projects by the size of their profit at the rows' prices, relative to their risk."""
+    means = problem.unit_values @ problem.probabilities
+    profits = means - _prices(Program(problem, run, relaxed=True), means) @ problem.float_rows()[0]
+    return np.argsort(np.arctan2(np.abs(profits), problem.unit_values.std(axis=1)), kind="stable")
+
+
 def has_few_scenarios(problem: Problem) -> bool:
     """Whether all sets of scenarios are directions. The plan then does not depend on what is known."""
     return bool(2 ** len(problem.masses) <= MOST_SETS)

@@ -1,6 +1,7 @@
 """Efficient selections one at a time, by the weighted Tchebycheff norm (section 4 of the paper)."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import count, islice
 from typing import NamedTuple, TypeVar
@@ -9,7 +10,7 @@ import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.projects.front import Distribution, Front, distributions, dominates
-from sdfrontier.projects.milp import best_on_average
+from sdfrontier.projects.milp import Undecided, best_on_average
 from sdfrontier.projects.problem import Problem
 from sdfrontier.projects.shortfalls import Shortfalls, scaled_outcomes
 from sdfrontier.runtime.errors import SolverError
@@ -23,13 +24,15 @@ CONCENTRATION = 0.3  # Of the Dirichlet weights. Below 1, a draw stresses few ob
 SMALLEST_RANGE = 1e-3  # Of an objective, on the scale of `shortfalls.SPAN`.
 TANGENT_ROUNDS = 2
 RELAXED_ROUNDS = 10
+SAMPLE_NODES = 5_000  # One hard program is not to hold up all others.
+PROOF_NODES = 50_000
 PROOF_LEVELS = 40
 PROOF_ROUNDS = 30
 PROOF_WIDENING = 1e-5  # The search for a better selection admits near misses, so that rounding hides none.
 
 
 class _Norm(NamedTuple):
-    """The levels of the objectives, their ideal point, their ranges, and a selection to take tangents near."""
+    """The levels of the objectives, their ideal point, their ranges, and where to take first tangents."""
 
     levels: Floats
     ideal: Floats
@@ -92,14 +95,16 @@ def _find_norm(problem: Problem, order: int, start: Bools, run: Run) -> _Norm:
 def _nearest(problem: Problem, order: int, norm: _Norm, run: Run, weights: Floats) -> Bools:
     """Minimise the greatest weighted distance of an objective from its ideal, in rounds of cutting planes."""
     model, scales = Shortfalls(problem, order, norm.levels, norm.start, run), weights / norm.ranges
-    distance = model.add_columns(1)
+    distance, selection = model.add_columns(1), norm.start
     columns = np.column_stack([model.objectives, distance.repeat(len(scales))])
     model.add_rows(columns, np.column_stack([scales, -np.ones(len(scales))]), upper=scales * norm.ideal)
+    model.limit_nodes(SAMPLE_NODES)
     costs = np.append(AUGMENTATION / norm.ranges, 1.0)
-    for _ in range(TANGENT_ROUNDS):
-        selection, values = _found(model.best_selection(np.append(model.objectives, distance), costs))
-        if not model.tighten(values):
-            break
+    with suppress(Undecided):
+        for _ in range(TANGENT_ROUNDS):
+            selection, values = _found(model.best_selection(np.append(model.objectives, distance), costs))
+            if not model.tighten(values):
+                break
     return selection
 
 
@@ -120,12 +125,14 @@ def _test(problem: Problem, order: int, run: Run, selection: Bools) -> tuple[boo
     levels = outcomes[:: 1 + len(outcomes) // PROOF_LEVELS]
     model, seen = Shortfalls(problem, order, levels, selection, run), [selection]
     model.add_rows(model.objectives[:, None], 1.0, upper=model.evaluate(selection) + PROOF_WIDENING)
-    for _ in range(PROOF_ROUNDS):
-        model.exclude(seen[-1])
-        if (found := model.best_selection(model.objectives, 1.0)) is None:
-            return True, np.array(seen)
-        seen.append(found[0])
-        if dominates(distributions(problem, found[0][None])[0], own, order):
-            break
-        model.tighten(found[1])
+    model.limit_nodes(PROOF_NODES)
+    with suppress(Undecided):
+        for _ in range(PROOF_ROUNDS):
+            model.exclude(seen[-1])
+            if (found := model.best_selection(model.objectives, 1.0)) is None:
+                return True, np.array(seen)
+            seen.append(found[0])
+            if dominates(distributions(problem, found[0][None])[0], own, order):
+                break
+            model.tighten(found[1])
     return False, np.array(seen)
