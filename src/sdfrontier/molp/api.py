@@ -13,6 +13,7 @@ from sdfrontier.runtime.settings import Settings
 
 METHODS = ("auto", "benson", "dual-benson", "simplex")
 ENUMERATORS = ("incremental", "cdd")
+TALL = 10  # A matrix is tall from this many rows a column on, and its square in all.
 
 
 def solve(
@@ -86,4 +87,6 @@ def _check(problem: Problem, method: str, enumerator: str, epsilon: float) -> No
 
 
 def _choice(problem: Problem) -> str:
-    return "dual-benson"
+    """The inner approximation keeps the smaller cone, but for a tall matrix the outer has the smaller programs."""
+    m, n = problem._matrix.shape
+    return "benson" if len(problem.objectives) <= 3 and m >= TALL * max(n, TALL) else "dual-benson"

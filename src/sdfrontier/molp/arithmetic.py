@@ -4,6 +4,9 @@ All else in the algorithms is written once. A floating-point run holds the data 
 double-doubles, and the rest in plain floats; an exact run holds everything in rationals.
 """
 
+from fractions import Fraction
+from functools import cache
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,12 @@ from sdfrontier.numerics.arrays import Floats, Ints, Objects
 from sdfrontier.numerics.exact import to_fractions
 
 Scalars = NDArray[Any]  # float64, `doubled.Doubles`, or objects that are `flint.fmpq`.
+
+
+@cache
+def _doubled() -> Any:
+    """Imported late, so that building a problem does not load numba."""
+    return import_module("sdfrontier.molp.doubled")
 
 
 def is_exact(values: Scalars) -> bool:
@@ -31,9 +40,9 @@ def as_rationals(values: NDArray[Any]) -> Objects:
 
 def as_fractions(values: Objects) -> Objects:
     """Rationals as `fractions.Fraction`."""
-    from sdfrontier.numerics.rational_lp import from_fmpq
-
-    return np.asarray(np.frompyfunc(from_fmpq, 1, 1)(values), dtype=object)
+    make, fractions = cache(lambda p, q: Fraction(int(p), int(q))), np.empty(values.size, dtype=object)
+    fractions[:] = [make(value.p, value.q) for value in values.flat]
+    return fractions.reshape(values.shape)
 
 
 def as_floats(values: Scalars) -> Floats:
@@ -65,9 +74,7 @@ def sums_of_products(groups: Ints, first: Scalars, second: Scalars, size: int) -
     """For each of `size` groups, the sum of first·second over its entries."""
     sums = zeros(first, size)
     if first.dtype == np.complex128:
-        from sdfrontier.molp.doubled import add_products
-
-        add_products(groups.copy(), first.copy(), second.astype(np.complex128), sums)
+        _doubled().add_products(groups.copy(), first.copy(), second.astype(np.complex128), sums)
     elif is_exact(first):
         np.add.at(sums, groups, first * second)
     else:
@@ -79,22 +86,25 @@ def divided(rows: Scalars, divisors: Scalars) -> Scalars:
     """Each row over its divisor."""
     if rows.dtype != np.complex128:
         return rows / divisors[:, None]
-    from sdfrontier.molp.doubled import divide_rows
-
     rows = rows.copy()
-    divide_rows(rows, divisors.astype(np.complex128))
+    _doubled().divide_rows(rows, divisors.astype(np.complex128))
     return rows
 
 
 def sizes(rows: Scalars) -> Scalars:
     """The size of each row's largest entry, or 1 for a row of zeros."""
-    largest: Scalars = np.abs(plain(rows)).max(axis=1)
-    return largest + (largest == 0).astype(int)
+    largest: Scalars = np.maximum.reduce(np.abs(plain(rows)), axis=1)
+    largest[largest == 0] += 1
+    return largest
 
 
 def normalised(rows: Scalars) -> Scalars:
     """The rows scaled so that the largest entry of each has size 1."""
-    return divided(rows, sizes(rows))
+    if rows.dtype != np.complex128:
+        return rows / sizes(rows)[:, None]
+    rows = rows.copy()
+    _doubled().normalise_rows(rows)
+    return rows
 
 
 def independent_rows(rows: Scalars) -> Ints:

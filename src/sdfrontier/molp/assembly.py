@@ -9,8 +9,10 @@ from sdfrontier.molp.arithmetic import Scalars, as_floats, as_fractions, is_exac
 from sdfrontier.molp.problem import Problem
 from sdfrontier.molp.solution import ExactImage, Solution, Status
 from sdfrontier.molp.standard import Standard
-from sdfrontier.molp.tolerances import CLEAR_RATIO, COARSE, FINE, ROUNDING, SAME_ROW
+from sdfrontier.molp.tolerances import CLEAR_RATIO, COARSE, FINE, ROUNDING
 from sdfrontier.numerics.arrays import Ints
+
+SORTED_STEPS = 2.0**36  # Rows are sorted by about eleven digits.
 
 
 def empty_solution(problem: Problem, status: Status, **facts: Any) -> Solution:
@@ -73,13 +75,8 @@ def _cleaned(rows: Scalars) -> Scalars:
 
 def _order(rows: Scalars, distinct: bool) -> Ints:
     """The lexicographic order, in which rounding error decides nothing; if `distinct`, without repeats."""
-    if not len(rows):
-        return np.zeros(0, np.int64)
-    floats = as_floats(rows).T
-    order = np.argsort(floats, axis=1)
-    columns = np.arange(len(floats))[:, None]
-    ascending = floats[columns, order]
-    ranks = np.zeros(floats.shape, np.int64)
-    steps = ascending[:, 1:] - ascending[:, :-1] > SAME_ROW * np.abs(ascending[:, 1:])
-    ranks[columns, order[:, 1:]] = np.cumsum(steps, axis=1)
-    return np.unique(ranks.T, axis=0, return_index=True)[1] if distinct else np.lexsort(ranks[::-1])
+    mantissas, exponents = np.frexp(as_floats(rows))
+    keys = np.ldexp(np.rint(mantissas * SORTED_STEPS), exponents)
+    return (
+        np.unique(keys, axis=0, return_index=True)[1] if distinct and len(keys) else np.lexsort(keys.T[::-1])
+    )

@@ -12,11 +12,10 @@ from sdfrontier.molp.algorithms.dual_benson import dual_benson
 from sdfrontier.molp.algorithms.refinement import Doubt
 from sdfrontier.molp.algorithms.setting import Image, Setting, Tools, set_up
 from sdfrontier.molp.algorithms.simplex import simplex
-from sdfrontier.molp.arithmetic import Scalars, is_exact, normalised
-from sdfrontier.molp.enumerators.essential import largest_product
+from sdfrontier.molp.arithmetic import Scalars, is_exact
+from sdfrontier.molp.checks import calls_for_rationals, check_incidence
 from sdfrontier.molp.enumerators.incremental import IncrementalEnumerator
 from sdfrontier.molp.enumerators.interface import Enumerator
-from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.lp.compiled import CompiledOracle
 from sdfrontier.molp.lp.program import Infeasible, Oracle, Program, Trouble
 from sdfrontier.molp.problem import Problem
@@ -29,10 +28,7 @@ ALGORITHMS: dict[str, Callable[[Setting], Image]] = {
     "dual-benson": dual_benson,
     "simplex": simplex,
 }
-LARGEST_INVERSE = 4e6  # Entries of a dense inverse, beyond which HiGHS is faster on a sparse matrix.
-SMALL_IMAGE = 300  # Generators and facets. In larger images, tiny products are a matter of course.
-TINY_IMAGE = 40  # Up to here rationals cost so little
-CHEAP_CAUTION = 1e3  # that they are used at this many times the usual margin.
+LARGEST_INVERSE = 1.5e6  # Entries of a dense inverse, beyond which HiGHS is faster on a sparse matrix.
 REPAIR_SECONDS = 30.0  # An exact repair that nobody asked for gets this long,
 REPAIR_FACTOR = 20.0  # and this many times what floating point took.
 
@@ -83,7 +79,11 @@ def solve_in_floats(task: Task) -> Outcome:
                 with suppress(Trouble):
                     return _attempt(task, standard, COARSE, BADLY_SCALED)
                 outcome = _with_either_solver(task, standard, FINE, 0.0)
-    return outcome if outcome and not _is_badly_scaled(outcome.image) else _repaired(task, outcome)
+    return (
+        outcome
+        if outcome and not calls_for_rationals(standard.program, outcome.image)
+        else _repaired(task, outcome)
+    )
 
 
 def _with_either_solver(task: Task, standard: Standard, tolerance: float, least_margin: float) -> Outcome:
@@ -128,7 +128,7 @@ def _attempt(
     )
     image = ALGORITHMS[task.method](set_up(standard, tools, task.epsilon, guess))
     if tolerance != EXACT and image.incidence is not None and image.gap == 0:
-        _check_incidence(image, image.incidence)
+        check_incidence(image, image.incidence)
     return Outcome(standard, image)
 
 
@@ -159,27 +159,3 @@ def _enumerator(task: Task, tolerance: float, constraints: Scalars) -> Enumerato
 
         return RationalEnumerator(constraints, task.run.check)
     return IncrementalEnumerator(constraints, tolerance, task.run)
-
-
-def _check_incidence(image: Image, incidence: Incidence) -> None:
-    """The last check of a whole image, whose points were attained and whose facets proved as they were found.
-
-    Each facet and each generator must lie on enough of the others, and really lie on them.
-    """
-    n_faces, n_members, faces, members = incidence
-    fewest = min(np.bincount(faces, minlength=n_faces).min(), np.bincount(members, minlength=n_members).min())
-    halfspaces = np.vstack([normalised(image.halfspaces), np.eye(len(image.units) + 1)[-1]])
-    if (
-        fewest < len(image.units)
-        or not largest_product(faces, members, halfspaces, normalised(image.generators).copy()) <= 2 * COARSE
-    ):
-        raise Trouble("the incidences are inconsistent")
-
-
-def _is_badly_scaled(image: Image) -> bool:
-    """Whether a small image has features so unequal in size that others may have escaped the programs."""
-    size = len(image.generators) + len(image.halfspaces)
-    if image.status == "incomplete" or image.gap or size > SMALL_IMAGE:
-        return False
-    least = min(image.margin, 1.0 / np.abs(image.generators).max(initial=1.0))
-    return bool(least < BADLY_SCALED * (CHEAP_CAUTION if size <= TINY_IMAGE else 1))

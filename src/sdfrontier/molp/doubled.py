@@ -79,6 +79,17 @@ def divide_rows(rows: Doubles, divisors: Doubles) -> None:
 
 
 @lean_kernel
+def normalise_rows(rows: Doubles) -> None:
+    """Scale each row that is not 0 so that its largest entry has size 1."""
+    for k in range(len(rows)):
+        size = 0.0
+        for entry in rows[k]:
+            size = max(size, abs(entry.real))
+        for j in range(rows.shape[1] if size else 0):
+            rows[k, j] = quotient(rows[k, j], complex(size, 0.0))
+
+
+@lean_kernel
 def _spell(numbers: Doubles) -> int:
     """Give short decimals their residues, and the other floats NaN. Returns the number of those."""
     others = 0

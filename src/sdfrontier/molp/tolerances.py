@@ -10,9 +10,10 @@ FINE = 1e-23  # In double-double arithmetic, for the data as they are spelt.
 COARSE = 1e-11  # For data that are degenerate but for their rounding, and for cddlib's floats.
 ROUNDED_DATA = 1e-14  # A nonzero product below this shows that rounded data are of that kind.
 CLEAR_RATIO = 100.0  # Products taken for nonzero must be this many times those taken for zero.
-BADLY_SCALED = 1e-8  # A small image with so small a product is computed again in rationals.
+BADLY_SCALED = 1e-7  # Sizes in this ratio are too unequal for plain floats to be trusted with both.
+TINY_FEATURE = 0.1  # An image of N rows is suspect if a nonzero product is below this over N to the 4th.
 ROUNDING = 2e-15  # The relative error of a short sum of floats.
-SAME_ROW = 1e-9  # Coordinates this close count as equal when rows are sorted or recognised.
+SAME_ROW = 1e-9  # Coordinates this close count as equal when the simplex recognises a region.
 
 # Scalar programs.
 OPTIMAL = 1e-14  # An edge is not followed if its freshly computed slope is no steeper (it is then a tie),

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, plain, sums_of_products, zeros
+from sdfrontier.molp.arithmetic import Scalars, is_exact, plain, sums_of_products, zeros
 from sdfrontier.molp.lp.program import Program
+from sdfrontier.molp.tolerances import ROUNDING
 from sdfrontier.numerics.arrays import Bools, Ints
 
 
@@ -24,7 +25,9 @@ class DualProgram(NamedTuple):
 
     def preimages(self, queries: Scalars, multipliers: Scalars) -> Scalars:
         """The optimal x of Benson's program: a point for a query (y, 1), a direction for (d, 0)."""
-        return queries[:, -1:] * self.anchors + multipliers[:, : len(self.anchors)]  # type: ignore[no-any-return]
+        starts = queries[:, -1:] * self.anchors
+        x: Scalars = starts + multipliers[:, : len(self.anchors)]
+        return x if is_exact(x) else x * (np.abs(x) > ROUNDING * np.abs(starts))
 
     def duals(self, solutions: Scalars) -> Scalars:
         """The multipliers of the primal rows."""

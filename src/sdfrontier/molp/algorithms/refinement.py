@@ -1,5 +1,6 @@
 """The loop that both of Benson's algorithms are: cut a cone down until an oracle accepts all its rays."""
 
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from sdfrontier.molp.tolerances import CLEAR_RATIO
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 
 SURVEYED = 1024  # The most first rays that are solved at once.
+BROAD_BATCH, BROAD_START, BROAD_EVERY = 512, 100, 32  # See `Refinement.finish`.
 
 
 class Doubt(Trouble):
@@ -55,7 +57,7 @@ class Refinement:
 
     def survey(self, tickets: Ints) -> None:
         """Solve the program of every first ray, so that all later rays inherit bounds on their shortfalls."""
-        pending = self._enumerator.pending(SURVEYED)
+        pending = self._enumerator.pending(SURVEYED, True)
         hints = tickets[None].repeat(len(pending.rays), axis=0)
         questions = self._questions._replace(queries=pending.rays, allowance=None, hints=hints)
         self._use(pending, self._oracle.ask(questions))
@@ -70,9 +72,19 @@ class Refinement:
         self._cut(answers, answers.is_cut, np.full(len(answers.asked), NONE))
 
     def finish(self) -> None:
-        """Ask about rays, and cut off those that fall short, until none is left."""
+        """Ask about rays, and cut off those that fall short, until none is left.
+
+        The oldest rays first keeps the cone small and the gap even. But an oracle with small batches
+        remembers few starts, and is then mostly given the newest.
+        """
         run, oracle = self._oracle.run, self._oracle
-        while len((pending := self._enumerator.pending(oracle.batch_size)).names):
+        for turn in count():
+            is_broad = (
+                oracle.batch_size >= BROAD_BATCH or self._count < BROAD_START or turn % BROAD_EVERY == 0
+            )
+            pending = self._enumerator.pending(oracle.batch_size, is_broad)
+            if not len(pending.names):
+                break
             run.check()
             hints = self._tickets[pending.constraints]
             self._use(pending, oracle.ask(self._questions._replace(queries=pending.rays, hints=hints)))

@@ -1,6 +1,7 @@
 """What every method starts from, and what it returns."""
 
 from collections.abc import Callable
+from functools import cache
 from math import inf
 from typing import NamedTuple
 
@@ -12,8 +13,8 @@ from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.lp.program import Answers, Oracle, Program, Questions
 from sdfrontier.molp.solution import Status
 from sdfrontier.molp.standard import Standard
-from sdfrontier.molp.tolerances import NEGLIGIBLE
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.molp.tolerances import NOISE
+from sdfrontier.numerics.arrays import Floats, Ints, read_only
 
 
 class Tools(NamedTuple):
@@ -65,9 +66,10 @@ class Setting(NamedTuple):
         return guess.generators * ratios, guess.halfspaces / ratios
 
 
+@cache
 def generic(count: int) -> Floats:
     """Numbers from 1 to 2 with no simple relation among them."""
-    return 1.0 + np.sqrt(np.arange(count) + np.pi) * 1000.0 % 1.0
+    return read_only(1.0 + np.sqrt(np.arange(count) + np.pi) * 1000.0 % 1.0)
 
 
 def lifted(rows: Scalars) -> Scalars:
@@ -78,30 +80,38 @@ def lifted(rows: Scalars) -> Scalars:
 def set_up(standard: Standard, tools: Tools, epsilon: float, guess: Image | None) -> Setting:
     """Find a feasible point, and scale each objective by its size at the optima of a few weights."""
     oracle = tools.oracle(standard.program)
-    image = standard.program.image
-    largest = np.abs(as_floats(image[:-1]) * oracle.units[: image.shape[1]]).max(axis=1)
-    largest = _powers_of_two(np.where(largest > 0, largest, 1.0))
-    oracle.retarget(image / like(image, np.append(largest, 1.0))[:, None])
-    answers = _probe(oracle, normalised(standard.normals * like(image, largest)), tools.tolerance)
-    points = answers.solutions[answers.bounded]
-    sizes = np.sort(np.abs(as_floats(points)) @ np.abs(as_floats(image[:-1].T)), axis=0)
-    telling = (sizes > 100 * NEGLIGIBLE * largest).sum(axis=0)
-    medians = sizes[len(sizes) - np.maximum((telling + 1) // 2, 1), np.arange(len(largest))]
-    units = like(image, _powers_of_two(np.where(telling > 0, medians, largest)))
-    oracle.retarget(np.vstack([image[:-1] / units[:, None], image[-1:]]))
+    objectives = np.abs(as_floats(standard.program.image[:-1]))
+    largest = (objectives * oracle.units[: objectives.shape[1]]).max(axis=1)
+    largest = _powers_of_two(largest + (largest == 0))
+    oracle.rescale(1.0 / np.concatenate([largest, [1.0]]))
+    answers = _probe(oracle, normalised(standard.normals * like(standard.normals, largest)), tools.tolerance)
+    points, point = answers.solutions[answers.bounded], answers.generators[answers.bounded][-1]
+    units = _typical(np.abs(as_floats(points)) @ objectives.T, largest)
+    ratios = np.concatenate([largest / units, [1.0]])
+    oracle.rescale(ratios)
+    point, units = point * like(point, ratios), like(point, units)
     cone, normals = normalised(standard.cone / units), normalised(standard.normals * units)
-    point = answers.generators[answers.bounded][-1]
-    point[:-1] *= like(image, largest) / units
     parameter = standard.parameter / units
     return Setting(
         tools, oracle, units, cone, normals, parameter, epsilon, point, points[-1], answers.tickets, guess
     )
 
 
+def _typical(sizes: Floats, fallback: Floats) -> Floats:
+    """For each column, the median of the entries that are more than rounding error beside `fallback`."""
+    medians = []
+    for column, other in zip(sizes.T.tolist(), fallback.tolist(), strict=True):
+        telling = sorted(size for size in column if size > NOISE * other) or [other]
+        medians.append(telling[len(telling) // 2])
+    return _powers_of_two(np.array(medians))
+
+
 def _probe(oracle: Oracle, normals: Scalars, tolerance: float) -> Answers:
     """Answers for some edges of the dual cone, and for its middle. At least one of them is a point."""
     middle = lifted(generic(len(normals)) @ as_floats(normals))
-    queries = normalised(np.vstack([lifted(normals[: 2 * normals.shape[1]]), like(normals, middle)]))
+    queries = normalised(
+        np.concatenate([lifted(normals[: 2 * normals.shape[1]]), like(normals, middle[None])])
+    )
     answers = oracle.ask(Questions(queries, middle, tolerance))
     return answers if answers.bounded.any() else oracle.ask(Questions(queries[:1] * 0, middle, tolerance))
 

@@ -9,7 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, as_fractions, as_rationals, is_exact, normalised, plain
+from sdfrontier.molp.arithmetic import (
+    Scalars,
+    as_floats,
+    as_fractions,
+    as_rationals,
+    is_exact,
+    normalised,
+    plain,
+)
 from sdfrontier.molp.enumerators import cdd_call
 from sdfrontier.molp.enumerators.interface import NONE, Enumerator, Outline, Pending
 from sdfrontier.molp.incidence import Incidence
@@ -34,9 +42,10 @@ class CddEnumerator(Enumerator):
         self._on: list[frozenset[int]] = []
         self._witnesses, self._shortfalls = np.zeros(0, np.int64), np.zeros(0)
         self._margins = (0.0, 1.0)
+        self._first: tuple[Floats, Floats] | None = None  # The first rays, and their shortfalls.
         self.cut(constraints, np.full(len(constraints), NONE))
 
-    def pending(self, most: int) -> Pending:
+    def pending(self, most: int, oldest: bool) -> Pending:
         names = np.flatnonzero(self._witnesses == NONE)
         return Pending(names, self._rays[names], np.empty((len(names), 0), np.int64))
 
@@ -47,13 +56,25 @@ class CddEnumerator(Enumerator):
         if not len(constraints):
             return
         old, known = len(self._constraints), {on: name for name, on in enumerate(self._on)}
+        if self._first is None and old:
+            self._first = as_floats(self._rays), self._shortfalls
         self._constraints = np.vstack([self._constraints, plain(constraints)])
         self._rays, self._on = self._enumerate()
         names = np.array([known.get(frozenset(k for k in on if k < old), NONE) for on in self._on], np.int64)
         if not is_exact(constraints) and np.isin(seeds[seeds != NONE], names).any():
             raise Trouble("cddlib's tolerance hides a cut")
         self._witnesses = np.append(self._witnesses, NONE)[names]
-        self._shortfalls = np.append(self._shortfalls, np.inf)[names]
+        self._shortfalls = np.where(names == NONE, self._inherited(), np.append(self._shortfalls, 0.0)[names])
+
+    def _inherited(self) -> Floats | float:
+        """Bounds on the shortfalls, as combinations of the first rays' if those are a basis."""
+        if (
+            self._first is None
+            or len(self._first[0]) != self._rays.shape[1]
+            or np.isinf(self._first[1]).any()
+        ):
+            return np.inf
+        return np.maximum(as_floats(self._rays) @ np.linalg.solve(*self._first), 0.0)
 
     def outline(self) -> Outline:
         incidence = Incidence.of([list(on) for on in self._on], len(self._constraints)).transposed()

@@ -53,5 +53,5 @@ def largest_product(faces: Ints, members: Ints, halfspaces: Floats, generators: 
         total = 0.0
         for j in range(halfspaces.shape[1]):
             total += halfspaces[faces[k], j] * generators[members[k], j]
-        largest = max(largest, abs(total)) if total == total else np.inf
+        largest = max(largest, abs(total)) if np.isfinite(total) else np.inf
     return largest

@@ -33,14 +33,13 @@ LARGE_CUT = 500  # A cut that removes more rays is shared among the threads, so 
 CHECKED_BYTES = 1e7  # Larger arrays are cleared with the memory limit first.
 LEAST_ROOM = 256
 HINTS = 8
-OLDEST_AFTER = 2048  # So many of the newest rays, whose starts are at hand, precede a batch of the oldest.
 
 
 class IncrementalEnumerator(Enumerator):
     """The double description method, one cut at a time."""
 
     def __init__(self, constraints: Doubles, tolerance: float, run: Run) -> None:
-        self._tolerance, self._run, self._asked = tolerance, run, 0
+        self._tolerance, self._run = tolerance, run
         count, d = constraints.shape
         chosen = independent_rows(constraints)
         rays = np.eye(d, dtype=np.complex128)
@@ -59,10 +58,8 @@ class IncrementalEnumerator(Enumerator):
             self._first_numbers = np.concatenate([chosen, np.setdiff1d(np.arange(count), chosen)])
             self.cut(constraints[self._first_numbers[d:]], np.full(count - d, NONE))
 
-    def pending(self, most: int) -> Pending:
+    def pending(self, most: int, oldest: bool) -> Pending:
         chosen, constraints = np.empty(most, np.int64), np.empty((most, HINTS), np.int64)
-        self._asked += most
-        oldest, self._asked = self._asked > OLDEST_AFTER, self._asked % (OLDEST_AFTER + 1)
         count = list_pending(self._facts, self._cone.lists, oldest, chosen, constraints)
         chosen = chosen[:count]
         return Pending(self._facts[chosen, NAME], self._cone.rays.real[chosen], constraints[:count])

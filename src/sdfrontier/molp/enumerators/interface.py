@@ -37,8 +37,8 @@ class Enumerator(ABC):
     """
 
     @abstractmethod
-    def pending(self, most: int) -> Pending:
-        """Rays without a witness, none only if all have one. `most` is the number that the caller prefers."""
+    def pending(self, most: int, oldest: bool) -> Pending:
+        """Rays without a witness, none only if all have one. The arguments say what the caller prefers."""
 
     @abstractmethod
     def record(self, names: Ints, shortfalls: Floats, witnesses: Ints) -> None:

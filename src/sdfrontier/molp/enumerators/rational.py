@@ -46,7 +46,7 @@ class RationalEnumerator(Enumerator):
     def __init__(self, constraints: Objects, poll: Callable[[], None] = lambda: None) -> None:
         count, d = constraints.shape
         chosen = independent_rows(constraints).tolist()
-        self._poll = poll
+        self._poll, self._alive = poll, 0
         self._rays: dict[int, _Ray] = {}
         self._floats, self._free = np.zeros((0, d)), list[int]()
         self._members = [0] * count  # For each constraint, the places of the rays on it.
@@ -55,7 +55,7 @@ class RationalEnumerator(Enumerator):
         for number in sorted(set(range(count)) - set(chosen)):
             self._cut(constraints[number], number)
 
-    def pending(self, most: int) -> Pending:
+    def pending(self, most: int, oldest: bool) -> Pending:
         names = [name for name, ray in self._rays.items() if ray.witness == NONE][:most]
         rays = np.array([self._rays[name].exact for name in names], dtype=object)
         return Pending(np.array(names, dtype=np.int64), rays, np.empty((len(names), 0), np.int64))
@@ -88,7 +88,7 @@ class RationalEnumerator(Enumerator):
         removed = [place for place, product in products.items() if product < 0]
         if not removed:
             return
-        alive = sum(1 << place for place in rays)
+        alive = self._alive
         kept = alive ^ sum(1 << place for place, product in products.items() if product <= 0)
         new = []
         for place in removed:
@@ -103,6 +103,7 @@ class RationalEnumerator(Enumerator):
         for place in removed:
             for old in rays.pop(place).on:
                 self._members[old] ^= 1 << place
+            self._alive ^= 1 << place
         self._free += removed
         for place in (place for place, product in products.items() if product == 0):
             rays[place].on |= {number}
@@ -126,5 +127,6 @@ class RationalEnumerator(Enumerator):
             self._free = list(range(2 * size + d - 1, size - 1, -1))
         place = self._free.pop()
         self._rays[place], self._floats[place] = ray, as_floats(ray.exact)
+        self._alive |= 1 << place
         for number in ray.on:
             self._members[number] |= 1 << place

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars
 from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.lp.basis import Basis, Matrix
 from sdfrontier.molp.lp.batch import ANSWERS, CUTS, NEXT, Batch, Shelf, price_image, work_through
@@ -66,9 +65,11 @@ class CompiledOracle(Oracle):
         self._data = scaled(program)
         self.units = self._data.units
         self._matrix = _matrix(program.shape, program.rows, program.columns, self._data.values)
-        self._workers: list[_Worker] = []
-        self.retarget(program.image)
-        self._workers.append(self._new_worker())
+        image = program.image * self.units[:n]
+        columns, rows = image.T.nonzero()
+        self._image = _matrix(image.shape, rows, columns, image[rows, columns])
+        self._image_sizes = np.abs(image.real).max(axis=1)
+        self._workers = [self._new_worker()]
         first = self._workers[0]
         first.restart(program, self._matrix.column_values)
         rows = int(
@@ -82,16 +83,12 @@ class CompiledOracle(Oracle):
         self._by_age, self.batch_size = np.arange(rows), min(rows // 2, LARGEST_BATCH)
         self._fuel = int(WORK_PER_SLICE / (len(first.floats) + len(program.values))) + 10
         self._most_steps = STEPS_PER_VARIABLE * (m + n) + 2 * self._fuel
-        self._seconds_per_query = 0.0
+        self._seconds_per_query, self._has_answered = 0.0, False
 
-    def retarget(self, image: Scalars) -> None:
-        super().retarget(image)
-        image = image * self.units[: image.shape[1]]
-        columns, rows = np.nonzero(image.T)
-        self._image = _matrix(image.shape, rows, columns, image[rows, columns])
-        self._image_sizes = np.abs(image.real).max(axis=1)
-        for worker in self._workers:
-            worker.lp = worker.lp._replace(image=self._image, image_sizes=self._image_sizes)
+    def rescale(self, factors: Floats) -> None:
+        super().rescale(factors)
+        self._image_sizes *= factors
+        _scale_rows(self._image, factors)
 
     def ask(self, questions: Questions) -> Answers:
         started, count = clock.now(), len(questions.queries)
@@ -104,7 +101,7 @@ class CompiledOracle(Oracle):
                 self._workers[0].ints,
             )
         writable = self._by_age[: min(count, len(self._by_age) // 2)]
-        was_readable, self._readable[writable] = self._readable[writable], False
+        self._readable[writable] = False
 
         def work(thread: int) -> Answers:
             share = slice(count * thread // threads, count * (thread + 1) // threads)
@@ -112,11 +109,9 @@ class CompiledOracle(Oracle):
 
         parts = self.run.map(work, range(threads))
         answers = parts[0] if threads == 1 else Answers._make(map(np.concatenate, zip(*parts, strict=True)))
-        written = np.zeros(len(self._by_age), dtype=bool)
-        written[answers.tickets[answers.is_cut]] = True
-        self._readable[writable] = was_readable | written[writable]
-        written = written[self._by_age]
-        self._by_age = np.concatenate([self._by_age[~written], self._by_age[written]])
+        self._readable[answers.tickets[answers.is_cut]], self._has_answered = True, True
+        written = self._readable[writable]
+        self._by_age = np.concatenate([writable[~written], self._by_age[len(writable) :], writable[written]])
         if questions.allowance is not None:
             self._seconds_per_query = (clock.now() - started) * threads / count
         return answers
@@ -151,7 +146,7 @@ class CompiledOracle(Oracle):
             )
             if status == SOLVED:
                 break
-            if status == EMPTY and not self._readable.any():
+            if status == EMPTY and not (self._has_answered or batch.counters[ANSWERS]):
                 raise Infeasible
             if status in (EMPTY, FAILED) or steps > self._most_steps:
                 if restarted == current:
@@ -197,18 +192,21 @@ class CompiledOracle(Oracle):
 
 def _matrix(shape: tuple[int, ...], rows: Ints, columns: Ints, doubles: Doubles) -> Matrix:
     (m, n), values = shape, doubles.real.copy()
-    is_dense = len(values) >= DENSE_SHARE * m * n
-    dense = np.zeros((m if is_dense else 0, n))
-    if is_dense:
+    column_starts = columns.searchsorted(np.arange(n + 1)).astype(np.uint32)
+    by_column = column_starts, rows.astype(np.uint32), values, doubles
+    if len(values) >= DENSE_SHARE * m * n:
+        dense = np.zeros((m, n))
         dense[rows, columns] = values
-    by_row = rows[:0] if is_dense else np.argsort(rows, kind="stable")
-    return Matrix(
-        np.searchsorted(columns, np.arange(n + 1)).astype(np.uint32),
-        rows.astype(np.uint32),
-        values,
-        doubles,
-        np.searchsorted(rows[by_row], np.arange(m + 1)).astype(np.uint32),
-        columns[by_row].astype(np.uint32),
-        values[by_row],
-        dense,
-    )
+        return Matrix(*by_column, np.zeros(m + 1, np.uint32), column_starts[:0], values[:0], dense)
+    order = rows.argsort(kind="stable")
+    row_starts = rows[order].searchsorted(np.arange(m + 1)).astype(np.uint32)
+    return Matrix(*by_column, row_starts, columns[order].astype(np.uint32), values[order], np.zeros((0, n)))
+
+
+def _scale_rows(matrix: Matrix, factors: Floats) -> None:
+    matrix.column_doubles[:] *= factors[matrix.column_rows]
+    matrix.column_values[:] = matrix.column_doubles.real
+    if len(matrix.dense):
+        matrix.dense[:] *= factors[:, None]
+    else:
+        matrix.row_values[:] *= factors.repeat(np.diff(matrix.row_starts))

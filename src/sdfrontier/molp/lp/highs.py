@@ -58,7 +58,7 @@ class HighsOracle(SerialOracle):
             return Reply(False, x * units[:n], self._polished(self._cone, x, False), np.zeros(len(units) - n))
         generator = image @ found[0] + self.program.offset + 0j
         if questions.are_cuts(query[None], generator[None])[0]:
-            if questions.allowance is None or not questions.allowance.any():
+            if len(query) > 3 and (questions.allowance is None or not questions.allowance.any()):
                 nudge = questions.tiebreak @ image
                 self._optimum(self._model, costs + NUDGE * nudge / (np.abs(nudge).max() or 1.0), lower, upper)
                 found = self._optimum(self._model, costs, lower, upper)

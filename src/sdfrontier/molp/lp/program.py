@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, as_floats, is_exact, normalised, plain, sizes, zeros
+from sdfrontier.molp.arithmetic import Scalars, as_floats, is_exact, like, normalised, plain, sizes, zeros
 from sdfrontier.molp.tolerances import COARSE, ROUNDING
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.runtime.run import Run
@@ -106,9 +106,10 @@ class Oracle(ABC):
         self.program = program
         self.run = run
 
-    def retarget(self, image: Scalars) -> None:
-        """Replace the program's image, and keep what is known of its polyhedron."""
-        self.program = self.program._replace(image=image)
+    def rescale(self, factors: Floats) -> None:
+        """Multiply the image's rows by powers of two, and keep what is known of the polyhedron."""
+        image = self.program.image
+        self.program = self.program._replace(image=image * like(image, factors)[:, None])
 
     @abstractmethod
     def ask(self, questions: Questions) -> Answers:

@@ -9,7 +9,7 @@ from flint import fmpq_mat
 from sdfrontier.molp.arithmetic import Scalars, as_floats, sums_of_products, zeros
 from sdfrontier.molp.lp.program import Infeasible, Program, Questions, Reply, SerialOracle, Trouble
 from sdfrontier.molp.tolerances import FINE
-from sdfrontier.numerics.arrays import Bools, Objects
+from sdfrontier.numerics.arrays import Bools, Floats, Objects
 from sdfrontier.numerics.rational_lp import STALLS_BEFORE_BLAND
 
 if TYPE_CHECKING:
@@ -26,9 +26,9 @@ class RationalOracle(SerialOracle):
         super().__init__(program, guide.run)
         self._guide, self.units = guide, guide.units
 
-    def retarget(self, image: Scalars) -> None:
-        super().retarget(image)
-        self._guide.retarget(as_floats(image) + 0j)
+    def rescale(self, factors: Floats) -> None:
+        super().rescale(factors)
+        self._guide.rescale(factors)
 
     def solve(self, query: Scalars, questions: Questions) -> Reply:
         m, n = self.program.shape

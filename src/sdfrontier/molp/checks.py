@@ -1,0 +1,39 @@
+"""The last checks of a whole image in floating point.
+
+Its points were attained and its facets proved, with fresh residuals, as they were found.
+"""
+
+import numpy as np
+
+from sdfrontier.molp.algorithms.setting import Image
+from sdfrontier.molp.arithmetic import normalised
+from sdfrontier.molp.enumerators.essential import largest_product
+from sdfrontier.molp.incidence import Incidence
+from sdfrontier.molp.lp.program import Program, Trouble
+from sdfrontier.molp.tolerances import BADLY_SCALED, COARSE, TINY_FEATURE
+
+AFFORDABLE_WORK = 1e6  # Generators and facets times the program's size: a few seconds in rationals.
+
+
+def check_incidence(image: Image, incidence: Incidence) -> None:
+    """Raise Trouble unless each facet and each generator lies on enough of the others, and really does."""
+    n_faces, n_members, faces, members = incidence
+    fewest = min(np.bincount(faces, minlength=n_faces).min(), np.bincount(members, minlength=n_members).min())
+    halfspaces = np.zeros((n_faces, len(image.units) + 1))
+    halfspaces[:-1], halfspaces[-1, -1] = normalised(image.halfspaces), 1.0
+    worst = largest_product(faces, members, halfspaces, normalised(image.generators).copy())
+    if fewest < len(image.units) or worst > 2 * COARSE:
+        raise Trouble("the incidences are inconsistent")
+
+
+def calls_for_rationals(program: Program, image: Image) -> bool:
+    """Whether the bounds or the image have sizes so unequal that features may have escaped the programs.
+
+    The more rows an image has, the smaller its smallest feature is as a matter of course.
+    """
+    size = len(image.generators) + len(image.halfspaces)
+    if image.gap or size * (len(program.values) + program.bounds.size) > AFFORDABLE_WORK:
+        return False
+    bounds = np.abs(program.bounds.real[program.bounds != 0])
+    is_uneven = len(bounds) > 0 and bounds.min() < BADLY_SCALED * bounds.max()
+    return bool(is_uneven or image.margin * max(size, 1) ** 4 < TINY_FEATURE)
