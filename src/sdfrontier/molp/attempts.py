@@ -67,9 +67,7 @@ def solve_in_floats(task: Task) -> Outcome:
     """The image in floating point if it passes the checks, and otherwise in rationals, time permitting."""
     standard = standard_form(task.problem, exact=False)
     if task.enumerator == "cdd":
-        with suppress(Trouble):
-            return _attempt(task, standard, COARSE, BADLY_SCALED)
-        return solve_exactly(task)
+        return _with_cddlib(task, standard)
     outcome = None
     with suppress(Trouble):
         try:
@@ -84,6 +82,24 @@ def solve_in_floats(task: Task) -> Outcome:
         if outcome and not calls_for_rationals(standard.program, outcome.image)
         else _repaired(task, outcome)
     )
+
+
+def _with_cddlib(task: Task, standard: Standard) -> Outcome:
+    """cddlib's floats can lose rows silently, so a whole image must have the other enumerator's counts."""
+    with suppress(Trouble):
+        image = _attempt(task, standard, COARSE, BADLY_SCALED).image
+        if image.gap or image.status == "incomplete":
+            return Outcome(standard, image)
+        other = solve_in_floats(task._replace(enumerator="incremental"))
+        if other.image.status == "incomplete":
+            return other
+        if _counts(other.image) == _counts(image):
+            return Outcome(standard, image)
+    return solve_exactly(task)
+
+
+def _counts(image: Image) -> tuple[str, int, int]:
+    return image.status, len(image.generators), len(image.halfspaces)
 
 
 def _with_either_solver(task: Task, standard: Standard, tolerance: float, least_margin: float) -> Outcome:
@@ -132,11 +148,15 @@ def _attempt(
     return Outcome(standard, image)
 
 
+def _suits_highs(program: Program) -> bool:
+    m, n = program.shape
+    return m * min(m, n) > max(LARGEST_INVERSE, 4 * len(program.values))
+
+
 def _oracle(task: Task, switched: bool, program: Program) -> Oracle:
-    (m, n), exact = program.shape, is_exact(program.values)
-    is_large = m * min(m, n) > max(LARGEST_INVERSE, 4 * len(program.values)) and task.method != "simplex"
+    exact = is_exact(program.values)
     floats = program.rounded() if exact else program
-    if is_large != switched:
+    if (_suits_highs(program) and task.method != "simplex") != switched:
         from sdfrontier.molp.lp.highs import HighsOracle
 
         oracle: CompiledOracle | HighsOracle = HighsOracle(floats, task.run)

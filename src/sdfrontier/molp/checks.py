@@ -32,7 +32,11 @@ def calls_for_rationals(program: Program, image: Image) -> bool:
     The more rows an image has, the smaller its smallest feature is as a matter of course.
     """
     size = len(image.generators) + len(image.halfspaces)
-    if image.gap or size * (len(program.values) + program.bounds.size) > AFFORDABLE_WORK:
+    if (
+        image.gap
+        or image.status == "incomplete"
+        or size * (len(program.values) + program.bounds.size) > AFFORDABLE_WORK
+    ):
         return False
     bounds = np.abs(program.bounds.real[program.bounds != 0])
     is_uneven = len(bounds) > 0 and bounds.min() < BADLY_SCALED * bounds.max()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sdfrontier.molp.solution import Solution
-from sdfrontier.molp.tolerances import NEGLIGIBLE
+from sdfrontier.molp.tolerances import NOISE
 from sdfrontier.numerics.arrays import Floats
 
 BLOCK = 256  # Facets that are handled at a time.
@@ -15,7 +15,7 @@ def residuals(solution: Solution) -> dict[str, float]:
         return {"primal": 0.0, "dual": 0.0, "incidence": 0.0}
     blocks = [slice(start, start + BLOCK) for start in range(0, solution.n_facets, BLOCK)]
     reach = np.abs(solution.preimages).max(axis=0)
-    reach = np.where(reach > NEGLIGIBLE * reach.max(), reach, reach.max() or 1.0)
+    reach = np.where(reach > NOISE * reach.max(), reach, reach.max() or 1.0)
     return {
         "primal": _primal(solution, reach),
         "dual": max((_dual(solution, block, reach) for block in blocks), default=0.0),

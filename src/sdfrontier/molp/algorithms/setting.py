@@ -16,6 +16,10 @@ from sdfrontier.molp.standard import Standard
 from sdfrontier.molp.tolerances import NOISE
 from sdfrontier.numerics.arrays import Floats, Ints, read_only
 
+MANY_ENTRIES = (
+    5000  # In a larger program the middle is solved first, as a start for the edges on all threads.
+)
+
 
 class Tools(NamedTuple):
     """The parts that a method is put together from. They fix its arithmetic."""
@@ -112,7 +116,12 @@ def _probe(oracle: Oracle, normals: Scalars, tolerance: float) -> Answers:
     queries = normalised(
         np.concatenate([lifted(normals[: 2 * normals.shape[1]]), like(normals, middle[None])])
     )
-    answers = oracle.ask(Questions(queries, middle, tolerance))
+    hints = None
+    if len(oracle.program.values) > MANY_ENTRIES:
+        hints = (
+            oracle.ask(Questions(queries[-1:], middle, tolerance)).tickets[None].repeat(len(queries), axis=0)
+        )
+    answers = oracle.ask(Questions(queries, middle, tolerance, None, hints))
     return answers if answers.bounded.any() else oracle.ask(Questions(queries[:1] * 0, middle, tolerance))
 
 

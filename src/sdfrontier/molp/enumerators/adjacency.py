@@ -31,10 +31,11 @@ from sdfrontier.molp.enumerators.cone import (
     intersect,
     product,
 )
-from sdfrontier.numerics.arrays import Numbers
+from sdfrontier.numerics.arrays import Ints, Numbers, Words
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 
-LIST_COST = 2  # Of a ray in a constraint's list, against one in a scan of all signatures.
+BLOCK = 64
+LIST_COST = 3  # Of a ray in a constraint's list, against one in a scan of all signatures.
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -77,6 +78,25 @@ def _rarest(cone: Cone, own: Numbers, count: int, chosen: Numbers) -> int:
 
 
 @subkernel
+def _scan(signatures: Words, signature: np.uint64, spare: int, found: Ints) -> int:
+    """List those that miss at most `spare` bits. Most blocks have none, which a vectorised loop shows."""
+    passed = 0
+    for start in range(0, len(signatures), BLOCK):
+        block, hits = signatures[start : start + BLOCK], 0
+        if spare == 1:  # The usual case, which needs no counting.
+            for k in range(len(block)):
+                missed = signature & ~block[k]
+                hits += not missed & (missed - np.uint64(1))
+        else:
+            for k in range(len(block)):
+                hits += _ones(signature & ~block[k]) <= spare
+        for k in range(len(block) if hits else 0):
+            found[passed] = start + k
+            passed += _ones(signature & ~block[k]) <= spare
+    return passed
+
+
+@subkernel
 def _candidates(cone: Cone, scratch: Scratch, ray: int) -> int:
     """List the rays whose signatures allow them to be neighbours, and return their number.
 
@@ -92,9 +112,7 @@ def _candidates(cone: Cone, scratch: Scratch, ray: int) -> int:
                 found[passed] = other
                 passed += _ones(signature & ~signatures[np.uint32(other)]) <= spare
     else:
-        for other in range(cone.counters[RAYS]):
-            found[passed] = other
-            passed += _ones(signature & ~signatures[other]) <= spare
+        passed = _scan(signatures[: cone.counters[RAYS]], signature, spare, found)
     scratch.searches[0] += 1
     search, count = scratch.searches[0], 0
     seen[ray] = search

@@ -242,7 +242,7 @@ def invert(matrix: Matrix, basis: Basis, wanted: Floats, spare: Floats) -> None:
         if not wanted[variable]:
             continue
         count = load_column(matrix, basis, variable)
-        best, largest = -1, PIVOT
+        best, largest = np.int64(-1), PIVOT
         for p in basis.support[:count]:
             if not wanted[basis.basic[p]] and abs(basis.rates[p]) > largest:
                 best, largest = np.int64(p), abs(basis.rates[p])

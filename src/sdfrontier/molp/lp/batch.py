@@ -6,7 +6,7 @@ from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.lp.basis import assign, multiply
 from sdfrontier.molp.lp.polish import Polisher, polish
 from sdfrontier.molp.lp.primal import SOLVED, UNBOUNDED, Simplex, break_tie, minimise, reprice, set_costs
-from sdfrontier.molp.tolerances import NEGLIGIBLE, ROUNDING
+from sdfrontier.molp.tolerances import FINE, NEGLIGIBLE, ROUNDING
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 
@@ -104,7 +104,9 @@ def _keep_cut(lp: Simplex, shelf: Shelf, batch: Batch, bounded: bool, generator:
     """Write the solution and its generator in full, and save the basis. Returns its ticket."""
     cut, size = batch.counters[CUTS], 0.0
     polish(lp, batch.polisher, bounded, batch.offset, generator)
-    assign(batch.solutions[cut], 1.0, (lp.point.x if bounded else lp.direction)[: batch.solutions.shape[1]])
+    x, residues = lp.point.x if bounded else lp.direction, batch.polisher.residues
+    for k in range(batch.solutions.shape[1]):
+        batch.solutions[cut, k] = x[k] + residues[k] if abs(x[k] + residues[k]) > FINE else 0.0
     for entry in generator:
         size = max(size, abs(entry.real))
     for k in range(len(generator)):

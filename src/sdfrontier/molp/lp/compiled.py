@@ -112,8 +112,7 @@ class CompiledOracle(Oracle):
         self._readable[answers.tickets[answers.is_cut]], self._has_answered = True, True
         written = self._readable[writable]
         self._by_age = np.concatenate([writable[~written], self._by_age[len(writable) :], writable[written]])
-        if questions.allowance is not None:
-            self._seconds_per_query = (clock.now() - started) * threads / count
+        self._seconds_per_query = (clock.now() - started) * threads / count
         return answers
 
     def basis(self) -> tuple[Bools, Bools, Bools]:
