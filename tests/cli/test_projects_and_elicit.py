@@ -36,7 +36,7 @@ def test_projects_json_and_file(cli):
 
 def test_conditions_by_name(cli):
     rules = ["--mandatory", "delta", "--excluded", "Nimbus,Lumen", "--needs", "Delta:Ember"]
-    rules += ["--at-most-one", "Apollo,Cedar", "--constraint", "Fjord + Indigo >= 1"]
+    rules += ["--at-most-one", "Apollo,Cedar", "--constraint", "-Fjord-Indigo<=-1"]
     for names in map(set, cli("projects", *TABLE, *rules, "--json").json["portfolios"]):
         assert {"Delta", "Ember"} <= names and not {"Nimbus", "Lumen"} & names
         assert not {"Apollo", "Cedar"} <= names and {"Fjord", "Indigo"} & names

@@ -48,6 +48,7 @@ def test_order_three_agrees_with_the_plain_programs_on_a_fine_grid(seed, answers
     result = elicit(whole_outcomes(seed), answers[:1], order=3)
     plain, step = PlainUtilities(result, parts=4), result.current
     assert all(k in step.left for k in range(8) if plain.margin(k) > 2e-3)
+    assert all(plain.margin(k) > 1e-9 for k in step.left)
     cost = max(plain.greatest_gain(k, step.incumbent) for k in step.left)
     assert cost - 0.01 <= step.opportunity_cost <= cost + 1e-5
 

@@ -2,6 +2,7 @@
 
 import json
 import signal
+from itertools import product
 from math import comb
 from unittest.mock import patch
 
@@ -13,6 +14,9 @@ from support.projects import enumerate_efficient, generated, small_problems, str
 
 from sdfrontier import InputError, ProjectRules, Projects, Settings, project_frontier, read_projects
 from sdfrontier.projects import bounds, complete, tchebycheff
+from sdfrontier.projects.front import Front
+from sdfrontier.projects.problem import make_problem
+from sdfrontier.projects.rules import resolve_rules
 
 ORDERS = st.sampled_from([2, 3])
 
@@ -180,3 +184,19 @@ def test_bad_requests(arguments, message):
 def test_bad_tables(values, costs, message):
     with pytest.raises(InputError, match=message):
         Projects(values, costs)
+
+
+@given(st.integers(0, 10**6), st.sampled_from([3, 8, 12]), st.booleans())
+@settings(max_examples=settings.default.max_examples // 4)
+def test_pruning_with_several_resources_loses_nothing(seed, n, is_rounded):
+    """On tables large enough for deep cuts, against filtering all selections."""
+    random, m = np.random.default_rng(seed), 13
+    table, budget = generated(m, n, seed, unequal=seed % 2)
+    values = table.values - 40 + (0 if is_rounded else random.random((m, n)))
+    uses = {"staff": random.integers(-2, 9, m), "space": random.random(m)}
+    projects = Projects(values, table.costs, table.exact_probabilities.fractions, resources=uses)
+    rules = ProjectRules(limits={"staff": 12, "space": 2}, needs={"project1": "project2"})
+    front = Front(make_problem(projects, resolve_rules(projects, 1.3 * budget, rules)), 2)
+    front.add(np.array(list(product([False, True], repeat=m))))
+    found = project_frontier(projects, 1.3 * budget, rules).selections
+    assert sorted(found.tolist()) == sorted(front.selections().tolist())

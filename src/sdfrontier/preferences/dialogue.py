@@ -173,6 +173,8 @@ def elicit(
     dialogue = Dialogue(
         source, statements=statements, order=order, max_portfolios=max_portfolios, settings=settings
     )
+    if isinstance(answers, str):
+        raise InputError(f"the answers must be a sequence, such as [{answers!r}]")
     given = iter(answers)
     for _ in islice(count(), max_questions):
         if dialogue.question is None or dialogue.result.stop is not Stop.FINISHED:

@@ -1,4 +1,4 @@
-"""The close calls of a large table as a small problem, with all other projects decided as in one selection."""
+"""The close calls of a large table as a small problem, with all other projects fixed as in one selection."""
 
 import numpy as np
 

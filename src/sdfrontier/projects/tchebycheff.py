@@ -49,9 +49,8 @@ def sample(answer: Front, proved: set[Distribution], samples: int | None, run: R
     start, tested = best_on_average(answer.problem, run), set[Distribution]()
     answer.add(start[None])
     _test_new(answer, tested, proved, run)
-    nearest = partial(
-        _nearest, answer.problem, answer.order, _find_norm(answer.problem, answer.order, start, run), run
-    )
+    norm = _find_norm(answer.problem, answer.order, start, run)
+    nearest = partial(_nearest, answer.problem, answer.order, norm, run)
     weights, solved = islice(_draw_weights(GRID_LEVELS + 1, run.settings.seed), samples), 0
     while drawn := list(islice(weights, run.workers)):
         answer.add(np.array(run.map(nearest, drawn)))
