@@ -1,0 +1,112 @@
+"""Options, threads, and the parts that the contract suite reaches only indirectly."""
+
+import json
+import sys
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from support.images import METHODS, packing
+
+from sdfrontier import InputError, Settings
+from sdfrontier.io.problems import read_problem
+from sdfrontier.molp import Problem, solve
+from sdfrontier.molp.doubled import doubled
+from sdfrontier.molp.enumerators import cddlib, incremental
+from sdfrontier.molp.lp import compiled
+from sdfrontier.numerics.exact import ExactArray
+
+SQUARE = Problem(np.eye(2), [[1, 1]], row_lower=1, lower=0)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "inner"}, "unknown method 'inner'; choose from auto"),
+        ({"enumerator": "lrs"}, "unknown enumerator"),
+        ({"epsilon": -1}, "epsilon must be"),
+        ({"epsilon": float("nan")}, "epsilon must be"),
+        ({"epsilon": 0.1, "method": "simplex"}, "use benson or dual-benson"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        solve(SQUARE, **options)
+
+
+@pytest.mark.parametrize(
+    ("order", "message"),
+    [
+        ({"cone": [[1, 0]]}, "has no interior"),
+        ({"cone": [[1, 0], [-1, 0], [0, 1]]}, "contains a line"),
+        ({"dual_cone": [[1, 1]]}, "contains a line"),
+        ({"cone": np.eye(2), "dual_cone": np.eye(2)}, "not both"),
+    ],
+)
+def test_cones_that_order_nothing_are_refused(order, message):
+    with pytest.raises(InputError, match=message):
+        Problem(np.eye(2), **order)
+
+
+def test_without_the_extra_only_cdd_is_refused(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cdd.gmp", None)
+    with pytest.raises(InputError, match=r"pip install .*\[cdd\]"):
+        solve(SQUARE, enumerator="cdd", exact=True)
+    assert solve(SQUARE, exact=True).exact.vertices.tolist() == [[0, 1], [1, 0]]
+
+
+def test_auto_goes_by_the_shape():
+    assert solve(packing(2, 120, 4)).method == "benson"
+    assert solve(packing(2, 4, 120)).method == "dual-benson"
+
+
+def test_threads_and_small_arrays_change_nothing(monkeypatch):
+    problem = packing(5, 6, 10)
+    usual = solve(problem, settings=Settings(workers=1))
+    monkeypatch.setattr(incremental, "LARGE_CUT", 8)
+    monkeypatch.setattr(incremental, "LEAST_ROOM", 1)
+    monkeypatch.setattr(compiled, "THREAD_SECONDS", 1e-9)
+    monkeypatch.setattr(compiled, "SHELF_ROWS", (16, 16))
+    monkeypatch.setattr(compiled, "WORK_PER_SLICE", 1)
+    assert solve(problem, settings=Settings(workers=3)).incidence == usual.incidence
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_cddlib_in_a_process_of_its_own(monkeypatch, exact):
+    monkeypatch.setattr(cddlib, "QUICK_WORK", 0)
+    assert solve(SQUARE, enumerator="cdd", exact=exact).vertices.tolist() == [[0, 1], [1, 0]]
+
+
+@pytest.mark.parametrize("text", ["0.1", "-123.456789", "7e-12", "1/3", "5"])
+def test_double_doubles_hold_a_spelt_number_to_thirty_digits(text):
+    (number,), looks_rounded = doubled(ExactArray([text]))
+    assert abs((Fraction(number.real) + Fraction(number.imag)) / Fraction(text) - 1) < 1e-30
+    assert not looks_rounded
+
+
+def test_a_computed_float_looks_rounded():
+    assert doubled(ExactArray(np.array([0.1 + 0.2])))[1]
+
+
+def test_the_graph_has_the_bounded_edges():
+    graph = solve(Problem(np.eye(2), [[2, 1], [1, 2]], row_lower=6, lower=0)).graph()
+    assert sorted(map(sorted, graph.edges)) == [[0, 1], [1, 2]]
+    assert graph.nodes[1]["point"].tolist() == graph.nodes[1]["preimage"].tolist() == [2, 2]
+
+
+@pytest.mark.parametrize(
+    ("field", "residual"), [("preimages", "primal"), ("duals", "dual"), ("vertices", "incidence")]
+)
+def test_residuals_notice_a_wrong_number(field, residual):
+    solution = solve(packing(3, 3, 5))
+    assert replace(solution, **{field: getattr(solution, field) * 1.01}).residuals()[residual] > 1e-4
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_bensolves_examples(shared, method):
+    cases = json.loads((shared / "cases/molp/expected.json").read_text())
+    for name, wanted in cases.items():
+        if name.startswith("bensolve/"):
+            solution = solve(read_problem(shared / "cases/molp" / name), method=method)
+            assert {key: getattr(solution, key) for key in wanted} == wanted, name
