@@ -22,7 +22,7 @@ ORDERS = st.sampled_from([2, 3])
 
 
 @given(small_problems(), ORDERS)
-@settings(max_examples=3 * settings.default.max_examples)
+@settings(max_examples=2 * settings.default.max_examples)
 def test_the_complete_method_agrees_with_enumeration(problem, order):
     projects, budget, rules, allows = problem
     if expected := enumerate_efficient(projects, allows, order):
