@@ -16,7 +16,7 @@ from sdfrontier.model.limits import resolve_limits
 from sdfrontier.model.risk import cvar
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.model.standard import standardize
-from sdfrontier.model.weighted import FALLING_STRICTNESS, Criterion, WeightedSolver, few_weights
+from sdfrontier.model.weighted import FALLING_STRICTNESS, Criterion, WeightedSolver
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.ssd.search.solver import CvarSolver
 from sdfrontier.tsd.solver import SemivarianceSolver
@@ -49,10 +49,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _solves(options: argparse.Namespace) -> Iterator[Sequence[str]]:
-    """Processor time for each solve of a sweep at 204 by 49. Only ours starts from the last solution."""
+    """Processor time for each solve of a sweep at 204 by 49. The weights are drawn as in a search."""
     scenarios = Scenarios(market_returns(204, 49, 0))
     if INDUSTRIES.exists():
-        scenarios = sdfrontier.read_table(INDUSTRIES, start=2000, end=2016)
+        scenarios = sdfrontier.read_table(INDUSTRIES, table="value monthly", start=2000, end=2016)
     returns, p, polytope = scenarios.returns, scenarios.probabilities, resolve_limits(None, scenarios.assets)
     table, shares = standardize(scenarios, polytope), np.arange(1, len(p) + 1) / len(p)
     yield (
@@ -66,6 +66,7 @@ def _solves(options: argparse.Namespace) -> Iterator[Sequence[str]]:
         ),
     )
     grid = np.linspace(returns.min(), returns.max(), GRID)
+    standard_grid = (grid - table.centre) / table.spread
 
     def semivariances(weights: Floats, best: Floats) -> float:
         squares = np.maximum(grid[:, None] - returns @ best, 0) ** 2 @ p
@@ -74,8 +75,8 @@ def _solves(options: argparse.Namespace) -> Iterator[Sequence[str]]:
     yield (
         f"(16) on {GRID} levels, Clarabel",
         *_race(
-            SemivarianceSolver(table),
-            np.append((grid - table.centre) / table.spread, np.inf),
+            SemivarianceSolver(table, grid=standard_grid),
+            np.append(standard_grid, np.inf),
             semivariances,
             lambda w: references.least_semivariance(
                 scenarios, polytope, grid, w[:-1] / (2 * table.spread), w[-1]
@@ -92,15 +93,16 @@ def _race(
     peer: Callable[[Floats], float],
     options: argparse.Namespace,
 ) -> Sequence[str]:
-    random, sweep = np.random.default_rng(0), np.full((options.solves, len(levels)), BACKGROUND / len(levels))
+    random, near = np.random.default_rng(0), solver.table.start
+    sweep = np.full((options.solves, len(levels)), BACKGROUND / len(levels))
     for weights in sweep:
-        few = few_weights(random)
-        weights[random.choice(len(levels), len(few), replace=False)] += few
+        drawn = solver.draw(random, near)
+        np.add.at(weights, levels.searchsorted(drawn.levels), drawn.weights)
+        near = solver.solve(drawn)
 
     def solve(weights: Floats) -> Floats:
         return solver.solve(Criterion(levels, weights, FALLING_STRICTNESS[-1]))
 
-    solve(sweep[-1])
     ours, portfolios = _time_each(solve, sweep)
     theirs, values = _time_each(peer, sweep[: options.peer_solves])
     gap = max(
@@ -121,7 +123,9 @@ def _defaults(_: argparse.Namespace) -> Iterator[Sequence[str]]:
         return
     known = json.loads((SHARED / "cases" / "attained_shares.json").read_text())
     for command in SEARCHES:
-        found, megabytes = _run(command, INDUSTRIES, "--from", 2000, "--to", 2016, "--hypervolume")
+        with tempfile.NamedTemporaryFile(suffix=".npz") as saved:
+            found, megabytes = _run(command, INDUSTRIES, "--from", 2000, "--to", 2016, "-o", saved.name)
+            volume = sdfrontier.hypervolume(sdfrontier.load(saved.name))
         least, greatest = (
             dict(zip(found["assets"], found[key], strict=True)) for key in ("share_min", "share_max")
         )
@@ -135,7 +139,7 @@ def _defaults(_: argparse.Namespace) -> Iterator[Sequence[str]]:
             f"{sum(reached)} of {len(reached)}",
             str(np.count_nonzero(found["share_max"])),
             f"{sum(found['share_max']) / sum(wanted['share_max_at_least'].values()):.3f}",
-            f"{100 * found['hypervolume']['interval'][0]:.2f} %",
+            f"{100 * volume.interval[0]:.2f} %",
         )
 
 

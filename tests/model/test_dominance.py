@@ -10,7 +10,7 @@ STATES = st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6), st.integers(1,
 
 
 def by_definition(y, z, p, order):
-    """Compare E(t − x)₊ or its square at each return, where the difference of the first is 0, and far away."""
+    """Compare E(t − x)₊ or its square at each return, where the first ones cross, and far away."""
 
     def excess(t, power):
         return sum(

@@ -12,7 +12,7 @@ from support.search import assert_allowed, cases
 import sdfrontier
 from sdfrontier import InputError, Limits, Scenarios, Settings, SolverError
 from sdfrontier.model.limits import resolve_limits
-from sdfrontier.model.sweep import driver
+from sdfrontier.model.sweep import effort
 from sdfrontier.runtime.run import Run
 from sdfrontier.ssd.search import proved_never_held, search_weights
 from sdfrontier.ssd.search.solver import CvarSolver
@@ -65,7 +65,7 @@ def test_twins_each_get_the_whole_range():
 
 def test_climbing_widens_what_sampling_finds(monkeypatch):
     climbed = search()
-    monkeypatch.setattr(driver, "SAMPLES_PER_CLIMB", 10**9)
+    monkeypatch.setattr(effort, "SAMPLES_PER_CLIMB", 10**9)
     assert np.ptp(climbed.weights, axis=0).sum() > 1.05 * np.ptp(search().weights, axis=0).sum()
 
 
@@ -100,7 +100,7 @@ def test_a_time_limit_keeps_what_was_found(threads):
 
 
 def test_without_limits_the_default_time_ends_the_run(monkeypatch):
-    monkeypatch.setattr(driver, "DEFAULT_SECONDS", 1e-9)
+    monkeypatch.setattr(effort, "DEFAULT_SECONDS", 1e-9)
     assert search(samples=None).stop == "time_limit"
     assert search(samples=8).stop == "finished"
 

@@ -18,7 +18,7 @@ LIMITS = [
     Limits(min_weight=-0.25),
     Limits(min_weight=None, max_weight=0.8),
     Limits(constraints=["asset1 + asset2 <= 0.6", "asset2 + asset3 >= 0.3"]),
-    Limits(min_weight=0.05, constraints=["asset1 = 2*asset2"]),
+    Limits(min_weight=0.02, constraints=["asset1 = 2*asset2"]),
 ]
 
 

@@ -5,8 +5,8 @@ import json
 from typing import TYPE_CHECKING, Any
 
 from sdfrontier.cli.common import add_run_arguments, format_table, note, settings_from
-from sdfrontier.cli.shares import STOPS
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
+from sdfrontier.runtime.wording import STOPS
 
 if TYPE_CHECKING:
     from sdfrontier.numerics.arrays import Floats

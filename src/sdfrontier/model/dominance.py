@@ -7,6 +7,7 @@ import numpy as np
 from sdfrontier.model.holdings import exact_numbers, exact_weights
 from sdfrontier.model.probabilities import exact_probabilities
 from sdfrontier.model.scenarios import as_scenarios
+from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.exact import to_fraction, to_integers
 from sdfrontier.runtime.errors import InputError
 
@@ -66,6 +67,12 @@ def check_order(order: int) -> None:
     """Refuse an order of dominance other than 2 and 3."""
     if order not in (2, 3):
         raise InputError(f"the order must be 2 or 3, not {order!r}")
+
+
+def dominates_in_floats(y: Floats, z: Floats, probabilities: Floats, order: int, spare: float) -> bool:
+    """Whether the returns y, each plus `spare`, weakly dominate the returns z, up to rounding."""
+    one, other = ((np.sort(x).tolist(), probabilities[x.argsort()].tolist()) for x in (y, z))
+    return weakly_dominates(*one, *other, order, spare)
 
 
 def weakly_dominates(y: Any, y_masses: Any, z: Any, z_masses: Any, order: int, spare: Any) -> bool:

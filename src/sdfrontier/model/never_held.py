@@ -21,9 +21,8 @@ CLEARANCE, RELATIVE_CLEARANCE = 1e-7, 1e-10
 
 def proved_never_held(scenarios: Scenarios, polytope: Polytope, run: Run, found: Floats) -> tuple[str, ...]:
     """The assets proved to have weight 0 in every efficient portfolio, among those that `found` lacks."""
-    bounds = list(zip(polytope.lower, polytope.upper, strict=True))
-    never = np.array([bound == (0, 0) for bound in bounds])
-    suspects = [j for j in np.flatnonzero(~found.any(axis=0) & ~never) if polytope.lower[j] == 0]
+    never = np.array([low == high == 0 for low, high in zip(polytope.lower, polytope.upper, strict=True)])
+    suspects = [int(j) for j in np.flatnonzero(~found.any(axis=0) & ~never) if polytope.lower[j] == 0]
     possible = np.flatnonzero(scenarios.probabilities > 0)
     returns = scenarios.returns[possible]
     for j in suspects:
@@ -37,7 +36,7 @@ def proved_never_held(scenarios: Scenarios, polytope: Polytope, run: Run, found:
         pairs = _ordered_states(table.returns[:, ~never], table.lower[: len(never)][~never], clearance)
         for j in suspects:
             if not never[j] and not run.should_stop():
-                takers = table.returns[:, _takers(polytope, j) & uncapped]
+                takers = table.returns[:, np.flatnonzero(_takers(polytope, j) & uncapped)]
                 never[j] = _beaten_by_mix(
                     takers - table.returns[:, [j]], table.probabilities, pairs, clearance
                 )

@@ -31,7 +31,8 @@ class UniformSampler:
 
     def draw(self, count: int) -> Floats:
         """(count, m) weights."""
-        m, parts = len(self.table.start), []
+        m = len(self.table.start)
+        parts: list[Floats] = []
         if self.is_exact:
             while sum(map(len, parts)) < count:
                 self.run.check()

@@ -27,8 +27,8 @@ from sdfrontier.runtime.jit import kernel, lean_kernel, subkernel, vector_kernel
 
 # A gradient below this share of its scale, the mean of u'·size + |u''|·size², is rounding.
 STATIONARY = 2e-14
-# The least pivot of the Hessian, as a share of its diagonal entry and of the gradient's scale.
-LEAST_CURVATURE = 2e-14
+# Added to the Hessian's diagonal, as a share of it and of that scale, for the sake of flat directions.
+ADDED_CURVATURE = 1e-13
 # A line search ends when the slope has fallen to this share of its first value.
 FLAT_ENOUGH = 1e-3
 LINE_STEPS = 60
@@ -43,7 +43,7 @@ class Marginal(NamedTuple):
 
 
 class Sample(NamedTuple):
-    """The table, and by state: the largest return, the return, its rate along the direction, p·u' and −p·u''."""
+    """The table, and by state: the largest return, the return, its rate, p·u' and −p·u''."""
 
     returns: Floats
     by_asset: Floats
@@ -140,7 +140,8 @@ def _hessian_factor(sample: Sample, active: ActiveSet, face: Ints, scale: float)
         for b in range(a):
             factor[a, b] = (_dot(rates, a, b, n) - _dot(factor, a, b, b)) / factor[b, b]
         diagonal = _dot(rates, a, a, n)
-        factor[a, a] = np.sqrt(max(diagonal - _dot(factor, a, a, a), LEAST_CURVATURE * (diagonal + scale)))
+        added = ADDED_CURVATURE * (diagonal + scale)
+        factor[a, a] = np.sqrt(max(diagonal - _dot(factor, a, a, a), 0.0) + added)
     return factor
 
 

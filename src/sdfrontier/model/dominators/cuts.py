@@ -43,7 +43,7 @@ def rank_again(ranked: Ranked, outcomes: Floats) -> None:
 @lean_kernel
 def tail_value(z: Ranked, order: int, level: float) -> tuple[float, float]:
     """T_level(z), and the t that attains it, which is infinite for the mean."""
-    mass, mean, squares, last = 0.0, 0.0, 0.0, len(z.values) - 1
+    mass, mean, squares, last = 0.0, z.values[0], 0.0, len(z.values) - 1
     for k in range(last + 1):
         p, deviation = z.probabilities[z.states[k]], z.values[k] - mean
         mass += p

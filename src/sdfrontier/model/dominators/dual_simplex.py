@@ -41,8 +41,8 @@ SOLVED, UNFINISHED, FAILED = range(3)
 LEAST_PIVOT = 1e-10
 # For the sake of a larger pivot, a multiplier may take the wrong sign by this much.
 MULTIPLIER_SLACK = 1e-14
-# A weight may pass its bound by this much.
-BOUND_SLACK = 1e-12
+# A weight may pass its bound by the tolerance of the cuts, but by no more than this.
+BOUND_SLACK = 1e-10
 
 
 class Program(NamedTuple):
@@ -76,14 +76,23 @@ def _miss(program: Program, floor: float) -> float:
 
 
 @subkernel
-def _dominance_cut(program: Program, tolerance: float) -> float:
-    """Fill `q` and return its level. Cuts that touch the target come first: they prove it efficient."""
+def _dominance_miss(program: Program, cuts: Cuts, c: int, level: float) -> float:
+    cuts.levels[c], cuts.floors[c] = level, tail_value(program.target, program.order, level)[0]
+    return _miss(program, cuts.floors[c])
+
+
+@subkernel
+def _dominance_cut(program: Program, cuts: Cuts, c: int, tolerance: float) -> float:
+    """Fill `q`, and return its violation. Cuts that touch the target come first: they prove it efficient."""
+    y, z, q = program.ranked, program.target, program.q
     if program.order == 2:
-        return worst_share_cut(program.ranked, program.target, program.q)
-    t, violation = worst_tangent(program.outcome, program.target)
-    if violation > tolerance:
-        return shortfall_cut(program.target, t, program.q)
-    return shortfall_cut(program.ranked, worst_shortfall(program.ranked, program.target), program.q)
+        return _dominance_miss(program, cuts, c, worst_share_cut(y, z, q))
+    t, miss = worst_tangent(program.outcome, z)
+    if miss > tolerance:
+        miss = _dominance_miss(program, cuts, c, shortfall_cut(z, t, q))
+    if miss <= tolerance:
+        miss = _dominance_miss(program, cuts, c, shortfall_cut(y, worst_shortfall(y, z), q))
+    return miss
 
 
 @subkernel
@@ -95,9 +104,7 @@ def _find_cut(program: Program, active: ActiveSet, cuts: Cuts, c: int, tolerance
         for i in range(len(program.outcome)):
             program.outcome[i] -= active.value[m]
     rank_again(program.ranked, program.outcome)
-    cuts.levels[c] = _dominance_cut(program, tolerance)
-    cuts.floors[c] = tail_value(program.target, program.order, cuts.levels[c])[0]
-    miss = _miss(program, cuts.floors[c])
+    miss = _dominance_cut(program, cuts, c, tolerance)
     if miss <= tolerance and not is_margin:
         cuts.levels[c] = MERIT_LEVEL
         cuts.floors[c] = -merit_cut(program.ranked, program.order, program.ceiling, program.q)
@@ -108,9 +115,9 @@ def _find_cut(program: Program, active: ActiveSet, cuts: Cuts, c: int, tolerance
 
 
 @subkernel
-def _worst_limit(region: Region, active: ActiveSet) -> tuple[int, float]:
+def _worst_limit(region: Region, active: ActiveSet, tolerance: float) -> tuple[int, float]:
     """The variable or row that is furthest outside its bounds, and by how much it must rise."""
-    worst, rise = -1, BOUND_SLACK
+    worst, rise = -1, min(tolerance, BOUND_SLACK)
     for quantity in range(len(active.value)):
         value = active.value[quantity]
         needed = min(max(value, region.lower[quantity]), region.upper[quantity]) - value
@@ -220,7 +227,7 @@ def descend(
         _price(program, active)
         if active.value[len(active.holder) - 1] <= enough:
             return SOLVED
-        quantity, rise = _worst_limit(region, active)
+        quantity, rise = _worst_limit(region, active, tolerance)
         if quantity >= 0:
             express_quantity(region, active, quantity)
         else:

@@ -65,24 +65,32 @@ class _Relaxation:
         dual_simplex.hold_first_cut(self.region, self.active, self.cuts)
 
     def _solve(self, target: Floats, tolerance: float, enough: float) -> float:
-        self.program = self.program._replace(target=rank(target, self.table.probabilities))
-        dual_simplex.retarget(self.program, self.active, self.cuts)
-        state, last_bound = (self.region, self.active, self.cuts), np.inf
+        """Lower the bound on s. A stall loosens the tolerance; a dead end also lowers the target by it."""
+        state, last_bound, lowered = (self.region, self.active, self.cuts), np.inf, 0.0
+        self._aim_at(target)
         for pivots in slices(self.table, self.should_stop):
             if not dual_simplex.settle(*state):
                 break
             status = dual_simplex.descend(self.program, *state, tolerance, enough, pivots)
             bound = float(self.active.value[len(self.table.start)])
-            if status == dual_simplex.SOLVED:
+            if lowered:
+                bound -= lowered * float(self.prices().weights.sum())
+            if status == dual_simplex.SOLVED or bound <= enough:
                 return bound
-            if status == dual_simplex.FAILED and tolerance >= LOOSEST_CUT_TOLERANCE:
-                break
+            if status == dual_simplex.FAILED:
+                if lowered >= LOOSEST_CUT_TOLERANCE:
+                    break
+                self._aim_at(target - (lowered := tolerance))
             if status == dual_simplex.FAILED or (
                 pivots == MAX_SLICE_STEPS and bound > last_bound - tolerance
             ):
                 tolerance = max(tolerance, min(4 * tolerance, LOOSEST_CUT_TOLERANCE))
             last_bound = bound
         raise SolverError("the portfolios that dominate a given one could not be found accurately")
+
+    def _aim_at(self, target: Floats) -> None:
+        self.program = self.program._replace(target=rank(target, self.table.probabilities))
+        dual_simplex.retarget(self.program, self.active, self.cuts)
 
     def weights(self) -> Floats:
         """The portfolio that the last solve ended with."""

@@ -24,8 +24,9 @@ LAST_STRIDE = 0.1
 LEAST_PROGRESS = 1e-9
 # The reward, in spreads per unit of weight, that chooses among portfolios with the same returns.
 TIE_BREAK = {2: 1e-9, 3: 1e-11}
-# At order 3 the margin program only proposes a criterion, for which this accuracy is enough.
-PROPOSAL_TOLERANCE = 1e-7
+# At order 3 the margin program only proposes a criterion. Its tolerance is this share of the reward earned,
+# and no less than the least.
+PROPOSAL_SHARE, LEAST_PROPOSAL_TOLERANCE = 0.02, 1e-7
 # A solution at order 2 whose merit can rise by more than this, in spreads, is only weakly efficient.
 LEAST_MERIT = 1e-9
 
@@ -49,8 +50,9 @@ def climb(
     upward = end.sign * (np.arange(len(start)) == end.asset).astype(np.float64)
     margin = MarginProgram(table, order, solver.should_stop, TIE_BREAK[order] * upward)
 
-    def project(weights: Floats) -> tuple[Floats, Criterion]:
-        margin.solve(table.outcomes(weights), CUT_TOLERANCE if order == 2 else PROPOSAL_TOLERANCE)
+    def project(weights: Floats, earned: float) -> tuple[Floats, Criterion]:
+        loose = max(PROPOSAL_SHARE * earned, LEAST_PROPOSAL_TOLERANCE)
+        margin.solve(table.outcomes(weights), CUT_TOLERANCE if order == 2 else loose)
         weights = margin.weights()
         criterion = solver.priced(*margin.prices(), weights)
         if order == 3:
@@ -63,15 +65,15 @@ def climb(
 
     solver.move_to(start)
     record, reward = -np.inf, stride / 10
-    weights, criterion = project(start)
+    weights, criterion = project(start, reward * stride)
     for aim in np.geomspace(stride, LAST_STRIDE * stride, STEPS):
         pulled = solver.solve(criterion, reward * upward)
         gained = end.height(pulled) - end.height(weights)
         if gained <= LEAST_PROGRESS:
             reward *= 4
         else:
+            before, (weights, criterion) = weights, project(pulled, reward * gained)
             reward *= min(max(np.sqrt(aim / gained), 0.5), 2.0)
-            before, (weights, criterion) = weights, project(pulled)
             if np.abs(weights - before).max() <= LEAST_PROGRESS and random.random() < KICK_CHANCE:
                 criterion = _mix(criterion, solver.draw(random, weights), 10 ** random.uniform(*KICK_SIZES))
         if end.height(weights) > record + LEAST_PROGRESS:

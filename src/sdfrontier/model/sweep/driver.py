@@ -7,13 +7,12 @@ from math import inf
 import numpy as np
 
 from sdfrontier.model.standard import StandardTable
+from sdfrontier.model.sweep import effort
 from sdfrontier.model.sweep.climb import LEAST_PROGRESS, End
-from sdfrontier.model.sweep.effort import DEFAULT_SECONDS, check_samples, default_samples, samples_per_task
 from sdfrontier.model.sweep.tasks import Climbing, Crew, MakeSolver, Sampling
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.run import Run, Stop
 
-SAMPLES_PER_CLIMB = 3
 # A round has this many sampling tasks, or half of all those before it, up to the most.
 LEAST_TASKS, MOST_TASKS = 4, 200
 # An asset that has not yet moved gets this share of the climbs of one that has.
@@ -21,8 +20,9 @@ EFFORT_FOR_UNMOVED = 0.3
 # The shares of the climbs that start at the end of any range, where the unusual portfolios are, and near
 # their own end, set back so far toward a random sample. The others start at a good new sample.
 FROM_ANY_END, FROM_OWN_END, SETBACKS = 0.2, 0.25, (0.001, 0.3)
-# Strides, as shares of the widest range found: from a portfolio that holds the asset, and from any other.
-STRIDES, FIRST_STRIDES = (0.0005, 0.1), (0.003, 0.3)
+# First strides by order, as shares of the widest range found. The SSD-efficient set has narrow ridges, which
+# long strides miss. From a portfolio that lacks the asset they are so many times longer.
+STRIDES, LONGER = {2: (0.0005, 0.1), 3: (0.01, 0.3)}, 3
 # Portfolios that agree to so many decimals are one.
 DECIMALS = 9
 # With more than this share of failed solves, the run reports numerical trouble.
@@ -67,24 +67,24 @@ def search(
     Of the efficient `starts`, those at the end of a range are climbed from and returned too. With neither
     `samples` nor a time limit, the run ends DEFAULT_SECONDS after it began at the latest.
     """
-    check_samples(samples)
+    effort.check_samples(samples)
     solver = make_solver(table, lambda: False)
     found = Found(solver.solve(solver.mean_criterion()))
     if starts is not None and len(starts):
         found.add(starts[np.union1d(starts.argmin(axis=0), starts.argmax(axis=0))])
     is_default = samples is None and run.settings.time_limit is None
-    samples = samples or default_samples(table)
-    with run.phase(DEFAULT_SECONDS - run.seconds if is_default else inf):
+    samples = samples or effort.default_samples(table)
+    with run.phase(effort.DEFAULT_SECONDS - run.seconds if is_default else inf):
         crew = Crew(table, make_solver, run, executor)
-        _search_in_rounds(crew, found, samples)
+        _search_in_rounds(crew, solver.order, found, samples)
         stop = run.stop
     in_trouble = stop is Stop.FINISHED and crew.failures > TOLERATED_FAILURES * samples
     run.stop = Stop.NUMERICAL_TROUBLE if in_trouble else stop
     return found.by_falling_mean(table)
 
 
-def _search_in_rounds(crew: Crew, found: Found, samples: int) -> None:
-    random, size = np.random.default_rng(crew.run.settings.seed), samples_per_task(crew.table)
+def _search_in_rounds(crew: Crew, order: int, found: Found, samples: int) -> None:
+    random, size = np.random.default_rng(crew.run.settings.seed), effort.samples_per_task(crew.table)
     done, fresh = 0, [next(iter(found.portfolios.values()))]
     while done < samples and not crew.run.should_stop():
         status = f"{done:,} of {samples:,} samples, {len(found.portfolios):,} portfolios"
@@ -97,24 +97,27 @@ def _search_in_rounds(crew: Crew, found: Found, samples: int) -> None:
         ]
         fresh = crew.perform(sampling, status) or fresh
         found.add(fresh)
-        climbs = (done + count) // SAMPLES_PER_CLIMB - done // SAMPLES_PER_CLIMB
+        climbs = effort.climbs_for(crew.table, done + count) - effort.climbs_for(crew.table, done)
         found.add(
-            crew.perform(list(_plan_climbs(crew.table, found, np.array(fresh), climbs, random)), status)
+            crew.perform(
+                list(_plan_climbs(crew.table, order, found, np.array(fresh), climbs, random)), status
+            )
         )
         done += count
 
 
 def _plan_climbs(
-    table: StandardTable, found: Found, fresh: Floats, count: int, random: np.random.Generator
+    table: StandardTable, order: int, found: Found, fresh: Floats, count: int, random: np.random.Generator
 ) -> Iterator[Climbing]:
     """Spread climbs evenly over the open ends."""
     ends, widths = _open_ends(table, found), found.greatest - found.least
     if not ends or not count:
         return
+    widest = float(widths.max()) or 1.0
     records = np.unique(list(found.at_end.values()), axis=0)
-    effort = np.cumsum([1.0 if widths[end.asset] > LEAST_PROGRESS else EFFORT_FOR_UNMOVED for end in ends])
-    for mark in (np.arange(count) + random.random()) * effort[-1] / count:
-        end = ends[min(int(effort.searchsorted(mark)), len(ends) - 1)]
+    bounds = np.cumsum([1.0 if widths[end.asset] > LEAST_PROGRESS else EFFORT_FOR_UNMOVED for end in ends])
+    for mark in (np.arange(count) + random.random()) * bounds[-1] / count:
+        end = ends[min(int(bounds.searchsorted(mark)), len(ends) - 1)]
         start, chance = fresh[random.integers(len(fresh))], random.random()
         if chance < FROM_ANY_END:
             start = records[random.integers(len(records))]
@@ -123,9 +126,7 @@ def _plan_climbs(
         elif widths[end.asset] > LEAST_PROGRESS:
             rivals = fresh[random.integers(len(fresh), size=int(len(fresh) ** random.uniform(0.4, 1)))]
             start = rivals[(end.sign * rivals[:, end.asset]).argmax()]
-        stride = _log_uniform(random, *(STRIDES if start[end.asset] else FIRST_STRIDES)) * (
-            widths.max() or 1.0
-        )
+        stride = _log_uniform(random, *STRIDES[order]) * (1 if start[end.asset] else LONGER) * widest
         yield Climbing(start, end, stride, int(random.integers(2**63)))
 
 

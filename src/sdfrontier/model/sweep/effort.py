@@ -1,5 +1,6 @@
 """How much a search does by default. It follows from the table's size, so that results can be reproduced."""
 
+from math import sqrt
 from numbers import Integral
 
 from sdfrontier.model.standard import StandardTable
@@ -13,6 +14,8 @@ SAMPLES_PER_ASSET, LEAST_SAMPLES, MOST_SAMPLES = 100, 12, 5000
 DEFAULT_WORK = 50_000_000
 TASK_WORK = 1_000_000
 MOST_SAMPLES_PER_TASK = 100
+# Up to so many cells there is a climb for so many samples. Beyond, the dearer climbs become rarer.
+SMALL_CELLS, SAMPLES_PER_CLIMB = 30_000, 3
 
 
 def check_samples(samples: int | None) -> None:
@@ -25,6 +28,11 @@ def default_samples(table: StandardTable) -> int:
     """The number of weighted sums to sample if none is asked for."""
     wanted = min(SAMPLES_PER_ASSET * len(table.start), MOST_SAMPLES)
     return max(min(wanted, DEFAULT_WORK // table.returns.size), LEAST_SAMPLES)
+
+
+def climbs_for(table: StandardTable, samples: int) -> int:
+    """The climbs that go with so many samples."""
+    return samples // round(SAMPLES_PER_CLIMB * sqrt(max(table.returns.size / SMALL_CELLS, 1)))
 
 
 def samples_per_task(table: StandardTable) -> int:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdfrontier.model.dominance import check_order, weakly_dominates
+from sdfrontier.model.dominance import check_order, dominates_in_floats
 from sdfrontier.model.dominators.programs import MarginProgram
 from sdfrontier.model.holdings import series_by_state
 from sdfrontier.model.limits import Limits, resolve_limits
@@ -17,7 +17,7 @@ from sdfrontier.model.sweep.driver import Found
 from sdfrontier.model.sweep.effort import check_samples
 from sdfrontier.model.weighted import stopped_early
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.preferences.check.portfolio import LEAST_MARGIN, improvement
+from sdfrontier.preferences.check.improvement import DOMINANCE_ROUNDING, LEAST_MARGIN, Improvement, improve
 from sdfrontier.runtime.run import Cancelled, Run
 from sdfrontier.runtime.settings import Settings
 from sdfrontier.ssd.search.solver import CvarSolver
@@ -90,8 +90,8 @@ def dominate_benchmark(
 
 
 def _efficient(table: StandardTable, weights: Floats, order: int, run: Run) -> Floats:
-    better = improvement(table, weights, order, run)[0]
-    return weights if better is None else better
+    found = improve(table, weights, order, run)
+    return found.weights if isinstance(found, Improvement) else weights
 
 
 def _dominating_mixes(
@@ -100,17 +100,10 @@ def _dominating_mixes(
     """Go from `widest` toward the greatest mean, and then toward random optima, while dominance holds."""
     solver = (CvarSolver if order == 2 else SemivarianceSolver)(table, run.should_stop)
     random, p = np.random.default_rng(run.settings.seed), table.probabilities
-    z, z_masses = np.sort(target).tolist(), p[target.argsort()].tolist()
-
-    def dominates(weights: Floats) -> bool:
-        y = table.outcomes(weights)
-        return weakly_dominates(
-            np.sort(y).tolist(), p[y.argsort()].tolist(), z, z_masses, order, -LEAST_MARGIN
-        )
-
     for number in range(count):
         near, far = widest, solver.solve(solver.draw(random, widest) if number else solver.mean_criterion())
         for trial in range(BISECTIONS):
             middle = (near + far) / 2 if trial else far
-            near, far = (middle, far) if dominates(middle) else (near, middle)
+            holds = dominates_in_floats(table.outcomes(middle), target, p, order, -DOMINANCE_ROUNDING)
+            near, far = (middle, far) if holds else (near, middle)
         yield near

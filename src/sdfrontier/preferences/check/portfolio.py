@@ -8,20 +8,15 @@ import numpy as np
 
 from sdfrontier.model import risk
 from sdfrontier.model.dominance import check_order
-from sdfrontier.model.dominators.programs import MarginProgram, MeritProgram
 from sdfrontier.model.holdings import allowed_weights, exact_weights
 from sdfrontier.model.limits import Limits, resolve_limits
 from sdfrontier.model.scenarios import Scenarios, as_scenarios
-from sdfrontier.model.standard import StandardTable, standardize
+from sdfrontier.model.standard import standardize
 from sdfrontier.numerics.arrays import Floats, read_only
+from sdfrontier.preferences.check.improvement import Improvement, improve
 from sdfrontier.preferences.check.utility import ShortfallUtility, supporting_utility
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
-
-# Gains up to these, in spreads, count as none. Where curved constraints touch, as at order 3, a rounding
-# error allows a gain of its square root.
-LEAST_MARGIN = 1e-8
-LEAST_MERIT = {2: 1e-8, 3: 1e-5}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -91,27 +86,12 @@ def check_portfolio(
     findings: dict[str, Any] = {}
     with Run(settings) as run, suppress(Cancelled):
         table = standardize(scenarios, polytope)
-        better, margin, merit = improvement(table, weights, int(order), run)
-        if better is None:
-            findings = {"efficient": True, "utility": supporting_utility(merit, weights)}
+        found = improve(table, weights, int(order), run)
+        if isinstance(found, Improvement):
+            margin = found.margin * table.spread
+            findings = {"efficient": False, "dominated_by": read_only(found.weights), "margin": margin}
         else:
-            findings = {
-                "efficient": False,
-                "dominated_by": read_only(better),
-                "margin": margin * table.spread,
-            }
+            findings = {"efficient": True, "utility": supporting_utility(table, weights, order, found)}
     return Verdict(
         scenarios=scenarios, weights=weights, order=order, stop=run.stop, seconds=run.seconds, **findings
     )
-
-
-def improvement(
-    table: StandardTable, weights: Floats, order: int, run: Run
-) -> tuple[Floats | None, float, MeritProgram]:
-    """An efficient portfolio that dominates `weights` by the widest margin, or None; and how it was found."""
-    widest, merit = MarginProgram(table, order, run.should_stop), MeritProgram(table, order, run.should_stop)
-    margin = widest.solve(table.outcomes(weights), enough=LEAST_MARGIN)
-    if margin <= LEAST_MARGIN:
-        return merit.improve(weights, LEAST_MERIT[order]), 0.0, merit
-    better = merit.improve(widest.weights(), LEAST_MERIT[order])
-    return (widest.weights() if better is None else better), margin, merit

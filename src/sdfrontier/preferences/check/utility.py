@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.model.dominators.cuts import rank, tail_value
-from sdfrontier.model.dominators.programs import MeritProgram
+from sdfrontier.model.standard import StandardTable
 from sdfrontier.numerics.arrays import Floats, read_only
+from sdfrontier.preferences.check.improvement import Support
 from sdfrontier.tsd.solver import semivariance_terms
 
 
@@ -33,21 +34,23 @@ class ShortfallUtility:
         return np.asarray(utility)
 
 
-def supporting_utility(program: MeritProgram, weights: Floats) -> ShortfallUtility:
-    """The utility given by the multipliers with which `program` proved that it cannot improve `weights`.
+def supporting_utility(
+    table: StandardTable, weights: Floats, order: int, support: Support
+) -> ShortfallUtility:
+    """The utility given by the multipliers which show that `weights` cannot be improved.
 
-    No portfolio has more of the merit plus the priced tail values. Each of these is at least a sum of
+    No portfolio has more of the priced tail values and the merit. Each of these is at least a sum of
     shortfalls below fixed return levels, with equality for `weights`, so none has more of that sum either.
     """
-    table, order = program.table, program.order
-    x, p, (levels, prices) = table.outcomes(weights), table.probabilities, program.prices()
+    x, p, ((levels, prices), ceiling) = table.outcomes(weights), table.probabilities, support
     if order == 2:
         ranked = rank(x, p)
         t = np.concatenate([[tail_value(ranked, 2, level)[1] for level in levels], x, [np.inf]])
         shares = np.concatenate([prices / levels, p, [0.5]])
     else:
         t, shares = semivariance_terms(x, p, levels, prices)
-        t, shares = np.append(t, program.ceiling), np.append(shares, (p @ (program.ceiling - x) ** 2) ** -0.5)
+        if ceiling is not None:
+            t, shares = np.append(t, ceiling), np.append(shares, (p @ (ceiling - x) ** 2) ** -0.5)
     finite = np.isfinite(t)
     slope, (t, same) = shares[~finite].sum(), np.unique(t[finite], return_inverse=True)
     shares = np.bincount(same, shares[finite])
