@@ -1,18 +1,16 @@
 """The flags of the commands that read a return table."""
 
-import argparse
 from fractions import Fraction
 
 import pytest
 
 from sdfrontier import InputError
-from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
+from sdfrontier.cli.main import _parser
+from sdfrontier.cli.table_options import limits_from, read_scenarios
 
 
 def options(*words):
-    parser = argparse.ArgumentParser()
-    add_table_arguments(parser)
-    return parser.parse_args(list(map(str, words)))
+    return _parser("ssd").parse_args(["ssd", *map(str, words)])
 
 
 def test_one_line_says_what_was_read(tmp_path, capsys):

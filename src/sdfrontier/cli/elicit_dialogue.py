@@ -10,13 +10,13 @@ from typing import TextIO, cast
 
 from sdfrontier.cli import elicit_text
 from sdfrontier.cli.common import note
-from sdfrontier.cli.project_options import counted
 from sdfrontier.io.answers import understand
 from sdfrontier.preferences.dialogue import Dialogue
 from sdfrontier.preferences.elicitation import Answer, Elicitation
 from sdfrontier.preferences.simulated import Valuation, answer_by
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Stop
+from sdfrontier.runtime.wording import counted
 
 PROMPT = "a, b, = (indifferent), u (undo) or q (stop)? "
 LAST_PROMPT = "No question is left. u (undo) or q (stop)? "

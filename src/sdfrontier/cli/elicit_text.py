@@ -7,13 +7,12 @@ from itertools import compress
 import numpy as np
 
 from sdfrontier.cli.common import format_table
-from sdfrontier.cli.project_options import counted
-from sdfrontier.cli.shares import STOPS
 from sdfrontier.model.risk import cvar
 from sdfrontier.preferences.alternatives import Alternatives
 from sdfrontier.preferences.elicitation import Elicitation, Step
 from sdfrontier.preferences.lotteries import Lottery
 from sdfrontier.preferences.simulated import Valuation
+from sdfrontier.runtime.wording import STOPS, counted
 
 WIDTH = 80
 BAR = 20

@@ -7,6 +7,7 @@ inside `run`, so that `--help` is quick.
 import argparse
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -24,6 +25,7 @@ COMMANDS = {
     "solve": "solve a vector linear program (.vlp or .mop)",
     "bensolve": "solve a .vlp file with Bensolve's flags and output files",
 }
+_VALUE_WITH_MINUS = re.compile(r"-(\.?\d|inf|(?![o-]).*[<>=≤≥])")  # -10% and "-A+B<=0" are no flags.
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -62,6 +64,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name == chosen:
+            command._negative_number_matcher = _VALUE_WITH_MINUS
             module = import_module(f"sdfrontier.cli.{name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from sdfrontier.cli.common import note
 from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.wording import counted
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -57,11 +58,6 @@ def solve_projects(options: argparse.Namespace, settings: "Settings", **choices:
         constraints=options.constraint,
     )
     return project_frontier(projects, budget, rules, settings=settings, **choices)
-
-
-def counted(number: int, noun: str) -> str:
-    """The number with the noun in the singular or the plural."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _read(grid: "Grid", options: argparse.Namespace, resources: list[str]) -> "Projects":

@@ -11,9 +11,9 @@ from sdfrontier.cli.common import (
     format_table,
     settings_from,
 )
-from sdfrontier.cli.project_options import add_project_arguments, counted, solve_projects
-from sdfrontier.cli.shares import STOPS
-from sdfrontier.cli.table_options import _VALUE_WITH_MINUS, add_spelling_arguments
+from sdfrontier.cli.project_options import add_project_arguments, solve_projects
+from sdfrontier.cli.table_options import add_spelling_arguments
+from sdfrontier.runtime.wording import STOPS, counted
 
 if TYPE_CHECKING:
     from sdfrontier.projects.frontier import ProjectFrontier
@@ -22,7 +22,7 @@ PORTFOLIOS_SHOWN = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser._negative_number_matcher = _VALUE_WITH_MINUS
+
     parser.add_argument("file", metavar="FILE", help="a row a project: name, cost, a value for each scenario")
     add = add_project_arguments(parser, required=True).add_argument
     add("--constraint", action="append", default=[], metavar="TEXT", help='"A + B + C >= 2"; repeatable')

@@ -3,16 +3,10 @@
 from typing import TYPE_CHECKING, Any
 
 from sdfrontier.cli.common import format_table
+from sdfrontier.runtime.wording import STOPS
 
 if TYPE_CHECKING:
     from sdfrontier.model.portfolios import Portfolios
-
-STOPS = {
-    "time_limit": "The time limit ended the run.",
-    "memory_limit": "The memory limit ended the run.",
-    "interrupted": "The run was interrupted.",
-    "numerical_trouble": "Numerical trouble ended the run.",
-}
 
 
 def share_summary(result: "Portfolios") -> dict[str, Any]:

@@ -14,7 +14,7 @@ from sdfrontier.cli.common import (
     note,
     settings_from,
 )
-from sdfrontier.cli.shares import STOPS
+from sdfrontier.runtime.wording import STOPS
 
 if TYPE_CHECKING:
     from sdfrontier.molp.problem import Problem
@@ -44,7 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--enumerator",
         type=str.lower,
         choices=("incremental", "cdd"),
-        help="what holds the image; default: incremental, or cdd with --exact",
+        default="incremental",
+        help="what holds the image; default: incremental. With --exact, cdd is cdd.gmp",
     )
     group.add_argument("--exact", action="store_true", help="give rational vertices and facets")
     group.add_argument(

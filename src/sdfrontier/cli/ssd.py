@@ -16,6 +16,7 @@ from sdfrontier.cli.shares import share_summary, share_table
 from sdfrontier.cli.sweep_options import add_sweep_arguments, executor_from
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
 from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.wording import counted
 
 if TYPE_CHECKING:
     from sdfrontier.model.portfolios import Portfolios
@@ -125,19 +126,15 @@ def _counts(result: "Portfolios", no_faces: bool) -> dict[str, Any]:
 def _describe(result: "Portfolios", summary: dict[str, Any]) -> str:
     vertices, edges, faces = summary["n_vertices"], summary["n_edges"], summary["n_maximal_faces"]
     if edges is None:
-        heading = f"{_count(vertices, 'SSD-efficient portfolio')} found"
+        heading = f"{counted(vertices, 'SSD-efficient portfolio')} found"
         advice = (
             "For wider ranges, raise --samples. To try to list all: --method simplex, or a long --time-limit."
         )
     else:
-        parts = [_count(vertices, "vertex", "vertices"), _count(edges, "edge")]
-        parts += [] if faces is None else [_count(faces, "maximal face")]
+        parts = [counted(vertices, "vertex", "vertices"), counted(edges, "edge")]
+        parts += [] if faces is None else [counted(faces, "maximal face")]
         heading = f"{'The whole' if result.complete else 'Part of the'} SSD frontier: {', '.join(parts)}"
         advice = "Certified in rational arithmetic." if summary["certified"] else ""
         if result.complete and faces is None and result.stop != "finished":
             advice += "The run ended before the faces were listed; --method simplex has no limit of its own."
     return f"{heading} ({result.seconds:.2f} s).\n\n{share_table(result)}\n{advice}".rstrip()
-
-
-def _count(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

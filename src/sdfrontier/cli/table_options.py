@@ -1,12 +1,12 @@
 """The flags of the commands that read a return table."""
 
 import argparse
-import re
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from sdfrontier.cli.common import note
 from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.wording import counted
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -14,12 +14,9 @@ if TYPE_CHECKING:
     from sdfrontier.model.limits import Limits
     from sdfrontier.model.scenarios import Scenarios
 
-_VALUE_WITH_MINUS = re.compile(r"-(\.?\d|inf|(?![o-]).*[<>=≤≥])")
-
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the file, and the flags that choose its cells and limit the weights."""
-    parser._negative_number_matcher = _VALUE_WITH_MINUS  # Otherwise -10% and "-A+B<=0" are taken for flags.
     parser.add_argument("file", metavar="FILE", help="states by assets: text, .xlsx, Parquet, .zip, or -")
     add = parser.add_argument_group("the table").add_argument
     add("--table", metavar="WORDS", help="the table whose title has these words, or the sheet")
@@ -60,7 +57,7 @@ def read_scenarios(options: argparse.Namespace) -> "Scenarios":
     how = ", as returns from prices" if request.prices else ""
     if scenarios.probabilities.min() < scenarios.probabilities.max():
         how += ", with unequal probabilities"
-    note(f"Read {_count(len(states), 'state')} ({span}) of {_count(len(assets), 'asset')}{how}.")
+    note(f"Read {counted(len(states), 'state')} ({span}) of {counted(len(assets), 'asset')}{how}.")
     return scenarios
 
 
@@ -82,7 +79,3 @@ def _weight(text: str, flag: str, absent: tuple[str, ...]) -> "Fraction | None":
         return None if text.strip().lower() in absent else parse_number(text)
     except InputError as fault:
         raise InputError(f"{flag}: {fault}") from None
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -5,16 +5,11 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from sdfrontier.runtime.run import Stop
+from sdfrontier.runtime.wording import STOPS
 
 Figure = dict[str, Any]  # A plotly figure as plain data, with the keys "data" and "layout".
 
 DOMINANCE = {2: "SSD", 3: "TSD"}
-_STOPS = {
-    Stop.TIME_LIMIT: "The time limit ended the run.",
-    Stop.MEMORY_LIMIT: "The memory limit ended the run.",
-    Stop.INTERRUPTED: "The run was interrupted.",
-    Stop.NUMERICAL_TROUBLE: "Numerical trouble ended the run.",
-}
 
 
 class Status(NamedTuple):
@@ -55,7 +50,7 @@ class Section(NamedTuple):
 
 def status(label: str, complete: bool, stop: Stop, text: str) -> Status:
     """A status that also names the limit which ended the run."""
-    return Status(label, complete, f"{text} {_STOPS.get(stop, '')}".strip())
+    return Status(label, complete, f"{text} {STOPS.get(stop, '')}".strip())
 
 
 def labels_of(orders: Sequence[int]) -> list[str]:
@@ -65,11 +60,6 @@ def labels_of(orders: Sequence[int]) -> list[str]:
         seen[order] += 1
         labels.append(DOMINANCE[order] + (f" {seen[order]}" if seen[order] > 1 else ""))
     return labels
-
-
-def count(number: int, noun: str, plural: str = "") -> str:
-    """The number with its noun: 1 edge, 1,200 edges."""
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def per_cent(share: float) -> str:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.model.portfolios import Portfolios
-from sdfrontier.report.content import Figure, Panel, count, per_cent
+from sdfrontier.report.content import Figure, Panel, per_cent
 from sdfrontier.report.figures import axis, colour, figure, scatter, spread
 from sdfrontier.runtime.errors import SdfrontierError
 from sdfrontier.runtime.settings import Settings
+from sdfrontier.runtime.wording import counted
 
 MOST_PORTFOLIOS = 2000
 MOST_DRAWS = 2000
@@ -44,9 +45,9 @@ def _curve(result: Portfolios, label: str, number: int) -> dict[str, Any]:
     sizes = np.unique(np.geomspace(1, len(volume.curve), POINTS).round().astype(int))
     shares = volume.curve[sizes - 1]
     errors = 2 * np.sqrt(shares * (1 - shares) / volume.draws)
-    texts = [f"{count(size, 'portfolio')}: {per_cent(s)}" for size, s in zip(sizes, shares, strict=True)]
+    texts = [f"{counted(size, 'portfolio')}: {per_cent(s)}" for size, s in zip(sizes, shares, strict=True)]
     bars = {"array": errors.round(6).tolist(), "thickness": 1, "width": 0}
-    name = f"{label}: {per_cent(volume.estimate)} of {count(volume.draws, 'draw')}"
+    name = f"{label}: {per_cent(volume.estimate)} of {counted(volume.draws, 'draw')}"
     return scatter(
         sizes, shares, texts, mode="lines", line={"color": colour(number)}, error_y=bars, name=name
     )

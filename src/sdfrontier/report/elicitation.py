@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.preferences.elicitation import Elicitation
-from sdfrontier.report.content import DOMINANCE, Figure, Panel, Section, Table, count, per_cent, status
+from sdfrontier.report.content import DOMINANCE, Figure, Panel, Section, Table, per_cent, status
 from sdfrontier.report.figures import (
     LEAST_SHOWN_WEIGHT,
     axis,
@@ -21,13 +21,16 @@ from sdfrontier.report.figures import (
     weights_text,
 )
 from sdfrontier.report.ranges import Ranges, range_figure, range_table
+from sdfrontier.runtime.wording import counted
 
 
 def elicitation_section(result: Elicitation) -> Section:
     """How the answers narrowed the choice."""
-    choice, left = result.alternatives, count(len(result.current.left), "portfolio")
+    choice, left = result.alternatives, counted(len(result.current.left), "portfolio")
     verdict = "No question is left" if result.complete else "More answers can narrow the choice"
-    text = f"{verdict}: {left} of {len(choice.weights):,} left after {count(len(result.answers), 'answer')}."
+    text = (
+        f"{verdict}: {left} of {len(choice.weights):,} left after {counted(len(result.answers), 'answer')}."
+    )
     course = Panel(
         "Course of the dialogue",
         "The opportunity cost is the most expected utility that choosing the best portfolio so far can lose, "
@@ -70,7 +73,9 @@ def _line(values: Sequence[float], texts: Sequence[str]) -> dict[str, Any]:
 
 def _portfolios_left(result: Elicitation) -> Figure:
     sizes = [len(step.left) for step in result.steps]
-    return _by_answer(result, [_line(sizes, [count(size, "portfolio") for size in sizes])], "Portfolios left")
+    return _by_answer(
+        result, [_line(sizes, [counted(size, "portfolio") for size in sizes])], "Portfolios left"
+    )
 
 
 def _opportunity_cost(result: Elicitation) -> Figure:

@@ -6,10 +6,11 @@ from functools import partial
 from sdfrontier.model.names import shorten
 from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.numerics.exact import to_text
-from sdfrontier.report.content import Panel, Section, Status, Table, count, labels_of, status
+from sdfrontier.report.content import Panel, Section, Status, Table, labels_of, status
 from sdfrontier.report.coverage import coverage_panel
 from sdfrontier.report.planes import POINTS_SHOWN, cvar_levels, plane_figures, portfolio_cloud
 from sdfrontier.report.ranges import Ranges, range_figure, range_table
+from sdfrontier.runtime.wording import counted
 
 MEANINGS = {
     2: "A portfolio is SSD-efficient if no other is at least as good for every risk-averse investor and "
@@ -48,9 +49,9 @@ def frontier_section(results: Sequence[Portfolios]) -> Section:
 
 def _status(result: Portfolios, label: str) -> Status:
     if result.complete:
-        text = f"The whole efficient set is listed: {count(len(result.weights), 'vertex', 'vertices')}."
+        text = f"The whole efficient set is listed: {counted(len(result.weights), 'vertex', 'vertices')}."
     else:
-        found = count(len(result.weights), "efficient portfolio")
+        found = counted(len(result.weights), "efficient portfolio")
         text = f"{found} found. The true ranges are at least this wide."
     never = f" Proved never held: {shorten(result.never_held)}." if result.never_held else ""
     return status(label, result.complete, result.stop, text + never)
@@ -70,7 +71,7 @@ def _input(result: Portfolios) -> str:
     states, chances = result.scenarios.states, result.scenarios.probabilities
     span = " to ".join(dict.fromkeys((states[0], states[-1])))
     unequal = ", with unequal probabilities" if chances.min() < chances.max() else ""
-    return f"{count(len(result.assets), 'asset')} in {count(len(states), 'state')} ({span}){unequal}"
+    return f"{counted(len(result.assets), 'asset')} in {counted(len(states), 'state')} ({span}){unequal}"
 
 
 def _input_table(named: Sequence[tuple[Portfolios, str]]) -> Table:

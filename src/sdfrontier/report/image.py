@@ -7,9 +7,10 @@ import numpy as np
 
 from sdfrontier.molp.solution import Solution
 from sdfrontier.numerics.arrays import Floats, Ints
-from sdfrontier.report.content import Figure, Panel, Section, Table, count, status
+from sdfrontier.report.content import Figure, Panel, Section, Table, status
 from sdfrontier.report.figures import GRID, INK, axis, colour, figure, hover_text, numbers, scatter, spread
 from sdfrontier.report.surface import box_sides, ray_steps, surface_of
+from sdfrontier.runtime.wording import counted
 
 VERTICES_DRAWN = 2000
 PATHS_DRAWN = 150
@@ -30,7 +31,7 @@ def image_section(result: Solution) -> Section:
     tables = [_table("Vertices", result.vertices), _table("Extreme directions", result.directions)]
     return Section(
         name,
-        f"{sense} {count(q, 'objective')} over {count(n, 'variable')}",
+        f"{sense} {counted(q, 'objective')} over {counted(n, 'variable')}",
         [status(name, result.complete, result.stop, _verdict(result))],
         [_panel(result, name)] if result.n_vertices else [],
         [table for table in tables if table.rows],
@@ -41,10 +42,10 @@ def _verdict(result: Solution) -> str:
     if result.status in _ANSWERS:
         return _ANSWERS[result.status]
     vertices, directions = (
-        count(result.n_vertices, "vertex", "vertices"),
-        count(result.n_directions, "direction"),
+        counted(result.n_vertices, "vertex", "vertices"),
+        counted(result.n_directions, "direction"),
     )
-    text = f"{vertices}, {directions} and {count(result.n_facets, 'facet')}."
+    text = f"{vertices}, {directions} and {counted(result.n_facets, 'facet')}."
     if result.complete:
         return text
     gap = f"within {result.gap:.3g} of the image" if np.isfinite(result.gap) else "with no bound on its error"

@@ -13,7 +13,6 @@ from sdfrontier.report.content import (
     Section,
     Status,
     Table,
-    count,
     labels_of,
     per_cent,
     status,
@@ -22,6 +21,7 @@ from sdfrontier.report.figures import axis, colour, figure, hover_text, inert, n
 from sdfrontier.report.frontiers import MEANINGS
 from sdfrontier.report.planes import Cloud, cvar_levels, measure, plane_figures, shown_rows
 from sdfrontier.report.ranges import all_names
+from sdfrontier.runtime.wording import counted
 
 PORTFOLIOS_LISTED = 20
 NAMES_IN_A_LINE = 3
@@ -49,7 +49,7 @@ def project_section(results: Sequence[ProjectFrontier]) -> Section:
     rules = (f"{label} limits: {'; '.join(c.text for c in result._conditions)}." for result, label in named)
     return Section(
         "Efficient project portfolios",
-        f"{count(len(table.names), 'project')} in {count(len(table.scenarios), 'scenario')}",
+        f"{counted(len(table.names), 'project')} in {counted(len(table.scenarios), 'scenario')}",
         [_status(result, label) for result, label in named],
         [shares, planes] if found else [],
         [_share_table(found), *(_portfolio_table(*pair) for pair in found)] if found else [],
@@ -60,10 +60,10 @@ def project_section(results: Sequence[ProjectFrontier]) -> Section:
 def _status(result: ProjectFrontier, label: str) -> Status:
     found = len(result.selections)
     if result.complete:
-        text = f"All efficient selections are listed: {count(found, 'portfolio')}."
+        text = f"All efficient selections are listed: {counted(found, 'portfolio')}."
     else:
         proved = f"{result.proved.sum():,} of them proved efficient"
-        text = f"{count(found, 'portfolio')} found, {proved}. There may be others."
+        text = f"{counted(found, 'portfolio')} found, {proved}. There may be others."
     return status(label, result.complete, result.stop, text)
 
 

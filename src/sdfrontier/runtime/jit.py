@@ -1,65 +1,48 @@
 """The decorators of compiled kernels. Importing this module imports numba."""
 
-import hashlib
 import sys
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
-
 from sdfrontier.runtime.clock import clock
-from sdfrontier.runtime.linking import subkernel_options
+
+with clock.paused():
+    import numba
+    from numba.core import event
+
+    from sdfrontier.runtime.caching import adjust_cache
+    from sdfrontier.runtime.linking import subkernel_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-class _CompileWatcher(event.Listener):  # type: ignore[misc]
-    """Stops the clock during compilation, and announces the first one on a terminal."""
+class _StopClock(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: Any) -> None:
+        clock.pause()
 
-    def __init__(self) -> None:
-        self.depth = 0
-        self.announced = False
+    def on_end(self, _: Any) -> None:
+        clock.resume()
+
+
+class _Announce(event.Listener):  # type: ignore[misc]
+    """Tells a terminal of the first compilation."""
+
+    announced = False
 
     def on_start(self, started: Any) -> None:
-        self.depth += 1
-        if self.depth > 1:
-            return
-        clock.pause()
         ours = started.data["dispatcher"].py_func.__module__.startswith("sdfrontier")
         if ours and not self.announced and sys.stderr.isatty():
             self.announced = True
             print("Compiling kernels for this machine. This happens once.", file=sys.stderr, flush=True)
 
     def on_end(self, _: Any) -> None:
-        self.depth -= 1
-        if self.depth == 0:
-            clock.resume()
+        pass
 
 
-event.register("numba:compile", _CompileWatcher())
-
-
-@cache
-def _stamp(module_name: str) -> str:
-    """A digest of a module's source, and of the constants and compiled code that it imports.
-
-    numba watches a kernel's own file only, and would keep stale code when a kernel that it calls changes.
-    """
-    module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    for value in list(vars(module).values()):
-        home = getattr(value, "__module__", None) or ""
-        if isinstance(value, int | float):
-            digest.update(repr(value).encode())
-        elif callable(value) and home.startswith("sdfrontier.") and home != module_name:
-            digest.update(_stamp(home).encode())
-    return digest.hexdigest()
+event.register("numba:compiler_lock", _StopClock())  # numba holds it to compile and to load from its cache.
+event.register("numba:compile", _Announce())
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -68,8 +51,7 @@ def _compile(function: Function, **options: Any) -> Function:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Neither the installation nor the user's cache folder can be written.
         return cast(Function, numba.njit(**options)(function))
-    with suppress(AttributeError, OSError):
-        compiled._cache._cache_file._source_stamp = _stamp(function.__module__)
+    adjust_cache(compiled)
     return cast(Function, compiled)
 
 

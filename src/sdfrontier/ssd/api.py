@@ -11,6 +11,7 @@ from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.sampled import SampledFrontier
 from sdfrontier.model.scenarios import Scenarios, as_scenarios
 from sdfrontier.numerics.arrays import Floats
+from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.errors import InputError, SolverError
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
@@ -90,10 +91,12 @@ def _list(
     """None if `auto` found no vertex in its time."""
     try:
         if method == "benson":
-            from sdfrontier.ssd.benson import list_by_benson
+            with clock.paused():
+                from sdfrontier.ssd.benson import list_by_benson
 
             return list_by_benson(scenarios, polytope, run, enumerator)
-        from sdfrontier.ssd.walk.listing import list_frontier
+        with clock.paused():
+            from sdfrontier.ssd.walk.listing import list_frontier
 
         if method == "simplex":
             return list_frontier(scenarios, polytope, run, faces)

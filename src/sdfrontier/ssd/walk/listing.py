@@ -18,6 +18,7 @@ from sdfrontier.ssd.walk.arrangement import Arrangement, build_arrangement
 from sdfrontier.ssd.walk.context import Context
 from sdfrontier.ssd.walk.corner import DOUBTFUL, RISKLESS
 from sdfrontier.ssd.walk.driver import walk
+from sdfrontier.ssd.walk.faces import maximal_faces
 from sdfrontier.ssd.walk.graph import build_graph
 from sdfrontier.ssd.walk.store import DOUBTS
 
@@ -49,8 +50,6 @@ def list_frontier(
         run.stop = stop
     lists = None
     if faces and graph.complete:
-        from sdfrontier.ssd.walk.faces import maximal_faces
-
         with suppress(Cancelled):
             lists = maximal_faces(context, store, graph, run)
     bases = _whole_bases(arrangement, store.keys.take(graph.basis_of, axis=0), len(scenarios.states))

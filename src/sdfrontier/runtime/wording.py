@@ -1,0 +1,13 @@
+"""Phrases that commands and reports share."""
+
+STOPS = {
+    "time_limit": "The time limit ended the run.",
+    "memory_limit": "The memory limit ended the run.",
+    "interrupted": "The run was interrupted.",
+    "numerical_trouble": "Numerical trouble ended the run.",
+}
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    """The number with its noun: 1 edge, 1,200 edges."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
