@@ -61,7 +61,8 @@ def solve_within(
     task = Task(problem, _choice(problem) if method == "auto" else method, enumerator, float(epsilon), run)
     facts = {"method": task.method, "epsilon": task.epsilon}
     try:
-        solution = assemble(problem, *(solve_exactly if exact else solve_in_floats)(task), **facts)
+        standard, image = solve_exactly(task) if exact else solve_in_floats(task)
+        solution = assemble(problem, standard, image, **facts)
     except Infeasible:
         solution = empty_solution(problem, "infeasible", **facts)
     except Cancelled:
@@ -87,6 +88,6 @@ def _check(problem: Problem, method: str, enumerator: str, epsilon: float) -> No
 
 
 def _choice(problem: Problem) -> str:
-    """The inner approximation keeps the smaller cone, but for a tall matrix the outer has the smaller programs."""
+    """The dual method keeps the smaller cone, but on a tall matrix Benson's has the smaller programs."""
     m, n = problem._matrix.shape
     return "benson" if len(problem.objectives) <= 3 and m >= TALL * max(n, TALL) else "dual-benson"

@@ -41,7 +41,7 @@ def as_rationals(values: NDArray[Any]) -> Objects:
 def as_fractions(values: Objects) -> Objects:
     """Rationals as `fractions.Fraction`."""
     make, fractions = cache(lambda p, q: Fraction(int(p), int(q))), np.empty(values.size, dtype=object)
-    fractions[:] = [make(value.p, value.q) for value in values.flat]
+    fractions[:] = [make(value.p, value.q) for value in values.ravel().tolist()]
     return fractions.reshape(values.shape)
 
 
@@ -89,6 +89,15 @@ def divided(rows: Scalars, divisors: Scalars) -> Scalars:
     rows = rows.copy()
     _doubled().divide_rows(rows, divisors.astype(np.complex128))
     return rows
+
+
+def times(first: Scalars, second: Scalars) -> Scalars:
+    """The product of two matrices."""
+    if not is_exact(first) or not (first.size and second.size):
+        return first @ second
+    from flint import fmpq_mat
+
+    return np.array((fmpq_mat(first.tolist()) * fmpq_mat(second.tolist())).tolist(), dtype=object)
 
 
 def sizes(rows: Scalars) -> Scalars:

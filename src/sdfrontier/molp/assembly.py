@@ -9,61 +9,77 @@ from sdfrontier.molp.arithmetic import Scalars, as_floats, as_fractions, is_exac
 from sdfrontier.molp.problem import Problem
 from sdfrontier.molp.solution import ExactImage, Solution, Status
 from sdfrontier.molp.standard import Standard
-from sdfrontier.molp.tolerances import CLEAR_RATIO, COARSE, FINE, ROUNDING
-from sdfrontier.numerics.arrays import Ints
+from sdfrontier.molp.tolerances import CLEAR_RATIO, COARSE, EXACT, FINE, ROUNDING
+from sdfrontier.numerics.arrays import Bools, Ints
 
 SORTED_STEPS = 2.0**36  # Rows are sorted by about eleven digits.
 
 
 def empty_solution(problem: Problem, status: Status, **facts: Any) -> Solution:
-    """A solution with no rows."""
+    """A solution with no rows. `facts` are further fields of it."""
     (q, n), m = problem.objectives.shape, problem._matrix.shape[0]
-    arrays = dict(zip(ExactImage._fields, (np.zeros((0, k)) for k in (q, q, q + 1, n, n, m)), strict=True))
-    return Solution(
-        problem=problem, status=status, gap=np.inf if status == "incomplete" else 0.0, **arrays, **facts
-    )
+    for name, width in zip(ExactImage._fields, (q, q, q + 1, n, n, m), strict=True):
+        facts[name] = np.zeros((0, width))
+    return Solution(problem=problem, status=status, gap=np.inf if status == "incomplete" else 0.0, **facts)
 
 
 def assemble(problem: Problem, standard: Standard, image: Image, **facts: Any) -> Solution:
     """`facts` are further fields of the solution."""
     if not len(image.generators):
         return empty_solution(problem, image.status, **facts)
-    sign, units, distinct = -1 if problem.maximize else 1, image.units, image.incidence is None
-    generators, halfspaces = _cleaned(image.generators), _cleaned(image.halfspaces)
-    is_point = generators[:, -1] != 0
-    generators = generators[:, :-1] * units * sign
-    lengths = sizes(generators)
-    lengths[is_point] = 1
-    generators, preimages = generators / lengths[:, None], image.preimages / lengths[:, None]
-    points, directions = np.flatnonzero(is_point), np.flatnonzero(~is_point)
+    sign, distinct = -1 if problem.maximize else 1, image.incidence is None
+    generators, preimages, is_point = _generators(standard, image, sign)
+    points, directions = is_point.nonzero()[0], (~is_point).nonzero()[0]
     points = points[_order(generators[points], distinct)]
     directions = directions[_order(generators[directions], distinct)]
-    rates = (halfspaces[:, :-1] / units @ standard.parameter)[:, None]
-    weights = halfspaces[:, :-1] / units / rates
-    facets = np.hstack([weights, weights @ standard.constants[:, None] - halfspaces[:, -1:] / rates * sign])
+    facets, duals = _facets(standard, image, sign)
     order = _order(facets, distinct)
-    arrays = ExactImage(
-        generators[points] + standard.constants,
+    duals = standard.all_duals(facets[order, :-1], duals[order]) * sign
+    arrays = (
+        generators[points],
         generators[directions],
         facets[order],
         preimages[points],
         preimages[directions],
-        standard.all_duals(weights[order], image.duals[order] / rates[order]) * sign,
+        duals,
     )
-    if image.incidence is not None:
-        products = normalised(halfspaces[order, :-1]) @ normalised(plain(standard.cone) / units).T
-        facts["_parallel"] = (
-            products == 0
-            if is_exact(products)
-            else np.abs(products) <= ROUNDING + min(COARSE, image.margin / CLEAR_RATIO)
-        )
-        facts["_incidence"] = image.incidence.selected(
-            np.append(order, len(order)), np.append(points, directions)
-        )
-    if is_exact(units):
+    facts |= {name: as_floats(rows) + 0.0 for name, rows in zip(ExactImage._fields, arrays, strict=True)}
+    if is_exact(facets):
         facts["exact"] = ExactImage._make(map(as_fractions, arrays))
-    floats = {name: as_floats(rows) + 0.0 for name, rows in arrays._asdict().items()}
-    return Solution(problem=problem, status=image.status, gap=image.gap, **floats, **facts)
+    if image.incidence is not None:
+        faces, members = np.concatenate([order, [len(order)]]), np.concatenate([points, directions])
+        facts |= {
+            "_incidence": image.incidence.selected(faces, members),
+            "_parallel": _parallel(standard, image)[order],
+        }
+    return Solution(problem=problem, status=image.status, gap=image.gap, **facts)
+
+
+def _generators(standard: Standard, image: Image, sign: int) -> tuple[Scalars, Scalars, Bools]:
+    """Vertices and normalised directions, their preimages, and which are vertices."""
+    is_point = image.generators[:, -1] != 0
+    generators = _cleaned(image.generators)[:, :-1] * image.units * sign
+    lengths = sizes(generators)[:, None]
+    lengths[is_point] = 1
+    generators[is_point] += standard.constants
+    return generators / lengths, image.preimages / lengths, is_point
+
+
+def _facets(standard: Standard, image: Image, sign: int) -> tuple[Scalars, Scalars]:
+    """The rows (w, b) with c·w = 1, and the multipliers of the program's rows on that scale."""
+    facets = _cleaned(image.halfspaces).copy()
+    facets[:, :-1] /= image.units
+    rates = (facets[:, :-1] @ standard.parameter)[:, None]
+    facets /= rates
+    facets[:, -1] = facets[:, :-1] @ standard.constants - facets[:, -1] * sign
+    return facets, image.duals / rates
+
+
+def _parallel(standard: Standard, image: Image) -> Bools:
+    """For each facet and each generator of the ordering cone, whether they are parallel."""
+    products = normalised(image.halfspaces[:, :-1]) @ normalised(plain(standard.cone) / image.units).T
+    tolerance = EXACT if is_exact(products) else ROUNDING + min(COARSE, image.margin / CLEAR_RATIO)
+    return np.asarray(np.abs(products) <= tolerance, dtype=bool)
 
 
 def _cleaned(rows: Scalars) -> Scalars:
@@ -77,6 +93,6 @@ def _order(rows: Scalars, distinct: bool) -> Ints:
     """The lexicographic order, in which rounding error decides nothing; if `distinct`, without repeats."""
     mantissas, exponents = np.frexp(as_floats(rows))
     keys = np.ldexp(np.rint(mantissas * SORTED_STEPS), exponents)
-    return (
-        np.unique(keys, axis=0, return_index=True)[1] if distinct and len(keys) else np.lexsort(keys.T[::-1])
-    )
+    if distinct and len(keys):
+        return np.unique(keys, axis=0, return_index=True)[1]
+    return np.lexsort(keys.T[::-1])

@@ -13,14 +13,14 @@ from sdfrontier.molp.algorithms.refinement import Doubt
 from sdfrontier.molp.algorithms.setting import Image, Setting, Tools, set_up
 from sdfrontier.molp.algorithms.simplex import simplex
 from sdfrontier.molp.arithmetic import Scalars, is_exact
-from sdfrontier.molp.checks import calls_for_rationals, check_incidence
+from sdfrontier.molp.checks import calls_for_rationals, check_incidence, check_residuals
 from sdfrontier.molp.enumerators.incremental import IncrementalEnumerator
 from sdfrontier.molp.enumerators.interface import Enumerator
 from sdfrontier.molp.lp.compiled import CompiledOracle
 from sdfrontier.molp.lp.program import Infeasible, Oracle, Program, Trouble
 from sdfrontier.molp.problem import Problem
 from sdfrontier.molp.standard import Standard, standard_form
-from sdfrontier.molp.tolerances import BADLY_SCALED, COARSE, EXACT, FINE, ROUNDED_DATA
+from sdfrontier.molp.tolerances import CLEAR_OF_COARSE, COARSE, EXACT, FINE, ROUNDED_DATA
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 
 ALGORITHMS: dict[str, Callable[[Setting], Image]] = {
@@ -54,13 +54,12 @@ def solve_exactly(task: Task, guess: Outcome | None = None) -> Outcome:
     """The image in rationals. Floating point only suggests which programs to solve."""
     if guess is None and not task.epsilon:
         with suppress(Trouble, Infeasible):
-            guess = _attempt(
-                task._replace(enumerator="incremental"), standard_form(task.problem, False), FINE
-            )
+            standard = standard_form(task.problem, exact=False)
+            guess = _attempt(task._replace(enumerator="incremental"), standard, FINE)
     if guess and guess.image.status == "incomplete":
         return guess
     known = guess.image if guess and guess.image.incidence and not task.epsilon else None
-    return _attempt(task, standard_form(task.problem, True), EXACT, guess=known)
+    return _attempt(task, standard_form(task.problem, exact=True), EXACT, guess=known)
 
 
 def solve_in_floats(task: Task) -> Outcome:
@@ -68,26 +67,36 @@ def solve_in_floats(task: Task) -> Outcome:
     standard = standard_form(task.problem, exact=False)
     if task.enumerator == "cdd":
         return _with_cddlib(task, standard)
-    outcome = None
+    try:
+        outcome = _of_rounded_data(task, standard) if standard.looks_rounded else _fine(task, standard)
+    except Trouble:
+        return _repaired(task, None)
+    return _repaired(task, outcome) if calls_for_rationals(standard.program, outcome.image) else outcome
+
+
+def _fine(task: Task, standard: Standard, least_margin: float = 0.0) -> Outcome:
+    """The image of the data as they stand. If one LP solver fails, the other is tried."""
+    try:
+        return _attempt(task, standard, FINE, least_margin)
+    except Doubt:
+        raise
+    except Trouble:
+        return _attempt(task, standard, FINE, least_margin, switched=True)
+
+
+def _of_rounded_data(task: Task, standard: Standard) -> Outcome:
+    """Features as small as the data's rounding are merged, if all others are clearly larger."""
+    with suppress(Doubt):
+        return _fine(task, standard, ROUNDED_DATA)
     with suppress(Trouble):
-        try:
-            outcome = _with_either_solver(task, standard, FINE, ROUNDED_DATA * standard.looks_rounded)
-        except Doubt:
-            if standard.looks_rounded:
-                with suppress(Trouble):
-                    return _attempt(task, standard, COARSE, BADLY_SCALED)
-                outcome = _with_either_solver(task, standard, FINE, 0.0)
-    return (
-        outcome
-        if outcome and not calls_for_rationals(standard.program, outcome.image)
-        else _repaired(task, outcome)
-    )
+        return _attempt(task, standard, COARSE, CLEAR_OF_COARSE)
+    return _fine(task, standard)
 
 
 def _with_cddlib(task: Task, standard: Standard) -> Outcome:
     """cddlib's floats can lose rows silently, so a whole image must have the other enumerator's counts."""
     with suppress(Trouble):
-        image = _attempt(task, standard, COARSE, BADLY_SCALED).image
+        image = _attempt(task, standard, COARSE, CLEAR_OF_COARSE).image
         if image.gap or image.status == "incomplete":
             return Outcome(standard, image)
         other = solve_in_floats(task._replace(enumerator="incremental"))
@@ -102,15 +111,6 @@ def _counts(image: Image) -> tuple[str, int, int]:
     return image.status, len(image.generators), len(image.halfspaces)
 
 
-def _with_either_solver(task: Task, standard: Standard, tolerance: float, least_margin: float) -> Outcome:
-    try:
-        return _attempt(task, standard, tolerance, least_margin)
-    except Doubt:
-        raise
-    except Trouble:
-        return _attempt(task, standard, tolerance, least_margin, switched=True)
-
-
 def _repaired(task: Task, doubtful: Outcome | None) -> Outcome:
     """The exact image if there is time for it. Otherwise the best approximation, as incomplete."""
     run, outcome = task.run, None
@@ -121,9 +121,8 @@ def _repaired(task: Task, doubtful: Outcome | None) -> Outcome:
     if not run.should_stop():
         run.stop = Stop.NUMERICAL_TROUBLE
     if doubtful:
-        return doubtful._replace(
-            image=doubtful.image._replace(status="incomplete", incidence=None, gap=np.inf)
-        )
+        image = doubtful.image._replace(status="incomplete", incidence=None, gap=np.inf)
+        return Outcome(doubtful.standard, image)
     if outcome:
         return outcome
     raise Cancelled
@@ -139,12 +138,13 @@ def _attempt(
     guess: Image | None = None,
 ) -> Outcome:
     """One run of the method, with the other LP solver if `switched`. Raises Trouble if a check fails."""
-    tools = Tools(
-        partial(_oracle, task, switched), partial(_enumerator, task, tolerance), tolerance, least_margin
-    )
+    oracle, enumerator = partial(_oracle, task, switched), partial(_enumerator, task, tolerance)
+    tools = Tools(oracle, enumerator, tolerance, least_margin)
     image = ALGORITHMS[task.method](set_up(standard, tools, task.epsilon, guess))
-    if tolerance != EXACT and image.incidence is not None and image.gap == 0:
-        check_incidence(image, image.incidence)
+    if tolerance != EXACT and image.incidence is not None:
+        check_residuals(task.problem, standard, image)
+        if image.gap == 0:
+            check_incidence(image, image.incidence)
     return Outcome(standard, image)
 
 

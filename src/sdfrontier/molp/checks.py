@@ -7,10 +7,14 @@ import numpy as np
 
 from sdfrontier.molp.algorithms.setting import Image
 from sdfrontier.molp.arithmetic import normalised
+from sdfrontier.molp.assembly import assemble
+from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.enumerators.essential import largest_product
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.lp.program import Program, Trouble
-from sdfrontier.molp.tolerances import BADLY_SCALED, COARSE, TINY_FEATURE
+from sdfrontier.molp.problem import Problem
+from sdfrontier.molp.standard import Standard
+from sdfrontier.molp.tolerances import BADLY_SCALED, COARSE, TINY_FEATURE, UNSCALED_RESIDUAL
 
 AFFORDABLE_WORK = 1e6  # Generators and facets times the program's size: a few seconds in rationals.
 
@@ -26,6 +30,16 @@ def check_incidence(image: Image, incidence: Incidence) -> None:
         raise Trouble("the incidences are inconsistent")
 
 
+def check_residuals(problem: Problem, standard: Standard, image: Image) -> None:
+    """Raise Trouble if the answer fails in the problem's own units, as it can after drastic scaling."""
+    if _is_uneven(standard.program.values):
+        from sdfrontier.molp.residuals import residuals
+
+        solution = assemble(problem, standard, image, method="")
+        if not max(residuals(solution, with_incidence=False).values()) <= UNSCALED_RESIDUAL:
+            raise Trouble("the answer fails in the problem's own units")
+
+
 def calls_for_rationals(program: Program, image: Image) -> bool:
     """Whether the bounds or the image have sizes so unequal that features may have escaped the programs.
 
@@ -38,6 +52,9 @@ def calls_for_rationals(program: Program, image: Image) -> bool:
         or size * (len(program.values) + program.bounds.size) > AFFORDABLE_WORK
     ):
         return False
-    bounds = np.abs(program.bounds.real[program.bounds != 0])
-    is_uneven = len(bounds) > 0 and bounds.min() < BADLY_SCALED * bounds.max()
-    return bool(is_uneven or image.margin * max(size, 1) ** 4 < TINY_FEATURE)
+    return bool(_is_uneven(program.bounds) or image.margin * max(size, 10) ** 4 < TINY_FEATURE)
+
+
+def _is_uneven(numbers: Doubles) -> bool:
+    sizes = np.abs(numbers.real[numbers.real != 0])
+    return len(sizes) > 0 and bool(sizes.min() < BADLY_SCALED * sizes.max())

@@ -112,8 +112,9 @@ def doubled(numbers: ExactArray) -> tuple[Doubles, bool]:
     if not _spell(flat):
         return doubles, False
     if "fractions" in vars(numbers):
+        fractions = numbers.fractions.ravel().tolist()
         for k in np.flatnonzero(np.isnan(flat.imag)).tolist():
-            if (exact := numbers.fractions.flat[k]).denominator < SPELT_DENOMINATOR:
+            if (exact := fractions[k]).denominator < SPELT_DENOMINATOR:
                 flat.imag[k] = exact - Fraction(flat.real[k])
     is_rounded = np.isnan(flat.imag)
     flat.imag[is_rounded] = 0.0

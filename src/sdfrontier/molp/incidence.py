@@ -36,7 +36,8 @@ class Incidence(NamedTuple):
 
     def sums(self, rows: Floats) -> Floats:
         """For each face, the sum of its members' rows."""
-        return np.array([np.bincount(self.faces, column[self.members], self.n_faces) for column in rows.T]).T
+        sums = [np.bincount(self.faces, column[self.members], self.n_faces) for column in rows.T]
+        return np.array(sums, dtype=np.float64).T
 
     def lists(self) -> tuple[tuple[int, ...], ...]:
         """The members of each face, ascending."""

@@ -1,26 +1,36 @@
 """A solution's errors, recomputed from the problem's data alone."""
 
 import numpy as np
+from scipy.sparse import csr_array, vstack
 
 from sdfrontier.molp.solution import Solution
-from sdfrontier.molp.tolerances import NOISE
 from sdfrontier.numerics.arrays import Floats
 
 BLOCK = 256  # Facets that are handled at a time.
 
 
-def residuals(solution: Solution) -> dict[str, float]:
+def residuals(solution: Solution, *, with_incidence: bool = True) -> dict[str, float]:
     """See `Solution.residuals`. Each error is relative to the terms of its sum, at their typical size."""
     if not solution.n_vertices:
         return {"primal": 0.0, "dual": 0.0, "incidence": 0.0}
     blocks = [slice(start, start + BLOCK) for start in range(0, solution.n_facets, BLOCK)]
-    reach = np.abs(solution.preimages).max(axis=0)
-    reach = np.where(reach > NOISE * reach.max(), reach, reach.max() or 1.0)
+    reach = _reach(solution)
     return {
         "primal": _primal(solution, reach),
         "dual": max((_dual(solution, block, reach) for block in blocks), default=0.0),
-        "incidence": max((_incidence(solution, block, reach) for block in blocks), default=0.0),
+        "incidence": max(
+            (_incidence(solution, block, reach) for block in blocks if with_incidence), default=0.0
+        ),
     }
+
+
+def _reach(solution: Solution) -> Floats:
+    """For each variable, the size at which it would weigh as much as the weightiest does in the preimages."""
+    rows = abs(vstack([solution.problem.matrix, csr_array(solution.problem.objectives)], format="csr"))
+    largest = rows.max(axis=1).toarray().ravel()
+    weights = rows.T @ (1.0 / np.where(largest > 0, largest, 1.0))
+    weights = np.where(weights > 0, weights, 1.0)
+    return np.asarray(((np.abs(solution.preimages) * weights).max() or 1.0) / weights)
 
 
 def _worst(errors: Floats, scales: Floats) -> float:

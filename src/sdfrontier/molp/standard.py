@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, as_rationals, divided, is_exact, plain, zeros
+from sdfrontier.molp.arithmetic import Scalars, as_rationals, divided, is_exact, plain, times, zeros
 from sdfrontier.molp.doubled import doubled
 from sdfrontier.molp.lp.program import Infeasible, Program
 from sdfrontier.molp.problem import Problem
@@ -37,8 +37,8 @@ class Standard(NamedTuple):
             chosen = bounded[start : start + BLOCK]
             inside, block = np.isin(columns, chosen), zeros(duals, duals.shape[1], len(chosen))
             block[rows[inside], np.searchsorted(chosen, columns[inside])] = plain(values[inside])
-            reduced = weights @ plain(image[:-1, chosen]) - duals @ block
-            sources = np.where(reduced > 0, *self.sources[:, chosen])
+            reduced = times(weights, plain(image[:-1, chosen])) - times(duals, block)
+            sources = np.where(reduced > 0, self.sources[0, chosen], self.sources[1, chosen])
             facets, places = np.nonzero(sources >= 0)
             binding = sources[facets, places]
             full[facets, binding] = reduced[facets, places] / self.pivots[binding]

@@ -8,10 +8,12 @@ In a scalar program, rows and columns are scaled so that entries, typical bounds
 EXACT = 0  # In rationals. An integer, since they do not compare with floats.
 FINE = 1e-23  # In double-double arithmetic, for the data as they are spelt.
 COARSE = 1e-11  # For data that are degenerate but for their rounding, and for cddlib's floats.
-ROUNDED_DATA = 1e-14  # A nonzero product below this shows that rounded data are of that kind.
+CLEAR_OF_COARSE = 1e-10  # With that tolerance, a smaller nonzero product puts the run in doubt.
+ROUNDED_DATA = 1e-14  # A nonzero product below this shows that rounded data are degenerate.
 CLEAR_RATIO = 100.0  # Products taken for nonzero must be this many times those taken for zero.
 BADLY_SCALED = 1e-7  # Sizes in this ratio are too unequal for plain floats to be trusted with both.
 TINY_FEATURE = 0.1  # An image of N rows is suspect if a nonzero product is below this over N to the 4th.
+UNSCALED_RESIDUAL = 1e-5  # The largest of `Solution.residuals` that is accepted for a badly scaled matrix.
 ROUNDING = 2e-15  # The relative error of a short sum of floats.
 SAME_ROW = 1e-9  # Coordinates this close count as equal when the simplex recognises a region.
 

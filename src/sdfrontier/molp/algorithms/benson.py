@@ -18,6 +18,7 @@ from sdfrontier.molp.arithmetic import (
     plain,
     rational,
     sizes,
+    times,
     zeros,
 )
 from sdfrontier.molp.lp.program import Infeasible, Oracle, Questions, Trouble
@@ -61,7 +62,7 @@ def benson(setting: Setting) -> Image:
 
 
 def _first_halfspaces(setting: Setting, oracle: Oracle, tiebreak: Floats) -> tuple[Scalars, Scalars]:
-    """The face at infinity and supporting halfspaces that leave no line, or too few if the image holds one."""
+    """The face at infinity, and supporting halfspaces that leave no line: too few if the image has one."""
     rows, solutions = zeros(setting.point, 1, len(tiebreak)), zeros(setting.units, 1, oracle.program.shape[1])
     rows[0, -1] += 1
     while len(rows) < len(setting.point):
@@ -133,7 +134,7 @@ def _attained(
     queries = found.queries[answers]
     preimages = dual.preimages(queries, found.multipliers[answers])
     preimages[is_point] /= queries[is_point, -1:]
-    generators = preimages @ plain(setting.oracle.program.image).T
+    generators = times(preimages, plain(setting.oracle.program.image).T)
     generators[is_point, -1] += 1
     return generators, preimages
 

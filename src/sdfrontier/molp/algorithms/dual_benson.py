@@ -10,6 +10,7 @@ from sdfrontier.molp.algorithms.refinement import Findings, Refinement
 from sdfrontier.molp.algorithms.setting import Image, Setting, generic, lifted
 from sdfrontier.molp.arithmetic import Scalars, as_floats, like, normalised, rational, zeros
 from sdfrontier.molp.lp.program import Trouble
+from sdfrontier.molp.solution import Status
 from sdfrontier.numerics.arrays import Bools
 from sdfrontier.runtime.run import Cancelled
 
@@ -53,7 +54,7 @@ def _image(setting: Setting, found: Findings) -> Image:
     is_facet = np.zeros(len(outline.rays), dtype=bool)
     is_facet[incidence.faces[(found.constraints[:, -1] != 0)[incidence.members]]] = True
     if np.bincount(incidence.members).max() == len(outline.rays) or not is_facet.any():
-        status = "no_vertex" if is_facet.any() else "totally_unbounded"
+        status: Status = "no_vertex" if is_facet.any() else "totally_unbounded"
         if found.is_finished:
             return setting.without_vertices(status)._replace(margin=found.margin)
         members = np.unique(incidence.members)

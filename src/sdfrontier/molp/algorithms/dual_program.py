@@ -32,9 +32,7 @@ class DualProgram(NamedTuple):
     def duals(self, solutions: Scalars) -> Scalars:
         """The multipliers of the primal rows."""
         duals = zeros(solutions, len(solutions), self.primal_rows)
-        np.add.at(
-            duals, (slice(None), self.rows), solutions[:, len(self.program.image) - 1 :][:, : len(self.rows)]
-        )
+        np.add.at(duals.T, self.rows, solutions.T[len(self.program.image) - 1 :][: len(self.rows)])
         return duals
 
 

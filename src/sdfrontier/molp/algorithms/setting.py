@@ -62,7 +62,8 @@ class Setting(NamedTuple):
     def without_vertices(self, status: Status) -> Image:
         """The answer for an image that holds a line."""
         (m, n), d = self.oracle.program.shape, len(self.point)
-        return Image(status, self.units, *(zeros(self.units, 0, width) for width in (d, n, d, m)), gap=0.0)
+        rows, preimages, duals = (zeros(self.units, 0, width) for width in (d, n, m))
+        return Image(status, self.units, rows, preimages, rows, duals, gap=0.0)
 
     def in_own_units(self, guess: Image) -> tuple[Floats, Floats]:
         """The generators and the halfspaces of a guess."""
@@ -73,7 +74,7 @@ class Setting(NamedTuple):
 @cache
 def generic(count: int) -> Floats:
     """Numbers from 1 to 2 with no simple relation among them."""
-    return read_only(1.0 + np.sqrt(np.arange(count) + np.pi) * 1000.0 % 1.0)
+    return read_only(np.asarray(1.0 + np.sqrt(np.arange(count) + np.pi) * 1000.0 % 1.0))
 
 
 def lifted(rows: Scalars) -> Scalars:

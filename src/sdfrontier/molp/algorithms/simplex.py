@@ -11,7 +11,7 @@ from sdfrontier.molp.algorithms.setting import Image, Setting, generic, lifted
 from sdfrontier.molp.arithmetic import is_exact, normalised
 from sdfrontier.molp.enumerators.essential import essential_constraints
 from sdfrontier.molp.enumerators.incremental import IncrementalEnumerator
-from sdfrontier.molp.enumerators.interface import Outline
+from sdfrontier.molp.enumerators.interface import NONE
 from sdfrontier.molp.lp.compiled import CompiledOracle
 from sdfrontier.molp.lp.program import Answers, Questions, Trouble
 from sdfrontier.molp.tolerances import COARSE, FINE, SAME_ROW
@@ -46,7 +46,7 @@ def _walk(setting: Setting, refinement: Refinement) -> None:
             with suppress(Trouble):
                 walls += [(*wall, answers.tickets) for wall in _new_walls(setting, oracle, seen)]
         if len(found) == BASES_PER_OFFER or not walls:
-            merged = Answers._make(map(np.concatenate, zip(*(answers for _, answers in found), strict=True)))
+            merged = Answers.joined([answers for _, answers in found])
             refinement.offer(
                 np.array([query for query, _ in found]), merged._replace(asked=np.arange(len(found)))
             )
@@ -81,8 +81,8 @@ def _new_walls(setting: Setting, oracle: CompiledOracle, seen: set[bytes]) -> It
     edges = edges[(edges @ setting.normals.T).min(axis=1) < -COARSE]
     rows = np.vstack([setting.cone, normalised(edges)])
     region = IncrementalEnumerator(setting.cone, COARSE, oracle.run)
-    region.cut(rows[len(setting.cone) :], np.full(len(edges), -1))
-    outline: Outline = region.outline()
+    region.cut(rows[len(setting.cone) :], np.full(len(edges), NONE))
+    outline = region.outline()
     if not _is_new(outline.rays.sum(axis=0), seen):
         return
     middles = outline.incidence.sums(outline.rays)

@@ -11,6 +11,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
+from sdfrontier.molp.casts import whole
 from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.enumerators.cone import (
     ALIVE,
@@ -145,7 +146,7 @@ def _are_neighbours(cone: Cone, scratch: Scratch, ray: int, other: int, count: i
         return True  # The constraints of one of them are independent.
     signature = np.uint64(0)
     for constraint in shared:
-        signature |= bit(np.int64(constraint))
+        signature |= bit(whole(constraint))
     for third in scratch.candidates[:count]:
         if signature & ~cone.signatures[third] or third == other:
             continue

@@ -39,6 +39,7 @@ class CddEnumerator(Enumerator):
     def __init__(self, constraints: Scalars, tolerance: float, run: Run) -> None:
         self._tolerance, self._run = tolerance, run
         self._constraints = plain(constraints[:0])
+        self._rays: Scalars = self._constraints
         self._on: list[frozenset[int]] = []
         self._witnesses, self._shortfalls = np.zeros(0, np.int64), np.zeros(0)
         self._margins = (0.0, 1.0)

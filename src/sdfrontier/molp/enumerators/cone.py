@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdfrontier.molp.casts import whole
 from sdfrontier.molp.doubled import Doubles, add_product, tidy
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers, Words
 from sdfrontier.runtime.jit import subkernel
@@ -113,4 +114,4 @@ def intersect(facts: Ints, lists: Numbers, first: int, second: int, shared: Numb
         count += np.uint64(left == right)
         a += np.uint64(left <= right)
         b += np.uint64(right <= left)
-    return np.int64(count)  # type: ignore[return-value]
+    return whole(count)

@@ -1,7 +1,6 @@
 """One step of the double description method. A cut that lacks room changes nothing, and can be made again."""
 
-import numpy as np
-
+from sdfrontier.molp.casts import whole
 from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.enumerators.adjacency import classify, find_edges
 from sdfrontier.molp.enumerators.cone import (
@@ -90,7 +89,7 @@ def _make_room(cone: Cone, number: int, edges: Ints) -> bool:
     fits = _reserve(cone, number, len(edges) + counters[TOUCHED])
     for constraint in written:
         if rosters[constraint, COMING]:
-            fits &= _reserve(cone, np.int64(constraint), rosters[constraint, COMING])
+            fits &= _reserve(cone, whole(constraint), rosters[constraint, COMING])
             rosters[constraint, COMING] = 0
     needed = counters[USED]
     for ray in cone.touched[: counters[TOUCHED]]:
@@ -117,7 +116,7 @@ def _create(cone: Cone, kept: int, removed: int) -> None:
     facts[new, NAME], facts[new, WITNESS], facts[new, VISIT] = cone.counters[NAMES], NONE, 0
     cone.signatures[new] = 0
     for constraint in cone.lists[facts[new, START] : facts[new, END]]:
-        enrol(cone, new, np.int64(constraint))
+        enrol(cone, new, whole(constraint))
     cone.counters[RAYS] += 1
     cone.counters[NAMES] += 1
 
@@ -166,7 +165,7 @@ def cut_in_turn(
             if seed != NONE:
                 return k, CONTRADICTION
             continue
-        edges = find_edges(cone, scratch, constraints[k], tolerance, np.int64(0), large)
+        edges = find_edges(cone, scratch, constraints[k], tolerance, whole(0), large)
         if cone.counters[REMOVED] > large:
             return k, LARGE
         if edges > len(scratch.edges) or not commit(cone, number + k, scratch.edges[:edges]):

@@ -26,6 +26,7 @@ from sdfrontier.molp.enumerators.interface import NONE, Enumerator, Outline, Pen
 from sdfrontier.molp.enumerators.upkeep import build_rosters, eliminate, gather, list_pending, locate
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.lp.program import Trouble
+from sdfrontier.molp.tolerances import FINE
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers
 from sdfrontier.runtime.run import Cancelled, Run
 
@@ -37,6 +38,8 @@ HINTS = 8
 
 class IncrementalEnumerator(Enumerator):
     """The double description method, one cut at a time."""
+
+    _scratch: Scratch
 
     def __init__(self, constraints: Doubles, tolerance: float, run: Run) -> None:
         self._tolerance, self._run = tolerance, run
@@ -62,7 +65,9 @@ class IncrementalEnumerator(Enumerator):
         chosen, constraints = np.empty(most, np.int64), np.empty((most, HINTS), np.int64)
         count = list_pending(self._facts, self._cone.lists, oldest, chosen, constraints)
         chosen = chosen[:count]
-        return Pending(self._facts[chosen, NAME], self._cone.rays.real[chosen], constraints[:count])
+        rays = self._cone.rays.real[chosen]
+        rays[np.abs(rays) < FINE] = 0.0
+        return Pending(self._facts[chosen, NAME], rays, constraints[:count])
 
     def record(self, names: Ints, shortfalls: Floats, witnesses: Ints) -> None:
         places = self._places(names)

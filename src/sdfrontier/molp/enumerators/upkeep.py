@@ -1,7 +1,6 @@
 """Filling a cone's arrays, and reading them."""
 
-import numpy as np
-
+from sdfrontier.molp.casts import whole
 from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.enumerators.cone import (
     COMING,
@@ -75,7 +74,7 @@ def build_rosters(cone: Cone) -> None:
     for ray in range(cone.counters[RAYS]):
         cone.signatures[ray] = 0
         for constraint in cone.lists[cone.facts[ray, START] : cone.facts[ray, END]]:
-            enrol(cone, ray, np.int64(constraint))
+            enrol(cone, ray, whole(constraint))
 
 
 @lean_kernel

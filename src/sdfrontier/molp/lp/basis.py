@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sdfrontier.molp.casts import whole
 from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.tolerances import NOISE, PIVOT
 from sdfrontier.numerics.arrays import Floats, Ints
@@ -242,10 +243,10 @@ def invert(matrix: Matrix, basis: Basis, wanted: Floats, spare: Floats) -> None:
         if not wanted[variable]:
             continue
         count = load_column(matrix, basis, variable)
-        best, largest = np.int64(-1), PIVOT
+        best, largest = whole(-1), PIVOT
         for p in basis.support[:count]:
             if not wanted[basis.basic[p]] and abs(basis.rates[p]) > largest:
-                best, largest = np.int64(p), abs(basis.rates[p])
+                best, largest = whole(p), abs(basis.rates[p])
         if best >= 0:
             eliminate(basis, count, best, spare, spare[:0])
             exchange(basis, best, variable)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdfrontier.molp.casts import whole
 from sdfrontier.molp.lp.basis import (
     Basis,
     Matrix,
@@ -29,7 +30,7 @@ GOLDEN_RATIO = 0.6180339887498949  # Its multiples, modulo 1, serve as random sh
 
 
 class Point(NamedTuple):
-    """A basic solution and its prices. Arrays have an entry for each variable, `shifts` for each basic one."""
+    """A basic solution and its prices. There is an entry for each variable; in `shifts`, each basic one."""
 
     lower: Floats
     upper: Floats
@@ -65,7 +66,7 @@ def steepest(point: Point, tolerance: float) -> int:
     reduced, weights, rises, falls, best = point.reduced, point.weights, point.rises, point.falls, -1
     for k in range(len(reduced)):
         gain, weight = max(falls[k] * reduced[k], -rises[k] * reduced[k]), weights[k]
-        key = np.float64(gain * gain / weight).view(np.int64) & ~NUMBER_BITS | k
+        key = whole(np.float64(gain * gain / weight).view(np.int64)) & ~NUMBER_BITS | k
         best = max(
             best, key if gain * abs(gain) > tolerance * tolerance * min(weight, LONGEST_EDGE**2) else -1
         )
@@ -115,7 +116,7 @@ def ratio_test(basis: Basis, point: Point, count: int, entering: int, sign: floa
             point.shifts[p] = -np.copysign(1.0 + (k + entering) * GOLDEN_RATIO % 1.0, rate)
         delay = -abs(rate) - 1.0 / PIVOT if lower[k] == upper[k] else -point.shifts[p] / rate
         if delay < least:
-            best, least = np.int64(p), delay
+            best, least = whole(p), delay
     return best
 
 

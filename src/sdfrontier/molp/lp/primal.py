@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdfrontier.molp.casts import flag
 from sdfrontier.molp.lp.basis import (
     Basis,
     Matrix,
@@ -177,7 +178,7 @@ def _descend(lp: Simplex, query: Floats, tolerance: float, slope: float, repairi
                 step(matrix, basis, point, count, entering, sign, p) > DRIFT
                 and fuel - lp.fuel[0] >= LEAST_RUN
             ):
-                if not _settle(lp, np.bool_(True)):
+                if not _settle(lp, flag(True)):
                     return FAILED
                 reprice(matrix, basis, point)
                 fuel = lp.fuel[0]
@@ -253,6 +254,6 @@ def break_tie(lp: Simplex, tiebreak: Floats) -> int:
         return SOLVED
     set_costs(lp, tiebreak)
     reprice(lp.matrix, lp.basis, point)
-    status = _descend(lp, tiebreak, np.inf, WORTHWHILE, np.bool_(False))
-    sound = _settle(lp, np.bool_(False)) and _worst_excess(lp.basis, point) == 0.0
+    status = _descend(lp, tiebreak, np.inf, WORTHWHILE, flag(False))
+    sound = _settle(lp, flag(False)) and _worst_excess(lp.basis, point) == 0.0
     return status if sound else FAILED

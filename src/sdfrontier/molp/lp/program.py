@@ -1,7 +1,7 @@
 """A polyhedron with a linear image, and the questions that the algorithms ask about it."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -86,6 +86,11 @@ class Answers(NamedTuple):
     tickets: Ints
     solutions: Scalars
 
+    @classmethod
+    def joined(cls, parts: list["Answers"]) -> "Answers":
+        """The rows of all parts."""
+        return parts[0] if len(parts) == 1 else cls._make(map(np.concatenate, zip(*parts, strict=True)))
+
 
 class Reply(NamedTuple):
     """An optimal point with its multipliers, or an improving direction."""
@@ -125,7 +130,7 @@ class SerialOracle(Oracle):
 
     def ask(self, questions: Questions) -> Answers:
         queries, may_skip = questions.queries, questions.allowance is not None
-        answered, found = np.zeros(len(queries), dtype=bool), []
+        answered, found = np.zeros(len(queries), dtype=bool), list[tuple[Any, ...]]()
         for number, query in enumerate(queries):
             if answered[number]:
                 continue

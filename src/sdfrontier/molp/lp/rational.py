@@ -25,16 +25,17 @@ class RationalOracle(SerialOracle):
     def __init__(self, program: Program, guide: "CompiledOracle | HighsOracle") -> None:
         super().__init__(program, guide.run)
         self._guide, self.units = guide, guide.units
+        self._image_entries = program.image.astype(bool).nonzero()
 
     def rescale(self, factors: Floats) -> None:
         super().rescale(factors)
         self._guide.rescale(factors)
 
     def solve(self, query: Scalars, questions: Questions) -> Reply:
-        m, n = self.program.shape
+        (m, n), (rows, columns) = self.program.shape, self._image_entries
         with suppress(Trouble, Infeasible):
             self._guide.ask(Questions(as_floats(query)[None], questions.tiebreak, FINE))
-        costs = np.concatenate([query @ self.program.image, zeros(query, m)])
+        costs = _product(columns, rows, self.program.image[rows, columns], query, n + m)
         basic, at_lower, at_upper = self._guide.basis()
         if len(basic) == n + m and basic.sum() == m:
             with suppress(ZeroDivisionError):  # The basis is singular.
@@ -79,8 +80,8 @@ class RationalOracle(SerialOracle):
                 basis = _Basis(self.program, basic)
 
     def _image_of(self, x: Objects) -> Objects:
-        used = np.flatnonzero(x.astype(bool))
-        return np.asarray(self.program.image[:, used] @ x[used] + zeros(x, 1))
+        rows, columns = self._image_entries
+        return _product(rows, columns, self.program.image[rows, columns], x, len(self.program.image))
 
     def _ratio_test(self, x: Objects, edge: Objects, excess: Any) -> tuple[Any, int | None]:
         """The longest step, and the first variable that ends it."""

@@ -4,12 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdfrontier.molp.arithmetic import Scalars
 from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.lp.program import Program
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.runtime.jit import lean_kernel
 
 PASSES = 6
+HEEDED_BITS = 30.0  # An entry this many binary digits below the largest of its row or column is ignored.
+LARGEST_BITS = 8.0  # No scaled entry has more before the point.
 
 
 class Scaled(NamedTuple):
@@ -27,7 +30,7 @@ def scaled(program: Program) -> Scaled:
     m, n = program.shape
     logs = np.zeros(n + m)
     rows = program.rows + n
-    _balance(rows, program.columns.copy(), np.log2(np.abs(program.values.real)), logs, np.empty((2, n + m)))
+    _balance(rows, program.columns.copy(), np.log2(np.abs(program.values.real)), logs, np.empty((3, n + m)))
     reach = np.abs(program.bounds.real).max(axis=0)
     linked = np.zeros(n + m, dtype=bool)
     linked[rows] = linked[program.columns] = True
@@ -38,22 +41,30 @@ def scaled(program: Program) -> Scaled:
     alone = ~linked & (reach > 0)
     logs[alone] = np.log2(reach[alone])
     units = np.exp2(np.rint(logs))
-    bounds = np.ascontiguousarray(program.bounds / units)
+    bounds: Doubles = np.ascontiguousarray(program.bounds / units)
     lower, upper = np.where(program.finite, bounds.real, [[-np.inf], [np.inf]]).copy()
-    return Scaled(program.values * (units[program.columns] / units[rows]), bounds, lower, upper, units)
+    values: Scalars = program.values * (units[program.columns] / units[rows])
+    return Scaled(values, bounds, lower, upper, units)
 
 
 @lean_kernel
 def _balance(rows: Ints, columns: Ints, entries: Floats, logs: Floats, work: Floats) -> None:
-    """Rows and columns in turn take the log unit that gives their entries a geometric mean of 1."""
-    sums, counts = work[0], work[1]
+    """Rows and columns in turn take the log unit that gives their entries a geometric mean of 1.
+
+    Entries far below the largest, such as the float for cos(π/2), have no say.
+    """
+    sums, counts, tops = work[0], work[1], work[2]
     for turn in range(2 * PASSES):
         own, other, sign = (rows, columns, 1.0) if turn % 2 == 0 else (columns, rows, -1.0)
         for k in range(len(logs)):
-            sums[k] = counts[k] = 0.0
+            sums[k], counts[k], tops[k] = 0.0, 0.0, -np.inf
         for k in range(len(entries)):
-            sums[own[k]] += sign * entries[k] + logs[other[k]]
-            counts[own[k]] += 1.0
+            tops[own[k]] = max(tops[own[k]], entries[k] + sign * logs[other[k]])
+        for k in range(len(entries)):
+            entry = entries[k] + sign * logs[other[k]]
+            if entry > tops[own[k]] - HEEDED_BITS:
+                sums[own[k]] += entry
+                counts[own[k]] += 1.0
         for k in range(len(logs)):
             if counts[k]:
-                logs[k] = sums[k] / counts[k]
+                logs[k] = sign * max(sums[k] / counts[k], tops[k] - LARGEST_BITS)

@@ -1,0 +1,9 @@
+"""Conversions for kernels. Without them numba compiles a callee again for each literal and integer type."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import numpy as np
+
+whole = cast(Callable[[Any], int], np.int64)
+flag = cast(Callable[[Any], bool], np.bool_)
