@@ -152,3 +152,14 @@ def test_maximal_efficient_faces_are_those_of_the_definition(seed):
         tuple(sorted(face)) for face in efficient if not any(face < other for other in efficient)
     )
     assert list(solution.maximal_efficient_faces) == maximal
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_entries_that_are_rounded_zeros_do_not_spoil_the_scaling(method):
+    around, down = np.meshgrid(np.arange(16) * np.pi / 8, np.arange(9) * np.pi / 8)
+    ball = np.array([np.cos(around) * np.sin(down), np.sin(around) * np.sin(down), np.cos(down)]).reshape(
+        3, -1
+    )
+    solution = solve(Problem(np.eye(3), ball.T, row_upper=1), method=method)
+    assert (solution.n_vertices, solution.n_facets) == (4 * 4, 4 * 5 + 1)
+    assert max(solution.residuals().values()) < 1e-9

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support.images import METHODS, assert_same_image, brute_force, packing, random_arguments
 
 from sdfrontier.molp import Problem, attempts, solve
-from sdfrontier.molp.lp import compiled
+from sdfrontier.molp.lp import scaling, worker
 from sdfrontier.molp.lp.primal import FAILED
 from sdfrontier.runtime.run import Stop
 
@@ -20,7 +20,7 @@ TRUTH = brute_force(PROBLEM)
 
 def break_kernel(patch, fails):
     """The compiled simplex fails at the calls for which `fails` holds, and leaves its inverse spoilt."""
-    calls, work_through, broken = count(), compiled.work_through, []
+    calls, work_through, broken = count(), worker.work_through, []
 
     def faulty(lp, shelf, batch):
         if not fails(next(calls)):
@@ -29,7 +29,7 @@ def break_kernel(patch, fails):
         lp.basis.inverse[:] = np.nan
         return FAILED
 
-    patch.setattr(compiled, "work_through", faulty)
+    patch.setattr(worker, "work_through", faulty)
     return broken
 
 
@@ -82,6 +82,18 @@ def test_without_time_for_rationals_the_status_says_so(monkeypatch):
     monkeypatch.setattr(attempts, "REPAIR_FACTOR", 0.0)
     solution = solve(PROBLEM)
     assert (solution.status, solution.stop) == ("incomplete", Stop.NUMERICAL_TROUBLE)
+
+
+def test_an_answer_that_scaling_has_spoilt_is_noticed(monkeypatch):
+    balance = scaling._balance
+
+    def drastic(rows, columns, entries, logs, work):
+        balance(rows, columns, entries, logs, work)
+        logs[-1] += 60
+
+    monkeypatch.setattr(scaling, "_balance", drastic)
+    problem = Problem(-np.eye(2), [[1, 1e-9], [1e-9, 1], [1, 1]], row_upper=[2, 2, 3], lower=0)
+    assert_same_image(solve(problem), brute_force(problem))
 
 
 @given(seed=st.integers(0, 2**32), call=st.integers(0, 6), length=st.sampled_from([1, 2, 1000]))

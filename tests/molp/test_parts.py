@@ -14,7 +14,7 @@ from sdfrontier.io.problems import read_problem
 from sdfrontier.molp import Problem, solve
 from sdfrontier.molp.doubled import doubled
 from sdfrontier.molp.enumerators import cddlib, incremental
-from sdfrontier.molp.lp import compiled
+from sdfrontier.molp.lp import compiled, worker
 from sdfrontier.numerics.exact import ExactArray
 
 SQUARE = Problem(np.eye(2), [[1, 1]], row_lower=1, lower=0)
@@ -68,7 +68,7 @@ def test_threads_and_small_arrays_change_nothing(monkeypatch):
     monkeypatch.setattr(incremental, "LEAST_ROOM", 1)
     monkeypatch.setattr(compiled, "THREAD_SECONDS", 1e-9)
     monkeypatch.setattr(compiled, "SHELF_ROWS", (16, 16))
-    monkeypatch.setattr(compiled, "WORK_PER_SLICE", 1)
+    monkeypatch.setattr(worker, "WORK_PER_SLICE", 1)
     assert solve(problem, settings=Settings(workers=3)).incidence == usual.incidence
 
 
