@@ -1,4 +1,4 @@
-"""Section 5 of Liesiö, Kallio and Argyris (2023): the paper's figures beside ours, and three pages of pictures."""
+"""Section 5 of Liesiö, Kallio and Argyris (2023): the paper's figures beside ours, and its pictures."""
 
 import argparse
 import sys

@@ -1,13 +1,14 @@
 """The file containers of results: JSON, NumPy's zip of arrays, and CSV.
 
-A record is a dictionary of JSON values in which top-level values may also be numeric arrays. They come back
-as arrays from `.npz` and as nested lists from `.json`.
+A record is a dictionary of JSON values in which top-level values may also be numeric arrays, or `Ragged`
+lists of them. They come back as arrays from `.npz` and as nested lists from `.json`.
 """
 
 import csv
 import io
 import json
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
 
@@ -19,18 +20,19 @@ from sdfrontier.runtime.errors import InputError
 Record = dict[str, Any]
 
 ROWS_AT_ONCE = 10_000
-_HEADER = "record.json"
+_HEADER, _SIZES = "record.json", ".sizes"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+class Ragged(list[np.ndarray]):
+    """Rows of different lengths, at least one. An `.npz` holds them end to end, with their sizes."""
 
 
 def write_record(path: PathName, record: Record) -> None:
     """Write a record as `.npz` if the suffix says so, otherwise as JSON."""
     with atomic_file(path) as file:
         if Path(path).suffix.lower() == ".npz":
-            arrays: Record = {key: value for key, value in record.items() if isinstance(value, np.ndarray)}
-            rest = _encode({key: value for key, value in record.items() if key not in arrays})
-            arrays[_HEADER] = np.frombuffer(rest, dtype=np.uint8)
-            np.savez(file, **arrays)
+            _write_npz(file, record)
         else:
             _write_json(file, record)
 
@@ -71,7 +73,7 @@ def _write_json(file: IO[bytes], record: Record) -> None:
     """One key a line; long arrays go in pieces, so that no list of millions of floats is built."""
     for number, (key, value) in enumerate(record.items()):
         file.write((b",\n" if number else b"{\n") + _encode(key) + b": ")
-        if isinstance(value, np.ndarray) and len(value) > ROWS_AT_ONCE:
+        if isinstance(value, np.ndarray | Ragged) and len(value) > ROWS_AT_ONCE:
             for start in range(0, len(value), ROWS_AT_ONCE):
                 file.write((b", " if start else b"[") + _encode(value[start : start + ROWS_AT_ONCE])[1:-1])
             file.write(b"]")
@@ -80,7 +82,21 @@ def _write_json(file: IO[bytes], record: Record) -> None:
     file.write(b"\n}\n")
 
 
+def _write_npz(file: IO[bytes], record: Record) -> None:
+    arrays: Record = {}
+    for key, value in record.items():
+        if isinstance(value, Ragged):
+            arrays[key], arrays[key + _SIZES] = np.concatenate(value), np.array(list(map(len, value)))
+        elif isinstance(value, np.ndarray):
+            arrays[key] = value
+    rest = _encode({key: value for key, value in record.items() if key not in arrays})
+    np.savez(file, **arrays | {_HEADER: np.frombuffer(rest, dtype=np.uint8)})
+
+
 def _read_npz(file: IO[bytes]) -> Any:
     with np.load(file, allow_pickle=False) as archive:
         arrays = {key: archive[key] for key in archive.files}
+    for key in [key.removesuffix(_SIZES) for key in arrays if key.endswith(_SIZES)]:
+        ends = [0, *np.cumsum(arrays.pop(key + _SIZES)).tolist()]
+        arrays[key] = Ragged(arrays[key][start:stop] for start, stop in pairwise(ends))
     return json.loads(arrays.pop(_HEADER).tobytes()) | arrays

@@ -87,4 +87,12 @@ def faces_from_lists(faces: Sequence[Any]) -> FaceLists:
     """Lists of vertices as `FaceLists`, in the order given."""
     sizes = np.array([len(face) for face in faces], dtype=np.int64)
     stops = np.cumsum(sizes)
-    return FaceLists(stops - sizes, stops, np.concatenate([np.sort(face) for face in faces]).astype(np.int32))
+    return FaceLists(stops - sizes, stops, sort_each(sizes, np.concatenate(faces)))
+
+
+def sort_each(sizes: Ints, members: Numbers) -> Numbers:
+    """Lists that are laid end to end, each sorted."""
+    codes = np.repeat(np.arange(len(sizes)) << 32, sizes)
+    codes |= members
+    codes.sort()
+    return codes.astype(np.int32)

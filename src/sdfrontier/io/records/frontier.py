@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from sdfrontier.io.containers import Record
+from sdfrontier.io.containers import Ragged, Record
 from sdfrontier.io.records.portfolios import shared_fields, shared_record, weight_rows
 from sdfrontier.numerics.arrays import Numbers
 from sdfrontier.ssd.frontier import Frontier
 from sdfrontier.ssd.planes import bounds_by_plane
-from sdfrontier.ssd.skeleton import faces_from_lists
+from sdfrontier.ssd.skeleton import FaceLists, sort_each
 
 to_rows = weight_rows
 
@@ -23,7 +23,7 @@ def to_record(result: Frontier) -> Record:
         "n_maximal_faces": None if faces is None else len(faces.starts),
         "certified": result.certified,
     }
-    lists = {"edges": result.edges, "bases": result._bases, "maximal_faces": faces and faces.lists()}
+    lists = {"edges": result.edges, "bases": result._bases, "maximal_faces": faces and Ragged(faces.lists())}
     return counts | shared_record(result, "vertices") | lists
 
 
@@ -37,9 +37,11 @@ def from_record(record: Record) -> Frontier:
         raise ValueError("'order' must be 2, and 'bases' may name only bounds that exist")
     faces = None
     if (lists := record["maximal_faces"]) is not None:
-        faces = faces_from_lists([_numbers(face, "maximal_faces", count) for face in lists])
-        if faces.members.ndim != 1 or (faces.starts == faces.stops).any():
+        sizes = np.array(list(map(len, lists)))
+        members = _numbers(np.concatenate(lists), "maximal_faces", count)
+        if members.ndim != 1 or not sizes.all():
             raise ValueError("'maximal_faces' must hold lists of vertices, none of them empty")
+        faces = FaceLists(sizes.cumsum() - sizes, sizes.cumsum(), sort_each(sizes, members))
     edges = _numbers(record["edges"], "edges", count).reshape(len(record["edges"]), 2)
     return Frontier(**fields, edges=edges, certified=record["certified"] is True, _bases=bases, _faces=faces)
 

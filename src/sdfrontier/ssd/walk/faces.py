@@ -7,7 +7,7 @@ import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Ints, Numbers
 from sdfrontier.runtime.run import Run
-from sdfrontier.ssd.skeleton import FaceLists, canonical_faces
+from sdfrontier.ssd.skeleton import FaceLists, canonical_faces, sort_each
 from sdfrontier.ssd.walk.context import Context
 from sdfrontier.ssd.walk.corner import RISKLESS, SIMPLE, Pattern
 from sdfrontier.ssd.walk.graph import Graph
@@ -75,9 +75,7 @@ class _Finder:
             self.run.check()
             count = list_members(self.atlas, roll, faces[start:], owners[start:], sizes[start:])
             listed = sizes[start : start + count]
-            codes = np.repeat(np.arange(count) << 32, listed) | roll.members[: listed.sum()]
-            codes.sort()
-            pieces.append((listed, codes.astype(np.int32)))
+            pieces.append((listed, sort_each(listed, roll.members[: listed.sum()])))
             start += count
         return pieces
 
