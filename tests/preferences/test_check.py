@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from support.markets import market_returns
 from support.references import least_semivariance, least_shortfall, ssd_gain
@@ -59,6 +59,9 @@ def test_order_2_agrees_with_the_exact_frontier(case):
 
 
 @given(cases(), st.sampled_from([2, 3]))
+@example(make_case(390), 3)  # Five states tie up to rounding.
+@example(make_case(68, 40, 25), 3)  # The portfolio of widest margin minimises a semivariance.
+@example(make_case(131, 40, 25), 3)
 def test_either_answer_can_be_verified(case, order):
     corner = np.array(case.polytope.point, dtype=float)
     safest = sdfrontier.minimize_cvar(case.scenarios, {0.3: 1}, case.limits).weights

@@ -74,6 +74,10 @@ def test_the_same_portfolios_although_a_worker_is_lost(cli, address, workers, tm
         assert np.array_equal(sdfrontier.load(path).weights, wanted[command].weights)
     assert workers[0].wait(10) != 0 and workers[1].poll() is None
 
+    with Client(address, set_as_default=False) as client:
+        plain = sdfrontier.tsd_frontier(table, samples=12, executor=client.get_executor())
+    assert np.array_equal(plain.weights, sdfrontier.tsd_frontier(table, samples=12).weights)
+
     monkeypatch.setattr(cluster, "__version__", "0.0.0")
     assert "needs sdfrontier 0.0.0" in cli("tsd", RETURNS, "--scheduler", address).err
 

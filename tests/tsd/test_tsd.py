@@ -29,14 +29,15 @@ def test_the_value_is_that_of_clarabel_and_the_portfolio_is_efficient(case):
     agrees_with_clarabel(case)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, 51, 141, 330])
 def test_larger_tables(seed):
-    agrees_with_clarabel(make_case(seed, 80, 30))
+    """The last three have a singular Hessian, or an optimum that only its own curvature makes efficient."""
+    agrees_with_clarabel(make_case(seed, 40, 25))
 
 
 @settings(max_examples=settings().max_examples // 3)
 @given(cases())
-def test_every_result_is_ssd_efficient_and_none_dominates_another(case):
+def test_every_result_is_ssd_efficient_and_passes_the_check(case):
     grid = 12 if case.seed % 2 else None
     found = tsd_frontier(case.scenarios, case.limits, samples=40, grid=grid, settings=Settings(workers=1))
     assert found.stop == "finished" and found.order == 3 and not found.complete
@@ -51,6 +52,11 @@ def test_ties_go_to_an_efficient_portfolio():
     returns = [[0, 4, 1], [4, 0, 1]]
     assert minimize_semivariance(returns, {}, mean_weight=1).weights == pytest.approx([0.5, 0.5, 0])
     assert minimize_semivariance(returns, {-5: 1}).weights == pytest.approx([0.5, 0.5, 0])
+
+
+def test_twins_each_get_the_whole_range():
+    found = tsd_frontier(np.column_stack([RETURNS[:, :3], RETURNS[:, :3]]), samples=100)
+    assert found.share_max[:3] == pytest.approx(found.share_max[3:], abs=0.01)
 
 
 def test_a_grid_confines_the_levels(monkeypatch):

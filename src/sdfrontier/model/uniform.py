@@ -13,6 +13,8 @@ TRIAL_DRAWS = 2000
 # Draws from the simplex are filtered if at least this share of them meets the limits.
 LEAST_ACCEPTANCE = 0.02
 STEPS_PER_ASSET = 60
+# The square matrices that preparing the walks holds at once.
+MATRICES = 10
 # A weight or constraint that varies by less than this over the allowed portfolios is fixed.
 LEAST_WIDTH = 1e-9
 
@@ -62,6 +64,8 @@ def _interior(table: StandardTable, run: Run) -> tuple[Floats, Floats]:
 
     Both give the weights and then the rows' values.
     """
+    run.can_allocate(MATRICES * len(table.lower) ** 2 * table.lower.itemsize)
+    run.check()
     m, region = len(table.start), make_region(table.rows, table.lower, table.upper, WIDENING)
     forms, active, corners = np.vstack([np.eye(m), table.rows]), active_set_at(region, table.start), []
     for objective in np.vstack([forms, -forms]):

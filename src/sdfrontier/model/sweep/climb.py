@@ -20,6 +20,8 @@ STEPS = 30
 KICK_CHANCE, KICK_SIZES = 0.7, (-1.5, 1.0)
 # The last stride of a climb, as a share of its first.
 LAST_STRIDE = 0.1
+# If not even this reward, in spreads per unit of weight, moves the share, it is at a limit.
+GREATEST_REWARD = 1e4
 # A change of a share below this is none.
 LEAST_PROGRESS = 1e-9
 # The reward, in spreads per unit of weight, that chooses among portfolios with the same returns.
@@ -45,7 +47,10 @@ class End(NamedTuple):
 def climb(
     solver: WeightedSolver, end: End, start: Floats, stride: float, random: np.random.Generator
 ) -> Iterator[Floats]:
-    """Efficient portfolios, each nearer to `end` than those before. The first step aims to gain `stride`."""
+    """Efficient portfolios, each nearer to `end` than those before.
+
+    `start` need not be efficient. The first step aims to gain `stride`.
+    """
     table, order = solver.table, solver.order
     upward = end.sign * (np.arange(len(start)) == end.asset).astype(np.float64)
     margin = MarginProgram(table, order, solver.should_stop, TIE_BREAK[order] * upward)
@@ -71,6 +76,8 @@ def climb(
         gained = end.height(pulled) - end.height(weights)
         if gained <= LEAST_PROGRESS:
             reward *= 4
+            if reward > GREATEST_REWARD:
+                return
         else:
             before, (weights, criterion) = weights, project(pulled, reward * gained)
             reward *= min(max(np.sqrt(aim / gained), 0.5), 2.0)

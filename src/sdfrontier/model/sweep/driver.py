@@ -89,21 +89,20 @@ def _search_in_rounds(crew: Crew, order: int, found: Found, samples: int) -> Non
     while done < samples and not crew.run.should_stop():
         status = f"{done:,} of {samples:,} samples, {len(found.portfolios):,} portfolios"
         count = min(max(LEAST_TASKS * size, done // 2), MOST_TASKS * size, samples - done)
-        sampling = [
-            Sampling(
-                fresh[random.integers(len(fresh))], min(size, count - first), int(random.integers(2**63))
-            )
-            for first in range(0, count, size)
-        ]
-        fresh = crew.perform(sampling, status) or fresh
+        fresh = crew.perform(list(_plan_sampling(fresh, count, size, random)), status) or fresh
         found.add(fresh)
         climbs = effort.climbs_for(crew.table, done + count) - effort.climbs_for(crew.table, done)
-        found.add(
-            crew.perform(
-                list(_plan_climbs(crew.table, order, found, np.array(fresh), climbs, random)), status
-            )
-        )
+        planned = _plan_climbs(crew.table, order, found, np.array(fresh), climbs, random)
+        found.add(crew.perform(list(planned), status))
         done += count
+
+
+def _plan_sampling(
+    fresh: list[Floats], count: int, size: int, random: np.random.Generator
+) -> Iterator[Sampling]:
+    for first in range(0, count, size):
+        start = fresh[random.integers(len(fresh))]
+        yield Sampling(start, min(size, count - first), int(random.integers(2**63)))
 
 
 def _plan_climbs(
@@ -114,7 +113,7 @@ def _plan_climbs(
     if not ends or not count:
         return
     widest = float(widths.max()) or 1.0
-    records = np.unique(list(found.at_end.values()), axis=0)
+    records = list({id(weights): weights for weights in found.at_end.values()}.values())
     bounds = np.cumsum([1.0 if widths[end.asset] > LEAST_PROGRESS else EFFORT_FOR_UNMOVED for end in ends])
     for mark in (np.arange(count) + random.random()) * bounds[-1] / count:
         end = ends[min(int(bounds.searchsorted(mark)), len(ends) - 1)]
