@@ -14,7 +14,15 @@ from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.lp.program import Program, Trouble
 from sdfrontier.molp.problem import Problem
 from sdfrontier.molp.standard import Standard
-from sdfrontier.molp.tolerances import BADLY_SCALED, COARSE, TINY_FEATURE, UNSCALED_RESIDUAL
+from sdfrontier.molp.tolerances import (
+    BADLY_SCALED,
+    CLEAR_OF_COARSE,
+    COARSE,
+    LOPSIDED,
+    NEGLIGIBLE,
+    TINY_FEATURE,
+    UNSCALED_RESIDUAL,
+)
 
 AFFORDABLE_WORK = 1e6  # Generators and facets times the program's size: a few seconds in rationals.
 
@@ -43,16 +51,25 @@ def check_residuals(problem: Problem, standard: Standard, image: Image) -> None:
 def calls_for_rationals(program: Program, image: Image) -> bool:
     """Whether the bounds or the image have sizes so unequal that features may have escaped the programs.
 
-    The more rows an image has, the smaller its smallest feature is as a matter of course.
+    The more rows an image has, the smaller its smallest feature is as a matter of course. So mild
+    signs count only where rationals are cheap.
     """
-    size = len(image.generators) + len(image.halfspaces)
-    if (
-        image.gap
-        or image.status == "incomplete"
-        or size * (len(program.values) + program.bounds.size) > AFFORDABLE_WORK
-    ):
+    if image.gap or image.status == "incomplete":
         return False
-    return bool(_is_uneven(program.bounds) or image.margin * max(size, 10) ** 4 < TINY_FEATURE)
+    if image.margin < CLEAR_OF_COARSE and _is_lopsided(image):
+        return True
+    size = len(image.generators) + len(image.halfspaces)
+    is_affordable = size * (len(program.values) + program.bounds.size) <= AFFORDABLE_WORK
+    return is_affordable and (_is_uneven(program.bounds) or image.margin * max(size, 10) ** 4 < TINY_FEATURE)
+
+
+def _is_lopsided(image: Image) -> bool:
+    """Whether in some objective a tenth of the vertices are tiny beside the largest."""
+    for column in np.abs(image.generators[image.generators[:, -1] != 0, :-1]).T:
+        sizes = np.sort(column[column > NEGLIGIBLE * column.max(initial=0.0)])
+        if len(sizes) and sizes[len(sizes) // 10] < LOPSIDED * sizes[-1]:
+            return True
+    return False
 
 
 def _is_uneven(numbers: Doubles) -> bool:

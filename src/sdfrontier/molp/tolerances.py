@@ -12,6 +12,7 @@ CLEAR_OF_COARSE = 1e-10  # With that tolerance, a smaller nonzero product puts t
 ROUNDED_DATA = 1e-14  # A nonzero product below this shows that rounded data are degenerate.
 CLEAR_RATIO = 100.0  # Products taken for nonzero must be this many times those taken for zero.
 BADLY_SCALED = 1e-7  # Sizes in this ratio are too unequal for plain floats to be trusted with both.
+LOPSIDED = 1e-4  # Nor are vertices in this ratio, if the image has tiny features as well.
 TINY_FEATURE = 0.1  # An image of N rows is suspect if a nonzero product is below this over N to the 4th.
 UNSCALED_RESIDUAL = 1e-5  # The largest of `Solution.residuals` that is accepted for a badly scaled matrix.
 ROUNDING = 2e-15  # The relative error of a short sum of floats.
