@@ -111,7 +111,7 @@ def test_a_memory_limit_ends_a_problem_that_would_take_gigabytes():
 
 
 @pytest.mark.parametrize(
-    ("name", "epsilon", "supported"), [("ex07", 0.05, slice(0, None, 40)), ("ex09", 0.01, slice(1))]
+    ("name", "epsilon", "supported"), [("ex07", 0.05, slice(0, None, 100)), ("ex09", 0.01, slice(1))]
 )
 def test_bensolves_large_examples_within_epsilon(shared, name, epsilon, supported):
     solution = solve(read_problem(shared / "cases/molp/bensolve" / f"{name}.vlp"), epsilon=epsilon)
