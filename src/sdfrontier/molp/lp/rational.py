@@ -95,34 +95,56 @@ class RationalOracle(SerialOracle):
 
 
 class _Basis:
-    """The square part of A that has the nonbasic rows and the basic columns."""
+    """The square part of A that has the nonbasic rows and the basic columns.
+
+    Columns with a single entry in it are solved for directly, and only the rest as a dense matrix.
+    """
 
     def __init__(self, program: Program, basic: Bools) -> None:
         self._program, self._basic, n = program, basic, program.shape[1]
-        self._columns, self._rows = np.flatnonzero(basic[:n]), np.flatnonzero(~basic[n:])
-        inside = basic[program.columns] & ~basic[n + program.rows]
-        rows = np.searchsorted(self._rows, program.rows[inside]).tolist()
-        columns = np.searchsorted(self._columns, program.columns[inside]).tolist()
+        rows, columns, values = program[:3]
+        inside = basic[columns] & ~basic[n + rows]
+        single = inside & (np.bincount(columns[inside], minlength=n) == 1)[columns]
+        self._single = rows[single], columns[single], values[single]
+        self._rows = np.setdiff1d(np.flatnonzero(~basic[n:]), rows[single])
+        self._columns = np.setdiff1d(np.flatnonzero(basic[:n]), columns[single])
+        if len(self._rows) != len(self._columns):
+            raise ZeroDivisionError
+        core = inside & np.isin(rows, self._rows)
+        places = (
+            np.searchsorted(self._rows, rows[core]).tolist(),
+            np.searchsorted(self._columns, columns[core]).tolist(),
+        )
         self._square = fmpq_mat(len(self._rows), len(self._rows))
-        for i, j, value in zip(rows, columns, program.values[inside], strict=True):
+        for i, j, value in zip(*places, values[core], strict=True):
             self._square[i, j] = value
 
     def completed(self, point: Objects) -> Objects:
         """The nonbasic values of `point`, with the basic ones that they imply."""
-        program, (m, n) = self._program, self._program.shape
+        n, (rows, columns, pivots) = self._program.shape[1], self._single
         x = np.where(self._basic[:n], zeros(point, n), point[:n])
-        rest = point[n:] - _product(program.rows, program.columns, program.values, x, m)
-        x[self._columns] = _solved(self._square, rest[self._rows])
-        return np.concatenate([x, _product(program.rows, program.columns, program.values, x, m)])
+        x[self._columns] = _solved(self._square, (point[n:] - self._row_values(x))[self._rows])
+        if len(rows):
+            x[columns] = (point[n:] - self._row_values(x))[rows] / pivots
+        return np.concatenate([x, self._row_values(x)])
 
     def reduced(self, costs: Objects) -> Objects:
         """The reduced costs of the variables and the rows."""
-        program, (m, n) = self._program, self._program.shape
+        (m, n), (rows, columns, pivots) = self._program.shape, self._single
         multipliers = np.where(self._basic[n:], -costs[n:], zeros(costs, m))
-        rest = costs[:n] - _product(program.columns, program.rows, program.values, multipliers, n)
+        if len(rows):
+            multipliers[rows] = (costs[:n] - self._prices(multipliers))[columns] / pivots
+        rest = costs[:n] - self._prices(multipliers)
         multipliers[self._rows] = _solved(self._square.transpose(), rest[self._columns])
-        priced = _product(program.columns, program.rows, program.values, multipliers, n)
-        return np.concatenate([costs[:n] - priced, costs[n:] + multipliers])
+        return np.concatenate([costs[:n] - self._prices(multipliers), costs[n:] + multipliers])
+
+    def _row_values(self, x: Objects) -> Objects:
+        program = self._program
+        return _product(program.rows, program.columns, program.values, x, program.shape[0])
+
+    def _prices(self, multipliers: Objects) -> Objects:
+        program = self._program
+        return _product(program.columns, program.rows, program.values, multipliers, program.shape[1])
 
 
 def _product(targets: Any, sources: Any, values: Objects, vector: Objects, size: int) -> Objects:
