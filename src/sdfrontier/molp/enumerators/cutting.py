@@ -149,11 +149,11 @@ def cut_in_turn(
 ) -> tuple[int, int]:
     """Make the cuts until one cannot be made here. Returns their number, and why it stopped.
 
-    A cut is LARGE if it removes more than `large` rays; a pause comes after several times that many in all.
+    A cut is LARGE if it removes more than `large` rays; a pause comes after that many in all.
     """
     removals = 0
     for k in range(len(constraints)):
-        if removals > 8 * large:
+        if removals > large:
             return k, PAUSED
         seed = seeds[k]
         if seed == GONE or (seed >= 0 and cone.facts[seed, WITNESS] == GONE):

@@ -30,7 +30,8 @@ from sdfrontier.molp.tolerances import FINE
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers
 from sdfrontier.runtime.run import Cancelled, Run
 
-LARGE_CUT = 500  # A cut that removes more rays is shared among the threads, so many rays at a time.
+LARGE_CUT = 3000  # A cut that removes more rays is shared among the threads,
+RAYS_PER_SLICE = 64  # which take so many at a time.
 CHECKED_BYTES = 1e7  # Larger arrays are cleared with the memory limit first.
 LEAST_ROOM = 256
 HINTS = 8
@@ -141,7 +142,7 @@ class IncrementalEnumerator(Enumerator):
 
     def _edges(self, constraint: Doubles, thread: int, scratch: Scratch) -> list[Ints]:
         """One thread's slices of the removed rays."""
-        width, parts = LARGE_CUT // 8, []
+        width, parts = RAYS_PER_SLICE, []
         for start in range(thread * width, self._cone.counters[REMOVED], self._run.workers * width):
             self._run.check()
             arguments = constraint, self._tolerance, start, start + width
