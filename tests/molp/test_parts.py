@@ -65,6 +65,7 @@ def test_threads_and_small_arrays_change_nothing(monkeypatch):
     problem = packing(5, 6, 10)
     usual = solve(problem, settings=Settings(workers=1))
     monkeypatch.setattr(incremental, "LARGE_CUT", 8)
+    monkeypatch.setattr(incremental, "RAYS_PER_SLICE", 2)
     monkeypatch.setattr(incremental, "LEAST_ROOM", 1)
     monkeypatch.setattr(compiled, "THREAD_SECONDS", 1e-9)
     monkeypatch.setattr(compiled, "SHELF_ROWS", (16, 16))
