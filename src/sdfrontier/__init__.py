@@ -1,51 +1,71 @@
 """Exact stochastic-dominance frontiers and a vector linear programming engine.
 
 The names below, and those of `sdfrontier.molp` and `sdfrontier.preferences`, are the public interface.
-They load on first use, which keeps start-up short.
 """
 
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
+
+from sdfrontier.runtime.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from sdfrontier.io.problems import read_problem as read_problem
+    from sdfrontier.io.project_tables import read_projects as read_projects
+    from sdfrontier.io.saved import load as load
+    from sdfrontier.io.tables import read_table as read_table
+    from sdfrontier.io.vlp import write_vlp as write_vlp
+    from sdfrontier.model.dominance import dominates as dominates
+    from sdfrontier.model.dominance import series_dominates as series_dominates
+    from sdfrontier.model.hypervolume import hypervolume as hypervolume
+    from sdfrontier.model.limits import Limits as Limits
+    from sdfrontier.model.sampled import SampledFrontier as SampledFrontier
+    from sdfrontier.model.scenarios import Scenarios as Scenarios
+    from sdfrontier.preferences.check.benchmark import dominate_benchmark as dominate_benchmark
+    from sdfrontier.preferences.check.portfolio import check_portfolio as check_portfolio
+    from sdfrontier.projects.frontier import ProjectFrontier as ProjectFrontier
+    from sdfrontier.projects.rules import ProjectRules as ProjectRules
+    from sdfrontier.projects.solve import project_frontier as project_frontier
+    from sdfrontier.projects.table import Projects as Projects
+    from sdfrontier.runtime.errors import InputError as InputError
+    from sdfrontier.runtime.errors import SdfrontierError as SdfrontierError
+    from sdfrontier.runtime.errors import SolverError as SolverError
+    from sdfrontier.runtime.settings import Settings as Settings
+    from sdfrontier.ssd.api import ssd_frontier as ssd_frontier
+    from sdfrontier.ssd.frontier import Frontier as Frontier
+    from sdfrontier.ssd.programs import ssd_problem as ssd_problem
+    from sdfrontier.ssd.search.optimum import minimize_cvar as minimize_cvar
+    from sdfrontier.tsd.frontier import tsd_frontier as tsd_frontier
+    from sdfrontier.tsd.optimum import minimize_semivariance as minimize_semivariance
 
 __version__ = "0.1.0"
 
 _HOMES = {
     "Frontier": "ssd.frontier",
-    "ssd_frontier": "ssd.api",
-    "ssd_problem": "ssd.programs",
     "InputError": "runtime.errors",
     "Limits": "model.limits",
+    "ProjectFrontier": "projects.frontier",
+    "ProjectRules": "projects.rules",
+    "Projects": "projects.table",
     "SampledFrontier": "model.sampled",
     "Scenarios": "model.scenarios",
     "SdfrontierError": "runtime.errors",
     "Settings": "runtime.settings",
     "SolverError": "runtime.errors",
-    "load": "io.saved",
-    "ProjectFrontier": "projects.frontier",
-    "ProjectRules": "projects.rules",
-    "Projects": "projects.table",
-    "project_frontier": "projects.solve",
-    "read_projects": "io.project_tables",
-    "tsd_frontier": "tsd.frontier",
-    "minimize_semivariance": "tsd.optimum",
-    "minimize_cvar": "ssd.search.optimum",
-    "hypervolume": "model.hypervolume",
-    "series_dominates": "model.dominance",
-    "dominates": "model.dominance",
-    "dominate_benchmark": "preferences.check.benchmark",
     "check_portfolio": "preferences.check.portfolio",
+    "dominate_benchmark": "preferences.check.benchmark",
+    "dominates": "model.dominance",
+    "hypervolume": "model.hypervolume",
+    "load": "io.saved",
+    "minimize_cvar": "ssd.search.optimum",
+    "minimize_semivariance": "tsd.optimum",
+    "project_frontier": "projects.solve",
     "read_problem": "io.problems",
-    "write_vlp": "io.vlp",
+    "read_projects": "io.project_tables",
     "read_table": "io.tables",
+    "series_dominates": "model.dominance",
+    "ssd_frontier": "ssd.api",
+    "ssd_problem": "ssd.programs",
+    "tsd_frontier": "tsd.frontier",
+    "write_vlp": "io.vlp",
 }
 __all__ = sorted(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'sdfrontier' has no attribute {name!r}")
-    return getattr(import_module(f"sdfrontier.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return list(__all__)
+__getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -91,6 +91,14 @@ def test_names_that_the_terminal_cannot_show(tmp_path):
     assert b"Nestl\\xe9" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
 
 
+def test_a_search_has_the_keys_of_a_list(cli, table, tmp_path):
+    flags = "--method", "search", "--samples", 20, "--hypervolume", "--json", "-o", tmp_path / "out.json"
+    summary, saved = cli("ssd", table(7, 5), *flags).json, json.loads((tmp_path / "out.json").read_text())
+    assert (summary["complete"], summary["n_edges"], saved["maximal_faces"]) == (False, None, None)
+    assert len(saved["vertices"]) == summary["n_vertices"]
+    assert 0.5 < summary["hypervolume"]["estimate"] <= 1
+
+
 def test_a_cut_list_says_that_it_is_partial(cli, table):
     outcome = cli("ssd", table(40, 12), "--method", "simplex", "--time-limit", 0.1)
     assert outcome.status == 0

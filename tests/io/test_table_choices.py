@@ -102,8 +102,8 @@ def test_prices_in_any_spelling_of_dates_and_either_order(spelling, step):
     prices = {date(2019, 11, 29): 100, date(2019, 12, 31): 110, date(2020, 1, 31): 99, date(2020, 2, 28): 132}
     text = "Date,A\n" + "".join([f'"{day:{spelling}}",{price}\n' for day, price in prices.items()][::step])
     changes = [Fraction(1, 10), Fraction(-1, 10), Fraction(1, 3)]
-    assert read(text, prices=True).exact_returns.fractions[:, 0].tolist() == changes
-    assert read(text, prices=True, start="2020").exact_returns.fractions[:, 0].tolist() == changes[1:]
+    assert read(text, prices=True)._exact_returns.fractions[:, 0].tolist() == changes
+    assert read(text, prices=True, start="2020")._exact_returns.fractions[:, 0].tolist() == changes[1:]
     assert read(text, prices=True, end=date(2019, 12, 31)).returns.tolist() == [[0.1]]
 
 
@@ -190,7 +190,7 @@ def test_rows_between_labels_that_are_no_dates():
 
 def chances(*cells, name="Probability", **request):
     text = f"state,{name},A\n" + "".join(f"s{i},{cell},{i}\n" for i, cell in enumerate(cells))
-    return read(text, **request).exact_probabilities.fractions.tolist()
+    return read(text, **request)._exact_probabilities.fractions.tolist()
 
 
 def test_probabilities_as_people_write_them():

@@ -56,4 +56,4 @@ def test_a_table_or_our_error(content, request_):
             scenarios = read(content, **flags)
             assert scenarios.returns.shape == (len(scenarios.states), len(scenarios.assets))
             assert np.isfinite(scenarios.returns).all()
-            assert scenarios.exact_probabilities.fractions.sum() == 1
+            assert scenarios._exact_probabilities.fractions.sum() == 1

@@ -96,7 +96,7 @@ def test_another_encoding_can_be_named():
     ],
 )
 def test_numbers_are_exact(cell, value):
-    assert read(f"state\tA\nup\t{cell}\ndown\t0\n").exact_returns.fractions[0, 0] == Fraction(value)
+    assert read(f"state\tA\nup\t{cell}\ndown\t0\n")._exact_returns.fractions[0, 0] == Fraction(value)
 
 
 def test_an_ambiguous_number_needs_a_flag_or_a_neighbour():
@@ -237,4 +237,6 @@ def test_any_mixture_of_spellings_gives_the_clean_table(data):
     scenarios = read(text.encode(one("utf-8", "utf-8-sig", "utf-16")))
     assert (list(scenarios.assets), list(scenarios.states)) == (names, labels)
     scale = 10_000 if unit else 100
-    assert scenarios.exact_returns.fractions.tolist() == [[Fraction(k, scale) for k in r] for r in hundredths]
+    assert scenarios._exact_returns.fractions.tolist() == [
+        [Fraction(k, scale) for k in r] for r in hundredths
+    ]

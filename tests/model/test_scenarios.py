@@ -28,7 +28,7 @@ COLUMNS = {"year": [2019, 2020], "A": [0.1, -0.2], "Probability": [0.25, 0.75], 
 def test_frames_give_names_labels_and_probabilities(make):
     scenarios = Scenarios(make(COLUMNS))
     assert (scenarios.assets, scenarios.states) == (("A", "B"), ("2019", "2020"))
-    assert scenarios.exact_returns.fractions.tolist() == [[Fraction(1, 10), 3], [Fraction(-1, 5), 4]]
+    assert scenarios._exact_returns.fractions.tolist() == [[Fraction(1, 10), 3], [Fraction(-1, 5), 4]]
     assert scenarios.probabilities.tolist() == [0.25, 0.75]
 
 

@@ -194,7 +194,7 @@ def test_pruning_with_several_resources_loses_nothing(seed, n, is_rounded):
     table, budget = generated(m, n, seed, unequal=seed % 2)
     values = table.values - 40 + (0 if is_rounded else random.random((m, n)))
     uses = {"staff": random.integers(-2, 9, m), "space": random.random(m)}
-    projects = Projects(values, table.costs, table.exact_probabilities.fractions, resources=uses)
+    projects = Projects(values, table.costs, table._exact_probabilities.fractions, resources=uses)
     rules = ProjectRules(limits={"staff": 12, "space": 2}, needs={"project1": "project2"})
     front = Front(make_problem(projects, resolve_rules(projects, 1.3 * budget, rules)), 2)
     front.add(np.array(list(product([False, True], repeat=m))))

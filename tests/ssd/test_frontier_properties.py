@@ -28,10 +28,10 @@ def listed(returns, limits=None, **options):
 @given(st.lists(st.tuples(st.integers(-3, 3), st.integers(-3, 3)), min_size=1, max_size=5))
 def test_integrated_distributions_agree_with_sums_of_worst_returns(pairs):
     scenarios = Scenarios(pairs)
-    first, second = scenarios.exact_returns.fractions.T
+    first, second = scenarios._exact_returns.fractions.T
     gaps = np.cumsum(sorted(first)) - np.cumsum(sorted(second))
     by_sums = min(gaps) >= 0 < max(gaps)
-    assert dominates(first, second, scenarios.exact_probabilities.fractions) == by_sums
+    assert dominates(first, second, scenarios._exact_probabilities.fractions) == by_sums
     if by_sums:
         assert not listed(scenarios).contains([0, 1])
 
@@ -91,7 +91,7 @@ def test_unequal_probabilities_agree_with_repeated_states(scenarios, counts):
     seeds,
 )
 def test_units_and_orders_do_not_matter(returns, seed):
-    random, exact = np.random.default_rng(seed), Scenarios(returns).exact_returns.fractions
+    random, exact = np.random.default_rng(seed), Scenarios(returns)._exact_returns.fractions
     rows, columns = map(random.permutation, returns.shape)
     frontier = listed(returns)
     assert as_sets(listed(1 + exact[rows][:, columns] / 100), np.argsort(columns)) == as_sets(frontier)

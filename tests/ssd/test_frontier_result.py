@@ -76,8 +76,8 @@ def test_utilities_make_a_face_optimal(problem):
     frontier = ssd_frontier(*problem)
     scenarios, face = frontier.scenarios, frontier.maximal_faces[-1]
     costs = (
-        scenarios.exact_probabilities.fractions * face.marginal_utilities(exact=True)
-    ) @ scenarios.exact_returns.fractions
+        scenarios._exact_probabilities.fractions * face.marginal_utilities(exact=True)
+    ) @ scenarios._exact_returns.fractions
     best = frontier._polytope.program().maximize(costs).value
     assert (frontier.exact_vertices()[face.vertex_numbers] @ costs == best).all()
     utility, centre = face.utility(), face.vertices.mean(axis=0)

@@ -135,7 +135,7 @@ def test_bad_sample_counts(samples):
 
 @given(cases())
 def test_an_asset_proved_never_held_is_never_held(case):
-    proved = never_held(case.scenarios.returns, case.limits, case.scenarios.exact_probabilities.fractions)
+    proved = never_held(case.scenarios.returns, case.limits, case.scenarios._exact_probabilities.fractions)
     assert set(proved) <= set(
         sdfrontier.ssd_frontier(case.scenarios, case.limits, method="simplex").never_held
     )

@@ -27,7 +27,7 @@ def best_gain(scenarios, polytope, weights):
     n, m = returns.shape
     outcomes = returns @ np.array(weights, dtype=float)
     ranked = np.argsort(outcomes)
-    exact = scenarios.exact_probabilities.fractions
+    exact = scenarios._exact_probabilities.fractions
     levels = sorted({sum(some) for k in range(n) for some in combinations(exact, k + 1)} - {0})
     levels = np.array(levels, dtype=float)
     floor = np.interp(levels, np.cumsum([0, *p[ranked]]), np.cumsum([0, *(p * outcomes)[ranked]]))
@@ -75,7 +75,7 @@ class _Complex:
             self.planes += [] if lower is None else [(tuple(row), lower)]
             self.planes += [] if upper is None else [(tuple(-a for a in row), -upper)]
         self.bounds = len(self.planes)
-        returns = scenarios.exact_returns.fractions[scenarios.probabilities > 0]
+        returns = scenarios._exact_returns.fractions[scenarios.probabilities > 0]
         self.planes += [(tuple(a - b), 0) for a, b in combinations(returns, 2)]
 
     def signs(self, point):

@@ -57,7 +57,7 @@ def small_problems(draw, most=7):
 
 def enumerate_efficient(projects, allows, order):
     """The efficient selections as sorted lists of names."""
-    values, chances = projects.exact_values.fractions, projects.exact_probabilities.fractions
+    values, chances = projects._exact_values.fractions, projects._exact_probabilities.fractions
     feasible = [x for x in product((0, 1), repeat=len(values)) if allows(x)]
     outcomes = {x: tuple(np.array(x, dtype=object) @ values) for x in feasible}
     efficient = []

@@ -9,9 +9,9 @@ from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_
 from sdfrontier.runtime.wording import STOPS
 
 if TYPE_CHECKING:
+    from sdfrontier.model.utility import Utility
     from sdfrontier.numerics.arrays import Floats
     from sdfrontier.preferences.check.portfolio import Verdict
-    from sdfrontier.preferences.check.utility import ShortfallUtility
 
 CVAR_LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75)
 TERMS_SHOWN = 12
@@ -107,7 +107,7 @@ def _describe_gain(verdict: "Verdict", better: "Floats") -> str:
     return "\n".join(lines).rstrip()
 
 
-def _describe_utility(u: "ShortfallUtility") -> str:
+def _describe_utility(u: "Utility") -> str:
     power = "" if u.order == 2 else "^2"
     shown = sorted(u.weights.argsort()[-TERMS_SHOWN:])
     rows = [("t", "w"), *((f"{u.levels[k]:.6g}", f"{u.weights[k]:.6g}") for k in shown)]

@@ -13,7 +13,7 @@ from sdfrontier.cli.common import (
     settings_from,
 )
 from sdfrontier.cli.shares import share_summary, share_table
-from sdfrontier.cli.sweep_options import add_sweep_arguments, executor_from
+from sdfrontier.cli.sweep_options import add_sweep_arguments, executor_from, hypervolume_output
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.wording import counted
@@ -56,12 +56,13 @@ def run(options: argparse.Namespace) -> int:
     if options.grid is not None:
         raise InputError("--grid is for --export")
     result = _load(options) if options.file.lower().endswith((".json", ".npz")) else _compute(options)
-    summary = share_summary(result) | _counts(result, options.no_faces)
+    volume_keys, volume_text = hypervolume_output(options, result)
+    summary = share_summary(result) | _counts(result, options.no_faces) | volume_keys
     if options.certify and not summary["certified"]:
         note(
             "Not certified: " + ("the proof was cut short." if result.complete else "the list is incomplete.")
         )
-    return finish(options, result, summary, lambda: _describe(result, summary))
+    return finish(options, result, summary, lambda: _describe(result, summary) + volume_text)
 
 
 def _compute(options: argparse.Namespace) -> "Portfolios":

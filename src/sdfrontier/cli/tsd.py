@@ -12,6 +12,7 @@ from sdfrontier.cli.common import (
 from sdfrontier.cli.shares import share_summary, share_table
 from sdfrontier.cli.sweep_options import add_sweep_arguments, executor_from, hypervolume_output
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
+from sdfrontier.runtime.wording import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,7 +44,7 @@ def run(options: argparse.Namespace) -> int:
             settings=settings,
         )
     count = len(result.weights)
-    heading = f"{count:,} TSD-efficient portfolio{'' if count == 1 else 's'} found in {result.seconds:.1f} s."
+    heading = f"{counted(count, 'TSD-efficient portfolio')} found in {result.seconds:.1f} s."
     volume_keys, volume_text = hypervolume_output(options, result)
     advice = f"For wider ranges, raise --samples.{volume_text}"
     summary = share_summary(result) | {"n_portfolios": count} | volume_keys

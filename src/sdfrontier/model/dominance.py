@@ -22,8 +22,8 @@ def dominates(
     scenarios = as_scenarios(returns)
     weights = np.array([exact_weights(portfolio, scenarios.assets) for portfolio in (first, second)])
     held = np.flatnonzero((weights != 0).any(axis=0))
-    y, z = weights[:, held] @ scenarios.exact_returns[:, held].fractions.T
-    probabilities = scenarios.exact_probabilities.fractions
+    y, z = weights[:, held] @ scenarios._exact_returns[:, held].fractions.T
+    probabilities = scenarios._exact_probabilities.fractions
     return series_dominates(y, z, probabilities, order=order, strict=strict, tolerance=tolerance)
 
 

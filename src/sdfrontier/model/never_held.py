@@ -76,7 +76,7 @@ def _beaten_by_assets(scenarios: Scenarios, polytope: Polytope, states: Ints, j:
         rivals = rivals[scenarios.returns[i, rivals] >= scenarios.returns[i, j]]
         if not len(rivals):
             return False
-    exact = scenarios.exact_returns[np.ix_(states, np.append(rivals, j))].fractions
+    exact = scenarios._exact_returns[np.ix_(states, np.append(rivals, j))].fractions
     gains = exact[:, :-1] - exact[:, -1:]
     return _have_room(polytope, rivals[(gains >= 0).all(axis=0) & (gains > 0).any(axis=0)])
 

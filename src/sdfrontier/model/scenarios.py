@@ -27,8 +27,8 @@ class Scenarios:
 
     assets: tuple[str, ...]
     states: tuple[str, ...]
-    exact_returns: ExactArray
-    exact_probabilities: ExactArray
+    _exact_returns: ExactArray
+    _exact_probabilities: ExactArray
 
     def __init__(
         self,
@@ -57,19 +57,19 @@ class Scenarios:
         object.__setattr__(self, "assets", names)
         object.__setattr__(self, "states", labels)
         object.__setattr__(
-            self, "exact_returns", returns if is_exact else _exact_cells(values, labels, names)
+            self, "_exact_returns", returns if is_exact else _exact_cells(values, labels, names)
         )
-        object.__setattr__(self, "exact_probabilities", exact_probabilities(frame.probabilities, labels))
+        object.__setattr__(self, "_exact_probabilities", exact_probabilities(frame.probabilities, labels))
 
     @property
     def returns(self) -> Floats:
         """The (n, m) returns, read-only."""
-        return self.exact_returns.floats
+        return self._exact_returns.floats
 
     @property
     def probabilities(self) -> Floats:
         """The n probabilities, read-only. Each is 0 or more, and their exact sum is 1."""
-        return self.exact_probabilities.floats
+        return self._exact_probabilities.floats
 
     def __repr__(self) -> str:
         return f"<Scenarios: {len(self.states)} states, {len(self.assets)} assets>"

@@ -1,39 +1,30 @@
-"""A utility function that explains a choice."""
+"""A utility function that explains why a portfolio is efficient."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Floats, read_only
+from sdfrontier.numerics.arrays import Floats
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Utility:
-    """A rising, concave function of the return. Call it on numbers or arrays.
+    """u(x) = slope·x − Σ weights[k]·max(levels[k] − x, 0)^(order − 1), with x in the table's unit.
 
-    Attributes:
-        levels: Returns in rising order. The utility is 0 at the first.
-        slopes: The marginal utility at each level. It is linear between levels and constant beyond the ends.
-            A level that stands twice is a kink.
+    The slope is 0 or more and the weights are positive, so u rises and is concave. At order 3 its marginal
+    utility is also convex. It is scaled so that the portfolio's expected marginal utility is 1.
     """
 
+    order: int
+    slope: float
     levels: Floats
-    slopes: Floats
+    weights: Floats
 
-    def __post_init__(self) -> None:
-        read_only(self.levels)
-        read_only(self.slopes)
-
-    @classmethod
-    def _from_kinks(cls, kinks: Floats, slopes: Floats) -> Self:
-        """The piecewise linear function with these kinks, and one more slope than kinks."""
-        if not len(kinks):
-            return cls(np.zeros(1), slopes)
-        return cls(kinks.repeat(2), slopes.repeat(2)[1:-1])
-
-    def __call__(self, returns: Any) -> Any:
-        x, levels, slopes = np.asarray(returns, dtype=np.float64), self.levels, self.slopes
-        at_levels = np.append(0, np.cumsum(np.diff(levels) * (slopes[1:] + slopes[:-1]) / 2))
-        last = np.maximum(np.searchsorted(levels, x, side="right") - 1, 0)
-        return at_levels[last] + (x - levels[last]) * (slopes[last] + np.interp(x, levels, slopes)) / 2
+    def __call__(self, returns: Any) -> Floats:
+        """The utility of each return."""
+        x = np.asarray(returns, dtype=np.float64)
+        utility = self.slope * x
+        for level, weight in zip(self.levels, self.weights, strict=True):
+            utility = utility - weight * np.maximum(level - x, 0) ** (self.order - 1)
+        return np.asarray(utility)

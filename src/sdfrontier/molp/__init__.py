@@ -1,17 +1,18 @@
 """Vector linear programs. This package knows nothing of portfolios."""
 
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
-_HOMES = {"Problem": "problem", "Solution": "solution", "solve": "api"}
+from sdfrontier.runtime.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from sdfrontier.molp.api import solve as solve
+    from sdfrontier.molp.problem import Problem as Problem
+    from sdfrontier.molp.solution import Solution as Solution
+
+_HOMES = {
+    "Problem": "problem",
+    "Solution": "solution",
+    "solve": "api",
+}
 __all__ = sorted(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'sdfrontier.molp' has no attribute {name!r}")
-    return getattr(import_module(f"sdfrontier.molp.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return list(__all__)
+__getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -1,7 +1,18 @@
 """Utility sets, potential optimality and elicitation."""
 
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
+
+from sdfrontier.runtime.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from sdfrontier.preferences.alternatives import Alternatives as Alternatives
+    from sdfrontier.preferences.dialogue import Dialogue as Dialogue
+    from sdfrontier.preferences.dialogue import elicit as elicit
+    from sdfrontier.preferences.elicitation import Elicitation as Elicitation
+    from sdfrontier.preferences.elicitation import Step as Step
+    from sdfrontier.preferences.lotteries import Lottery as Lottery
+    from sdfrontier.preferences.lotteries import Statement as Statement
+    from sdfrontier.preferences.simulated import exponential_utility as exponential_utility
 
 _HOMES = {
     "Alternatives": "alternatives",
@@ -14,10 +25,4 @@ _HOMES = {
     "exponential_utility": "simulated",
 }
 __all__ = sorted(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    """Load the public names on first use, so that `sdfrontier check` does not pay for them."""
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__, __dir__ = lazy_names(__name__, _HOMES)

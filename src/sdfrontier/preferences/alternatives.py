@@ -60,7 +60,7 @@ class Alternatives:
 
     def lottery(self, portfolio: int) -> Lottery:
         """The distribution of the portfolio in this row of `weights`."""
-        return Lottery(self.outcomes[portfolio], self.scenarios.exact_probabilities.fractions)
+        return Lottery(self.outcomes[portfolio], self.scenarios._exact_probabilities.fractions)
 
     @property
     def scope(self) -> str:
@@ -85,7 +85,7 @@ def holdings(frontier: Portfolios | ProjectFrontier) -> tuple[Scenarios, NDArray
     if not isinstance(frontier, ProjectFrontier):
         raise InputError(f"preferences need a frontier of portfolios, not a {type(frontier).__name__}")
     table = frontier.projects
-    values, chances = table.exact_values.fractions.T, table.exact_probabilities.fractions
+    values, chances = table._exact_values.fractions.T, table._exact_probabilities.fractions
     return Scenarios(values, chances, assets=table.names, states=table.scenarios), frontier.selections
 
 

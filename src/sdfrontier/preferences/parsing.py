@@ -54,7 +54,7 @@ def _side(text: str, frontier: Portfolios | ProjectFrontier) -> Lottery:
         )
         constant = float(sure)
     outcomes = scenarios.returns @ np.array(held, dtype=np.float64) + constant
-    return Lottery(outcomes, scenarios.exact_probabilities.fractions)
+    return Lottery(outcomes, scenarios._exact_probabilities.fractions)
 
 
 def _lottery(text: str) -> Lottery:

@@ -84,7 +84,7 @@ class Problem:
 
 def make_problem(projects: Projects, conditions: Sequence[Condition]) -> Problem:
     """Scale the values, the probabilities and each condition to whole numbers."""
-    probabilities = projects.exact_probabilities.fractions
+    probabilities = projects._exact_probabilities.fractions
     possible = probabilities > 0
     rows, bounds, texts = [], [], []
     for condition in conditions:
@@ -97,7 +97,7 @@ def make_problem(projects: Projects, conditions: Sequence[Condition]) -> Problem
                 bounds.append(max(sign * bound, sum(a for a in row if a < 0) - 1) // divisor)
                 texts.append(condition.text)
     return Problem(
-        _whole(projects.exact_values.fractions[:, possible]),
+        _whole(projects._exact_values.fractions[:, possible]),
         _whole(probabilities[possible]),
         np.array(rows, dtype=object).reshape(len(rows), len(projects.names)),
         np.array(bounds, dtype=object),

@@ -55,7 +55,7 @@ def resolve_rules(projects: Projects, budget: Any, rules: ProjectRules | None) -
 
 
 def _resource_limits(projects: Projects, budget: Any, limits: Mapping[str, Any]) -> list[Condition]:
-    resources = list(projects.exact_uses)
+    resources = list(projects._exact_uses)
     amounts = {resources[find_name(name, resources, "resource")]: most for name, most in limits.items()}
     if COST in amounts:
         raise InputError("the limit on cost is the budget; do not give it among the limits")
@@ -66,7 +66,7 @@ def _resource_limits(projects: Projects, budget: Any, limits: Mapping[str, Any])
             bound = to_fraction(most)
         except InputError as fault:
             raise InputError(f"{what}: {fault}") from None
-        uses = tuple(projects.exact_uses[resource].fractions)
+        uses = tuple(projects._exact_uses[resource].fractions)
         conditions.append(Condition(uses, "<=", bound, f"{what} is {to_text(bound)}"))
     return conditions
 

@@ -28,9 +28,9 @@ class Projects:
 
     names: tuple[str, ...]
     scenarios: tuple[str, ...]
-    exact_values: ExactArray
-    exact_probabilities: ExactArray
-    exact_uses: Mapping[str, ExactArray]
+    _exact_values: ExactArray
+    _exact_probabilities: ExactArray
+    _exact_uses: Mapping[str, ExactArray]
 
     def __init__(
         self,
@@ -64,30 +64,30 @@ class Projects:
                 raise InputError(f"{name}: there are {use.floats.size} amounts for {m} projects")
         object.__setattr__(self, "names", _names(names, m, "project"))
         object.__setattr__(self, "scenarios", _names(scenarios, n, "scenario"))
-        object.__setattr__(self, "exact_values", exact)
-        object.__setattr__(self, "exact_probabilities", exact_probabilities(probabilities, self.scenarios))
-        object.__setattr__(self, "exact_uses", MappingProxyType(uses))
+        object.__setattr__(self, "_exact_values", exact)
+        object.__setattr__(self, "_exact_probabilities", exact_probabilities(probabilities, self.scenarios))
+        object.__setattr__(self, "_exact_uses", MappingProxyType(uses))
         _refuse_repeats(self.names, "project")
 
     @property
     def values(self) -> Floats:
         """The (m, n) values, read-only."""
-        return self.exact_values.floats
+        return self._exact_values.floats
 
     @property
     def costs(self) -> Floats:
         """The m costs, read-only."""
-        return self.exact_uses[COST].floats
+        return self._exact_uses[COST].floats
 
     @property
     def resources(self) -> dict[str, Floats]:
         """The m amounts used of each resource other than cost."""
-        return {name: use.floats for name, use in self.exact_uses.items() if name != COST}
+        return {name: use.floats for name, use in self._exact_uses.items() if name != COST}
 
     @property
     def probabilities(self) -> Floats:
         """The n probabilities, read-only."""
-        return self.exact_probabilities.floats
+        return self._exact_probabilities.floats
 
     def __repr__(self) -> str:
         return f"<Projects: {len(self.names)} projects, {len(self.scenarios)} scenarios>"

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Floats, Numbers
+from sdfrontier.model.utility import Utility
+from sdfrontier.numerics.arrays import Floats, Numbers, read_only
 from sdfrontier.runtime.errors import SolverError
 
 if TYPE_CHECKING:
-    from sdfrontier.model.utility import Utility
     from sdfrontier.ssd.frontier import Frontier
     from sdfrontier.ssd.geometry import Cell, Vector
 
@@ -66,28 +66,28 @@ class Face:
         values = [Fraction(0) if state is None else from_fmpq(self._utilities[state]) for state in states]
         return np.array(values, dtype=object if exact else np.float64)
 
-    def utility(self) -> "Utility":
+    def utility(self) -> Utility:
         """A rising, concave utility function whose expected value the face's centre maximises.
 
         Its slopes at the centre's returns are the `marginal_utilities`. Portfolios elsewhere on the face
         have the same marginal utilities at other returns.
         """
-        from sdfrontier.model.utility import Utility
         from sdfrontier.ssd.geometry import centre
 
         returns = self._frontier._geometry.returns(centre(self._points))
         blocks = self._cell.blocks
         kinks, slopes = [], []
-        for block, above in pairwise((*blocks, None)):
-            assert block is not None
+        for number, block in enumerate(blocks, 1):
             utilities = [self._utilities[state] for state in block]
             slopes.append(max(utilities))
             if min(utilities) < max(utilities):
                 kinks.append(returns[block[0]])
                 slopes.append(min(utilities))
-            if above:
-                kinks.append((returns[block[0]] + returns[above[0]]) / 2)
-        return Utility._from_kinks(np.array(list(map(float, kinks))), np.array(list(map(float, slopes))))
+            if number < len(blocks):
+                kinks.append((returns[block[0]] + returns[blocks[number][0]]) / 2)
+        levels = np.array(list(map(float, kinks)))
+        drops = np.array([float(left - right) for left, right in pairwise(slopes)])
+        return Utility(order=2, slope=float(slopes[-1]), levels=read_only(levels), weights=read_only(drops))
 
     @cached_property
     def _points(self) -> "list[Vector]":

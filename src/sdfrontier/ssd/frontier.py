@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sdfrontier.model.expressions import parse_condition, parse_linear
+from sdfrontier.model.holdings import exact_weights
 from sdfrontier.model.portfolios import Portfolios
-from sdfrontier.model.vectors import by_asset
 from sdfrontier.numerics.arrays import Floats, Numbers, Objects, read_only
 from sdfrontier.runtime.errors import InputError, SolverError
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
 from sdfrontier.ssd.face import Face
-from sdfrontier.ssd.optimum import Optimum, optimize
+from sdfrontier.ssd.optimum import ExactOptimum, optimize
 from sdfrontier.ssd.skeleton import WEIGHT_ERROR, FaceLists, Skeleton
 
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ class Frontier(Portfolios):
         graph.add_weighted_edges_from(pairs, weight="shared")
         return graph
 
-    def maximize(self, objective: Any, *, subject_to: str | Sequence[str] = ()) -> Optimum:
+    def maximize(self, objective: Any, *, subject_to: str | Sequence[str] = ()) -> ExactOptimum:
         """The greatest value of a linear function over the efficient portfolios that meet `subject_to`.
 
         The function is a text such as "Utils + 2*Hlth", a mapping by asset name, or a coefficient for each
@@ -115,7 +115,7 @@ class Frontier(Portfolios):
         """
         return self._optimize(objective, 1, subject_to)
 
-    def minimize(self, objective: Any, *, subject_to: str | Sequence[str] = ()) -> Optimum:
+    def minimize(self, objective: Any, *, subject_to: str | Sequence[str] = ()) -> ExactOptimum:
         """The least value; otherwise as `maximize`."""
         return self._optimize(objective, -1, subject_to)
 
@@ -130,7 +130,7 @@ class Frontier(Portfolios):
         if not 0 <= tolerance < np.inf:
             raise InputError(f"the tolerance must be 0 or more, not {tolerance!r}")
         geometry = self._geometry
-        cell = geometry.cell_near(geometry.point(by_asset(portfolio, self.assets)), tolerance)
+        cell = geometry.cell_near(geometry.point(exact_weights(portfolio, self.assets).tolist()), tolerance)
         return cell is not None and marginal_utilities(geometry, cell) is not None
 
     def certify(self, *, settings: Settings | None = None) -> bool:
@@ -154,13 +154,13 @@ class Frontier(Portfolios):
             return True
         return False
 
-    def _optimize(self, objective: Any, sign: int, subject_to: str | Sequence[str]) -> Optimum:
+    def _optimize(self, objective: Any, sign: int, subject_to: str | Sequence[str]) -> ExactOptimum:
         self._need_all("an optimum over the frontier")
         texts = [subject_to] if isinstance(subject_to, str) else subject_to
         conditions = [parse_condition(text, self.assets) for text in texts]
         if isinstance(objective, str):
             return optimize(self, *parse_linear(objective, self.assets), sign, conditions)
-        return optimize(self, by_asset(objective, self.assets), Fraction(0), sign, conditions)
+        return optimize(self, exact_weights(objective, self.assets).tolist(), Fraction(0), sign, conditions)
 
     def _need_all(self, what: str) -> None:
         if not self.complete:

@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from sdfrontier.ssd.frontier import Frontier
 
 
-class Optimum(NamedTuple):
-    """The best value, and an efficient portfolio that attains it; as floats and as fractions."""
+class ExactOptimum(NamedTuple):
+    """An efficient portfolio with the best value, and that value; as floats and as fractions."""
 
-    value: float
     weights: Floats
-    exact_value: Fraction
+    value: float
     exact_weights: tuple[Fraction, ...]
+    exact_value: Fraction
 
 
 def optimize(
@@ -31,7 +31,7 @@ def optimize(
     constant: Fraction,
     sign: int,
     conditions: list[Condition],
-) -> Optimum:
+) -> ExactOptimum:
     """Maximise sign · costs·weights. Floats only rule candidates out; the rest are solved in rationals."""
     signed = [sign * cost for cost in costs]
     if conditions:
@@ -41,7 +41,7 @@ def optimize(
         near = np.flatnonzero(values >= values.max() - 2 * error).tolist()
         weights = max(map(frontier.exact_vertex, near), key=lambda vertex: _dot(signed, vertex))
     value = _dot(costs, weights) + constant
-    return Optimum(float(value), read_only(np.array(weights, dtype=np.float64)), value, weights)
+    return ExactOptimum(read_only(np.array(weights, dtype=np.float64)), float(value), weights, value)
 
 
 def _best_on_faces(

@@ -62,8 +62,8 @@ def _shortfall_problem(scenarios: Scenarios, polytope: Polytope, grid: int) -> P
 
 
 def _possible_states(scenarios: Scenarios) -> tuple[Objects, Objects]:
-    probabilities = scenarios.exact_probabilities.fractions
-    return scenarios.exact_returns.fractions[probabilities > 0], probabilities[probabilities > 0]
+    probabilities = scenarios._exact_probabilities.fractions
+    return scenarios._exact_returns.fractions[probabilities > 0], probabilities[probabilities > 0]
 
 
 def _assemble(

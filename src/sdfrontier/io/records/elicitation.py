@@ -48,8 +48,8 @@ def to_record(result: Elicitation) -> Record:
         "available": alternatives.available,
         "frontier_complete": alternatives.frontier_complete,
         "states": list(scenarios.states),
-        "returns": scenarios.exact_returns.to_plain(),
-        "probabilities": scenarios.exact_probabilities.to_plain(),
+        "returns": scenarios._exact_returns.to_plain(),
+        "probabilities": scenarios._exact_probabilities.to_plain(),
         "rows": alternatives.rows,
         "weights": alternatives.weights,
     }

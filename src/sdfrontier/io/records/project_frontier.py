@@ -32,9 +32,9 @@ def to_record(result: ProjectFrontier) -> Record:
     return summary(result) | {
         "projects": list(projects.names),
         "scenarios": list(projects.scenarios),
-        "values": projects.exact_values.to_plain(),
-        "probabilities": projects.exact_probabilities.to_plain(),
-        "uses": {name: use.to_plain() for name, use in projects.exact_uses.items()},
+        "values": projects._exact_values.to_plain(),
+        "probabilities": projects._exact_probabilities.to_plain(),
+        "uses": {name: use.to_plain() for name, use in projects._exact_uses.items()},
         "constraints": [condition_record(condition) for condition in result._conditions],
     }
 

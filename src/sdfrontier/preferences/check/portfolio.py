@@ -12,9 +12,10 @@ from sdfrontier.model.holdings import allowed_weights, exact_weights
 from sdfrontier.model.limits import Limits, resolve_limits
 from sdfrontier.model.scenarios import Scenarios, as_scenarios
 from sdfrontier.model.standard import standardize
+from sdfrontier.model.utility import Utility
 from sdfrontier.numerics.arrays import Floats, read_only
 from sdfrontier.preferences.check.improvement import Improvement, improve
-from sdfrontier.preferences.check.utility import ShortfallUtility, supporting_utility
+from sdfrontier.preferences.check.utility import supporting_utility
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
 
@@ -39,7 +40,7 @@ class Verdict:
     weights: Floats
     order: int
     efficient: bool | None = None
-    utility: ShortfallUtility | None = None
+    utility: Utility | None = None
     dominated_by: Floats | None = None
     margin: float = 0.0
     stop: Stop

@@ -1,42 +1,16 @@
 """A utility function under which an efficient portfolio is the best."""
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 
 from sdfrontier.model.dominators.cuts import rank, tail_value
 from sdfrontier.model.standard import StandardTable
+from sdfrontier.model.utility import Utility
 from sdfrontier.numerics.arrays import Floats, read_only
 from sdfrontier.preferences.check.improvement import Support
 from sdfrontier.tsd.solver import semivariance_terms
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class ShortfallUtility:
-    """u(x) = slope·x − Σ weights[k]·max(levels[k] − x, 0)^(order − 1), with x in the table's unit.
-
-    The slope is 0 or more and the weights are positive, so u rises and is concave. At order 3 its marginal
-    utility is also convex. It is scaled so that the portfolio's expected marginal utility is 1.
-    """
-
-    order: int
-    slope: float
-    levels: Floats
-    weights: Floats
-
-    def __call__(self, returns: Any) -> Floats:
-        """The utility of each return."""
-        x = np.asarray(returns, dtype=np.float64)
-        utility = self.slope * x
-        for level, weight in zip(self.levels, self.weights, strict=True):
-            utility = utility - weight * np.maximum(level - x, 0) ** (self.order - 1)
-        return np.asarray(utility)
-
-
-def supporting_utility(
-    table: StandardTable, weights: Floats, order: int, support: Support
-) -> ShortfallUtility:
+def supporting_utility(table: StandardTable, weights: Floats, order: int, support: Support) -> Utility:
     """The utility given by the multipliers which show that `weights` cannot be improved.
 
     No portfolio has more of the priced tail values and the merit. Each of these is at least a sum of
@@ -56,7 +30,7 @@ def supporting_utility(
     shares = np.bincount(same, shares[finite])
     pulls = [p @ (x < level) if order == 2 else p @ np.maximum(level - x, 0) for level in t]
     scale = slope + shares @ pulls
-    return ShortfallUtility(
+    return Utility(
         order=order,
         slope=float(slope / scale),
         levels=read_only(table.centre + table.spread * t),

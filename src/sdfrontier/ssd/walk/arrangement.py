@@ -95,7 +95,7 @@ def _take_equations(rows: list[Row], bounds: list[Fraction | None]) -> dict[int,
 
 def _distinct_states(scenarios: Scenarios) -> tuple[list[Row], list[int], list[int]]:
     m = len(scenarios.assets)
-    cells, masses = scenarios.exact_returns.integers(), scenarios.exact_probabilities.integers()
+    cells, masses = scenarios._exact_returns.integers(), scenarios._exact_probabilities.integers()
     least, common = min(cells), gcd(*masses)
     cells = [cell - least for cell in cells]
     unit = gcd(*cells) or 1

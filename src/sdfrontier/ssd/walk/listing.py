@@ -71,7 +71,7 @@ def _riskless_only(
     scenarios: Scenarios, polytope: Polytope, arrangement: Arrangement
 ) -> tuple[Scenarios, Polytope]:
     """If a riskless portfolio has the highest mean, only such are efficient: a problem with one state."""
-    returns = scenarios.exact_returns.fractions
+    returns = scenarios._exact_returns.fractions
     lead, *others = arrangement.states
     ties = tuple(Condition(tuple(returns[i] - returns[lead]), "=", Fraction(0), "") for i in others)
     level = Polytope(polytope.assets, polytope.lower, polytope.upper, polytope.conditions + ties)
