@@ -9,7 +9,26 @@ from support.surface import PACKAGES, command_surface, python_surface
 
 TESTS = Path(__file__).parent
 DOCS = TESTS.parent / "docs"
-JSON_KEYS = {KEYS}
+JSON_KEYS = {
+    "ssd returns.csv": (
+        "complete stop assets share_min share_max never_held seconds n_vertices n_edges n_maximal_faces "
+        "certified"
+    ),
+    "tsd returns.csv --samples 5": "complete stop assets share_min share_max never_held seconds n_portfolios",
+    "check returns.csv --portfolio Gold": (
+        "efficient order assets portfolio dominated_by gain utility stop seconds"
+    ),
+    "projects projects.csv --budget 300 --limit staff=20": (
+        "complete order method stop n_portfolios portfolios proved core_index seconds"
+    ),
+    "elicit projects.csv --budget 300 --limit staff=20 --simulate 0.02": (
+        "complete order stop scope assets n_portfolios n_left left share_min share_max share_mean "
+        "incumbent incumbent_weights opportunity_cost answers course seconds"
+    ),
+    "solve plan.vlp": (
+        "status complete stop n_vertices n_directions n_facets gap epsilon exact method seconds"
+    ),
+}
 
 
 def test_the_surface_is_the_pinned_one():

@@ -90,7 +90,8 @@ def _write_npz(file: IO[bytes], record: Record) -> None:
         elif isinstance(value, np.ndarray):
             arrays[key] = value
     rest = _encode({key: value for key, value in record.items() if key not in arrays})
-    np.savez(file, **arrays | {_HEADER: np.frombuffer(rest, dtype=np.uint8)})
+    arrays[_HEADER] = np.frombuffer(rest, dtype=np.uint8)
+    np.savez(file, **arrays)
 
 
 def _read_npz(file: IO[bytes]) -> Any:

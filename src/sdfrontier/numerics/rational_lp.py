@@ -74,7 +74,7 @@ class RationalProgram:
         """Whether the set has a point."""
         return self._solve({}, poll)[0] == "optimal"
 
-    def _solve(self, costs: dict[int, Any], poll: Callable[[], None] | None) -> tuple[Any, Any, Any]:
+    def _solve(self, costs: dict[int, Any], poll: Callable[[], None] | None) -> tuple[str, Any, Any]:
         """Pivot to the end. Returns the status, the last reduced costs and the violations that remain."""
         stalls = 0
         while True:
