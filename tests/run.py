@@ -48,7 +48,7 @@ def main():
         ["ruff", "check"],
         ["ruff", "format", "--check"],
         ["mypy"],
-        ["pytest", "-q", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadgroup", *sys.argv[1:]],
+        ["pytest", "-q", "--numprocesses=auto", "--maxprocesses=4", *sys.argv[1:]],
     )
     failed = [" ".join(check) for check in checks if not succeeds(PROGRAMS / check[0], *check[1:])]
     return f"Failed: {'; '.join(failed)}" if failed else 0

@@ -46,7 +46,7 @@ def test_json_keys(command, cli, monkeypatch):
     assert set(cli(*command.split(), "--json").json) == set(JSON_KEYS[command].split())
 
 
-@pytest.mark.parametrize("package", map(import_module, PACKAGES), ids=PACKAGES)
+@pytest.mark.parametrize("package", list(map(import_module, PACKAGES)), ids=PACKAGES)
 def test_public_names_are_documented_and_typed(package):
     listed = set(re.findall(r"`(\w+)", (DOCS / "api.md").read_text(encoding="utf-8")))
     assert set(package.__all__) <= listed
