@@ -101,6 +101,13 @@ def test_ordinary_ties_stay_inside_the_kernels(limits, monkeypatch):
     assert ssd_frontier(np.column_stack([returns, np.ones(9)]), limits, method="simplex", faces=True).complete
 
 
+def test_capped_twins_stay_inside_the_kernels(monkeypatch):
+    returns = market(5, 3, seed=4)
+    monkeypatch.delattr(Context, "exact_corner")
+    frontier = listed(np.column_stack([returns, returns, returns[:, 0]]), Limits(max_weight=0.3))
+    assert [0.3, 0] in frontier.vertices[:, [0, 3]].tolist()
+
+
 def test_equal_means_stay_inside_the_kernels(monkeypatch):
     returns = market(7, 5)
     returns[0] = (50 - returns[1:].sum(axis=0)).round(2)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Floats, Ints, Numbers
+from sdfrontier.numerics.arrays import Bools, Floats, Ints, Numbers
 from sdfrontier.numerics.lanes import LANES, add_row, padded_matrix, set_row
 from sdfrontier.runtime.jit import subkernel
 from sdfrontier.ssd.walk.corner import Corner
@@ -32,6 +32,7 @@ class Edges(NamedTuple):
         change: A row for each edge: the curve's change at each level, scaled to at most 1 in size. The last
             level is the mean, unless no edge can change that.
         merit: By edge, its change on the same scale.
+        pinned: The edges whose opposite is an edge too, and is left out. Their slacks are 0 for every α.
         error: One entry: a bound on the error of all of `change` and `merit`.
         members, first_member, first_level: Lists by block, laid end to end.
         height: How much of its block's probability lies below each level.
@@ -44,6 +45,7 @@ class Edges(NamedTuple):
     sign: Ints
     change: Floats
     merit: Floats
+    pinned: Bools
     error: Floats
     members: Ints
     first_member: Ints
@@ -66,14 +68,15 @@ def new_edges(table: Table, roomy: bool) -> Edges:
     members, first_member, first_level = np.empty((3, max(m, n + 1)), dtype=np.int64)
     change, linear = padded_matrix(rows, levels), padded_matrix(m, levels)
     return Edges(
-        np.zeros(2, np.int64), block, moved, sign, change, np.empty(rows), np.zeros(1),
+        np.zeros(2, np.int64), block, moved, sign, change, np.empty(rows), np.empty(rows, np.bool_),
+        np.zeros(1),
         members, first_member, first_level, np.empty(levels), linear,
     )  # fmt: skip
 
 
 @subkernel
 def list_edges(table: Table, frame: Frame, corner: Corner, edges: Edges, key: Numbers) -> bool:
-    """Fill `edges`. False if they do not fit.
+    """Fill `edges`. False if they do not fit, or in case of doubt.
 
     Of twin assets at like bounds only the first has an edge here, and none has if one twin is free.
     """
@@ -88,6 +91,8 @@ def list_edges(table: Table, frame: Frame, corner: Corner, edges: Edges, key: Nu
             sign = 1 - 2 * (key[slot] % 2)
             set_row(edges.change, edges.counts[0], edges.linear, slot, float(sign), edges.counts[1])
             _keep(table, edges, FREES_BOUND, slot, sign, frame.errors[slot])
+            if key[slot] < 2 * m and _has_opposed_twin(table, frame, key, slot) and not _pin_last(edges):
+                return False
     for block in range(corner.counts[0]):
         subsets = 1 << (edges.first_member[block + 1] - edges.first_member[block])
         if edges.counts[0] + 2 * subsets + m > len(edges.block):
@@ -109,6 +114,26 @@ def leading_twin(table: Table, frame: Frame, key: Numbers, slot: int) -> int:
             if frame.slot_of[other] < len(key) and key[frame.slot_of[other]] % 2 == key[slot] % 2:
                 leader = min(leader, other)
     return int(leader)
+
+
+@subkernel
+def _has_opposed_twin(table: Table, frame: Frame, key: Numbers, slot: int) -> bool:
+    """Whether a twin of the slot's asset is at its other bound."""
+    asset = key[slot] // 2
+    for other in range(table.twin[asset], len(table.twin)):
+        held = frame.slot_of[other]
+        if table.twin[other] == table.twin[asset] and held < len(key) and key[held] % 2 != key[slot] % 2:
+            return True
+    return False
+
+
+@subkernel
+def _pin_last(edges: Edges) -> bool:
+    """Of two opposite edges, pin the one that lowers the merit and drop the other. False in case of doubt."""
+    row = edges.counts[0] - 1
+    edges.pinned[row] = True
+    edges.counts[0] -= edges.merit[row] > 0
+    return bool(abs(edges.merit[row]) > edges.error[0])
 
 
 @subkernel
@@ -211,4 +236,5 @@ def _keep(table: Table, edges: Edges, block: int, moved: int, sign: int, error: 
     edges.merit[row] = total * scale / levels if table.merit_is_area else edges.change[row, levels - 1]
     edges.error[0] = max(edges.error[0], error * scale + 2 * (levels + 2) * ROUNDING)
     edges.block[row], edges.moved[row], edges.sign[row] = block, moved, sign
+    edges.pinned[row] = False
     edges.counts[0] += 1

@@ -73,6 +73,7 @@ class ExactCone:
 
     def _gradient(self, plane: int, tied: list[int]) -> list[Any]:
         """The change of Σ p·u·x when a plane of the basis moves (a bound inward), by variable."""
+        self._poll()
         arrangement = self._corner.table.arrangement
         sign = inward(plane) if plane < arrangement.h else 1
         rates = self._corner.rates[plane][arrangement.h // 2 :]

@@ -90,6 +90,10 @@ def _choose_edges(cone: Cone, edges: Edges, batch: Batch) -> bool:
     rows, levels, error, verdicts = edges.counts[0], edges.counts[1], edges.error[0], cone.verdicts
     for e in range(rows):
         verdicts[e] = -1 if edges.merit[e] <= error else OUT_OF_REACH
+        if edges.pinned[e]:
+            verdicts[e], cone.locked[e] = tighten(cone, edges, e), True
+            if verdicts[e] != REACHED:
+                return False
     while True:
         e = _nearest_open_edge(cone, rows, levels)
         if e < 0:

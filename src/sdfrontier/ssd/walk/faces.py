@@ -98,7 +98,10 @@ def _without_contained(faces: FaceLists, simple: Bools, run: Run) -> FaceLists:
     suspects = np.flatnonzero(passed[faces.stops] == passed[faces.starts]).tolist()
     if not suspects:
         return faces
-    lists = faces.lists()
+    lists, keep = faces.lists(), np.ones(len(faces.starts), np.bool_)
+    keep[suspects] = False
+    suspects = list({lists[f].tobytes(): f for f in reversed(suspects)}.values())
+    keep[suspects] = True
     wanted = np.zeros(len(simple), np.bool_)
     wanted[np.concatenate([lists[f] for f in suspects])] = True
     by_start = np.argsort(faces.starts)
@@ -106,10 +109,9 @@ def _without_contained(faces: FaceLists, simple: Bools, run: Run) -> FaceLists:
     holders = by_start[np.searchsorted(faces.starts[by_start], places, side="right") - 1]
     through: dict[int, set[int]] = defaultdict(set)
     for vertex, face in zip(faces.members[places].tolist(), holders.tolist(), strict=True):
-        through[vertex].add(face)
-    keep = np.ones(len(lists), np.bool_)
+        if keep[face]:
+            through[vertex].add(face)
     for f in suspects:
         run.check()
-        holding = set.intersection(*sorted((through[vertex] for vertex in lists[f].tolist()), key=len))
-        keep[f] = not any(len(lists[other]) > len(lists[f]) or other < f for other in holding)
+        keep[f] = len(set.intersection(*sorted((through[v] for v in lists[f].tolist()), key=len))) == 1
     return FaceLists(faces.starts[keep], faces.stops[keep], faces.members)

@@ -76,6 +76,9 @@ def _find_at(table: Table, residues: Residues, space: Workspace, key: Numbers, o
         return True
     if not (list_edges(table, frame, corner, edges, key) and open_cone(cone, edges)):
         return False
+    for e in range(edges.counts[0]):
+        if edges.pinned[e]:  # Its opposite raises the merit, and lies in every maximal face.
+            return True
     count = _list_down_edges(cone, edges, owned.down)
     chosen = position = known = 0
     while count >= 0:
