@@ -14,6 +14,14 @@ if TYPE_CHECKING:
     from sdfrontier.runtime.result import Result
 
 
+class JoinLists(argparse.Action):
+    """A flag that takes a list with commas, and adds to it when it is repeated."""
+
+    def __call__(self, _: Any, options: argparse.Namespace, value: Any, flag: str | None = None) -> None:
+        earlier = getattr(options, self.dest)
+        setattr(options, self.dest, value if earlier is None else f"{earlier},{value}")
+
+
 def add_run_arguments(parser: argparse.ArgumentParser) -> None:
     """Add --json and the flags behind `Settings`."""
     group = parser.add_argument_group("running")

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
-from sdfrontier.cli.common import note
+from sdfrontier.cli.common import JoinLists, note
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.wording import counted
 
@@ -22,7 +22,7 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     add("--table", metavar="WORDS", help="the table whose title has these words, or the sheet")
     add("--from", dest="start", metavar="X", help="the first row, by label or date")
     add("--to", dest="end", metavar="Y", help="the last row; a year also selects its months or days")
-    add("--assets", metavar="A,B,C", help="only these columns")
+    add("--assets", action=JoinLists, metavar="A,B,C", help="only these columns; repeatable")
     add("--prices", action="store_true", help="the cells are prices")
     add = parser.add_argument_group("limits on the weights, which sum to 1").add_argument
     add("--min-weight", default="0", metavar="W", help="for every asset, or none; default: 0")

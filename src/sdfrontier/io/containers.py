@@ -53,6 +53,13 @@ def read_record(path: PathName) -> Record:
     return record
 
 
+def is_record(data: bytes) -> bool:
+    """Whether a file's contents are those of a saved result."""
+    if data.startswith(b"PK"):
+        return f"{_HEADER}.npy".encode() in data[-1000:]
+    return b"".join(data[:100].split()).startswith(b'{"format":"sdfrontier"')
+
+
 def write_rows(path: PathName, rows: Iterable[Sequence[Any]]) -> None:
     """Write CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     with atomic_file(path) as file:

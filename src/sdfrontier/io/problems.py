@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from sdfrontier.io.atomic import PathName
+from sdfrontier.io.containers import is_record
 from sdfrontier.io.mop import parse_mop
 from sdfrontier.io.vlp import parse_vlp
 from sdfrontier.molp.problem import Problem
@@ -33,6 +34,8 @@ def read_problem(path: PathName) -> Problem:
 
 def _text(data: bytes) -> str:
     """UTF-8, -16 or -32 with plain line ends. Other code pages' bytes are kept, so names stay apart."""
+    if is_record(data):
+        raise InputError("this is a saved result; give the .vlp or .mop file that it was made from")
     encoding = json.detect_encoding(data)
     text = data.decode(encoding, "surrogateescape" if encoding.startswith("utf-8") else "replace")
     if "\0" in text[:1000]:

@@ -74,6 +74,8 @@ def projects_in(
     else:
         columns = _find_columns(grid, scenarios)
     _check_columns(grid, [cost, *uses], columns)
+    if rescale and probabilities is not None:
+        raise InputError("only the table's own row of probabilities is rescaled; give ones that sum to 1")
     if probabilities is None and chance_row is not None:
         probabilities = _read_probabilities(grid, chance_row, columns, rescale)
     elif probabilities is None and re.search(r"(?i)\bprob(abilit\w+)?\b.*\d", grid.title):

@@ -1,17 +1,16 @@
 """Limits on portfolio weights, as a user states them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
-from types import MappingProxyType
 from typing import Any
 
 from sdfrontier.model.expressions import parse_condition
 from sdfrontier.model.names import find_name
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.numerics.exact import to_fraction
-from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.errors import InputError, expect
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,18 +29,20 @@ class Limits:
     constraints: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        texts = (self.constraints,) if isinstance(self.constraints, str) else tuple(self.constraints)
+        texts = self.constraints
+        texts = tuple(texts) if isinstance(texts, Iterable) and not isinstance(texts, str) else (texts,)
         object.__setattr__(self, "constraints", texts)
         for name in ("min_weight", "max_weight"):
             given = getattr(self, name)
             if hasattr(given, "items"):
-                object.__setattr__(self, name, MappingProxyType(dict(given.items())))
+                object.__setattr__(self, name, dict(given.items()))
             elif hasattr(given, "__len__") and not isinstance(given, str):
                 object.__setattr__(self, name, tuple(given))
 
 
 def resolve_limits(limits: Limits | None, assets: Sequence[str]) -> Polytope:
     """The polytope that `limits` describe for these assets. An empty or unbounded one is an InputError."""
+    expect(limits, Limits, "the limits")
     limits = limits or Limits()
     return Polytope(
         tuple(assets),

@@ -24,7 +24,10 @@ def lorenz(outcomes: Floats, probabilities: Floats, levels: Floats) -> Floats:
 
 def cvar(outcomes: Floats, probabilities: Floats, levels: Any) -> Floats:
     """Minus the mean of the worst share `level` of each row of `outcomes`, for each of `levels`."""
-    levels = np.atleast_1d(np.asarray(levels, dtype=np.float64))
+    try:
+        levels = np.asarray(levels, dtype=np.float64).ravel()
+    except (ValueError, TypeError):
+        levels = np.array([np.nan])
     if not ((levels > 0) & (levels <= 1)).all():
-        raise InputError("a CVaR level must be above 0 and at most 1")
+        raise InputError("a CVaR level must be a number above 0 and at most 1")
     return np.asarray(-lorenz(outcomes, probabilities, levels) / levels)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdfrontier.numerics.arrays import Floats, Ints, Objects
-from sdfrontier.numerics.exact import to_fractions
+from sdfrontier.numerics.exact import independent, to_fractions
 
 Scalars = NDArray[Any]  # float64, `doubled.Doubles`, or objects that are `flint.fmpq`.
 
@@ -119,12 +119,7 @@ def normalised(rows: Scalars) -> Scalars:
 def independent_rows(rows: Scalars) -> Ints:
     """As many independent rows as there are columns, or fewer if the exact rank is lower."""
     if is_exact(rows):
-        from flint import fmpq_mat
-
-        echelon, rank = fmpq_mat(rows.T.tolist()).rref()
-        return np.array(
-            [next(j for j, a in enumerate(row) if a) for row in echelon.tolist()[:rank]], np.int64
-        )
+        return np.array(independent(rows.tolist()), np.int64)
     if len(rows) == rows.shape[1]:
         return np.arange(len(rows))
     rest, chosen = plain(rows).copy(), []

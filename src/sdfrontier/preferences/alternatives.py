@@ -68,6 +68,8 @@ class Alternatives:
         count = f"{len(self.weights):,}"
         subset = len(self.weights) < self.available
         some = f"a subset, {count} of the {self.available:,}" if subset else f"all {count}"
+        if self.frontier_complete and self.available == 1:
+            return "The frontier is this one portfolio."
         if self.kind == "vertices":
             return (
                 f"The results hold for {some} vertices of the frontier, not for its whole faces: "

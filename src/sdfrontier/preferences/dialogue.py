@@ -18,7 +18,7 @@ from sdfrontier.preferences.pool import Pool
 from sdfrontier.preferences.simulated import Valuation, answer_by
 from sdfrontier.preferences.utilities import Preference, UtilitySet
 from sdfrontier.projects.frontier import ProjectFrontier
-from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.errors import InputError, expect
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
 
@@ -49,6 +49,7 @@ class Dialogue:
                 2,000 by the number of states, keeps the questions quick.
             settings: The time limit is for all computation together; waiting for answers does not count.
         """
+        expect(settings, Settings, "the settings")
         self._settings, self._spent = settings or Settings(), 0.0
         stated = (statements,) if isinstance(statements, str | Statement) else tuple(statements)
         if isinstance(source, Elicitation):
@@ -57,6 +58,10 @@ class Dialogue:
             self._result = replace(source, stop=Stop.FINISHED)
         else:
             alternatives = alternatives_of(source, max_portfolios, self._settings.seed)
+            if order == 2 and source.order == 3:
+                raise InputError(
+                    "a TSD frontier lacks portfolios that order 2 needs; start from the SSD frontier"
+                )
             parsed = tuple(s if isinstance(s, Statement) else parse_statement(s, source) for s in stated)
             self._result = _unstarted(alternatives, source.order if order is None else order, parsed)
         result = self._result
@@ -175,6 +180,10 @@ def elicit(
     )
     if isinstance(answers, str):
         raise InputError(f"the answers must be a sequence, such as [{answers!r}]")
+    if not isinstance(answers, Iterable) or not (valuation is None or callable(valuation)):
+        raise InputError(
+            "give a list as the answers, and a function such as exponential_utility(0.02) as valuation="
+        )
     given = iter(answers)
     for _ in islice(count(), max_questions):
         if dialogue.question is None or dialogue.result.stop is not Stop.FINISHED:

@@ -9,7 +9,7 @@ from sdfrontier.model.expressions import Condition, Relation, parse_condition
 from sdfrontier.model.names import find_name
 from sdfrontier.numerics.exact import to_fraction, to_text
 from sdfrontier.projects.table import COST, Projects
-from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.errors import InputError, expect
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,9 +32,18 @@ class ProjectRules:
     at_most_one: Sequence[Sequence[str]] = ()
     constraints: Sequence[str] = ()
 
+    def __post_init__(self) -> None:
+        for name, given in vars(self).items():
+            is_mapping = name in ("limits", "needs")
+            if not (hasattr(given, "items") if is_mapping else isinstance(given, Iterable)):
+                raise InputError(
+                    f"{name} must be a {'mapping by name' if is_mapping else 'list'}, not {given!r}"
+                )
+
 
 def resolve_rules(projects: Projects, budget: Any, rules: ProjectRules | None) -> tuple[Condition, ...]:
     """The budget and the rules as linear conditions on the 0-1 vector of a selection."""
+    expect(rules, ProjectRules, "the rules")
     rules, names = rules or ProjectRules(), projects.names
     conditions = _resource_limits(projects, budget, rules.limits)
     for j in _positions(rules.mandatory, names):

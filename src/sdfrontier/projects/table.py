@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -66,7 +65,7 @@ class Projects:
         object.__setattr__(self, "scenarios", _names(scenarios, n, "scenario"))
         object.__setattr__(self, "_exact_values", exact)
         object.__setattr__(self, "_exact_probabilities", exact_probabilities(probabilities, self.scenarios))
-        object.__setattr__(self, "_exact_uses", MappingProxyType(uses))
+        object.__setattr__(self, "_exact_uses", uses)
         _refuse_repeats(self.names, "project")
 
     @property

@@ -11,3 +11,9 @@ class InputError(SdfrontierError, ValueError):
 
 class SolverError(SdfrontierError, RuntimeError):
     """A solver could not establish an answer. The command exits with status 1."""
+
+
+def expect(value: object, kind: type, name: str) -> None:
+    """Refuse an argument that is neither None nor of the given kind."""
+    if value is not None and not isinstance(value, kind):
+        raise InputError(f"{name} must be given as {kind.__name__}, not as {type(value).__name__}")

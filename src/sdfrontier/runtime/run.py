@@ -12,6 +12,7 @@ from math import inf
 from typing import Any, Self, TypeVar
 
 from sdfrontier.runtime.clock import clock
+from sdfrontier.runtime.errors import expect
 from sdfrontier.runtime.memory import default_memory_limit, resident_bytes
 from sdfrontier.runtime.settings import Settings
 
@@ -49,6 +50,7 @@ class Run:
     """
 
     def __init__(self, settings: Settings | None = None) -> None:
+        expect(settings, Settings, "the settings")
         self.settings = settings or Settings()
         self.workers = self.settings.workers or available_cores()
         self.stop = Stop.FINISHED

@@ -28,6 +28,7 @@ _SUMMARY_WORD = re.compile(
     rf"\b({_TOTAL.pattern}|{_STATISTIC.pattern}|best|worst|cumulative|annuali[sz]ed)\b"
 )
 _STATE_OR_STATISTIC = ("average", "avg", "median", "min", "minimum", "max", "maximum")
+_NEARLY_A_NUMBER = re.compile(r"[+-]?(inf(inity)?|[\d.,%]*(\d\D|\D[.,]?\d)[\d.,%]*)", re.IGNORECASE)
 _COMMENT = ("# ", "//")
 _ROWS_OF_NAMES = ("ticker", "symbol")  # Such a row is a header even if its names are numbers.
 
@@ -186,6 +187,8 @@ def _is_sparse(cells: list[str], width: int) -> bool:
 def _find_header(block: Block, rows: Sequence[Row]) -> None:
     """The lowest row of names above the body; or the body's first row, if its names are numbers."""
     width = _width(block, rows)
+    while len(block.above) > 1 and _is_spoilt_data(*(rows[i] for i in (*block.above[-2:], block.body[0]))):
+        block.body.insert(0, block.above.pop())
     for at in reversed(range(len(block.above))):
         if _is_header(rows[block.above[at]], width):
             block.header, block.above = block.above[at:], block.above[:at]
@@ -200,6 +203,15 @@ def _find_header(block: Block, rows: Sequence[Row]) -> None:
         if len(cells) == 1 and rows[i][0].strip() and _shape(cells[0]) == _shape(_first(rows[block.body[0]])):
             block.header.remove(i)
             block.body.insert(0, i)
+
+
+def _is_spoilt_data(above: Row, row: Row, below: Row) -> bool:
+    """Whether a row between names and data is data with mistyped numbers, and no header of its own."""
+    first, *rest = filled(row)
+    if not rest or len(filled(above)) <= len(rest) or first.casefold() in _ROWS_OF_NAMES:
+        return False
+    is_mistyped = all(map(_NEARLY_A_NUMBER.fullmatch, rest)) and not may_name_labels(first)
+    return is_mistyped or _shape(first) == _shape(_first(below))
 
 
 def _is_header(row: Row, width: int) -> bool:

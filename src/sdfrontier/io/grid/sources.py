@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import PurePosixPath
 from typing import IO, Any
 
+from sdfrontier.io.containers import is_record
 from sdfrontier.io.grid.binary import library_faults, read_parquet, workbook_sheets
 from sdfrontier.io.grid.sheet import Sheet
 from sdfrontier.io.grid.text import read_text
@@ -82,6 +83,8 @@ def _readers(data: bytes, name: str, encoding: str | None, is_member: bool = Fal
             data = _read_bounded(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
     if data.startswith(b"PAR1"):
         return {"": partial(read_parquet, data, name)}
+    if is_record(data):
+        raise InputError(f"{name}: this is a saved result; give the table that it was made from")
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _zip_readers(data, name, encoding, is_member)
     for start, kind in _OTHER_FORMATS.items():

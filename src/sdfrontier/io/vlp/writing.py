@@ -9,6 +9,7 @@ import numpy as np
 from sdfrontier.io.atomic import PathName, write_text
 from sdfrontier.molp.problem import Problem
 from sdfrontier.numerics.exact import ExactArray, to_integers
+from sdfrontier.runtime.errors import expect
 
 
 def write_vlp(problem: Problem, path: PathName, *, ratios: bool = False) -> None:
@@ -18,6 +19,7 @@ def write_vlp(problem: Problem, path: PathName, *, ratios: bool = False) -> None
         ratios: Write a number that has no finite decimal as p/q, which only sdfrontier reads. By default
             it is rounded to a float, with a warning.
     """
+    expect(problem, Problem, "the problem")
     spell = _Speller(ratios)
     matrix, (q, n) = problem._matrix, problem.objectives.shape
     m = matrix.shape[0]

@@ -9,7 +9,7 @@ from sdfrontier.runtime.errors import InputError
 MAX_SAMPLES = 100_000_000
 DEFAULT_SECONDS = 55.0
 # The default is so many samples for each asset, within these bounds, unless that is more than DEFAULT_WORK.
-SAMPLES_PER_ASSET, LEAST_SAMPLES, MOST_SAMPLES = 100, 12, 5000
+SAMPLES_PER_ASSET, LEAST_SAMPLES, MOST_SAMPLES = 100, 150, 5000
 # Work is counted in cells of the table, once for each sample.
 DEFAULT_WORK = 50_000_000
 TASK_WORK = 1_000_000

@@ -1,6 +1,8 @@
 """The arrangement as arrays for the kernels: rounded to floats, and modulo primes."""
 
 from functools import cache
+from itertools import count, islice
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
@@ -100,8 +102,6 @@ def build_residues(arrangement: Arrangement) -> Residues:
 
 @cache
 def _primes() -> Ints:
-    from itertools import count, islice
-
     from flint import fmpz
 
     return np.array(list(islice((k for k in count(2**31 - 1, -2) if fmpz(k).is_prime()), MAX_PRIMES)))
@@ -109,7 +109,5 @@ def _primes() -> Ints:
 
 @cache
 def _fixed_noise(size: int) -> Floats:
-    from random import Random
-
     generator = Random(0)
     return np.array([generator.uniform(0.125, 1) for _ in range(size)])
