@@ -44,6 +44,7 @@ def main():
     if not install():
         return "The installation failed. pycddlib needs a C compiler and the headers of cddlib and GMP."
     os.environ["PATH"] = f"{PROGRAMS}{os.pathsep}{os.environ['PATH']}"
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Or every subprocess would compile all that it imports.
     checks = (
         ["ruff", "check"],
         ["ruff", "format", "--check"],

@@ -156,7 +156,7 @@ class Frontier(Portfolios):
 
     def _optimize(self, objective: Any, sign: int, subject_to: str | Sequence[str]) -> ExactOptimum:
         self._need_all("an optimum over the frontier")
-        texts = subject_to if isinstance(subject_to, list | tuple) else [subject_to]
+        texts: Any = subject_to if isinstance(subject_to, list | tuple) else [subject_to]
         conditions = [parse_condition(text, self.assets) for text in texts]
         if isinstance(objective, str):
             return optimize(self, *parse_linear(objective, self.assets), sign, conditions)
