@@ -16,6 +16,7 @@ from sdfrontier.cli.shares import share_summary, share_table
 from sdfrontier.cli.sweep_options import add_sweep_arguments, executor_from, hypervolume_output
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
 from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.settings import Settings
 from sdfrontier.runtime.wording import counted
 
 if TYPE_CHECKING:
@@ -49,13 +50,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Compute or load the frontier, write the output files and print the ranges."""
-    settings_from(options)
+    settings = settings_from(options)
     check_outputs(options)
     if options.export is not None:
         return _export(options)
     if options.grid is not None:
         raise InputError("--grid is for --export")
-    result = _load(options) if options.file.lower().endswith((".json", ".npz")) else _compute(options)
+    is_saved = options.file.lower().endswith((".json", ".npz"))
+    result = _load(options, settings) if is_saved else _compute(options, settings)
     volume_keys, volume_text = hypervolume_output(options, result)
     summary = share_summary(result) | _counts(result, options.no_faces) | volume_keys
     if options.certify and not summary["certified"]:
@@ -65,7 +67,7 @@ def run(options: argparse.Namespace) -> int:
     return finish(options, result, summary, lambda: _describe(result, summary) + volume_text)
 
 
-def _compute(options: argparse.Namespace) -> "Portfolios":
+def _compute(options: argparse.Namespace, settings: Settings) -> "Portfolios":
     scenarios, limits = read_scenarios(options), limits_from(options)
 
     from sdfrontier.ssd.api import ssd_frontier
@@ -74,11 +76,11 @@ def _compute(options: argparse.Namespace) -> "Portfolios":
         return ssd_frontier(
             scenarios, limits, method=options.method, faces=not options.no_faces, certify=options.certify,
             enumerator=options.enumerator, samples=options.samples, executor=executor,
-            settings=settings_from(options),
+            settings=settings,
         )  # fmt: skip
 
 
-def _load(options: argparse.Namespace) -> "Portfolios":
+def _load(options: argparse.Namespace, settings: Settings) -> "Portfolios":
     from sdfrontier.io.saved import load
     from sdfrontier.model.portfolios import Portfolios
     from sdfrontier.ssd.frontier import Frontier
@@ -94,7 +96,7 @@ def _load(options: argparse.Namespace) -> "Portfolios":
     if not (isinstance(result, Portfolios) and result.order == 2):
         raise InputError(f"{options.file}: this saved result is no SSD frontier")
     if options.certify and isinstance(result, Frontier) and result.complete:
-        return replace(result, certified=result.certify(settings=settings_from(options)))
+        return replace(result, certified=result.certify(settings=settings))
     return result
 
 

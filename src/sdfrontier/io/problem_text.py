@@ -14,12 +14,11 @@ import numpy as np
 
 from sdfrontier.molp.problem import MAX_OBJECTIVES, Entries
 from sdfrontier.numerics.arrays import Floats, Ints, Objects, read_only
-from sdfrontier.numerics.exact import ExactArray, to_fraction
+from sdfrontier.numerics.exact import SAFE_DIGITS, ExactArray, to_fraction
 from sdfrontier.runtime.errors import InputError
 
 MAX_OBJECTIVE_CELLS = 50_000_000  # P is held as a dense matrix.
-FLOAT_DIGITS = 15  # A decimal of this many digits is the shortest decimal of its float ...
-SMALLEST = 1e-300  # ... unless it is smaller than this.
+SMALLEST = 1e-300  # Below this, a decimal of SAFE_DIGITS digits need not be the shortest of its float.
 MAX_WORD = 1000
 WRONG_INFINITY = "a lower bound cannot be +infinity, nor an upper bound -infinity"
 _EXPONENT_PADDING = re.compile(r"([eE][+-]?)0+(?=\d{3})")  # As in 1.5E+0001, which `to_fraction` refuses.
@@ -88,7 +87,7 @@ def _is_plain(word: str, value: float) -> bool:
         return value == 0 and not word.strip("+-.0")
     if "/" in word:
         return False
-    return len(word) <= FLOAT_DIGITS or word == repr(value) or Decimal(word) == Decimal(repr(value))
+    return len(word) <= SAFE_DIGITS or word == repr(value) or Decimal(word) == Decimal(repr(value))
 
 
 class Spelled(ExactArray):
@@ -137,7 +136,7 @@ class Field:
             if abs(value) == inf:
                 raise LineError(int(self.lines[place]), "a coefficient cannot be infinite")
             values[place], texts[place] = value, str(value)
-        long = np.flatnonzero(~usual | (lengths > FLOAT_DIGITS))
+        long = np.flatnonzero(~usual | (lengths > SAFE_DIGITS))
         if all(map(_is_plain, texts[long], values[long].tolist())):
             return ExactArray(values)
         return Spelled(values, np.array(_unpadded(" ".join(texts)).split(), dtype=object))

@@ -8,6 +8,7 @@ from numbers import Integral
 
 import numpy as np
 
+from sdfrontier.model.dominance import check_order
 from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.preferences.alternatives import Alternatives, alternatives_of
 from sdfrontier.preferences.elicitation import ANSWERS, Answer, Elicitation, Step
@@ -204,8 +205,7 @@ def after(settings: Settings, seconds: float) -> Settings:
 
 
 def _unstarted(alternatives: Alternatives, order: int, statements: tuple[Statement, ...]) -> Elicitation:
-    if order not in (2, 3):
-        raise InputError(f"the order must be 2 or 3, not {order!r}")
+    check_order(order)
     return Elicitation(
         alternatives=alternatives,
         order=int(order),

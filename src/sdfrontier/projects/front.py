@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdfrontier.model.dominance import weakly_dominates
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.projects.problem import Problem, to_floats
 from sdfrontier.runtime.jit import kernel
@@ -101,14 +102,14 @@ def distributions(problem: Problem, selections: Bools) -> list[Distribution]:
 
 def dominates(first: Distribution, second: Distribution, order: int) -> bool:
     """Whether the first strictly dominates the second, decided in Python's integers."""
-    in_integers = getattr(_is_no_worse, "py_func", _is_no_worse)
-    return first != second and bool(in_integers(*first, *second, order, 0))
+    return first != second and weakly_dominates(*first, *second, order, 0)
 
 
 @kernel
 def _is_no_worse(x: Any, p: Any, y: Any, q: Any, order: int, slack: Any) -> bool:
     """Whether rising outcomes x with masses p weakly dominate y with masses q, up to `slack`.
 
+    Unlike the `spare` of `weakly_dominates`, the slack is on the integrals, where the rounding errors are.
     Going up through all outcomes, d1, d2 and d3 are F¹, F² and twice F³ of y, less those of x. Between two
     outcomes d2 is linear, and d3 is a parabola that is least where d2 rises through 0.
     """

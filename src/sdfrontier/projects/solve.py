@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sdfrontier.model.dominance import check_order
 from sdfrontier.numerics.arrays import Bools, Ints
 from sdfrontier.projects.frontier import ProjectFrontier
 from sdfrontier.projects.problem import Problem, make_problem
@@ -78,8 +79,7 @@ def _check_request(projects: Projects, order: int, method: str, samples: int | N
     if not isinstance(projects, Projects):
         kind = type(projects).__name__
         raise InputError(f"the projects must come from Projects(...) or read_projects(...), not be a {kind}")
-    if order not in (2, 3):
-        raise InputError(f"the order must be 2 or 3, not {order!r}")
+    check_order(order)
     if method not in METHODS:
         raise InputError(f"the method must be {' or '.join(METHODS)}, not {method!r}")
     if samples is not None and method != "tchebycheff":

@@ -129,12 +129,13 @@ def _search(
     executor: Executor | None,
     listed: Floats | None,
 ) -> SampledFrontier:
+    from sdfrontier.model.sweep.driver import DECIMALS
     from sdfrontier.ssd.search import proved_never_held, search_weights
 
     weights = search_weights(scenarios, polytope, run, samples=samples, starts=listed, executor=executor)
     if listed is not None:
         weights = np.concatenate([listed, weights])
-        weights = weights[np.unique(weights.round(9) + 0.0, axis=0, return_index=True)[1]]
+        weights = weights[np.unique(weights.round(DECIMALS) + 0.0, axis=0, return_index=True)[1]]
         weights = weights[np.argsort(-weights @ (scenarios.probabilities @ scenarios.returns), kind="stable")]
     never_held = proved_never_held(scenarios, polytope, run, weights)
     return SampledFrontier(

@@ -86,8 +86,13 @@ def canonical_faces(sizes: Ints, members: Numbers) -> FaceLists:
 def faces_from_lists(faces: Sequence[Any]) -> FaceLists:
     """Lists of vertices as `FaceLists`, in the order given."""
     sizes = np.array([len(face) for face in faces], dtype=np.int64)
+    return faces_end_to_end(sizes, np.concatenate(faces))
+
+
+def faces_end_to_end(sizes: Ints, members: Numbers) -> FaceLists:
+    """Faces of these sizes whose vertices are given end to end, in the order given."""
     stops = np.cumsum(sizes)
-    return FaceLists(stops - sizes, stops, sort_each(sizes, np.concatenate(faces)))
+    return FaceLists(stops - sizes, stops, sort_each(sizes, members))
 
 
 def sort_each(sizes: Ints, members: Numbers) -> Numbers:

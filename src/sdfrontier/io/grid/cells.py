@@ -13,11 +13,10 @@ import numpy as np
 from sdfrontier.io.grid.numerals import is_missing, marks_in_use, spell
 from sdfrontier.model.headings import plain_heading
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.numerics.exact import ExactArray
+from sdfrontier.numerics.exact import SAFE_DIGITS, ExactArray
 from sdfrontier.runtime.errors import InputError
 
 EXACT_CELLS = 200_000  # In a larger table, a number that no float spells is rounded to the nearest float.
-FLOAT_DIGITS = 15  # Every decimal of this many digits is the shortest spelling of its nearest float.
 
 _NOT_BULK = {".": re.compile(r"[^-+\d.eE%;]", re.ASCII), ",": re.compile(r"[^-+\d,eE%;]", re.ASCII)}
 _LONG_EXPONENT = re.compile(r"e[+-]?\d{3}")
@@ -141,4 +140,4 @@ def _spells(text: str, value: float) -> bool:
     """Whether `text` is the number that the shortest decimal of `value` is."""
     if "/" in text:
         return False
-    return (len(text) <= FLOAT_DIGITS and abs(value) > 1e-300) or Decimal(text) == Decimal(repr(value))
+    return (len(text) <= SAFE_DIGITS and abs(value) > 1e-300) or Decimal(text) == Decimal(repr(value))

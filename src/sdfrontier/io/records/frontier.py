@@ -9,7 +9,7 @@ from sdfrontier.io.records.portfolios import shared_fields, shared_record, weigh
 from sdfrontier.numerics.arrays import Numbers
 from sdfrontier.ssd.frontier import Frontier
 from sdfrontier.ssd.planes import bounds_by_plane
-from sdfrontier.ssd.skeleton import FaceLists, sort_each
+from sdfrontier.ssd.skeleton import faces_end_to_end
 
 to_rows = weight_rows
 
@@ -41,7 +41,7 @@ def from_record(record: Record) -> Frontier:
         members = _numbers(np.concatenate(lists), "maximal_faces", count)
         if members.ndim != 1 or not sizes.all():
             raise ValueError("'maximal_faces' must hold lists of vertices, none of them empty")
-        faces = FaceLists(sizes.cumsum() - sizes, sizes.cumsum(), sort_each(sizes, members))
+        faces = faces_end_to_end(sizes, members)
     edges = _numbers(record["edges"], "edges", count).reshape(len(record["edges"]), 2)
     return Frontier(**fields, edges=edges, certified=record["certified"] is True, _bases=bases, _faces=faces)
 
