@@ -42,9 +42,9 @@ def test_a_float_is_its_shortest_decimal():
 
 
 @given(st.lists(st.floats(-1e17, 1e17) | st.decimals(-99, 99, places=3).map(float), min_size=1, max_size=3))
-def test_whole_multiples_are_those_of_the_shortest_decimals(values):
-    whole, exact = ExactArray(np.array([*values, 1.0])).integers(), [to_fraction(value) for value in values]
-    assert [Fraction(k, whole[-1]) for k in whole[:-1]] == exact
+def test_proportional_rows_are_those_of_the_shortest_decimals(values):
+    *row, one = map(Fraction, map(str, ExactArray(np.array([[*values, 1.0]])).proportional_rows(bool)[0]))
+    assert [entry / one for entry in row] == [to_fraction(value) for value in values]
 
 
 @given(st.fractions())

@@ -7,6 +7,8 @@ import pytest
 from support.frontiers import as_sets, market
 
 from sdfrontier import InputError, Limits, Scenarios, Settings, ssd_frontier
+from sdfrontier.model.limits import resolve_limits
+from sdfrontier.ssd.walk.arrangement import build_arrangement
 from sdfrontier.ssd.walk.context import Context
 
 
@@ -101,11 +103,52 @@ def test_ordinary_ties_stay_inside_the_kernels(limits, monkeypatch):
     assert ssd_frontier(np.column_stack([returns, np.ones(9)]), limits, method="simplex", faces=True).complete
 
 
-def test_capped_twins_stay_inside_the_kernels(monkeypatch):
+@pytest.fixture
+def rational_corners(monkeypatch):
+    """The bases that the kernels have left to rational arithmetic."""
+    keys, solve = [], Context.exact_corner
+    monkeypatch.setattr(Context, "exact_corner", lambda *given: keys.append(given[1]) or solve(*given))
+    return keys
+
+
+def test_capped_twins_stay_inside_the_kernels_once_they_are_known(rational_corners):
     returns = market(5, 3, seed=4)
-    monkeypatch.delattr(Context, "exact_corner")
     frontier = listed(np.column_stack([returns, returns, returns[:, 0]]), Limits(max_weight=0.3))
     assert [0.3, 0] in frontier.vertices[:, [0, 3]].tolist()
+    assert len(rational_corners) <= 3
+
+
+MIXES = [[3, 3, 0, 0, 0], [2, 0, 2, 2, 0], [1, 1, 1, 1, 2], [9, -3, 0, 0, 0]]
+
+
+@pytest.mark.parametrize("mixes", [*([mix] for mix in MIXES), MIXES[:3]], ids=str)
+@pytest.mark.parametrize(
+    "limits",
+    [None, Limits(max_weight=0.4), Limits(min_weight=-0.1), Limits(constraints=["asset1 + asset2 <= 0.5"])],
+)
+def test_an_index_of_the_assets_stays_inside_the_kernels_once_it_is_known(mixes, limits, rational_corners):
+    whole = np.rint(100 * market(5, 5, seed=2))
+    frontier = listed(np.column_stack([6 * whole, whole @ np.transpose(mixes)]), limits)
+    assert len(rational_corners) <= 2 * len(mixes) < frontier.n_vertices
+
+
+def ratios(prices):
+    exact = np.array([[Fraction(repr(price)) for price in row] for row in prices.tolist()])
+    return exact[1:] / exact[:-1] - 1
+
+
+def test_ratios_of_prices_are_listed_exactly_with_their_ties(rational_corners):
+    prices = np.cumprod(1 + market(8, 4, seed=1) / 100, axis=0)
+    prices[2], prices[5, :2] = prices[1], prices[4, :2]
+    frontier = listed(ratios(np.column_stack([prices, np.ones(8)])))
+    assert frontier.vertices[-1].tolist() == [0, 0, 0, 0, 1]
+    assert frontier.n_vertices > 10 and not rational_corners
+
+
+def test_ratios_of_many_prices_keep_short_denominators():
+    scenarios = Scenarios(ratios(np.cumprod(1 + market(300, 5) / 1000, axis=0)))
+    arrangement = build_arrangement(scenarios, resolve_limits(None, scenarios.assets), bool)
+    assert max(int(a.numerator).bit_length() for row in arrangement.rows for a in row) < 100
 
 
 def test_equal_means_stay_inside_the_kernels(monkeypatch):

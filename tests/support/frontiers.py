@@ -14,7 +14,7 @@ NAMES = "ABCDEFGHIJKL"
 
 @st.composite
 def tied_tables(draw, states=4, assets=4, equal=False):
-    """Whole returns, at times with equal means, cash, a twin, a repeated state or unequal probabilities."""
+    """Whole returns, at times with equal means, cash, a twin, a mix, a repeated state or unequal chances."""
     n, m = states - draw(st.integers(0, states - 1)), assets - draw(st.integers(0, assets - 1))
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
     returns = random.integers(-1, draw(st.sampled_from([2, 4, 9])), (n, m))
@@ -24,6 +24,10 @@ def tied_tables(draw, states=4, assets=4, equal=False):
         returns[:, 0] = draw(st.integers(-1, 1))
     if draw(st.booleans()) and draw(st.booleans()):
         returns[:, -1] = returns[:, m // 2]
+    if draw(st.booleans()) and draw(st.booleans()):
+        shares = random.multinomial(3, [1 / m] * m)
+        mix, returns = returns @ shares, 3 * returns
+        returns[:, m // 3] = mix
     if draw(st.booleans()) and draw(st.booleans()):
         returns[0] = returns[n // 2]
     masses = [1] * n if equal or draw(st.booleans()) else [1, *random.integers(0, 4, n - 1).tolist()]

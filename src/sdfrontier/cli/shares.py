@@ -22,6 +22,17 @@ def share_summary(result: "Portfolios") -> dict[str, Any]:
     }
 
 
+def search_advice(result: "Portfolios") -> str:
+    """What would widen the ranges of a search, given why it ended."""
+    remedies = {
+        "finished": "raise --samples",
+        "time_limit": "allow more time with --time-limit",
+        "memory_limit": "allow more memory with --memory-limit",
+        "numerical_trouble": "try another --seed",
+    }
+    return f"For wider ranges, {remedies[result.stop]}." if result.stop in remedies else ""
+
+
 def share_table(result: "Portfolios") -> str:
     """Each asset's least and greatest share, and a plain warning if the ranges may be too narrow."""
     rows = [("Asset", "Least", "Greatest", "")]

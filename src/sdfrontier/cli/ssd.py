@@ -12,12 +12,12 @@ from sdfrontier.cli.common import (
     note,
     settings_from,
 )
-from sdfrontier.cli.shares import share_summary, share_table
+from sdfrontier.cli.shares import search_advice, share_summary, share_table
 from sdfrontier.cli.sweep_options import add_sweep_arguments, executor_from, hypervolume_output
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.settings import Settings
-from sdfrontier.runtime.wording import counted
+from sdfrontier.runtime.wording import STOPS, counted
 
 if TYPE_CHECKING:
     from sdfrontier.model.portfolios import Portfolios
@@ -130,14 +130,13 @@ def _describe(result: "Portfolios", summary: dict[str, Any]) -> str:
     vertices, edges, faces = summary["n_vertices"], summary["n_edges"], summary["n_maximal_faces"]
     if edges is None:
         heading = f"{counted(vertices, 'SSD-efficient portfolio')} found"
-        advice = (
-            "For wider ranges, raise --samples. To try to list all: --method simplex, or a long --time-limit."
-        )
+        advice = search_advice(result)
     else:
         parts = [counted(vertices, "vertex", "vertices"), counted(edges, "edge")]
         parts += [] if faces is None else [counted(faces, "maximal face")]
         heading = f"{'The whole' if result.complete else 'Part of the'} SSD frontier: {', '.join(parts)}"
         advice = "Certified in rational arithmetic." if summary["certified"] else ""
         if result.complete and faces is None and result.stop != "finished":
-            advice += "The run ended before the faces were listed; --method simplex has no limit of its own."
+            advice = f"{STOPS[result.stop]} The maximal faces were not listed."
+            advice += " Allow more time with --time-limit." * (result.stop == "time_limit")
     return f"{heading} ({result.seconds:.2f} s).\n\n{share_table(result)}\n{advice}".rstrip()

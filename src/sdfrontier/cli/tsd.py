@@ -9,7 +9,7 @@ from sdfrontier.cli.common import (
     finish,
     settings_from,
 )
-from sdfrontier.cli.shares import share_summary, share_table
+from sdfrontier.cli.shares import search_advice, share_summary, share_table
 from sdfrontier.cli.sweep_options import add_sweep_arguments, executor_from, hypervolume_output
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
 from sdfrontier.runtime.wording import counted
@@ -46,6 +46,6 @@ def run(options: argparse.Namespace) -> int:
     count = len(result.weights)
     heading = f"{counted(count, 'TSD-efficient portfolio')} found in {result.seconds:.1f} s."
     volume_keys, volume_text = hypervolume_output(options, result)
-    advice = f"For wider ranges, raise --samples.{volume_text}"
+    advice = search_advice(result) + volume_text
     summary = share_summary(result) | {"n_portfolios": count} | volume_keys
-    return finish(options, result, summary, lambda: f"{heading}\n\n{share_table(result)}\n{advice}")
+    return finish(options, result, summary, lambda: f"{heading}\n\n{share_table(result)}\n{advice}".rstrip())

@@ -1,5 +1,7 @@
 """Exact tests of second- and third-order stochastic dominance."""
 
+from collections import Counter
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -7,9 +9,12 @@ import numpy as np
 from sdfrontier.model.holdings import exact_numbers, exact_weights
 from sdfrontier.model.probabilities import exact_probabilities
 from sdfrontier.model.scenarios import as_scenarios
-from sdfrontier.numerics.arrays import Floats
+from sdfrontier.numerics.arrays import Floats, Objects
 from sdfrontier.numerics.exact import to_fraction, to_integers
 from sdfrontier.runtime.errors import InputError
+
+# A shift of returns of size 1 that outweighs the rounding of `weakly_dominates` in floats, for each state.
+ROUNDING_PER_STATE = 2.0**-44
 
 
 def dominates(
@@ -36,7 +41,7 @@ def series_dominates(
     strict: bool = True,
     tolerance: Any = 0,
 ) -> bool:
-    """Whether the returns `first` dominate `second`, decided in rational arithmetic at every return level.
+    """Whether the returns `first` dominate `second`, decided exactly at every return level.
 
     Args:
         first, second: A return for each state. A float stands for its shortest decimal.
@@ -51,16 +56,35 @@ def series_dominates(
         raise InputError(f"the series have {len(y)} and {len(z)} returns")
     if to_fraction(tolerance) < 0:
         raise InputError(f"the tolerance must be 0 or more, not {tolerance}")
-    masses, _ = to_integers(
-        list(exact_probabilities(probabilities, [str(i) for i in range(len(y))]).fractions)
-    )
-    (*whole, spare), _ = to_integers([*y, *z, to_fraction(tolerance)])
-    one, other = (
-        tuple(zip(*sorted(zip(values, masses, strict=True)), strict=True))
-        for values in (whole[: len(y)], whole[len(y) :])
-    )
-    forward = weakly_dominates(one[0], one[1], other[0], other[1], order, spare)
-    return forward and not (strict and weakly_dominates(other[0], other[1], one[0], one[1], order, spare))
+    chances = exact_probabilities(probabilities, [str(i) for i in range(len(y))]).fractions
+    spare = to_fraction(tolerance)
+    return _holds(y + spare, z, chances, order) and not (strict and _holds(z + spare, y, chances, order))
+
+
+def _holds(y: Objects, z: Objects, probabilities: Objects, order: int) -> bool:
+    """Weak dominance. Floats decide if it holds, or fails, with room for their rounding.
+
+    Sums of ratios of prices grow as long as the whole series, so rationals come last, and without the
+    outcomes that both sides share.
+    """
+    excess: Counter[Fraction] = Counter()
+    for one, other, mass in zip(y, z, to_integers(probabilities.tolist())[0], strict=True):
+        excess[one] += mass
+        excess[other] -= mass
+    if not (sides := [sorted((+excess).items()), sorted((-excess).items())])[0]:
+        return True
+    (one, masses), (other, other_masses) = (zip(*side, strict=True) for side in sides)
+    size, total = max(-one[0], one[-1], -other[0], other[-1]), sum(masses)
+    low, high = ([float(x / size) for x in values] for values in (one, other))
+    chances = [[mass / total for mass in side] for side in (masses, other_masses)]
+    answers = {
+        weakly_dominates(low, chances[0], high, chances[1], order, sign * ROUNDING_PER_STATE * len(y))
+        for sign in (-1, 1)
+    }
+    if len(answers) == 1:
+        return answers.pop()
+    whole, _ = to_integers([*one, *other])
+    return weakly_dominates(whole[: len(one)], masses, whole[len(one) :], other_masses, order, 0)
 
 
 def check_order(order: int) -> None:

@@ -15,6 +15,7 @@ from sdfrontier.runtime.run import Run
 
 # Linear programs are tried on tables of at most so many states and cells.
 MAX_STATES, MAX_CELLS = 400, 20_000
+MAX_LP_SECONDS = 0.5  # HiGHS does not see Ctrl-C.
 # What a proof must have to spare, in spreads, and as a share of the largest return. Rounding is far less.
 CLEARANCE, RELATIVE_CLEARANCE = 1e-7, 1e-10
 
@@ -38,7 +39,7 @@ def proved_never_held(scenarios: Scenarios, polytope: Polytope, run: Run, found:
             if not never[j] and not run.should_stop():
                 takers = table.returns[:, np.flatnonzero(_takers(polytope, j) & uncapped)]
                 never[j] = _beaten_by_mix(
-                    takers - table.returns[:, [j]], table.probabilities, pairs, clearance
+                    takers - table.returns[:, [j]], table.probabilities, pairs, clearance, run
                 )
     return _names(scenarios, never)
 
@@ -91,7 +92,7 @@ def _ordered_states(returns: Floats, lower: Floats, clearance: float) -> Ints:
     return np.argwhere((worse > 0) & (worse @ worse == 0))
 
 
-def _beaten_by_mix(gains: Floats, probabilities: Floats, pairs: Ints, clearance: float) -> bool:
+def _beaten_by_mix(gains: Floats, probabilities: Floats, pairs: Ints, clearance: float, run: Run) -> bool:
     """Whether a mix of the columns of `gains` is positive in every state, after lending.
 
     Marginal utility is higher in a worse state, so for each of `pairs` the worse state may lend part of its
@@ -112,6 +113,7 @@ def _beaten_by_mix(gains: Floats, probabilities: Floats, pairs: Ints, clearance:
         b_ub=np.zeros(n),
         A_eq=[np.arange(m + count + 1) < m],
         b_eq=[1.0],
+        options={"time_limit": min(run.seconds_left, MAX_LP_SECONDS)},
     )
     if not found.success:
         return False

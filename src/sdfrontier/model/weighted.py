@@ -34,6 +34,12 @@ class Criterion(NamedTuple):
     weights: Floats
     strictness: float = STRICTNESS
 
+    def mixed(self, other: "Criterion", ratio: float) -> "Criterion":
+        """The mean of both, in which `other` weighs `ratio` times as much."""
+        levels, weights = np.append(self.levels, other.levels), np.append(self.weights, ratio * other.weights)
+        rising = levels.argsort(kind="stable")
+        return Criterion(levels[rising], weights[rising] / (1 + ratio))
+
 
 class Optimum(NamedTuple):
     """An efficient portfolio's weights, in the order of the assets, and the least value of the objective."""

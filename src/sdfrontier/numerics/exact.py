@@ -1,7 +1,7 @@
 """Numbers as the rationals that they spell: a decimal exactly, a float as its shortest decimal."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -12,9 +12,11 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Objects, read_only
+from sdfrontier.runtime.blocks import in_blocks
 from sdfrontier.runtime.errors import InputError
 
 SAFE_DIGITS = 15  # Two decimals of at most so many digits never round to the same float.
+SHORT_BITS = 256  # A common denominator of more bits costs more than separate ones.
 _NUMBER = re.compile(r"[+-]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?)", re.ASCII)
 
 
@@ -86,17 +88,42 @@ class ExactArray:
         """The entries as `fractions.Fraction`."""
         return read_only(to_fractions(self.floats))
 
-    def integers(self) -> list[int]:
-        """The entries, flattened, times a positive number that makes all of them whole."""
+    def proportional_rows(self, poll: Callable[[], None]) -> list[list[Any]]:
+        """A matrix times a positive number: whole if a short one serves, or else as flint's rationals.
+
+        Ratios of prices have no common denominator that is shorter than the whole table.
+        """
+        n, m = self.floats.shape
         if type(self) is ExactArray and "fractions" not in self.__dict__:
-            scale = 10.0 ** (SAFE_DIGITS - len(f"{np.abs(self.floats).max(initial=0):.0f}"))
+            scale = 10.0 ** (SAFE_DIGITS - len(f"{max(self.floats.max(), -self.floats.min()):.0f}"))
             whole = np.rint(self.floats * scale)
             if scale >= 1 and (whole / scale == self.floats).all():
-                return list(whole.astype(np.int64).ravel().tolist())
-        return to_integers(self.fractions.ravel().tolist())[0]
+                parts = (whole[b.start : b.stop].astype(np.int64) for b in in_blocks(range(n), m, poll))
+                return [row for part in parts for row in part.tolist()]
+        rows, common = [], 1
+        for block in in_blocks(range(n), m, poll):
+            for row in (self if len(block) == n else self[block.start : block.stop]).fractions.tolist():
+                rows.append([value.as_integer_ratio() for value in row])
+                common = common if common >> SHORT_BITS else lcm(common, *(q for _, q in rows[-1]))
+        blocks = in_blocks(range(n), m, poll)
+        if not common >> SHORT_BITS:
+            return [[p * (common // q) for p, q in rows[i]] for block in blocks for i in block]
+        from flint import fmpq
+
+        return [[fmpq(p, q) for p, q in rows[i]] for block in blocks for i in block]
 
     def __getitem__(self, index: Any) -> "ExactArray":
         return ExactArray(np.asarray(self.__dict__.get("fractions", self.floats)[index]))
+
+    def with_column(self, column: int, fractions: Objects) -> "ExactArray":
+        """A matrix with one column replaced. The other columns' fractions are still made on demand."""
+        floats = self.floats.copy()
+        floats[:, column] = fractions.astype(np.float64)
+        if "fractions" not in self.__dict__ and (to_fractions(floats[:, column]) == fractions).all():
+            return ExactArray(floats)
+        values = self.fractions.copy()
+        values[:, column] = fractions
+        return ExactArray(values)
 
     def to_plain(self) -> Floats | list[Any]:
         """A form for files that the constructor reads back exactly: the floats, or nested lists of text."""

@@ -44,6 +44,7 @@ class RationalProgram:
 
     def __init__(self, rows: Sequence[Any], row_ranges: Sequence[Range], ranges: Sequence[Range]) -> None:
         self._n = len(ranges)
+        self._poll: Callable[[], object] = bool
         self._lower: list[Any] = [None if a is None else to_fmpq(a) for a, _ in (*ranges, *row_ranges)]
         self._upper: list[Any] = [None if b is None else to_fmpq(b) for _, b in (*ranges, *row_ranges)]
         self._tableau = [[to_fmpq(a) for a in row] for row in rows]
@@ -64,7 +65,7 @@ class RationalProgram:
     def maximize(self, objective: Sequence[Number] = (), poll: Callable[[], None] | None = None) -> Optimum:
         """Maximise objective·x. Entries past the n-th apply to the rows' values; missing ones are 0.
 
-        `poll` is called before each step, and may raise.
+        `poll` is called for each row of each step. If it raises, the program must not be used again.
         """
         costs = {j: to_fmpq(c) for j, c in enumerate(objective) if c}
         status, reduced, repairs = self._solve(costs, poll)
@@ -76,10 +77,9 @@ class RationalProgram:
 
     def _solve(self, costs: dict[int, Any], poll: Callable[[], None] | None) -> tuple[str, Any, Any]:
         """Pivot to the end. Returns the status, the last reduced costs and the violations that remain."""
-        stalls = 0
+        stalls, self._poll = 0, poll or bool
         while True:
-            if poll:
-                poll()
+            self._poll()
             repairs = self._repairs()
             reduced = self._reduced_costs(repairs or costs)
             column = self._entering(reduced, bland=stalls >= STALLS_BEFORE_BLAND)
@@ -115,6 +115,7 @@ class RationalProgram:
         reduced = [fmpq(costs.get(v, 0)) for v in self._nonbasic]
         for variable, row in zip(self._basic, self._tableau, strict=True):
             if cost := costs.get(variable):
+                self._poll()
                 reduced = [d + cost * a for d, a in zip(reduced, row, strict=True)]
         return reduced
 
@@ -157,6 +158,7 @@ class RationalProgram:
         solved[column] = inverse
         for i, other in enumerate(self._tableau):
             if i != row and (factor := other[column]):
+                self._poll()
                 other[column] = fmpq(0)
                 self._tableau[i] = [a + factor * b if b else a for a, b in zip(other, solved, strict=True)]
         self._tableau[row] = solved

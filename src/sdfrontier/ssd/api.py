@@ -15,16 +15,12 @@ from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.errors import InputError, SolverError
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
+from sdfrontier.ssd.auto import try_to_list
 from sdfrontier.ssd.frontier import Frontier
 from sdfrontier.ssd.skeleton import WEIGHT_ERROR, Skeleton
 
 METHODS = ("auto", "simplex", "benson", "search")
 ENUMERATORS = ("incremental", "cdd")
-
-# How `auto` spends its time. Under a time limit the walk gets all but SEARCH_SECONDS, and at least a third.
-WALK_SECONDS, FACES_END_SECONDS, SEARCH_SECONDS = 20.0, 55.0, 40.0
-MAX_CELLS_TO_WALK = 50_000
-MOST_KEPT = 100_000  # Vertices of an unfinished walk that join the search's portfolios, besides the extreme.
 
 
 def ssd_frontier(
@@ -46,7 +42,7 @@ def ssd_frontier(
         limits: The allowed weights; by default all that are 0 or more and sum to 1.
         method: "simplex" lists the whole set exactly, and "benson" does so through the paper's vector
             program; both give a `Frontier`. "search" gives a `SampledFrontier` of some portfolios. "auto"
-            lists for 20 seconds, or for most of the time limit, and searches if that was not enough.
+            lists if that takes at most 20 seconds, or most of the time limit, and searches otherwise.
         faces: Compute the maximal faces now, within the limits of `settings`, and not on first use.
         certify: Also prove a complete result, as `Frontier.certify` does.
         enumerator: For "benson": "incremental" or "cdd".
@@ -57,13 +53,9 @@ def ssd_frontier(
     scenarios = as_scenarios(returns)
     polytope = resolve_limits(limits, scenarios.assets)
     with Run(settings) as run:
-        listed = None
-        if method != "search" and (method != "auto" or scenarios.returns.size <= MAX_CELLS_TO_WALK):
-            listed = _list(scenarios, polytope, run, method, faces, enumerator or "incremental")
-        if listed is None or (method == "auto" and not listed.complete and run.stop is not Stop.INTERRUPTED):
-            found = None if listed is None else _thinned(listed.weights)
-            del listed
-            return _search(scenarios, polytope, run, samples, executor, found)
+        listed = _list(scenarios, polytope, run, method, faces, enumerator or "incremental")
+        if not isinstance(listed, Skeleton):
+            return _search(scenarios, polytope, run, samples, executor, listed)
         frontier = _frontier(
             scenarios, polytope, listed, run, certified=method == "benson" and listed.complete
         )
@@ -87,9 +79,13 @@ def _check_request(method: str, enumerator: str | None, certify: bool, for_searc
 
 def _list(
     scenarios: Scenarios, polytope: Polytope, run: Run, method: str, faces: bool, enumerator: str
-) -> Skeleton | None:
-    """None if `auto` found no vertex in its time."""
+) -> Skeleton | Floats:
+    """The listing, or else efficient portfolios to search from."""
     try:
+        if method == "search":
+            return np.empty((0, len(scenarios.assets)))
+        if method == "auto":
+            return try_to_list(scenarios, polytope, run, faces)
         if method == "benson":
             with clock.paused():
                 from sdfrontier.ssd.benson import list_by_benson
@@ -98,27 +94,11 @@ def _list(
         with clock.paused():
             from sdfrontier.ssd.walk.listing import list_frontier
 
-        if method == "simplex":
-            return list_frontier(scenarios, polytope, run, faces)
-        limit = run.settings.time_limit
-        walk_seconds = max(limit / 3, limit - SEARCH_SECONDS) if limit else WALK_SECONDS
-        with run.phase(limit or FACES_END_SECONDS):
-            listed, stop = list_frontier(scenarios, polytope, run, faces, walk_seconds), run.stop
-        run.stop = stop if listed.complete else run.stop
-        return listed
+        return list_frontier(scenarios, polytope, run, faces)
     except Cancelled:
         if run.stop is Stop.INTERRUPTED:
             raise KeyboardInterrupt from None
-        if method == "auto":
-            return None
         raise SolverError("a limit ended the run before the first efficient portfolio was found") from None
-
-
-def _thinned(weights: Floats) -> Floats:
-    """At most about MOST_KEPT rows, evenly spread, with those at the ends of the share ranges."""
-    spread = np.arange(0, len(weights), -(-len(weights) // MOST_KEPT))
-    ends = [end for column in weights.T for end in (column.argmin(), column.argmax())]
-    return np.asarray(weights[np.union1d(spread, ends)])
 
 
 def _search(
@@ -127,16 +107,11 @@ def _search(
     run: Run,
     samples: int | None,
     executor: Executor | None,
-    listed: Floats | None,
+    starts: Floats,
 ) -> SampledFrontier:
-    from sdfrontier.model.sweep.driver import DECIMALS
     from sdfrontier.ssd.search import proved_never_held, search_weights
 
-    weights = search_weights(scenarios, polytope, run, samples=samples, starts=listed, executor=executor)
-    if listed is not None:
-        weights = np.concatenate([listed, weights])
-        weights = weights[np.unique(weights.round(DECIMALS) + 0.0, axis=0, return_index=True)[1]]
-        weights = weights[np.argsort(-weights @ (scenarios.probabilities @ scenarios.returns), kind="stable")]
+    weights = search_weights(scenarios, polytope, run, samples=samples, starts=starts, executor=executor)
     never_held = proved_never_held(scenarios, polytope, run, weights)
     return SampledFrontier(
         scenarios=scenarios, _polytope=polytope, weights=weights, order=2,

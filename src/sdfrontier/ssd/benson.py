@@ -10,8 +10,7 @@ from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.molp.api import solve_within
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.numerics.exact import to_integers
-from sdfrontier.numerics.rational_lp import from_fmpq
+from sdfrontier.runtime.blocks import polling_after
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.ssd.certify.proof import certify
@@ -30,11 +29,11 @@ def list_by_benson(scenarios: Scenarios, polytope: Polytope, run: Run, enumerato
 
     The image is computed in floating point. So the result is complete only once it is certified.
     """
-    geometry, problem = Geometry(scenarios, polytope), lorenz_problem(scenarios, polytope, MAX_LEVELS)
+    problem, geometry = lorenz_problem(scenarios, polytope, MAX_LEVELS), Geometry(scenarios, polytope)
     image = solve_within(problem, run, method="benson", enumerator=enumerator)
     faces = image.maximal_efficient_faces if image.complete else [(v,) for v in range(image.n_vertices)]
     patience = run.seconds + GRACE_SECONDS if run.should_stop() else 0
-    found = _Preimages(geometry, lambda: run.check() if run.seconds > patience else None)
+    found = _Preimages(geometry, polling_after(run, patience))
     with suppress(Cancelled):
         for face in faces:
             found.add(image.preimages[[v for v in face if v < image.n_vertices], : geometry.m].mean(axis=0))
@@ -112,8 +111,7 @@ class _Preimages:
         bases = np.array(
             [geometry.basis(geometry.fixing(geometry.cell_at(p))) for p in points], dtype=np.int32
         )
-        means, _ = to_integers(list(map(from_fmpq, geometry.asset_means())))
-        order = canonical_order(weights, np.arange(len(points)), means)
+        order = canonical_order(weights, np.arange(len(points)), geometry.asset_means())
         place = np.argsort(order).astype(np.int32)
         edges = canonical_edges(place[np.array(self.edges, dtype=np.int64).reshape(-1, 2)])
         lists = [np.sort(place[list(face)]) for face in self.faces]

@@ -12,7 +12,7 @@ import numpy as np
 from sdfrontier.model.expressions import parse_condition, parse_linear
 from sdfrontier.model.holdings import exact_weights
 from sdfrontier.model.portfolios import Portfolios
-from sdfrontier.numerics.arrays import Floats, Numbers, Objects, read_only
+from sdfrontier.numerics.arrays import Floats, Ints, Numbers, Objects, read_only
 from sdfrontier.runtime.errors import InputError, SolverError
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
@@ -193,10 +193,19 @@ class Frontier(Portfolios):
             raise KeyboardInterrupt if run.stop is Stop.INTERRUPTED else MemoryError("the faces do not fit")
         if np.array_equal(again.bases, self._bases):
             return again.faces
-        theirs, ours = np.lexsort(again.bases.T), np.lexsort(self._bases.T)  # Saved on another machine.
-        if not np.array_equal(again.bases[theirs], self._bases[ours]):
+        return again.faces.renumbered(self._numbers_of(again.bases))
+
+    def _numbers_of(self, bases: Numbers) -> Ints:
+        """A saved result may have its vertices in another order, and other planes for the degenerate ones."""
+        ours = {planes.tobytes(): number for number, planes in enumerate(self._bases)}
+        numbers = np.array([ours.pop(planes.tobytes(), -1) for planes in bases])
+        name, vertex = self._geometry.name, self._geometry.vertex
+        by_point = {name(self._point(number)): number for number in ours.values()}
+        for row in np.flatnonzero(numbers < 0):
+            numbers[row] = by_point.pop(name(vertex(bases[row].tolist())), -1)
+        if numbers.min() < 0 or len(numbers) != self.n_vertices:
             raise SolverError("the result's vertices are not those of its table")
-        return again.faces.renumbered(ours[np.argsort(theirs)])
+        return numbers
 
     def __getstate__(self) -> dict[str, Any]:
         return {

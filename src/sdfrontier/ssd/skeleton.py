@@ -7,7 +7,7 @@ import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers, read_only
 
-GRACE_SECONDS = 2.0  # How far the search for a first vertex may pass a limit, so that there is a result.
+GRACE_SECONDS = 0.5  # How far the search for a first vertex may pass a limit, so that there is a result.
 WEIGHT_ERROR = 1e-9  # A vertex's weights as floats are proved to be this close to the exact ones.
 MEAN_DIGITS = 11  # Means that agree this far, on a scale where the assets' span 1, are ordered by weights.
 
@@ -43,11 +43,11 @@ class Skeleton(NamedTuple):
     faces: FaceLists | None
 
 
-def canonical_order(weights: Floats, rows: Ints, means: Sequence[int]) -> Ints:
+def canonical_order(weights: Floats, rows: Ints, means: Sequence[Any]) -> Ints:
     """The order of weights[rows] by falling mean, then by falling weights. `means` are the assets'."""
     least = min(means)
     span = max(means) - least or 1
-    levels = -np.einsum("ij,j->i", weights, [(mean - least) / span for mean in means])[rows].round(
+    levels = -np.einsum("ij,j->i", weights, [float((mean - least) / span) for mean in means])[rows].round(
         MEAN_DIGITS
     )
     order = np.argsort(levels)

@@ -82,13 +82,7 @@ def climb(
             before, (weights, criterion) = weights, project(pulled, reward * gained)
             reward *= min(max(np.sqrt(aim / gained), 0.5), 2.0)
             if np.abs(weights - before).max() <= LEAST_PROGRESS and random.random() < KICK_CHANCE:
-                criterion = _mix(criterion, solver.draw(random, weights), 10 ** random.uniform(*KICK_SIZES))
+                criterion = criterion.mixed(solver.draw(random, weights), 10 ** random.uniform(*KICK_SIZES))
         if end.height(weights) > record + LEAST_PROGRESS:
             record = end.height(weights)
             yield weights
-
-
-def _mix(first: Criterion, second: Criterion, ratio: float) -> Criterion:
-    levels, weights = np.append(first.levels, second.levels), np.append(first.weights, ratio * second.weights)
-    rising = levels.argsort(kind="stable")
-    return Criterion(levels[rising], weights[rising] / (1 + ratio))

@@ -9,12 +9,13 @@ import numpy as np
 from sdfrontier.model.standard import StandardTable
 from sdfrontier.model.sweep import effort
 from sdfrontier.model.sweep.climb import LEAST_PROGRESS, End
-from sdfrontier.model.sweep.tasks import Climbing, Crew, MakeSolver, Sampling
+from sdfrontier.model.sweep.tasks import Climbing, Crew, MakeSolver, Sampling, Tracing
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.run import Run, Stop
 
 # A round has this many sampling tasks, or half of all those before it, up to the most.
 LEAST_TASKS, MOST_TASKS = 4, 200
+SAMPLES_PER_TRACED = 3  # One sample in so many is placed so as to fill the gaps in the mean.
 # An asset that has not yet moved gets this share of the climbs of one that has.
 EFFORT_FOR_UNMOVED = 0.3
 # The shares of the climbs that start at the end of any range, where the unusual portfolios are, and near
@@ -64,14 +65,13 @@ def search(
 ) -> Floats:
     """Efficient portfolios by falling mean: at least one, whatever the limits of the run.
 
-    Of the efficient `starts`, those at the end of a range are climbed from and returned too. With neither
+    The efficient `starts` are climbed from and returned too. With neither
     `samples` nor a time limit, the run ends DEFAULT_SECONDS after it began at the latest.
     """
     effort.check_samples(samples)
     solver = make_solver(table, lambda: False)
     found = Found(solver.solve(solver.mean_criterion()))
-    if starts is not None and len(starts):
-        found.add(starts[np.union1d(starts.argmin(axis=0), starts.argmax(axis=0))])
+    found.add(() if starts is None else starts)
     is_default = samples is None and run.settings.time_limit is None
     samples = samples or effort.default_samples(table)
     with run.phase(effort.DEFAULT_SECONDS - run.seconds if is_default else inf):
@@ -99,10 +99,14 @@ def _search_in_rounds(crew: Crew, order: int, found: Found, samples: int) -> Non
 
 def _plan_sampling(
     fresh: list[Floats], count: int, size: int, random: np.random.Generator
-) -> Iterator[Sampling]:
-    for first in range(0, count, size):
-        start = fresh[random.integers(len(fresh))]
-        yield Sampling(start, min(size, count - first), int(random.integers(2**63)))
+) -> Iterator[Sampling | Tracing]:
+    for kind, total in (
+        (Tracing, count // SAMPLES_PER_TRACED),
+        (Sampling, count - count // SAMPLES_PER_TRACED),
+    ):
+        for first in range(0, total, size):
+            start = fresh[random.integers(len(fresh))]
+            yield kind(start, min(size, total - first), int(random.integers(2**63)))
 
 
 def _plan_climbs(

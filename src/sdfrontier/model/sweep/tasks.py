@@ -18,6 +18,8 @@ from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Cancelled, Run
 
 POLL_SECONDS = 0.1
+# The weight of the mean beside a criterion lies between these powers of 10. So close, two count as narrow.
+MEAN_POWERS, NARROW_POWERS = (-2.0, 4.0), 0.02
 
 MakeSolver = Callable[[StandardTable, Callable[[], bool]], WeightedSolver]
 
@@ -53,6 +55,37 @@ class Sampling:
 
 
 @dataclass(frozen=True)
+class Tracing:
+    """Solve `size` sums of one random criterion and ever more of the mean, which span the frontier.
+
+    Each splits the widest gap in the mean that is left. Gaps that no sum seems to split count less and less.
+    """
+
+    start: Floats
+    size: int
+    seed: int
+
+    def perform(self, solver: WeightedSolver) -> Harvest:
+        random, table = np.random.default_rng(self.seed), solver.table
+        found: list[Floats] = []
+        solver.move_to(self.start)
+        criterion, powers, means = solver.draw(random, self.start), list(MEAN_POWERS), [np.inf]
+        at, power, asset_means = 0, powers.pop(0), np.einsum("i,ij->j", table.probabilities, table.returns)
+        try:
+            with suppress(Cancelled):
+                while len(found) < self.size:
+                    found.append(solver.solve(criterion.mixed(solver.mean_criterion(), 10**power)))
+                    powers.insert(at, power)
+                    means.insert(at, float((found[-1] * asset_means).sum()))
+                    means[-1] = max(asset_means.max(), means[-2])
+                    at = 1 + int((np.diff(means) * np.minimum(np.diff(powers), NARROW_POWERS)).argmax())
+                    power = powers[at - 1] + (powers[at] - powers[at - 1]) * random.uniform(0.3, 0.7)
+        except SolverError:
+            return Harvest(found, 1)
+        return Harvest(found)
+
+
+@dataclass(frozen=True)
 class Climbing:
     """Climb once, and keep the highest portfolio."""
 
@@ -74,7 +107,7 @@ class Climbing:
         return Harvest(found)
 
 
-Task = Sampling | Climbing
+Task = Sampling | Tracing | Climbing
 
 
 class Crew:

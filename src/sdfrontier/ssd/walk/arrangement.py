@@ -1,17 +1,22 @@
-"""The table and the limits in whole numbers, scaled so that no unit of returns is left in them."""
+"""The table and the limits in exact numbers, scaled so that no unit of returns is left in them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import gcd
 from operator import mul
+from typing import Any
 
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.exact import independent, to_integers
+from sdfrontier.runtime.blocks import in_blocks
 from sdfrontier.ssd.planes import bounds_by_plane
 
-Row = tuple[int, ...]
+FRACTIONS_WIDTH = 16  # Returns that stay fractions are stretched to this range, so a whole number is central.
+
+Row = tuple[Any, ...]  # Whole numbers or, for returns without a short common denominator, flint's rationals.
 Key = tuple[int, ...]  # A basis: in rising order, the planes besides the equations that define a corner.
 
 
@@ -26,6 +31,7 @@ class Arrangement:
         equations: Independent equations, as plane to value.
         masses: Proportional to the probabilities. Equal states are merged and impossible ones dropped.
         states: For each state here, its row in the table.
+        means: The assets' expected returns, up to a positive factor and a shift.
     """
 
     rows: list[Row]
@@ -34,6 +40,7 @@ class Arrangement:
     equations: dict[int, Fraction]
     masses: list[int]
     states: list[int]
+    means: list[Any]
 
     @property
     def m(self) -> int:
@@ -49,16 +56,10 @@ class Arrangement:
 
     @cached_property
     def merit_is_area(self) -> bool:
-        return self.n > 1 and len(set(self.masses)) == len(set(self.means)) == 1
-
-    @cached_property
-    def means(self) -> list[int]:
-        """The assets' expected returns, up to a positive factor and a shift."""
-        columns = zip(*self.rows[self.h // 2 :], strict=True)
-        return [sum(map(mul, self.masses, column)) for column in columns]
+        return self.n > 1 and len(set(self.masses)) == 1 and self.means.count(self.means[0]) == self.m
 
 
-def build_arrangement(scenarios: Scenarios, polytope: Polytope) -> Arrangement:
+def build_arrangement(scenarios: Scenarios, polytope: Polytope, poll: Callable[[], None]) -> Arrangement:
     """Scale and merge. The weights sum to 1, so a shift of all returns changes no comparison."""
     m = len(scenarios.assets)
     rows: list[Row] = [(0,) * j + (1,) + (0,) * (m - j - 1) for j in range(m)] + [(1,) * m]
@@ -72,9 +73,15 @@ def build_arrangement(scenarios: Scenarios, polytope: Polytope) -> Arrangement:
                 bounds[plane] = bound * denominator / scales[-1]
         rows.append(tuple(row))
     equations = _take_equations(rows, bounds)
-    returns, masses, states = _distinct_states(scenarios)
-    spread = max(max(map(abs, row)) for row in returns) or 1
-    return Arrangement(rows + returns, scales + [spread] * len(returns), bounds, equations, masses, states)
+    returns, scale, masses, states = _distinct_states(scenarios, poll)
+    means = [0] * m
+    for block in in_blocks(range(len(returns)), m, poll):
+        part = slice(block.start, block.stop)
+        columns = zip(means, zip(*returns[part], strict=True), strict=True)
+        means = [total + sum(map(mul, masses[part], column)) for total, column in columns]
+    return Arrangement(
+        rows + returns, scales + [scale] * len(returns), bounds, equations, masses, states, means
+    )
 
 
 def _take_equations(rows: list[Row], bounds: list[Fraction | None]) -> dict[int, Fraction]:
@@ -93,16 +100,36 @@ def _take_equations(rows: list[Row], bounds: list[Fraction | None]) -> dict[int,
     return dict(found[i] for i in independent([rows[plane // 2] for plane, _ in found]))
 
 
-def _distinct_states(scenarios: Scenarios) -> tuple[list[Row], list[int], list[int]]:
-    m = len(scenarios.assets)
-    cells, masses = scenarios._exact_returns.integers(), scenarios._exact_probabilities.integers()
-    least, common = min(cells), gcd(*masses)
-    cells = [cell - least for cell in cells]
-    unit = gcd(*cells) or 1
-    centre = max(cells) // unit // 2
-    cells = [cell // unit - centre for cell in cells]
+def _distinct_states(
+    scenarios: Scenarios, poll: Callable[[], None]
+) -> tuple[list[Row], int, list[int], list[int]]:
+    """Of the distinct possible states: the returns about their centre, their scale, masses and numbers."""
+    returns, scale = _centred(scenarios._exact_returns.proportional_rows(poll), poll)
+    masses = to_integers(scenarios._exact_probabilities.fractions.tolist())[0]
     merged: dict[Row, list[int]] = {}
-    for state, mass in enumerate(masses):
-        if mass:
-            merged.setdefault(tuple(cells[state * m : state * m + m]), [0, state])[0] += mass // common
-    return list(merged), [mass for mass, _ in merged.values()], [state for _, state in merged.values()]
+    for block in in_blocks(range(len(masses)), len(scenarios.assets), poll):
+        for state in block:
+            if masses[state]:
+                merged.setdefault(returns[state], [0, state])[0] += masses[state]
+    return list(merged), scale, [mass for mass, _ in merged.values()], [state for _, state in merged.values()]
+
+
+def _centred(rows: list[list[Any]], poll: Callable[[], None]) -> tuple[list[Row], int]:
+    """Whole numbers lose their common divisor. Fractions keep their denominators, each of which is short."""
+    least, greatest, unit = rows[0][0], rows[0][0], 0
+    for block in in_blocks(range(len(rows)), len(rows[0]), poll):
+        cells = [cell for state in block for cell in rows[state]]
+        least, greatest = min(least, *cells), max(greatest, *cells)
+        unit = gcd(unit, *(cell - rows[0][0] for cell in cells)) if type(least) is int else 0
+    blocks = in_blocks(range(len(rows)), len(rows[0]), poll)
+    if type(least) is int:
+        unit = unit or 1
+        width = (greatest - least) // unit
+        centre = least + width // 2 * unit
+        return [
+            tuple((a - centre) // unit for a in rows[i]) for b in blocks for i in b
+        ], width - width // 2 or 1
+    factor = (FRACTIONS_WIDTH / (greatest - least)).ceil() if least < greatest else 1
+    centre = ((least + greatest) * factor / 2).floor()
+    scale = int((greatest * factor - centre).ceil()) or 1
+    return [tuple(a * factor - centre for a in rows[i]) for b in blocks for i in b], scale

@@ -22,6 +22,7 @@ WITNESS_ROOM = 8.0  # Witnesses stand this many error bounds off a tight row.
 REFUTATION_ROOM = (
     64.0  # Refutations first aim this many error bounds below zero; large multipliers need more.
 )
+WITNESS_ROUNDS = 12  # Attempts to step off the rows that are tight by a dependence.
 PIVOTS_PER_VARIABLE = 4  # More than this in one search is taken for cycling.
 
 
@@ -33,10 +34,11 @@ class Cone(NamedTuple):
         basic, nonbasic: The variable of each row and of each column.
         place: Each variable's row, or ~column.
         locked: The edges whose slacks are held at 0.
+        zero_since: By edge, the depth of `locking.lock` that brought its slack to 0, locked or not; or 0.
         verdicts: By edge, for the caller.
         tight, raised: Scratch for the columns of slacks and the rows of α.
         sums: By edge, the sum of its row of `change`.
-        scratch: Two rows.
+        scratch: Three rows.
     """
 
     tableau: Floats
@@ -44,6 +46,7 @@ class Cone(NamedTuple):
     nonbasic: Ints
     place: Ints
     locked: Bools
+    zero_since: Ints
     verdicts: Ints
     tight: Ints
     raised: Ints
@@ -53,14 +56,15 @@ class Cone(NamedTuple):
 
 def new_cone(edges: Edges) -> Cone:
     rows, width = edges.change.shape
-    basic, nonbasic, place, verdicts, tight, raised = np.empty((6, rows + width), dtype=np.int64)
-    tableau, scratch = padded_matrix(rows + 1, width), padded_matrix(2, width)
+    basic, nonbasic, place, since, verdicts, tight, raised = np.empty((7, rows + width), dtype=np.int64)
+    tableau, scratch = padded_matrix(rows + 1, width), padded_matrix(3, width)
     return Cone(
         tableau,
         basic,
         nonbasic,
         place,
         np.zeros(rows, np.bool_),
+        since,
         verdicts,
         tight,
         raised,
@@ -79,7 +83,7 @@ def open_cone(cone: Cone, edges: Edges) -> bool:
         for level in range(levels):
             total += edges.change[row, level]
         tableau[row, levels], cone.sums[row] = -total, total
-        cone.basic[row], cone.place[row], cone.locked[row] = row, row, False
+        cone.basic[row], cone.place[row], cone.locked[row], cone.zero_since[row] = row, row, False, 0
     for level in range(levels):
         tableau[rows, level] = 1.0
         cone.nonbasic[level], cone.place[rows + level] = rows + level, ~level
@@ -114,6 +118,8 @@ def tighten(cone: Cone, edges: Edges, edge: int) -> int:
         target = cone.place[edge]
         if target < 0:
             return REACHED
+        if tableau[target, levels] <= SMALLEST_GAIN * tableau[rows, levels]:
+            return _pivot_out(cone, target, rows, levels)
         entering, steepest = -1, -SMALLEST_GAIN
         for column in range(levels):
             cost, variable = tableau[target, column] - room * tableau[rows, column], cone.nonbasic[column]
@@ -137,6 +143,20 @@ def tighten(cone: Cone, edges: Edges, edge: int) -> int:
 
 
 @subkernel
+def _pivot_out(cone: Cone, row: int, rows: int, levels: int) -> int:
+    """Make a basic slack that is already 0 nonbasic."""
+    entering, largest = -1, SMALLEST_PIVOT
+    for column in range(levels):
+        variable, entry = cone.nonbasic[column], abs(cone.tableau[row, column])
+        if entry > largest and not (variable < rows and cone.locked[variable]):
+            entering, largest = column, entry
+    if entering < 0:
+        return UNDECIDED
+    _pivot(cone, row, entering, rows, levels)
+    return REACHED
+
+
+@subkernel
 def prove_locked(cone: Cone, edges: Edges) -> bool:
     """Prove that the locked slacks can vanish together, for some α > 0 that keeps the others positive.
 
@@ -152,17 +172,47 @@ def prove_locked(cone: Cone, edges: Edges) -> bool:
         tight += cone.place[row] < 0 and not cone.locked[row]
         locked += cone.locked[row]
     push = WITNESS_ROOM * edges.error[0] * tableau[rows, levels]
+    for k in range(tight):
+        cone.scratch[2, k] = push
+    for _ in range(WITNESS_ROUNDS):
+        if _has_witnesses(cone, edges, tight, raised, locked, push):
+            return True
+        _step_off(cone, rows, levels, tight, (1 + locked) * push)
+    return False
+
+
+@subkernel
+def _has_witnesses(cone: Cone, edges: Edges, tight: int, raised: int, locked: int, push: float) -> bool:
+    """Try the point at which the tight slacks that are not locked have the values in the last scratch row."""
     for i in range(raised):
         row = cone.raised[i]
-        cone.scratch[0, i] = tableau[row, levels]
+        cone.scratch[0, i] = cone.tableau[row, edges.counts[1]]
         for k in range(tight):
-            cone.scratch[0, i] += push * tableau[row, cone.tight[k]]
-    for edge in range(rows):
+            cone.scratch[0, i] += cone.scratch[2, k] * cone.tableau[row, cone.tight[k]]
+    for edge in range(edges.counts[0]):
         if cone.locked[edge]:
             for side in range(-1, 0 if locked == 1 else 2, 2):
                 if not _is_witness(cone, edges, raised, edge, side * locked * push):
                     return False
     return True
+
+
+@subkernel
+def _step_off(cone: Cone, rows: int, levels: int, tight: int, push: float) -> None:
+    """Raise the tight slacks that lift a basic one which is too near 0: Agmon's relaxation method."""
+    tableau, steps = cone.tableau, cone.scratch[2]
+    for row in range(rows):
+        if cone.basic[row] >= rows or cone.zero_since[cone.basic[row]]:
+            continue
+        missing, squares = push - tableau[row, levels], 0.0
+        for edge in range(rows):
+            missing += push * abs(tableau[row, ~cone.place[edge]]) if cone.locked[edge] else 0.0
+        for k in range(tight):
+            missing -= steps[k] * tableau[row, cone.tight[k]]
+            squares += max(tableau[row, cone.tight[k]], 0.0) ** 2
+        if missing > 0 and squares > 0:
+            for k in range(tight):
+                steps[k] += 2 * missing * max(tableau[row, cone.tight[k]], 0.0) / squares
 
 
 @subkernel
@@ -183,7 +233,7 @@ def _is_witness(cone: Cone, edges: Edges, raised: int, edge: int, push: float) -
             lead += (slack if push > 0 else -slack) - doubt
         elif cone.locked[row]:
             lead -= abs(slack) + doubt
-        elif not slack > doubt:
+        elif not (slack > doubt or cone.zero_since[row]):
             return False
     return lead > 0
 

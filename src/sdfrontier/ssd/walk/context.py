@@ -1,35 +1,39 @@
 """One problem in all the forms that the walk needs, the costly ones on first use."""
 
 import threading
+from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from sdfrontier.numerics.arrays import Numbers
 from sdfrontier.ssd.walk.arrangement import Arrangement
+from sdfrontier.ssd.walk.circuits import Trade, as_circuits, with_trades_among
 from sdfrontier.ssd.walk.expand import Workspace, new_workspace
+from sdfrontier.ssd.walk.residues import Residues, build_residues, no_residues
 from sdfrontier.ssd.walk.start import first_basis
-from sdfrontier.ssd.walk.table import Residues, Table, build_residues, build_table, no_residues
+from sdfrontier.ssd.walk.table import Table, build_table
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from sdfrontier.ssd.walk.exact import ExactCorner, ExactTable
+    from sdfrontier.ssd.walk.exact_cone import ExactCone
 
 
 class Context:
     """Starts light: no residues, and room for small blocks only. The first doubt makes it `equip` itself."""
 
-    def __init__(self, arrangement: Arrangement, poll: "Callable[[], None]") -> None:
-        self.arrangement = arrangement
+    def __init__(self, arrangement: Arrangement, poll: Callable[[], None]) -> None:
+        self.arrangement, self.poll = arrangement, poll
         self.first, shifts = first_basis(arrangement, poll)
-        self.table = build_table(arrangement, shifts)
+        self.table = build_table(arrangement, shifts, poll)
         self._residues = no_residues()
         self._equipped = False
         self._spaces: dict[tuple[int, bool], Workspace] = {}
+        self._trades: list[Trade] = []
+        self._learning = threading.Lock()
 
     def equip(self) -> None:
         if not self._equipped:
-            self._residues, self._equipped = build_residues(self.arrangement), True
+            self._residues, self._equipped = build_residues(self.arrangement, self.poll), True
 
     def tools(self) -> tuple[Table, Residues, Workspace]:
         """The first arguments of every kernel, with the calling thread's own workspace."""
@@ -38,13 +42,25 @@ class Context:
             self._spaces[owner] = new_workspace(self.table, roomy=owner[1])
         return self.table, self._residues, self._spaces[owner]
 
-    def exact_corner(self, key: Numbers) -> "ExactCorner":
+    def exact_corner(self, key: Numbers, poll: Callable[[], None] = lambda: None) -> "ExactCorner":
         from sdfrontier.ssd.walk.exact import ExactCorner
 
-        return ExactCorner(self._exact_table, tuple(key.tolist()))
+        return ExactCorner(self._exact_table, tuple(key.tolist()), poll)
+
+    def exact_cone(self, corner: "ExactCorner", poll: Callable[[], None]) -> "ExactCone":
+        """A corner's cone in rationals. The kernels learn the circuits among the assets that it may move."""
+        from sdfrontier.ssd.walk.exact_cone import ExactCone
+
+        cone = ExactCone(corner, poll)
+        held = {plane // 2 for plane in corner.tight if plane not in cone.efficient_edges}
+        assets = [j for j in range(self.arrangement.m) if j not in held]
+        with self._learning:
+            self._trades = with_trades_among(self._trades, self.arrangement, assets)
+            self.table = self.table._replace(circuits=as_circuits(self._trades))
+        return cone
 
     @cached_property
     def _exact_table(self) -> "ExactTable":
         from sdfrontier.ssd.walk.exact import ExactTable
 
-        return ExactTable(self.arrangement, self.table.shifts)
+        return ExactTable(self.arrangement, self.table.shifts, self.poll)

@@ -9,7 +9,8 @@ from sdfrontier.numerics.arrays import Floats, Ints, Numbers
 from sdfrontier.runtime.jit import subkernel
 from sdfrontier.ssd.walk.frame import Frame, solve_frame
 from sdfrontier.ssd.walk.incidence import Meeting, all_meet
-from sdfrontier.ssd.walk.table import Residues, Table
+from sdfrontier.ssd.walk.residues import Residues
+from sdfrontier.ssd.walk.table import Table
 
 # What is known of a basis.
 WAITING = 0
@@ -62,7 +63,7 @@ def locate(
     """Solve a basis and find its blocks and walls. Returns SIMPLE, DEGENERATE, RISKLESS or DOUBTFUL."""
     if not solve_frame(table, frame, key):
         return DOUBTFUL
-    m, n, h = len(table.twin), len(table.masses), len(table.bounds)
+    m, n, h = len(table.profile), len(table.masses), len(table.bounds)
     _sort_blocks(frame, corner, m, h // 2)
     _list_walls(table, frame, corner, key)
     tests, level = 0, True
@@ -76,7 +77,7 @@ def locate(
     if tests:
         for slot in range(m):
             meeting.planes[slot] = key[slot] if slot < len(key) else table.equations[slot - len(key)]
-        if not (all_meet(residues, meeting, h, tests) and _order_ties(table, frame, corner)):
+        if not (all_meet(residues, meeting, table.bounds, tests) and _order_ties(table, frame, corner)):
             return DOUBTFUL
     return RISKLESS if level and n > 1 else DEGENERATE if tests else SIMPLE
 
@@ -145,7 +146,7 @@ def _sort_blocks(frame: Frame, corner: Corner, m: int, first_state: int) -> None
 
 @subkernel
 def _list_walls(table: Table, frame: Frame, corner: Corner, key: Numbers) -> None:
-    m, h = len(table.twin), len(table.bounds)
+    m, h = len(table.profile), len(table.bounds)
     values, shifts, zero = frame.rates[m], frame.rates[m + 1], h // 2 + len(table.masses)
     wall, slot = corner.counts[0] - 1, 0
     for block in range(wall):
@@ -167,7 +168,7 @@ def _list_walls(table: Table, frame: Frame, corner: Corner, key: Numbers) -> Non
 @subkernel
 def _set_gap(table: Table, frame: Frame, corner: Corner, block: int) -> None:
     """The wall above a block, but for its slack."""
-    first_state, shifts = len(table.bounds) // 2, frame.rates[len(table.twin) + 1]
+    first_state, shifts = len(table.bounds) // 2, frame.rates[len(table.profile) + 1]
     plus, minus = first_state + corner.blocks[block + 1], first_state + corner.blocks[block]
     corner.plus[block], corner.minus[block] = plus, minus
     own = table.shifts[first_state + plus] - table.shifts[first_state + minus]
@@ -177,7 +178,7 @@ def _set_gap(table: Table, frame: Frame, corner: Corner, block: int) -> None:
 @subkernel
 def _order_ties(table: Table, frame: Frame, corner: Corner) -> bool:
     """Order the blocks that tie by their perturbed returns. False if floating point cannot."""
-    gaps, doubt = corner.counts[0] - 1, 2 * frame.errors[len(table.twin) + 1]
+    gaps, doubt = corner.counts[0] - 1, 2 * frame.errors[len(table.profile) + 1]
     block = 0
     while block < gaps:
         _set_gap(table, frame, corner, block)

@@ -5,10 +5,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.run import Cancelled, Run
 from sdfrontier.ssd.walk.context import Context
-from sdfrontier.ssd.walk.corner import DOUBTFUL, RISKLESS
+from sdfrontier.ssd.walk.corner import DOUBTFUL, RISKLESS, WAITING
 from sdfrontier.ssd.walk.edges import most_edges
 from sdfrontier.ssd.walk.expand import expand
 from sdfrontier.ssd.walk.store import (
@@ -18,7 +19,6 @@ from sdfrontier.ssd.walk.store import (
     LINKS,
     TAKEN,
     Batch,
-    Store,
     add_first,
     growth_bytes,
     merge,
@@ -38,27 +38,14 @@ SMALL_GROWTH = 1 << 20  # Bytes that are taken without a look at the memory limi
 COPIES_IN_RESULT = 2  # Growth must leave room for this many copies of itself, for the result is made from it.
 
 
-def walk(context: Context, run: Run) -> Store:
-    """List the efficient bases of the perturbed complex and the edges between them.
+class Walker:
+    """Lists the efficient bases of the perturbed complex and the edges between them.
 
     Every efficient basis is joined to the first by efficient edges along which the merit never falls. So the
-    walk starts there and follows the efficient edges that do not raise the merit. If the run stops it early,
-    some bases are left WAITING or DOUBTFUL.
+    walk starts there and follows the efficient edges that do not raise the merit. Until it is finished, some
+    bases in the `store` are WAITING or DOUBTFUL.
     """
-    walker = _Walker(context, run)
-    with suppress(Cancelled):
-        walker.drain()
-        while walker.store.counts[DOUBTS]:
-            for number in np.flatnonzero(
-                walker.store.status[: walker.store.counts[BASES]] == DOUBTFUL
-            ).tolist():
-                walker.settle(number)
-            walker.store.counts[DOUBTS] = 0
-            walker.drain()
-    return walker.store
 
-
-class _Walker:
     def __init__(self, context: Context, run: Run) -> None:
         self.context, self.run = context, run
         self.shape = context.arrangement.m, len(context.first)
@@ -68,6 +55,24 @@ class _Walker:
         self.batch = self._new_batch(min(LONE_BATCH, self.slice))
         self.changed = threading.Condition()
         self.busy = 0
+
+    def advance(self) -> bool:
+        """Go on until the run stops. Whether the walk is finished."""
+        with suppress(Cancelled):
+            self.drain()
+            while self.store.counts[DOUBTS]:
+                status = self.store.status[: self.store.counts[BASES]]
+                for number in np.flatnonzero(status == DOUBTFUL).tolist():
+                    self.settle(number)
+                self.store.counts[DOUBTS] = 0
+                self.drain()
+            return bool(self.expanded().all())
+        return False
+
+    def expanded(self) -> Bools:
+        """By basis, whether its vertex is known."""
+        status = self.store.status[: self.store.counts[BASES]]
+        return np.asarray((status != WAITING) & (status != DOUBTFUL))
 
     def drain(self) -> None:
         """Expand in floating point until the queue is empty: alone while it is short, then on all threads."""
@@ -86,21 +91,21 @@ class _Walker:
         self.run.check()
         batch = self.batch
         batch.numbers[0], batch.keys[0], batch.counts[BASES] = number, self.store.keys[number], 1
+        batch.weights[0] = np.nan
         expand(*self.context.tools(), batch, self.store, 0)
-        self._merge(self._expand_exactly(number) if batch.status[0] == DOUBTFUL else batch)
+        self._merge(self._expand_exactly(number, batch.weights[0]) if batch.status[0] == DOUBTFUL else batch)
         batch.counts[:] = 0
 
-    def _expand_exactly(self, number: int) -> Batch:
-        from sdfrontier.ssd.walk.exact_cone import ExactCone
-
-        corner = self.context.exact_corner(self.store.keys[number])
+    def _expand_exactly(self, number: int, weights: Floats) -> Batch:
+        """The kernels' `weights`, if they got so far, are kept, so that the order of the work cannot show."""
+        corner = self.context.exact_corner(self.store.keys[number], self.run.check)
         status, edges = corner.status(), []
         if status != RISKLESS:
-            cone = ExactCone(corner, self.run.check)
-            edges = cone.efficient_edges(lambda edge: corner.merit_change(edge) <= 0)
+            cone = self.context.exact_cone(corner, self.run.check)
+            edges = [edge for edge in cone.efficient_edges if corner.merit_change(edge) <= 0]
         batch = new_batch(*self.shape, bases=1, links=len(edges))
         batch.numbers[0] = batch.sources[:] = number
-        batch.status[0], batch.weights[0] = status, corner.weights()
+        batch.status[0], batch.weights[0] = status, corner.weights() if np.isnan(weights[0]) else weights
         for link, edge in enumerate(edges):
             batch.found[link] = corner.neighbour(edge)
             batch.counts[FLAT] += corner.merit_change(edge) == 0
@@ -142,7 +147,8 @@ class _Walker:
                 raise Cancelled
             self.store = with_room(self.store, links)
         if batch.counts[DOUBTS]:
-            self.context.equip()
+            with suppress(Cancelled):  # The batch must not be lost.
+                self.context.equip()
         merge(self.store, batch)
         self.run.progress(f"{self.store.counts[TAKEN]:,} vertices, {self._queued():,} more in sight")
 

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Bools, Floats, Ints, Numbers
-from sdfrontier.numerics.lanes import LANES, add_row, padded_matrix, set_row
+from sdfrontier.numerics.arrays import Floats, Ints, Numbers
+from sdfrontier.numerics.lanes import LANES, add_row, clear_row, padded_matrix, set_row
 from sdfrontier.runtime.jit import subkernel
+from sdfrontier.ssd.walk.circuits import Circuits
 from sdfrontier.ssd.walk.corner import Corner
 from sdfrontier.ssd.walk.frame import ROUNDING, Frame
 from sdfrontier.ssd.walk.table import Table
@@ -16,7 +17,7 @@ from sdfrontier.ssd.walk.table import Table
 MAX_SPLITS = 1 << 12
 FEW_SPLITS = 96
 MAX_LEVELS_IN_BLOCKS = 1 << 9
-FREES_BOUND = -1
+FREES_BOUND = LEFT_OUT = -1
 
 
 class Edges(NamedTuple):
@@ -32,7 +33,9 @@ class Edges(NamedTuple):
         change: A row for each edge: the curve's change at each level, scaled to at most 1 in size. The last
             level is the mean, unless no edge can change that.
         merit: By edge, its change on the same scale.
-        pinned: The edges whose opposite is an edge too, and is left out. Their slacks are 0 for every α.
+        side: By bounded quantity: 1 if the basis holds it at its lower bound, -1 at its upper, or else 0.
+        edge_of: By quantity at a bound, the edge that frees it, or LEFT_OUT.
+        trade: By such a quantity: if its edge is a circuit, the sign of its first change; otherwise 0.
         error: One entry: a bound on the error of all of `change` and `merit`.
         members, first_member, first_level: Lists by block, laid end to end.
         height: How much of its block's probability lies below each level.
@@ -45,7 +48,9 @@ class Edges(NamedTuple):
     sign: Ints
     change: Floats
     merit: Floats
-    pinned: Bools
+    side: Ints
+    edge_of: Ints
+    trade: Ints
     error: Floats
     members: Ints
     first_member: Ints
@@ -60,39 +65,33 @@ def most_edges(m: int, n: int, roomy: bool) -> int:
 
 
 def new_edges(table: Table, roomy: bool) -> Edges:
-    m, n = len(table.twin), len(table.masses)
+    m, n = len(table.profile), len(table.masses)
     rows = most_edges(m, n, roomy)
     equal = table.masses.min() == table.masses.max()
     levels = n + 1 + (0 if equal else min(rows, MAX_LEVELS_IN_BLOCKS))
     block, moved, sign = np.empty((3, rows), dtype=np.int64)
     members, first_member, first_level = np.empty((3, max(m, n + 1)), dtype=np.int64)
     change, linear = padded_matrix(rows, levels), padded_matrix(m, levels)
+    side, edge_of, trade = np.zeros((3, len(table.bounds) // 2), dtype=np.int64)
     return Edges(
-        np.zeros(2, np.int64), block, moved, sign, change, np.empty(rows), np.empty(rows, np.bool_),
-        np.zeros(1),
+        np.zeros(2, np.int64), block, moved, sign, change, np.empty(rows), side, edge_of, trade, np.zeros(1),
         members, first_member, first_level, np.empty(levels), linear,
     )  # fmt: skip
 
 
 @subkernel
 def list_edges(table: Table, frame: Frame, corner: Corner, edges: Edges, key: Numbers) -> bool:
-    """Fill `edges`. False if they do not fit, or in case of doubt.
-
-    Of twin assets at like bounds only the first has an edge here, and none has if one twin is free.
-    """
-    m, h = len(table.twin), len(table.bounds)
+    """Fill `edges`. False if they do not fit."""
+    m, h = len(table.profile), len(table.bounds)
     if not _list_levels(table, frame, corner, edges, len(key)):
         return False
     _linear_changes(frame, corner, edges, len(key), h // 2)
     edges.counts[0], edges.error[0] = 0, 0.0
     edges.counts[1] -= table.merit_is_area
+    _mark_bounds(table.circuits, edges, key)
     for slot in range(len(key)):
-        if key[slot] < h and (key[slot] >= 2 * m or leading_twin(table, frame, key, slot) == key[slot] // 2):
-            sign = 1 - 2 * (key[slot] % 2)
-            set_row(edges.change, edges.counts[0], edges.linear, slot, float(sign), edges.counts[1])
-            _keep(table, edges, FREES_BOUND, slot, sign, frame.errors[slot])
-            if key[slot] < 2 * m and _has_opposed_twin(table, frame, key, slot) and not _pin_last(edges):
-                return False
+        if key[slot] < h:
+            _add_release(table, frame, edges, slot, key[slot] // 2)
     for block in range(corner.counts[0]):
         subsets = 1 << (edges.first_member[block + 1] - edges.first_member[block])
         if edges.counts[0] + 2 * subsets + m > len(edges.block):
@@ -104,36 +103,21 @@ def list_edges(table: Table, frame: Frame, corner: Corner, edges: Edges, key: Nu
 
 
 @subkernel
-def leading_twin(table: Table, frame: Frame, key: Numbers, slot: int) -> int:
-    """For the asset that a slot holds at a bound: a free twin, or else the first twin at a like bound."""
-    asset = leader = key[slot] // 2
-    for other in range(table.twin[asset], len(table.twin)):
-        if table.twin[other] == table.twin[asset]:
-            if frame.slot_of[other] < 0:
-                return other
-            if frame.slot_of[other] < len(key) and key[frame.slot_of[other]] % 2 == key[slot] % 2:
-                leader = min(leader, other)
-    return int(leader)
-
-
-@subkernel
-def _has_opposed_twin(table: Table, frame: Frame, key: Numbers, slot: int) -> bool:
-    """Whether a twin of the slot's asset is at its other bound."""
-    asset = key[slot] // 2
-    for other in range(table.twin[asset], len(table.twin)):
-        held = frame.slot_of[other]
-        if table.twin[other] == table.twin[asset] and held < len(key) and key[held] % 2 != key[slot] % 2:
-            return True
-    return False
-
-
-@subkernel
-def _pin_last(edges: Edges) -> bool:
-    """Of two opposite edges, pin the one that lowers the merit and drop the other. False in case of doubt."""
-    row = edges.counts[0] - 1
-    edges.pinned[row] = True
-    edges.counts[0] -= edges.merit[row] > 0
-    return bool(abs(edges.merit[row]) > edges.error[0])
+def _mark_bounds(circuits: Circuits, edges: Edges, key: Numbers) -> None:
+    """Fill `side` and `trade`. A circuit that meets one bound of the basis is the edge that frees it."""
+    for quantity in range(len(edges.side)):
+        edges.side[quantity] = edges.trade[quantity] = 0
+    for plane in key:
+        if plane < 2 * len(edges.side):
+            edges.side[plane // 2] = 1 - 2 * (plane % 2)
+    for c in range(len(circuits.starts) - 1):
+        met, last = 0, 0
+        for k in range(circuits.starts[c], circuits.starts[c + 1]):
+            if edges.side[circuits.quantities[k]]:
+                met, last = met + 1, k
+        if met == 1:
+            quantity = circuits.quantities[last]
+            edges.trade[quantity] = edges.side[quantity] * circuits.signs[last]
 
 
 @subkernel
@@ -199,6 +183,19 @@ def _linear_changes(frame: Frame, corner: Corner, edges: Edges, slots: int, firs
 
 
 @subkernel
+def _add_release(table: Table, frame: Frame, edges: Edges, slot: int, quantity: int) -> None:
+    row, sign = edges.counts[0], edges.side[quantity]
+    if edges.trade[quantity]:
+        clear_row(edges.change, row, edges.counts[1])
+        edges.block[row], edges.moved[row], edges.sign[row], edges.merit[row] = FREES_BOUND, slot, sign, 0.0
+        edges.counts[0] += 1
+    else:
+        set_row(edges.change, row, edges.linear, slot, float(sign), edges.counts[1])
+        _keep(table, edges, FREES_BOUND, slot, sign, frame.errors[slot])
+    edges.edge_of[quantity] = row if edges.counts[0] > row else LEFT_OUT
+
+
+@subkernel
 def _add_split(table: Table, frame: Frame, edges: Edges, block: int, moved: int, sign: int) -> None:
     row, levels, change = edges.counts[0], edges.counts[1], edges.change
     mass = error = 0.0
@@ -236,5 +233,4 @@ def _keep(table: Table, edges: Edges, block: int, moved: int, sign: int, error: 
     edges.merit[row] = total * scale / levels if table.merit_is_area else edges.change[row, levels - 1]
     edges.error[0] = max(edges.error[0], error * scale + 2 * (levels + 2) * ROUNDING)
     edges.block[row], edges.moved[row], edges.sign[row] = block, moved, sign
-    edges.pinned[row] = False
     edges.counts[0] += 1

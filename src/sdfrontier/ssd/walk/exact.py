@@ -1,5 +1,6 @@
 """A corner of the perturbed complex in rational arithmetic, for the bases that the kernels leave in doubt."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ from flint import fmpq, fmpq_mat
 
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.rational_lp import from_fmpq, to_fmpq
+from sdfrontier.runtime.blocks import in_blocks
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.ssd.planes import inward, tie_plane
 from sdfrontier.ssd.walk.arrangement import Arrangement, Key
@@ -27,13 +29,15 @@ Edge = int | Split  # An int is the plane of the bound that the edge frees.
 
 
 class ExactTable:
-    """The arrangement and its perturbation as flint's rationals."""
+    """The arrangement and its perturbation as flint's rationals. `profile` has blocks of columns."""
 
-    def __init__(self, arrangement: Arrangement, shifts: Floats) -> None:
+    def __init__(self, arrangement: Arrangement, shifts: Floats, poll: Callable[[], None]) -> None:
         self.arrangement = arrangement
-        scaled = zip(arrangement.rows, arrangement.scales, strict=True)
-        self.rows = [[fmpq(a, scale) for a in row] for row, scale in scaled]
-        self.profile = fmpq_mat(self.rows).transpose()
+        rows, scales = arrangement.rows, arrangement.scales
+        blocks = in_blocks(range(len(rows)), arrangement.m, poll)
+        self.rows = [[fmpq(a) / scales[q] for a in rows[q]] for block in blocks for q in block]
+        blocks = in_blocks(range(len(rows)), arrangement.m**2, poll)
+        self.profile = [fmpq_mat(self.rows[block.start : block.stop]).transpose() for block in blocks]
         self.walls = {plane: to_fmpq(b) for plane, b in enumerate(arrangement.bounds) if b is not None}
         self.bounds = self.walls | {plane: to_fmpq(b) for plane, b in arrangement.equations.items()}
         self.shifts = [fmpq(*shift.as_integer_ratio()) for shift in shifts.tolist()]
@@ -57,13 +61,19 @@ class ExactCorner:
         rates: By plane of the basis, the change of every quantity when that plane alone moves by 1.
     """
 
-    def __init__(self, table: ExactTable, key: Key) -> None:
+    def __init__(self, table: ExactTable, key: Key, poll: Callable[[], None]) -> None:
         self.table, self.key = table, key
         h, n = table.arrangement.h, table.arrangement.n
         normals, *sides = zip(*map(table.plane, (*key, *table.arrangement.equations)), strict=True)
-        rates = fmpq_mat(list(normals)).inv().transpose() * table.profile
-        self.rates = dict(zip(key, rates.tolist(), strict=False))
-        self._values, self._shifts = (fmpq_mat([list(side) for side in sides]) * rates).tolist()
+        inverse = fmpq_mat(list(normals)).inv().transpose()
+        moves = fmpq_mat(inverse.tolist() + (fmpq_mat([list(side) for side in sides]) * inverse).tolist())
+        rows: list[list[Any]] = [[] for _ in range(moves.nrows())]
+        for block in table.profile:
+            if rows[0]:
+                poll()
+            for row, part in zip(rows, (moves * block).tolist(), strict=True):
+                row += part
+        self.rates, (self._values, self._shifts) = dict(zip(key, rows, strict=False)), rows[-2:]
         self._returns = [
             (self._values[h // 2 + i], self._shifts[h // 2 + i] + table.shifts[h + i]) for i in range(n)
         ]

@@ -4,6 +4,7 @@ It works on the marginal utilities of the states, so its size is polynomial howe
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
@@ -41,12 +42,11 @@ class ExactCone:
             ranges.append((None, None))
         self._program = RationalProgram(rows, ranges, [(1, None)] * len(blocks) + [(0, None)] * len(tied))
 
-    def efficient_edges(self, wanted: Callable[[Edge], bool] = lambda _: True) -> list[Edge]:
-        edges: list[Edge] = [
-            plane for plane in self._corner.tight if wanted(plane) and self._allows([plane], [])
-        ]
+    @cached_property
+    def efficient_edges(self) -> list[Edge]:
+        edges: list[Edge] = [plane for plane in self._corner.tight if self._allows([plane], [])]
         for number, block in enumerate(self._corner.blocks):
-            edges += filter(wanted, (Split(number, upper) for upper in self._splits(sorted(block), [], [])))
+            edges += (Split(number, upper) for upper in self._splits(sorted(block), [], []))
         return edges
 
     def owned_faces(self) -> list[Pattern]:
@@ -54,7 +54,7 @@ class ExactCone:
         corner = self._corner
         down: list[Edge] = []
         up: list[Edge] = []
-        for edge in self.efficient_edges():
+        for edge in self.efficient_edges:
             change = corner.merit_change(edge) or next(rate for rate in corner.direction(edge) if rate)
             (down if change < 0 else up).append(edge)
         known: list[set[Edge]] = []

@@ -2,16 +2,17 @@
 
 from typing import NamedTuple
 
-from sdfrontier.numerics.arrays import Numbers
 from sdfrontier.runtime.jit import lean_kernel, subkernel
-from sdfrontier.ssd.walk.cone import OUT_OF_REACH, REACHED, Cone, new_cone, open_cone, prove_locked, tighten
+from sdfrontier.ssd.walk.cone import OUT_OF_REACH, REACHED, Cone, new_cone, open_cone, prove_locked
 from sdfrontier.ssd.walk.corner import DOUBTFUL, RISKLESS, Corner, locate, new_corner, write_weights
-from sdfrontier.ssd.walk.edges import FREES_BOUND, Edges, leading_twin, list_edges, new_edges
+from sdfrontier.ssd.walk.edges import Edges, list_edges, new_edges
 from sdfrontier.ssd.walk.frame import Frame, new_frame
 from sdfrontier.ssd.walk.incidence import Meeting, new_meeting
+from sdfrontier.ssd.walk.locking import NO_EDGE, lock, release
+from sdfrontier.ssd.walk.residues import Residues
 from sdfrontier.ssd.walk.step import follow
 from sdfrontier.ssd.walk.store import BASES, DOUBTS, FLAT, LINKS, TAKEN, Batch, Store, merge, take
-from sdfrontier.ssd.walk.table import Residues, Table
+from sdfrontier.ssd.walk.table import Table
 
 
 class Workspace(NamedTuple):
@@ -26,7 +27,7 @@ class Workspace(NamedTuple):
 
 def new_workspace(table: Table, roomy: bool) -> Workspace:
     corner, edges = new_corner(table), new_edges(table, roomy)
-    meeting = new_meeting(len(table.twin), len(corner.slack))
+    meeting = new_meeting(len(table.profile), len(corner.slack))
     return Workspace(new_frame(table), corner, edges, new_cone(edges), meeting)
 
 
@@ -67,9 +68,8 @@ def _expand_one(table: Table, residues: Residues, space: Workspace, batch: Batch
     write_weights(table, frame, corner, batch.weights[i])
     if status == RISKLESS:
         return status
-    if not (list_edges(table, frame, corner, edges, key) and _choose_edges(cone, edges, batch)):
+    if not (list_edges(table, frame, corner, edges, key) and _choose_edges(table, cone, edges, batch)):
         return DOUBTFUL
-    _add_twin_edges(table, frame, edges, key, batch)
     for e in range(edges.counts[0]):
         link = batch.counts[LINKS]
         block, moved, sign = edges.block[e], edges.moved[e], edges.sign[e]
@@ -83,27 +83,22 @@ def _expand_one(table: Table, residues: Residues, space: Workspace, batch: Batch
 
 
 @subkernel
-def _choose_edges(cone: Cone, edges: Edges, batch: Batch) -> bool:
+def _choose_edges(table: Table, cone: Cone, edges: Edges, batch: Batch) -> bool:
     """Keep in `edges` the efficient ones that may not raise the merit. False in case of doubt."""
-    if not open_cone(cone, edges):
+    if not open_cone(cone, edges) or lock(cone, edges, table.circuits, NO_EDGE, 1) != REACHED:
         return False
     rows, levels, error, verdicts = edges.counts[0], edges.counts[1], edges.error[0], cone.verdicts
     for e in range(rows):
-        verdicts[e] = -1 if edges.merit[e] <= error else OUT_OF_REACH
-        if edges.pinned[e]:
-            verdicts[e], cone.locked[e] = tighten(cone, edges, e), True
-            if verdicts[e] != REACHED:
-                return False
+        verdicts[e] = -1 if table.heading * edges.merit[e] <= error else OUT_OF_REACH
     while True:
         e = _nearest_open_edge(cone, rows, levels)
         if e < 0:
             break
-        verdicts[e] = tighten(cone, edges, e)
+        verdicts[e] = lock(cone, edges, table.circuits, e, 2)
         if verdicts[e] != OUT_OF_REACH:
-            cone.locked[e] = True
-            if verdicts[e] != REACHED or not prove_locked(cone, edges):
+            if verdicts[e] != REACHED or not (cone.zero_since[e] == 1 or prove_locked(cone, edges)):
                 return False
-            cone.locked[e] = False
+            release(cone, edges, 2)
             batch.counts[FLAT] += edges.merit[e] >= -error
     kept = 0
     for e in range(rows):
@@ -123,22 +118,3 @@ def _nearest_open_edge(cone: Cone, rows: int, levels: int) -> int:
             if nearest < 0 or slack < least:
                 nearest, least = e, slack
     return nearest
-
-
-@subkernel
-def _add_twin_edges(table: Table, frame: Frame, edges: Edges, key: Numbers, batch: Batch) -> None:
-    """An asset's edge is efficient if its leading twin's is. With a free twin, it changes no return."""
-    for slot in range(len(key)):
-        if key[slot] >= 2 * len(table.twin):
-            break
-        leader = leading_twin(table, frame, key, slot)
-        if leader == key[slot] // 2:
-            continue
-        efficient = frame.slot_of[leader] < 0
-        batch.counts[FLAT] += efficient
-        for e in range(edges.counts[0]):
-            efficient |= edges.block[e] == FREES_BOUND and edges.moved[e] == frame.slot_of[leader]
-        if efficient:
-            e = edges.counts[0]
-            edges.block[e], edges.moved[e], edges.sign[e] = FREES_BOUND, slot, 1 - 2 * (key[slot] % 2)
-            edges.counts[0] += 1

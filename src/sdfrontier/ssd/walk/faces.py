@@ -59,9 +59,8 @@ class _Finder:
             pieces += self._members(owned.patterns[found], vertices[start:][owned.owners[found]])
             start += count
         for i in np.flatnonzero(doubtful):
-            from sdfrontier.ssd.walk.exact_cone import ExactCone
-
-            faces = ExactCone(self.context.exact_corner(keys[i]), self.run.check).owned_faces()
+            corner = self.context.exact_corner(keys[i], self.run.check)
+            faces = self.context.exact_cone(corner, self.run.check).owned_faces()
             pieces += self._members(np.array(faces), np.full(len(faces), vertices[i]))
         self.done += len(bases)
         self.run.progress(f"maximal faces at {self.done:,} of {self.store.counts[BASES]:,} vertices")

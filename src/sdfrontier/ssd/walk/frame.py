@@ -53,7 +53,7 @@ def new_frame(table: Table) -> Frame:
 @subkernel
 def solve_frame(table: Table, frame: Frame, key: Numbers) -> bool:
     """Fill the frame for a basis. False if it is too ill-conditioned for floating point."""
-    m, rates, width = len(table.twin), frame.rates, table.profile.shape[1]
+    m, rates, width = len(table.profile), frame.rates, table.profile.shape[1]
     count = _set_up(table, frame, key)
     _write_system(table, frame, key, count)
     _eliminate(frame, m, count)
@@ -84,7 +84,7 @@ def _set_up(table: Table, frame: Frame, key: Numbers) -> int:
 
     The scratch row of `rates` collects the 1-norm of each row's weights.
     """
-    m, n, h, rates = len(table.twin), len(table.masses), len(table.bounds), frame.rates
+    m, n, h, rates = len(table.profile), len(table.masses), len(table.bounds), frame.rates
     for j in range(m):
         frame.slot_of[j] = -1
     for row in range(m, m + 2):
@@ -112,7 +112,7 @@ def _set_up(table: Table, frame: Frame, key: Numbers) -> int:
 
 @subkernel
 def _write_system(table: Table, frame: Frame, key: Numbers, count: int) -> None:
-    m, work, rates, column = len(table.twin), frame.work, frame.rates, count
+    m, work, rates, column = len(table.profile), frame.work, frame.rates, count
     for row in range(m + 2):
         clear_row(work, row, 2 * count)
     for i in range(count):
@@ -150,7 +150,7 @@ def _eliminate(frame: Frame, m: int, count: int) -> None:
 @subkernel
 def _bound_errors(table: Table, frame: Frame, key: Numbers, count: int) -> bool:
     """From the residuals: each row is off by at most the inverse's 1-norm times its residual's."""
-    m, n, rates = len(table.twin), len(table.masses), frame.rates
+    m, n, rates = len(table.profile), len(table.masses), frame.rates
     inverse_norm, worst = 0.0, 0.0
     for row in range(m + 2):
         size = rates[m + 2, row]

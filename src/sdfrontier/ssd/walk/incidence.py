@@ -1,4 +1,4 @@
-"""Exact tests of whether planes meet, by determinants modulo primes.
+"""Exact tests of whether planes meet, by their rank modulo primes.
 
 A whole-number determinant that vanishes modulo primes whose product exceeds Hadamard's bound is zero. This
 keeps ties, the common kind of doubt, inside the kernels.
@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Ints
+from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.runtime.jit import subkernel
-from sdfrontier.ssd.walk.table import PRIME_BITS, Residues
+from sdfrontier.ssd.walk.residues import PRIME_BITS, Residues
 
 AT_INFINITY = -1  # The plane that turns a test of a point into a test of a direction.
 
@@ -19,95 +19,94 @@ class Meeting(NamedTuple):
     """`planes` holds m independent planes, and after them those to test. The rest is scratch."""
 
     planes: Ints
+    columns: Ints
     echelon: Ints
     pivots: Ints
 
 
 def new_meeting(m: int, most_tests: int) -> Meeting:
-    return Meeting(
-        np.empty(m + most_tests, np.int64), np.empty((m + 2, m + 1), np.int64), np.empty(m, np.int64)
-    )
+    columns, pivots = np.empty((2, m + 1), np.int64)
+    return Meeting(np.empty(m + most_tests, np.int64), columns, np.empty((m + 1, m + 1), np.int64), pivots)
 
 
 @subkernel
-def all_meet(residues: Residues, meeting: Meeting, h: int, tests: int) -> bool:
-    """Whether each of `tests` planes is proved to pass through the point where the first m meet."""
+def all_meet(residues: Residues, meeting: Meeting, bounds: Floats, tests: int) -> bool:
+    """Whether each of `tests` planes is proved to pass through the point where the first m meet.
+
+    They do if all the rows together lack full rank. The columns that some plane sets to 0 are left out.
+    """
     if len(residues.primes) == 0:
         return False
-    m, echelon = len(meeting.pivots), meeting.echelon
-    primes = _primes_needed(residues.bits, meeting.planes, m, h, tests)
-    if primes > len(residues.primes):
+    planes = meeting.planes[: len(meeting.columns) - 1 + tests]
+    columns = meeting.columns[: _list_columns(meeting.columns, planes, bounds)]
+    primes = _primes_needed(residues, planes, columns)
+    if len(columns) == 0 or primes > len(residues.primes):
         return False
     for k in range(primes):
-        prime = residues.primes[k]
-        for i in range(m):
-            _load(residues, k, meeting.planes[i], h, echelon[i])
-        if not _null_vector(echelon, meeting.pivots, prime):
-            continue  # Dependent modulo this prime, which then divides every determinant.
-        for i in range(m, m + tests):
-            _load(residues, k, meeting.planes[i], h, echelon[m + 1])
-            if _dot(echelon[m + 1], echelon[m], prime):
+        rank = 0
+        for plane in planes:
+            _load(residues, k, plane, columns, meeting.echelon[rank])
+            rank += _reduce(meeting, rank, len(columns), residues.primes[k])
+            if rank == len(columns):
                 return False
     return True
 
 
 @subkernel
-def _primes_needed(bits: np.ndarray, planes: Ints, m: int, h: int, tests: int) -> int:
-    n, total, largest = len(bits) - h, 0.0, 0.0
-    for i in range(m + tests):
-        plane, size = planes[i], 0.0
-        if plane >= h:
-            size = 1 + max(bits[h + (plane - h) // n], bits[h + (plane - h) % n])
-        elif plane != AT_INFINITY:
-            size = bits[plane]
-        if i < m:
-            total += size
-        else:
-            largest = max(largest, size)
-    return int((total + largest) / PRIME_BITS) + 1
-
-
-@subkernel
-def _load(residues: Residues, k: int, plane: int, h: int, row: Ints) -> None:
-    rows, n = residues.rows, len(residues.bits) - h
-    state, other = h + (plane - h) // n, h + (plane - h) % n
-    for j in range(len(row)):
-        if plane >= h:
-            difference = rows[k, state, j] - rows[k, other, j]
-            row[j] = difference + residues.primes[k] * (difference < 0)
-        else:
-            row[j] = j == len(row) - 1 if plane == AT_INFINITY else rows[k, plane, j]
-
-
-@subkernel
-def _null_vector(echelon: Ints, pivots: Ints, prime: int) -> bool:
-    """Put the null vector of the first m rows in row m, without divisions. False if they are dependent."""
-    m = len(pivots)
+def _list_columns(columns: Ints, planes: Ints, bounds: Floats) -> int:
+    m, count = len(columns) - 1, 0
     for j in range(m + 1):
-        echelon[m, j] = 1
-    for i in range(m):
-        for k in range(i):
-            factor, pivot = prime - echelon[i, pivots[k]], echelon[k, pivots[k]]
-            if factor != prime:
-                for j in range(m + 1):
-                    echelon[i, j] = (echelon[i, j] * pivot + echelon[k, j] * factor) % prime
-        pivots[i] = 0
-        while echelon[i, pivots[i]] == 0:
-            pivots[i] += 1
-            if pivots[i] > m:
-                return False
-        echelon[m, pivots[i]] = 0
-    for i in range(m - 1, -1, -1):
-        rest = _dot(echelon[i], echelon[m], prime)
-        for j in range(m + 1):
-            echelon[m, j] = echelon[m, j] * echelon[i, pivots[i]] % prime
-        echelon[m, pivots[i]] = (prime - rest) % prime
-    return True
+        columns[j] = 1
+    for plane in planes:
+        if plane == AT_INFINITY:
+            columns[m] = 0
+    for plane in planes:
+        if 0 <= plane < 2 * m and (bounds[plane] == 0 or not columns[m]):
+            columns[plane // 2] = 0
+    for j in range(m + 1):
+        if columns[j]:
+            columns[count] = j
+            count += 1
+    return count
 
 
 @subkernel
-def _dot(left: Ints, right: Ints, prime: int) -> int:
-    total = 0
-    for j in range(len(left)):
-        total += left[j] * right[j] % prime
-    return total % prime
+def _primes_needed(residues: Residues, planes: Ints, columns: Ints) -> int:
+    """By Hadamard's bound on any square of these rows and columns."""
+    total, tie, ties = 0.0, residues.tie_bits, 0
+    for j in columns:
+        tie += residues.denominator_bits[j]
+    for plane in planes:
+        if plane >= len(residues.bits):
+            ties += 1
+        elif plane != AT_INFINITY:
+            total += residues.bits[plane]
+    return int((total + min(ties, len(columns)) * tie) / PRIME_BITS) + 1
+
+
+@subkernel
+def _load(residues: Residues, k: int, plane: int, columns: Ints, row: Ints) -> None:
+    rows, h = residues.rows, len(residues.bits)
+    state, other = divmod(plane - h, rows.shape[1] - h)
+    for i in range(len(columns)):
+        if plane >= h:
+            difference = rows[k, h + state, columns[i]] - rows[k, h + other, columns[i]]
+            row[i] = difference + residues.primes[k] * (difference < 0)
+        else:
+            row[i] = 0 if plane == AT_INFINITY else rows[k, plane, columns[i]]
+
+
+@subkernel
+def _reduce(meeting: Meeting, rank: int, width: int, prime: int) -> bool:
+    """Eliminate, without divisions, in the row after the first `rank`. Whether anything is left of it."""
+    echelon, pivots = meeting.echelon, meeting.pivots
+    for k in range(rank):
+        factor, pivot = prime - echelon[rank, pivots[k]], echelon[k, pivots[k]]
+        if factor != prime:
+            for j in range(width):
+                echelon[rank, j] = (echelon[rank, j] * pivot + echelon[k, j] * factor) % prime
+    for j in range(width):
+        if echelon[rank, j]:
+            pivots[rank] = j
+            return True
+    return False

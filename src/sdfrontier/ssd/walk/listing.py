@@ -2,14 +2,14 @@
 
 from contextlib import suppress
 from fractions import Fraction
-from math import inf
 
 import numpy as np
 
 from sdfrontier.model.expressions import Condition
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
-from sdfrontier.numerics.arrays import Numbers
+from sdfrontier.numerics.arrays import Floats, Numbers
+from sdfrontier.runtime.blocks import polling_after
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run
 from sdfrontier.ssd.planes import tie_plane
@@ -17,43 +17,65 @@ from sdfrontier.ssd.skeleton import GRACE_SECONDS, Skeleton
 from sdfrontier.ssd.walk.arrangement import Arrangement, build_arrangement
 from sdfrontier.ssd.walk.context import Context
 from sdfrontier.ssd.walk.corner import DOUBTFUL, RISKLESS
-from sdfrontier.ssd.walk.driver import walk
+from sdfrontier.ssd.walk.driver import Walker
 from sdfrontier.ssd.walk.faces import maximal_faces
 from sdfrontier.ssd.walk.graph import build_graph
-from sdfrontier.ssd.walk.store import DOUBTS
+from sdfrontier.ssd.walk.store import BASES, DOUBTS
 
 MAX_STATES = 40_000  # Planes are numbered in 31 bits.
 
 
-def list_frontier(
-    scenarios: Scenarios, polytope: Polytope, run: Run, faces: bool, walk_seconds: float = inf
-) -> Skeleton:
-    """The efficient vertices and edges and, if `faces`, the maximal faces; as far as the run allows.
+class Listing:
+    """A walk that can be continued. Making one raises Cancelled if the run stops before the first basis."""
 
-    The vertices get at most `walk_seconds`. Raises Cancelled if the run stops before the first of them.
-    """
-    if len(scenarios.states) > MAX_STATES:
-        raise InputError(f"the simplex method takes at most {MAX_STATES:,} states; use the search")
-    arrangement = build_arrangement(scenarios, polytope)
-    with run.phase(walk_seconds):
-        context = Context(arrangement, lambda: run.check() if run.seconds > GRACE_SECONDS else None)
-        store, stop = walk(context, run), run.stop
-    if store.status[0] == DOUBTFUL:
-        corner = context.exact_corner(store.keys[0])
-        store.status[0], store.weights[0] = corner.status(), corner.weights()
-        store.counts[DOUBTS] = 1
-    if store.status[0] == RISKLESS:
-        level = _riskless_only(scenarios, polytope, arrangement)
-        return _with_ties(list_frontier(*level, run, faces, walk_seconds), arrangement, len(scenarios.states))
-    graph = build_graph(context, store)
-    if not graph.complete:
-        run.stop = stop
-    lists = None
-    if faces and graph.complete:
-        with suppress(Cancelled):
-            lists = maximal_faces(context, store, graph, run)
-    bases = _whole_bases(arrangement, store.keys.take(graph.basis_of, axis=0), len(scenarios.states))
-    return Skeleton(graph.complete, graph.weights, bases, graph.edges, lists)
+    def __init__(self, scenarios: Scenarios, polytope: Polytope, run: Run) -> None:
+        if len(scenarios.states) > MAX_STATES:
+            raise InputError(f"the simplex method takes at most {MAX_STATES:,} states; use the search")
+        self._scenarios, self._polytope, self._run = scenarios, polytope, run
+        poll = polling_after(run, GRACE_SECONDS)
+        self.context = Context(build_arrangement(scenarios, polytope, poll), poll)
+        self._walker = Walker(self.context, run)
+        self._riskless: Listing | None = None
+
+    def advance(self) -> bool:
+        """Walk until the run stops. Whether all vertices are listed."""
+        if self._riskless:
+            return self._riskless.advance()
+        finished = self._walker.advance()
+        if self._walker.store.status[0] != RISKLESS:
+            return finished
+        level = _riskless_only(self._scenarios, self._polytope, self.context.arrangement)
+        self._riskless = Listing(*level, self._run)
+        return self._riskless.advance()
+
+    def portfolios(self) -> Floats:
+        """The weights of the vertices so far, in no order and with repeats."""
+        if self._riskless:
+            return self._riskless.portfolios()
+        return self._walker.store.weights[: self._walker.store.counts[BASES]][self._walker.expanded()]
+
+    def skeleton(self, faces: bool) -> Skeleton:
+        """The vertices and edges so far and, if `faces` and the run allows, the maximal faces of all."""
+        context, store, n = self.context, self._walker.store, len(self._scenarios.states)
+        if self._riskless:
+            return _with_ties(self._riskless.skeleton(faces), context.arrangement, n)
+        if store.status[0] == DOUBTFUL:
+            corner = context.exact_corner(store.keys[0], context.poll)
+            store.status[0], store.weights[0] = corner.status(), corner.weights()
+            store.counts[DOUBTS] = 1
+        graph, lists = build_graph(context, store), None
+        if faces and graph.complete:
+            with suppress(Cancelled):
+                lists = maximal_faces(context, store, graph, self._run)
+        bases = _whole_bases(context.arrangement, store.keys.take(graph.basis_of, axis=0), n)
+        return Skeleton(graph.complete, graph.weights, bases, graph.edges, lists)
+
+
+def list_frontier(scenarios: Scenarios, polytope: Polytope, run: Run, faces: bool) -> Skeleton:
+    """The efficient vertices and edges and, if `faces`, the maximal faces; as far as the run allows."""
+    listing = Listing(scenarios, polytope, run)
+    listing.advance()
+    return listing.skeleton(faces)
 
 
 def _whole_bases(arrangement: Arrangement, keys: Numbers, n: int) -> Numbers:

@@ -1,7 +1,7 @@
 """The kernel that finds each maximal face once, at its *owner*: the corner with the highest merit.
 
 At a corner, an efficient face is a set of edges whose slacks vanish together. The corner owns a maximal face
-if all of its edges lower the merit and no edge that raises the merit can be added. Between twin assets, where
+if all of its edges lower the merit and no edge that raises the merit can be added. Along a circuit, where
 the merit stays, the order of the weights takes its place.
 """
 
@@ -13,10 +13,11 @@ from sdfrontier.numerics.arrays import Bools, Ints, Numbers
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 from sdfrontier.ssd.walk.cone import OUT_OF_REACH, REACHED, UNDECIDED, Cone, open_cone, prove_locked, tighten
 from sdfrontier.ssd.walk.corner import DOUBTFUL, Pattern, locate, mark_tight
-from sdfrontier.ssd.walk.edges import FREES_BOUND, Edges, leading_twin, list_edges
+from sdfrontier.ssd.walk.edges import FREES_BOUND, Edges, list_edges
 from sdfrontier.ssd.walk.expand import Workspace
-from sdfrontier.ssd.walk.frame import Frame
-from sdfrontier.ssd.walk.table import Residues, Table
+from sdfrontier.ssd.walk.locking import NO_EDGE, lock, release
+from sdfrontier.ssd.walk.residues import Residues
+from sdfrontier.ssd.walk.table import Table
 
 MAX_DOWN_EDGES = 62  # Sets of them are the bits of one integer.
 MAX_SETS = 1 << 12  # Maximal sets at one corner. Corners with more go to the rational search.
@@ -72,19 +73,22 @@ def _find_at(table: Table, residues: Residues, space: Workspace, key: Numbers, o
     frame, corner, edges, cone, meeting = space
     if locate(table, residues, frame, corner, meeting, key) == DOUBTFUL:
         return False
-    if _has_rising_twin(table, frame, key):
-        return True
     if not (list_edges(table, frame, corner, edges, key) and open_cone(cone, edges)):
         return False
-    for e in range(edges.counts[0]):
-        if edges.pinned[e]:  # Its opposite raises the merit, and lies in every maximal face.
+    if lock(cone, edges, table.circuits, NO_EDGE, 1) != REACHED:
+        return False
+    for quantity in range(len(edges.trade)):  # An edge whose slack is always 0 lies in every maximal face.
+        if edges.trade[quantity] > 0:
             return True
+    for e in range(edges.counts[0]):
+        if cone.locked[e]:  # With others it sums to no change, so one raises the merit if any changes it.
+            return bool(abs(edges.merit[e]) > edges.error[0])
     count = _list_down_edges(cone, edges, owned.down)
     chosen = position = known = 0
     while count >= 0:
         if not _is_covered(owned.known[:known], chosen | (1 << count) - (1 << position)):
             if position < count:
-                verdict = _try_to_lock(cone, edges, owned.down[position])
+                verdict = _try_to_lock(table, cone, edges, owned.down[position], position + 2)
                 if verdict == UNDECIDED:
                     return False
                 chosen |= (verdict == REACHED) << position
@@ -99,18 +103,7 @@ def _find_at(table: Table, residues: Residues, space: Workspace, key: Numbers, o
         while not chosen >> position - 1 & 1:
             position -= 1
         chosen ^= 1 << position - 1
-        cone.locked[owned.down[position - 1]] = False
-    return False
-
-
-@subkernel
-def _has_rising_twin(table: Table, frame: Frame, key: Numbers) -> bool:
-    """Whether weight can move to an earlier twin. Such an edge lies in every maximal face of the corner."""
-    for slot in range(len(key)):
-        if key[slot] < 2 * len(table.twin):
-            twin = leading_twin(table, frame, key, slot)
-            if frame.slot_of[twin] < 0 and (key[slot] // 2 < twin) == (key[slot] % 2 == 0):
-                return True
+        release(cone, edges, position + 1)
     return False
 
 
@@ -119,7 +112,7 @@ def _list_down_edges(cone: Cone, edges: Edges, down: Ints) -> int:
     """Their number, or -1 if one may keep the merit or there are too many."""
     error, count = edges.error[0], 0
     for e in range(edges.counts[0]):
-        if edges.merit[e] <= error and tighten(cone, edges, e) != OUT_OF_REACH:
+        if edges.merit[e] <= error and not cone.zero_since[e] and tighten(cone, edges, e) != OUT_OF_REACH:
             if edges.merit[e] >= -error or count == len(down):
                 return -1
             down[count] = e
@@ -136,7 +129,7 @@ def _is_covered(known: Ints, chosen: int) -> bool:
 
 
 @subkernel
-def _try_to_lock(cone: Cone, edges: Edges, edge: int) -> int:
+def _try_to_lock(table: Table, cone: Cone, edges: Edges, edge: int, depth: int) -> int:
     """Add an edge to the locked ones if its slack can vanish with theirs. Splits of a block must nest."""
     if edges.block[edge] != FREES_BOUND:
         upper = edges.moved[edge] if edges.sign[edge] > 0 else ~edges.moved[edge]
@@ -145,9 +138,7 @@ def _try_to_lock(cone: Cone, edges: Edges, edge: int) -> int:
                 other = edges.moved[e] if edges.sign[e] > 0 else ~edges.moved[e]
                 if upper & ~other and other & ~upper:
                     return OUT_OF_REACH
-    verdict = tighten(cone, edges, edge)
-    cone.locked[edge] = verdict == REACHED
-    return verdict
+    return lock(cone, edges, table.circuits, edge, depth)
 
 
 @subkernel
@@ -156,10 +147,10 @@ def _finish_set(table: Table, space: Workspace, key: Numbers, owned: Owned) -> b
     cone, edges = space.cone, space.edges
     for e in range(edges.counts[0]):
         if edges.merit[e] > edges.error[0]:
-            verdict = _try_to_lock(cone, edges, e)
+            verdict = _try_to_lock(table, cone, edges, e, len(owned.down) + 2)
             if verdict != OUT_OF_REACH:
                 proved = verdict == REACHED and prove_locked(cone, edges)
-                cone.locked[e] = False
+                release(cone, edges, len(owned.down) + 2)
                 return proved
     _write_face(table, space, key, owned.patterns[owned.found[0]])
     owned.found[0] += 1
@@ -178,14 +169,10 @@ def _write_face(table: Table, space: Workspace, key: Numbers, pattern: Pattern) 
         pattern[state] = pattern[corner.lead[state]]
     for e in range(edges.counts[0]):
         block, moved, rises = edges.block[e], edges.moved[e], edges.sign[e] > 0
-        if cone.locked[e] and block == FREES_BOUND:
+        if cone.zero_since[e] and block == FREES_BOUND:
             pattern[n + key[moved]] = 0
         elif cone.locked[e]:
             pattern[corner.blocks[block]] += not rises
             for bit in range(edges.first_member[block + 1] - edges.first_member[block]):
                 state = frame.plus[edges.members[edges.first_member[block] + bit]] - first_state
                 pattern[state] += (moved >> bit & 1) == rises
-    for slot in range(len(key)):
-        if key[slot] < 2 * len(table.twin):
-            leader = frame.slot_of[leading_twin(table, frame, key, slot)]
-            pattern[n + key[slot]] = leader >= 0 and pattern[n + key[leader]]

@@ -7,7 +7,8 @@ from sdfrontier.runtime.jit import lean_kernel
 from sdfrontier.ssd.walk.context import Context
 from sdfrontier.ssd.walk.corner import DOUBTFUL, Pattern, locate, write_pattern
 from sdfrontier.ssd.walk.expand import Workspace
-from sdfrontier.ssd.walk.table import Residues, Table
+from sdfrontier.ssd.walk.residues import Residues
+from sdfrontier.ssd.walk.table import Table
 
 
 def patterns_of(context: Context, keys: Numbers) -> Pattern:

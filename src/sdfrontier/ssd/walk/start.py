@@ -75,10 +75,10 @@ def _climb(arrangement: Arrangement, shifts: Floats, key: Key, poll: Callable[[]
     """
     from sdfrontier.ssd.walk.exact import ExactCorner, ExactTable
 
-    table = ExactTable(arrangement, shifts)
+    table = ExactTable(arrangement, shifts, poll)
     while True:
         poll()
-        corner = ExactCorner(table, key)
+        corner = ExactCorner(table, key, poll)
         gain, edge = max(
             ((corner.gains(e), e) for e in _candidates(corner)), key=itemgetter(0), default=((0, 0), 0)
         )

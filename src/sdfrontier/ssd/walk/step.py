@@ -7,7 +7,8 @@ from sdfrontier.ssd.walk.corner import Corner, wall_plane
 from sdfrontier.ssd.walk.edges import FREES_BOUND, Edges
 from sdfrontier.ssd.walk.frame import Frame
 from sdfrontier.ssd.walk.incidence import AT_INFINITY, Meeting, all_meet
-from sdfrontier.ssd.walk.table import Residues, Table
+from sdfrontier.ssd.walk.residues import Residues
+from sdfrontier.ssd.walk.table import Table
 
 
 @subkernel
@@ -16,7 +17,7 @@ def follow(
     key: Numbers, block: int, moved: int, sign: int, found: Numbers,
 ) -> bool:  # fmt: skip
     """Write the key at the other end of an edge to `found`. False if floating point cannot tell."""
-    m, n, h = len(table.twin), len(table.masses), len(table.bounds)
+    m, n, h = len(table.profile), len(table.masses), len(table.bounds)
     error, new_lead = _release(frame, edges, key, block, moved, sign, h, n, found)
     if block != FREES_BOUND:
         _face_walls(corner, block, sign, h // 2 + new_lead)
@@ -109,7 +110,7 @@ def _first_of_tied_walls(
 
     Walls through the vertex come before all others, unless the edge is proved to run along them.
     """
-    m, n, h = len(table.twin), len(table.masses), len(table.bounds)
+    m, n, h = len(table.profile), len(table.masses), len(table.bounds)
     rates, slack_error, planes = frame.rates[m + 2], 2 * frame.errors[m], meeting.planes
     for slot in range(m - 1):
         planes[slot] = found[slot] if slot < len(found) - 1 else table.equations[slot - len(found) + 1]
@@ -122,7 +123,7 @@ def _first_of_tied_walls(
             planes[m + parallel] = wall_plane(corner, wall, h, n)
             parallel += 1
     planes[m - 1] = AT_INFINITY
-    if surely == 0 or (parallel and not all_meet(residues, meeting, h, parallel)):
+    if surely == 0 or (parallel and not all_meet(residues, meeting, table.bounds, parallel)):
         return -1
     tied = 0
     for wall in range(corner.counts[1]):
@@ -136,7 +137,7 @@ def _first_of_tied_walls(
     planes[m - 1] = wall_plane(corner, first, h, n)
     for i in range(m, m + tied):
         planes[i] = wall_plane(corner, planes[i], h, n)
-    return first if all_meet(residues, meeting, h, tied) else -1
+    return first if all_meet(residues, meeting, table.bounds, tied) else -1
 
 
 @subkernel
