@@ -21,13 +21,13 @@ def test_one_line_says_what_was_read(tmp_path, capsys):
 
 def test_values_may_start_with_a_minus():
     limits = limits_from(
-        options("-", "--min-weight", "-10%", "--max-weight", "0,4", "--constraint", "-A+B<=0")
+        options("-", "--min-weight", "-10%", "--max-weight", "0,4", "--constraint", "-A+B<=0"), "AB"
     )
     assert (limits.min_weight, limits.max_weight) == (Fraction(-1, 10), Fraction(2, 5))
     assert limits.constraints == ("-A+B<=0",)
-    assert limits_from(options("-", "--min-weight", "None")).min_weight is None
+    assert limits_from(options("-", "--min-weight", "None"), "AB").min_weight is None
 
 
 def test_a_weight_that_is_no_number_names_its_flag():
     with pytest.raises(InputError, match="--max-weight: 'half' is not a number"):
-        limits_from(options("-", "--max-weight", "half"))
+        limits_from(options("-", "--max-weight", "half"), "AB")

@@ -88,7 +88,7 @@ def test_frames_and_workbooks(tmp_path):
     [
         (CLEAN.replace("cost", "price"), "no column named 'cost'"),
         (CLEAN.replace("900", ""), "line 3, column 'Low': the value is missing"),
-        (CLEAN.replace("900", "9 k").replace("-300", "3 k"), "line 2, column 'Low': '3 k' is not a number"),
+        (CLEAN.replace("900", "9 x").replace("-300", "3 x"), "line 2, column 'Low': '3 x' is not a number"),
         (CLEAN.replace("R&D", "New plant"), "line 3: 'New plant' is also the name in line 2"),
         (CLEAN.replace("R&D", ""), "line 3.*has no name"),
         (CLEAN.replace("High", "low"), "column 4, 'low', has the name of column 3"),

@@ -110,6 +110,6 @@ def test_a_path_that_cannot_be_read(tmp_path):
 
 def test_a_missing_extra_is_named(monkeypatch):
     data = workbook(Data=ROWS)
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
     with pytest.raises(InputError, match=r"pip install .*\[excel\]"):
         read(data)

@@ -160,11 +160,10 @@ def test_names_and_rows_are_told_apart(text, assets, n):
         (CLEAN.replace("1.5", "1.5%"), "per cent sign"),
         (CLEAN.replace("B", "A"), "columns 2 and 3 are both named 'A'.*--number-duplicates"),
         (CLEAN.replace("B", ""), "column 3 has numbers but no name"),
-        ("date,ticker,r\n2020-01-31,A,1\n2020-01-31,B,2\n2020-02-29,A,3\n2020-02-29,B,4\n", "Pivot"),
         ("Date,A,Date,B\n2020-01-02,1,2020-01-02,2\n2020-01-03,3,2020-01-06,4\n", "line 3: the dates"),
         ("A,B\n1,5,2,3\n-0,5,4,2\n", "line 2: there are 4 cells"),
         ("<!DOCTYPE html><p>404", "a web page"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "save the table as"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "not a readable workbook"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
     ],
 )

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sdfrontier import InputError
-from sdfrontier.model.expressions import parse_condition, parse_linear, parse_number, parse_portfolio
+from sdfrontier.model.expressions import parse_conditions, parse_linear, parse_number, parse_portfolio
 
 NAMES = [
     "A",
@@ -46,7 +46,7 @@ def terms(coefficients):
     ],
 )
 def test_conditions(text, expected, relation, bound):
-    condition = parse_condition(text, NAMES)
+    (condition,) = parse_conditions(text, NAMES)
     assert terms(condition.coefficients) == expected
     assert (condition.relation, condition.bound) == (relation, Fraction(bound))
 
@@ -59,7 +59,10 @@ def test_conditions(text, expected, relation, bound):
         ("7203.X <= 1", r"Did you mean '7203\.T'"),
         ("A + 6785 <= 0.5", "Did you mean '6758'"),
         ("A < 1", "compare with <="),
-        ("0 <= A <= 1", "two constraints"),
+        ("0 <= A >= 1", "point one way"),
+        ("0 <= 1 <= A", "names no asset"),
+        ("A != 0.3", "!= is no linear limit; compare with <=, >= or ="),
+        ("A<>B", "<> is no linear limit"),
         ("A * B <= 1", "not linear"),
         ("A / 0 <= 1", "divides by zero"),
         ("1 <= 2", "names no asset"),
@@ -73,7 +76,7 @@ def test_conditions(text, expected, relation, bound):
 )
 def test_faults_of_conditions(text, message):
     with pytest.raises(InputError, match=message):
-        parse_condition(text, NAMES)
+        parse_conditions(text, NAMES)
 
 
 def test_portfolios():
@@ -95,7 +98,7 @@ WEIGHTS = st.dictionaries(st.sampled_from(NAMES), st.integers(-300, 300).filter(
 def test_what_is_written_is_read_back(weights, space):
     expected = {name: Fraction(k, 100) for name, k in weights.items()}
     total = " ".join(f"{k / 100:+}{space}*{space}{name}" for name, k in weights.items())
-    assert terms(parse_condition(f"{total} >= 1", NAMES).coefficients) == expected
+    assert terms(parse_conditions(f"{total} >= 1", NAMES)[0].coefficients) == expected
     listed = f",{space}".join(f"{name}{space}={space}{k / 100:g}" for name, k in weights.items())
     assert terms(parse_portfolio(listed, NAMES)) == expected
 
@@ -107,7 +110,7 @@ PIECES = [*NAMES, *"+-*/()=<>%,;.'\" 019e", "<=", ">=", "1e99", "²", "٣", "9" 
 def test_any_text_gives_a_result_or_our_error(text, name):
     names = [*NAMES, name]
     with suppress(InputError):
-        assert len(parse_condition(text, names).coefficients) == len(names)
+        assert len(parse_conditions(text, names)[0].coefficients) == len(names)
     with suppress(InputError):
         assert len(parse_linear(text, names)[0]) == len(names)
     with suppress(InputError):

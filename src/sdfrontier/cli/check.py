@@ -2,6 +2,8 @@
 
 import argparse
 import json
+import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from sdfrontier.cli.common import add_run_arguments, format_table, note, settings_from
@@ -24,7 +26,7 @@ REMARKABLE_SUM = 1e-9
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's flags."""
     add = parser.add_argument_group("the question").add_argument
-    add("--portfolio", required=True, metavar="TEXT", help='"A=0.5,B=50%%"; other assets have weight 0')
+    add("--portfolio", required=True, metavar="TEXT", help='"A=0.5,B=50%%", equal, or a file of weights')
     add("--order", type=int, choices=(2, 3), default=2, help="of stochastic dominance; default: 2")
     add_table_arguments(parser)
     add_run_arguments(parser)
@@ -33,17 +35,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     """Check the portfolio and print the verdict."""
     settings = settings_from(options)
-    scenarios, limits = read_scenarios(options), limits_from(options)
+    scenarios = read_scenarios(options)
+    limits = limits_from(options, scenarios.assets)
 
     from sdfrontier.model.holdings import exact_weights
     from sdfrontier.preferences.check.portfolio import check_portfolio
 
-    typed = exact_weights(options.portfolio, scenarios.assets)
+    typed = exact_weights(_portfolio(options, scenarios.assets), scenarios.assets)
     verdict = check_portfolio(scenarios, typed, limits, order=options.order, settings=settings)
     if abs(typed.sum() - 1) > REMARKABLE_SUM:
         note(f"Note: the weights sum to {float(typed.sum()):.10g}; they were rescaled to sum to 1.")
     print(json.dumps(_summary(verdict), allow_nan=False) if options.json else _describe(verdict))
     return 130 if verdict.stop == "interrupted" else 0
+
+
+def _portfolio(options: argparse.Namespace, assets: Sequence[str]) -> Any:
+    """The text of --portfolio, or the weights in the file that it names. An asset's name comes first."""
+    from sdfrontier.io.grid.sources import TABLE_SUFFIXES
+    from sdfrontier.io.weight_tables import read_portfolio
+    from sdfrontier.model.names import fold
+
+    text = options.portfolio
+    is_file = (
+        text == "-"
+        or text.lower().endswith(TABLE_SUFFIXES)
+        or (os.path.exists(text) and not os.path.isdir(text))
+    )
+    if not is_file or fold(text) in ("equal", *map(fold, assets)):
+        return text
+    return read_portfolio(text, assets, decimal=options.decimal, encoding=options.encoding)
 
 
 def _summary(verdict: "Verdict") -> dict[str, Any]:

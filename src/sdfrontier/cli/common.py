@@ -66,8 +66,11 @@ def check_outputs(options: argparse.Namespace) -> None:
     for path, suffixes in ((options.output, SUFFIXES), (options.report, (".html", ".htm"))):
         if path is not None:
             check_writable(path, suffixes)
-            if os.path.realpath(path) == os.path.realpath(options.file):
+            inputs = options.file, *getattr(options, "more_files", ()), getattr(options, "limits", None)
+            if os.path.realpath(path) in map(os.path.realpath, filter(None, inputs)):
                 raise InputError(f"{path}: this is the input file; choose another name for the output")
+    if str(options.output).lower().endswith(".xlsx"):
+        require("openpyxl", "excel", "Writing a workbook")
     if options.report is not None:
         require("plotly", "report", "--report")
     elif options.compare:

@@ -22,6 +22,7 @@ from sdfrontier.runtime.run import Stop
 from sdfrontier.runtime.settings import Settings
 
 if TYPE_CHECKING:
+    from sdfrontier.io.grid import Grid
     from sdfrontier.preferences.dialogue import Dialogue
 
 FRONTIER_SHARE = 0.5  # Of the time limit, for finding the frontier of a table.
@@ -31,6 +32,11 @@ _RETURN_FLAGS = {
     "--to": "end",
     "--assets": "assets",
     "--prices": "prices",
+    "--frequency": "frequency",
+    "--unit": "unit",
+    "--field": "field",
+    "--limits": "limits",
+    "a second FILE": "more_files",
     "--drop-missing": "drop_missing",
     "--min-weight": "min_weight",
     "--max-weight": "max_weight",
@@ -127,28 +133,23 @@ def _frontier(options: argparse.Namespace, settings: Settings) -> Any:
         _refuse(options, _RETURN_FLAGS, "for tables of returns, not of projects")
         return solve_projects(options, settings, order=order)
     _refuse(options, _PROJECT_FLAGS, "for tables of projects, which need --budget")
-    _refuse_projects(options)
-    scenarios = read_scenarios(options)
+    scenarios = read_scenarios(options, _refuse_projects if options.assets is None else None)
+    limits = limits_from(options, scenarios.assets)
     if order == 2:
         from sdfrontier.ssd.api import ssd_frontier
 
-        return ssd_frontier(scenarios, limits_from(options), settings=settings)
+        return ssd_frontier(scenarios, limits, settings=settings)
     from sdfrontier.tsd.frontier import tsd_frontier
 
-    return tsd_frontier(scenarios, limits_from(options), settings=settings)
+    return tsd_frontier(scenarios, limits, settings=settings)
 
 
-def _refuse_projects(options: argparse.Namespace) -> None:
+def _refuse_projects(grid: "Grid") -> None:
     """A table of projects would otherwise be read as one of returns. COST in capitals is a ticker."""
-    from sdfrontier.io.grid import read_grid
     from sdfrontier.io.project_tables import cost_column
 
-    if options.assets is None and os.path.isfile(options.file):
-        grid = read_grid(
-            options.file, table=options.table, decimal=options.decimal, encoding=options.encoding
-        )
-        if (cost := cost_column(grid)) is not None and grid.header[cost] != "COST":
-            raise InputError(f"{options.file} has costs. For projects give --budget; for returns, --assets.")
+    if (cost := cost_column(grid)) is not None and grid.header[cost] != "COST":
+        raise InputError(f"{grid.source} has costs. For projects give --budget; for returns, --assets.")
 
 
 def _refuse(options: argparse.Namespace, flags: dict[str, str], reason: str) -> None:

@@ -45,9 +45,13 @@ def solve_projects(options: argparse.Namespace, settings: "Settings", **choices:
     from sdfrontier.projects.rules import ProjectRules
     from sdfrontier.projects.solve import project_frontier
 
-    grid = read_grid(options.file, table=options.table, decimal=options.decimal, encoding=options.encoding)
+    grid = read_grid(
+        options.file, table=options.table, decimal=options.decimal, encoding=options.encoding, amounts=True
+    )
     budget, limits = _amount(options.budget, "--budget", grid), _limits(options.limit, grid)
     projects = _read(grid, options, list(limits))
+    if options.budget.strip()[-1:].isalpha() and budget > abs(projects.costs).sum():
+        note(f"Note: --budget {options.budget} is more than all projects cost. Mind the table's unit.")
     names = projects.names
     rules = ProjectRules(
         limits=dict(zip(projects.resources, limits.values(), strict=True)),
@@ -86,11 +90,12 @@ def _amount(text: str, flag: str, grid: "Grid") -> "Fraction":
     """A number as people write it. 1,200 is ambiguous, and so is 1.200 beside a file with semicolons."""
     from fractions import Fraction
 
-    from sdfrontier.io.grid.numerals import spell
+    from sdfrontier.io.grid.numerals import plain_amount, spell
 
-    readings = [Fraction(spelt) for mark in ".," if (spelt := spell(text.strip(), mark)) and "%" not in text]
+    plain = plain_amount(text.strip())
+    readings = [Fraction(spelt) for mark in ".," if (spelt := spell(plain, mark)) and "%" not in text]
     if not readings:
-        raise InputError(f"{flag}: {text[:40]!r} is not an amount such as 1200 or 7.5")
+        raise InputError(f"{flag}: {text[:40]!r} is not an amount such as 1200, 7.5 or 2M")
     if grid.decimal and grid.separator:
         return readings[-1 if grid.decimal == "," else 0]
     if readings[0] != readings[-1] and ("," in text or grid.separator == ";"):

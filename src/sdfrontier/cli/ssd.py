@@ -68,7 +68,8 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _compute(options: argparse.Namespace, settings: Settings) -> "Portfolios":
-    scenarios, limits = read_scenarios(options), limits_from(options)
+    scenarios = read_scenarios(options)
+    limits = limits_from(options, scenarios.assets)
 
     from sdfrontier.ssd.api import ssd_frontier
 
@@ -110,7 +111,10 @@ def _export(options: argparse.Namespace) -> int:
     if options.output or options.report or options.certify:
         raise InputError("--export computes no frontier, so it goes with none of -o, --report and --certify")
     check_writable(options.export, (".vlp",))
-    write_vlp(ssd_problem(read_scenarios(options), limits_from(options), grid=options.grid), options.export)
+    scenarios = read_scenarios(options)
+    write_vlp(
+        ssd_problem(scenarios, limits_from(options, scenarios.assets), grid=options.grid), options.export
+    )
     text = f"Wrote problem ({10 if options.grid is None else 7}) to {options.export}."
     print(json.dumps({"exported": options.export}) if options.json else text)
     return 0

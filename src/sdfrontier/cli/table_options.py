@@ -1,6 +1,7 @@
 """The flags of the commands that read a return table."""
 
 import argparse
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
@@ -11,25 +12,34 @@ from sdfrontier.runtime.wording import counted
 if TYPE_CHECKING:
     from fractions import Fraction
 
+    from sdfrontier.io.grid import Grid
     from sdfrontier.model.limits import Limits
     from sdfrontier.model.scenarios import Scenarios
 
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the file, and the flags that choose its cells and limit the weights."""
-    parser.add_argument("file", metavar="FILE", help="states by assets: text, .xlsx, Parquet, .zip, or -")
+    parser.add_argument("file", metavar="FILE", help="states by assets: text, workbook, Parquet, .zip, or -")
+    parser.add_argument(
+        "more_files", nargs="*", default=[], metavar="FILE", help="more, such as one for each asset"
+    )
     add = parser.add_argument_group("the table").add_argument
-    add("--table", metavar="WORDS", help="the table whose title has these words, or the sheet")
+    add("--table", metavar="WORDS", help="the table whose title has these words, its number, or the sheet")
     add("--from", dest="start", metavar="X", help="the first row, by label or date")
     add("--to", dest="end", metavar="Y", help="the last row; a year also selects its months or days")
     add("--assets", action=JoinLists, metavar="A,B,C", help="only these columns; repeatable")
     add("--prices", action="store_true", help="the cells are prices")
+    periods = ("week", "month", "quarter", "year")
+    add("--frequency", type=str.lower, choices=periods, help="the last price of each, or returns compounded")
     add = parser.add_argument_group("limits on the weights, which sum to 1").add_argument
     add("--min-weight", default="0", metavar="W", help="for every asset, or none; default: 0")
     add("--max-weight", default="none", metavar="W", help="for every asset, such as 0.4 or 40%%")
     add("--constraint", action="append", default=[], metavar="TEXT", help='"A + 2*B <= 0.5"; repeatable')
+    add("--limits", metavar="FILE", help="a row for each asset or group, with columns min and max")
     add = add_spelling_arguments(parser).add_argument
     add("--dates", type=str.lower, choices=("dmy", "mdy"), help="whether 01/02/2024 has day or month first")
+    add("--field", metavar="NAME", help="the column to read among quotes or in a long table")
+    add("--unit", type=str.lower, choices=("fraction", "percent", "gross"), help="of returns to compound")
     add("--drop-missing", type=str.lower, choices=("rows", "assets"), help="leave out those with a gap")
     add("--no-missing-codes", dest="missing_codes", action="store_false", help="-99.99 and -999 are returns")
     add("--rescale-probabilities", action="store_true", help="divide them by their sum")
@@ -44,12 +54,15 @@ def add_spelling_arguments(parser: argparse.ArgumentParser) -> Any:
     return group
 
 
-def read_scenarios(options: argparse.Namespace) -> "Scenarios":
-    """Read the table that the flags describe, and say in one line what was read."""
-    from sdfrontier.io.tables import Request, read_with_remarks
+def read_scenarios(options: argparse.Namespace, check: Callable[["Grid"], None] | None = None) -> "Scenarios":
+    """Read the table that the flags describe, and say in one line what was read. `check` may refuse it."""
+    from sdfrontier.io.tables import Request, read_grids, scenarios_in
 
     request = Request(**{field.name: getattr(options, field.name) for field in fields(Request)})
-    scenarios, remarks = read_with_remarks(options.file, request)
+    grids = read_grids([options.file, *options.more_files], request)
+    if check:
+        check(grids[0])
+    scenarios, remarks = scenarios_in(grids, request)
     for remark in remarks:
         note(f"Note: {remark}")
     states, assets = scenarios.states, scenarios.assets
@@ -61,15 +74,24 @@ def read_scenarios(options: argparse.Namespace) -> "Scenarios":
     return scenarios
 
 
-def limits_from(options: argparse.Namespace) -> "Limits":
-    """The limits that the flags describe."""
+def limits_from(options: argparse.Namespace, assets: Sequence[str]) -> "Limits":
+    """The limits of the flags and of --limits together. The file can lift the default minimum of 0."""
     from sdfrontier.model.limits import Limits
 
     least = _weight(options.min_weight, "--min-weight", ("none", "-inf"))
     greatest = _weight(options.max_weight, "--max-weight", ("none", "inf"))
-    if least is not None and greatest is not None and least >= 0 and greatest > 1:
-        note(f"Note: --max-weight {options.max_weight} limits nothing. For per cent, write 40% or 0.4.")
-    return Limits(min_weight=least, max_weight=greatest, constraints=options.constraint)
+    if options.limits is None:
+        return Limits(min_weight=least, max_weight=greatest, constraints=options.constraint)
+
+    from sdfrontier.io.weight_tables import read_limits
+
+    own = read_limits(options.limits, assets, decimal=options.decimal, encoding=options.encoding)
+    lower, upper = dict.fromkeys(assets, least), dict.fromkeys(assets, greatest)
+    lower |= {name: max(bound, least) if least else bound for name, bound in own.min_weight.items()}
+    upper |= {
+        name: bound if greatest is None else min(bound, greatest) for name, bound in own.max_weight.items()
+    }
+    return Limits(min_weight=lower, max_weight=upper, constraints=[*own.constraints, *options.constraint])
 
 
 def _weight(text: str, flag: str, absent: tuple[str, ...]) -> "Fraction | None":

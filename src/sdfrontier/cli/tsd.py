@@ -30,7 +30,8 @@ def run(options: argparse.Namespace) -> int:
     """Search, write the output files and print the ranges."""
     settings = settings_from(options)
     check_outputs(options)
-    scenarios, limits = read_scenarios(options), limits_from(options)
+    scenarios = read_scenarios(options)
+    limits = limits_from(options, scenarios.assets)
 
     from sdfrontier.tsd.frontier import tsd_frontier
 

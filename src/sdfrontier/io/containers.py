@@ -1,4 +1,4 @@
-"""The file containers of results: JSON, NumPy's zip of arrays, and CSV.
+"""The file containers of results: JSON, NumPy's zip of arrays, CSV and workbooks.
 
 A record is a dictionary of JSON values in which top-level values may also be numeric arrays, or `Ragged`
 lists of them. They come back as arrays from `.npz` and as nested lists from `.json`.
@@ -7,8 +7,9 @@ lists of them. They come back as arrays from `.npz` and as nested lists from `.j
 import csv
 import io
 import json
+import re
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import IO, Any
 
@@ -16,12 +17,15 @@ import numpy as np
 
 from sdfrontier.io.atomic import PathName, atomic_file
 from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.extras import require
 
 Record = dict[str, Any]
 
 ROWS_AT_ONCE = 10_000
+SHEET_ROWS, SHEET_COLUMNS = 1 << 20, 1 << 14  # The size of a sheet in .xlsx.
 _HEADER, _SIZES = "record.json", ".sizes"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Ragged(list[np.ndarray]):
@@ -66,6 +70,30 @@ def write_rows(path: PathName, rows: Iterable[Sequence[Any]]) -> None:
         text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="")
         csv.writer(text).writerows(map(_inert, row) for row in rows)
         text.detach()
+
+
+def write_workbook(path: PathName, rows: Iterable[Sequence[Any]]) -> None:
+    """Write .xlsx, with the first row at the head of as many sheets as it takes. Text is never a formula."""
+    openpyxl, body = require("openpyxl", "excel", "Writing a workbook"), iter(rows)
+    book, header = openpyxl.Workbook(write_only=True), next(body)
+    if len(header) > SHEET_COLUMNS:
+        raise InputError(f"{path}: a sheet holds at most {SHEET_COLUMNS:,} columns; write .csv")
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        text = openpyxl.cell.WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", value))
+        text.data_type = "s"
+        return text
+
+    with atomic_file(path) as file:
+        for number, row in enumerate(chain([next(body, ())], body)):
+            if not number % (SHEET_ROWS - 1):
+                sheet = book.create_sheet(f"Result {1 + number // (SHEET_ROWS - 1)}" if number else "Result")
+                sheet.freeze_panes = "A2"
+                sheet.append(list(map(cell, header)))
+            sheet.append(list(map(cell, row)))
+        book.save(file)
 
 
 def _inert(cell: Any) -> Any:

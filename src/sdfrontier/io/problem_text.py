@@ -4,7 +4,6 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from math import inf, nan
@@ -12,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from sdfrontier.io.decimals import SMALLEST, spells_float
 from sdfrontier.molp.problem import MAX_OBJECTIVES, Entries
 from sdfrontier.numerics.arrays import Floats, Ints, Objects, read_only
 from sdfrontier.numerics.exact import SAFE_DIGITS, ExactArray, to_fraction
 from sdfrontier.runtime.errors import InputError
 
 MAX_OBJECTIVE_CELLS = 50_000_000  # P is held as a dense matrix.
-SMALLEST = 1e-300  # Below this, a decimal of SAFE_DIGITS digits need not be the shortest of its float.
 MAX_WORD = 1000
 WRONG_INFINITY = "a lower bound cannot be +infinity, nor an upper bound -infinity"
 _EXPONENT_PADDING = re.compile(r"([eE][+-]?)0+(?=\d{3})")  # As in 1.5E+0001, which `to_fraction` refuses.
@@ -56,7 +55,7 @@ def number(word: str, line: int) -> Any:
     Infinity is allowed, and so is Fortran's exponent letter D.
     """
     value = _float(word)
-    if _is_plain(word, value) or word.lower().lstrip("+-") in ("inf", "infinity"):
+    if spells_float(word, value) or word.lower().lstrip("+-") in ("inf", "infinity"):
         return value
     try:
         exact = to_fraction(_unpadded(word[: MAX_WORD + 1].lower().replace("d", "e").replace("−", "-")))
@@ -79,15 +78,6 @@ def _float(word: str) -> float:
         return float(word) if word.isascii() and "_" not in word else nan
     except ValueError:
         return nan
-
-
-def _is_plain(word: str, value: float) -> bool:
-    """Whether the word spells the shortest decimal of this finite float."""
-    if not SMALLEST <= abs(value) < inf:
-        return value == 0 and not word.strip("+-.0")
-    if "/" in word:
-        return False
-    return len(word) <= SAFE_DIGITS or word == repr(value) or Decimal(word) == Decimal(repr(value))
 
 
 class Spelled(ExactArray):
@@ -137,7 +127,7 @@ class Field:
                 raise LineError(int(self.lines[place]), "a coefficient cannot be infinite")
             values[place], texts[place] = value, str(value)
         long = np.flatnonzero(~usual | (lengths > SAFE_DIGITS))
-        if all(map(_is_plain, texts[long], values[long].tolist())):
+        if all(map(spells_float, texts[long], values[long].tolist())):
             return ExactArray(values)
         return Spelled(values, np.array(_unpadded(" ".join(texts)).split(), dtype=object))
 

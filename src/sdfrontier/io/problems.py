@@ -24,6 +24,8 @@ def read_problem(path: PathName) -> Problem:
     try:
         text = _text(sys.stdin.buffer.read() if path == "-" else Path(path).expanduser().read_bytes())
         telling = _TELLING_LINE.search(text)
+        if not telling and Path(path).suffix.lower() not in ("", ".vlp", ".mop", ".mps"):
+            raise InputError("the format is not known. Those that are read are .vlp, and MPS as .mop or .mps")
         is_mop = not telling[1] if telling else Path(path).suffix.lower() in (".mop", ".mps")
         return (parse_mop if is_mop else parse_vlp)(text.removesuffix("\n").split("\n"))
     except OSError as fault:

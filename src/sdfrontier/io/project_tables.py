@@ -3,24 +3,25 @@
 import re
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sdfrontier.io.grid import Grid, is_missing, is_number, read_grid
+from sdfrontier.io.grid.numerals import plain_amount
+from sdfrontier.io.probabilities import read_probabilities
+from sdfrontier.io.project_columns import scenario_columns
 from sdfrontier.model.headings import may_name_labels, names_probability, plain_heading
 from sdfrontier.model.names import find_name, fold, shorten
-from sdfrontier.model.probabilities import shown_sum, sum_to_one
+from sdfrontier.numerics.arrays import Floats
 from sdfrontier.projects.table import Projects
 from sdfrontier.runtime.errors import InputError
 
 _COSTS = ("cost", "costs", "total cost", "project cost", "kosten", "coût", "coste", "costo")
 _NAMES = re.compile(r"(proje[ck]t|projet|proyecto)s?([ _-]?name)?|name|title")
 _COUNTERS = re.compile(r"(project[ _-]?)?(id|no\.?|nr\.?|number|code|#)|index|unnamed: \d+")
-_SUMMARIES = re.compile(r"mean|average|avg|total|sum|expected([ _]value)?|ev")
-SUMMARY_ROUNDING = (
-    0.01  # How far, relative to a row's values, a rounded sum or mean may be from the true one.
-)
+BARE_AMOUNT = 100  # Beside amounts with k or M, one without that is so many times smaller is remarked on.
 
 
 def read_projects(
@@ -37,9 +38,10 @@ def read_projects(
     """Read a table with a row for each project. What was left out is a warning.
 
     Args:
-        path: A text, .xlsx, Parquet, .zip or .gz file; "-" for standard input; an open file; or a frame.
+        path: A file in any format that `read_table` takes, or a frame.
         resources: The columns that hold the use of further resources.
-        scenarios: The columns that hold values. By default, all other columns of numbers.
+        scenarios: The columns that hold values. By default the other columns of numbers, but for those
+            such as a priority, a probability of success or an expected value.
         probabilities: One for each scenario, in their order or by name. By default those in the row named
             `probability`, or else equal ones.
         rescale_probabilities: Divide those of that row by their sum, whatever it is.
@@ -47,7 +49,7 @@ def read_projects(
         decimal: "point" or "comma", for a file that does not show which it uses.
         encoding: That of a text file which is not UTF-8, UTF-16 or Windows-1252.
     """
-    grid = read_grid(path, table=table, decimal=decimal, encoding=encoding)
+    grid = read_grid(path, table=table, decimal=decimal, encoding=encoding, amounts=True)
     projects, remarks = projects_in(grid, resources, scenarios, probabilities, rescale_probabilities)
     for remark in remarks:
         warnings.warn(remark, stacklevel=2)
@@ -69,19 +71,28 @@ def projects_in(
         raise InputError(f"{grid.source}: there is no column named 'cost'. {found}")
     label, uses = _name_column(grid, cost), _find_columns(grid, resources)
     rows, chance_row = _project_rows(grid, label, cost)
+    typed = grid
+    grid = replace(
+        grid, rows=[[x if j == label else plain_amount(x) for j, x in enumerate(row)] for row in grid.rows]
+    )
     if scenarios is None:
-        columns = _value_columns(grid, rows, chance_row, [label, cost, *uses], remarks)
+        columns = _value_columns(grid, rows, chance_row, cost, [label, cost, *uses], remarks)
     else:
         columns = _find_columns(grid, scenarios)
     _check_columns(grid, [cost, *uses], columns)
     if rescale and probabilities is not None:
         raise InputError("only the table's own row of probabilities is rescaled; give ones that sum to 1")
     if probabilities is None and chance_row is not None:
-        probabilities = _read_probabilities(grid, chance_row, columns, rescale)
+        _check_probabilities(grid, chance_row, columns)
+        probabilities = read_probabilities(
+            grid, [chance_row], columns, grid.place(chance_row), rescale, remarks
+        )
     elif probabilities is None and re.search(r"(?i)\bprob(abilit\w+)?\b.*\d", grid.title):
         remarks.append("Probabilities above the header are not read. Put their row below it.")
     costs, *amounts = grid.numbers([cost, *uses], rows).fractions.T
     values, names = grid.numbers(columns, rows), _project_names(grid, rows, label, remarks)
+    sizes = np.abs(np.column_stack([costs.astype(float), values.floats]))
+    _remark_on_bare_amounts(typed, rows, [cost, *columns], sizes, remarks)
     try:
         return Projects(
             values,
@@ -96,10 +107,10 @@ def projects_in(
 
 
 def _holds_text(grid: Grid, j: int, rows: Sequence[int]) -> bool:
-    """Whether a column holds words. Cells such as "12 k" are faulty numbers, and are to be refused later."""
+    """Whether a column holds words. Cells such as "12 x" are faulty numbers, and are to be refused later."""
     cells = [cell for i in rows if not is_missing(cell := grid.rows[i][j])]
     return bool(cells) and not any(
-        is_number(cell) or re.fullmatch(r"[-+(]?\d[\d.,]* ?\D{1,4}", cell) for cell in cells
+        is_number(plain_amount(cell)) or re.fullmatch(r"[-+(]?\d[\d.,]* ?\D{1,4}", cell) for cell in cells
     )
 
 
@@ -144,9 +155,14 @@ def _project_rows(grid: Grid, label: int | None, cost: int) -> tuple[list[int], 
 
 
 def _value_columns(
-    grid: Grid, rows: list[int], chance_row: int | None, taken: Sequence[int | None], remarks: list[str]
+    grid: Grid,
+    rows: list[int],
+    chance_row: int | None,
+    cost: int,
+    taken: Sequence[int | None],
+    remarks: list[str],
 ) -> list[int]:
-    """The columns that are left, without text, counters, and a last one that sums up the others."""
+    """The columns that are left, without text, counters and others that are no scenarios."""
     rest = [j for j in range(len(grid.header)) if j not in taken]
     rest = [
         j for j in rest if not _COUNTERS.fullmatch(plain_heading(grid.header[j])) and (j or grid.header[j])
@@ -155,27 +171,12 @@ def _value_columns(
         remarks.append(f"Left out, since they hold text: {shorten([repr(grid.header[j]) for j in texts])}.")
     columns = [j for j in rest if j not in texts]
     for j in columns:
-        if names_probability(grid.header[j]):
+        if names_probability(grid.header[j]) and fold(grid.header[j]) == plain_heading(grid.header[j]):
             raise InputError(
                 f"{grid.source}: column {grid.header[j]!r} cannot be used. Scenarios have probabilities: "
                 "give them in a row named probability, or choose the columns with --scenarios."
             )
-    if len(columns) > 2 and _sums_up(grid, rows, chance_row, columns):
-        remarks.append(f"Column {grid.header[columns.pop()]!r} sums up the scenarios and was left out.")
-    return columns
-
-
-def _sums_up(grid: Grid, rows: list[int], chance_row: int | None, columns: list[int]) -> bool:
-    """Whether the last column is named and computed as the sum or the mean of the others."""
-    if not _SUMMARIES.fullmatch(plain_heading(grid.header[columns[-1]])):
-        return False
-    if chance_row is not None:
-        cell = grid.rows[chance_row][columns[-1]]
-        return is_missing(cell) or sum_to_one(grid.numbers(columns[-1:], [chance_row]).fractions[0])
-    cells = grid.numbers(columns, rows).floats
-    parts, last = cells[:, :-1], cells[:, -1]
-    slack = SUMMARY_ROUNDING * np.abs(cells).max(axis=1) + 0.5 * (last % 1 == 0).all()
-    return any((np.abs(summary - last) <= slack).all() for summary in (parts.sum(axis=1), parts.mean(axis=1)))
+    return scenario_columns(grid, rows, columns, cost, chance_row, remarks)
 
 
 def _check_columns(grid: Grid, uses: list[int], values: list[int]) -> None:
@@ -194,22 +195,26 @@ def _check_columns(grid: Grid, uses: list[int], values: list[int]) -> None:
         first[name] = j
 
 
-def _read_probabilities(grid: Grid, row: int, columns: list[int], rescale: bool) -> Any:
+def _check_probabilities(grid: Grid, row: int, columns: list[int]) -> None:
     for j in columns:
         if is_missing(grid.rows[row][j]):
             raise InputError(
                 f"{grid.place(row, j)}: the probability is missing. For a resource, give --limit; "
                 "to leave the column out, choose with --scenarios."
             )
-    values = grid.numbers(columns, [row]).fractions[0]
-    for k in np.flatnonzero(values < 0)[:1]:
-        raise InputError(f"{grid.place(row, columns[k])}: the probability is negative")
-    if not values.sum() or not (rescale or sum_to_one(values)):
-        raise InputError(
-            f"{grid.place(row)}: the probabilities sum to {shown_sum(values)}, not to 1. "
-            "Correct them, or divide them by their sum with --rescale-probabilities."
+
+
+def _remark_on_bare_amounts(
+    typed: Grid, rows: list[int], columns: list[int], sizes: Floats, remarks: list[str]
+) -> None:
+    """Beside 400k, a bare 500 may have lost its k."""
+    is_scaled = np.array([["e" in plain_amount(x := typed.rows[i][j]) != x for j in columns] for i in rows])
+    least = sizes[is_scaled].min() if is_scaled.any() else 0
+    for i, j in np.argwhere(~is_scaled & (sizes > 0) & (sizes < least / BARE_AMOUNT))[:1]:
+        cell = typed.rows[rows[i]][columns[j]]
+        remarks.append(
+            f"{typed.place(rows[i], columns[j])}: {cell} lacks the k or M of others, and was read so."
         )
-    return values / values.sum()
 
 
 def _project_names(grid: Grid, rows: list[int], label: int | None, remarks: list[str]) -> list[str] | None:

@@ -1,7 +1,7 @@
 """Saving and loading results.
 
 Each kind of result has a module in `io.records` with three functions: `to_record(result)`,
-`from_record(record)` and `to_rows(result)`, the last for CSV with the header first.
+`from_record(record)` and `to_rows(result)`, the last for CSV and workbooks, with the header first.
 """
 
 from importlib import import_module
@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from sdfrontier.io.atomic import PathName, check_writable
-from sdfrontier.io.containers import read_record, write_record, write_rows
+from sdfrontier.io.containers import read_record, write_record, write_rows, write_workbook
 from sdfrontier.runtime.errors import InputError
 
 FORMAT_VERSION = 1
-SUFFIXES = (".json", ".npz", ".csv")
+SUFFIXES = (".json", ".npz", ".csv", ".xlsx")
 _KINDS = {
     "Frontier": "frontier",
     "SampledFrontier": "sampled_frontier",
@@ -29,8 +29,8 @@ def save(result: Any, path: PathName) -> None:
     check_writable(path, SUFFIXES)
     kind = _KINDS[type(result).__name__]
     codec = import_module(f"sdfrontier.io.records.{kind}")
-    if Path(path).suffix.lower() == ".csv":
-        write_rows(path, codec.to_rows(result))
+    if write := {".csv": write_rows, ".xlsx": write_workbook}.get(Path(path).suffix.lower()):
+        write(path, codec.to_rows(result))
     else:
         header = {"format": "sdfrontier", "format_version": FORMAT_VERSION, "kind": kind}
         write_record(path, header | codec.to_record(result))

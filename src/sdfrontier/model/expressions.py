@@ -5,6 +5,7 @@ import unicodedata
 from collections import deque
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from sdfrontier.model.names import find_name, fold
@@ -23,10 +24,12 @@ _OPERATOR = re.compile(r"<=|>=|=<|=>|==|[=≤≥+\-−–*×·/()]")
 _DECIMAL = r"(?:\d+,(?!\d{3}(?!\d))\d+|0,\d+|\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3}(?!\d))?"
 _NUMBER = re.compile(rf"({_DECIMAL})(\s*%)?", re.ASCII)
 _QUOTED = re.compile(r"\"([^\"]+)\"|'([^']+)'|`([^`]+)`|“([^”]+)”")
-_WORD = re.compile(r"[^=<>≤≥+*/−()]+?(?=\s-|[=<>≤≥+*/−()]|$)")
+_UNEQUAL = re.compile(r"!=|<>|≠|~=|/=|=/=")
+_WORD = re.compile(r"[^=<>≤≥+*/−()]+?(?=\s-|[!~]=|[=<>≤≥≠+*/−()]|$)")
 _WORD_GOES_ON = re.compile(r"\.?\w")
 _TERM_ENDS_ON_THE_LEFT = re.compile(r"\s*([-+].*)?[<=>≤≥]")
 _WEIGHT = re.compile(rf"=\s*([-+−]?\s*{_DECIMAL}(?:\s*%|/\d+)?)(?:\s*[,;]|\s*$|\s+(?=[^\s=%]))", re.ASCII)
+_EQUAL_WEIGHTS = ("equal", "1/n")
 
 _Token = str | int | Fraction  # An operator, the position of a name, or a number.
 _Form = dict[int, Fraction]  # Coefficients by the position of their name.
@@ -42,20 +45,24 @@ class Condition(NamedTuple):
     text: str
 
 
-def parse_condition(text: str, names: Sequence[str], noun: str = "asset") -> Condition:
-    """Read "expression <= expression", with <=, >= or =. Either side may hold names and numbers."""
+def parse_conditions(text: str, names: Sequence[str], noun: str = "asset") -> list[Condition]:
+    """Read "expression <= expression", with <=, >= or =; or the two conditions of "0.1 <= A + B <= 0.4"."""
     try:
         tokens = _tokenize(text, names, noun)
         places = [i for i, token in enumerate(tokens) if token in _RELATIONS]
-        if len(places) != 1:
-            raise InputError("it needs exactly one of <=, >= and =; give a range as two constraints")
-        left, right = _whole(tokens[: places[0]]), _whole(tokens[places[0] + 1 :])
-        if not any(type(token) is int for token in tokens):
-            raise InputError(f"it names no {noun}")
-        coefficients, constant = _dense(_add(left, right, -1), len(names))
+        relations = [_RELATIONS[str(tokens[i])] for i in places]
+        if len(relations) != 1 and relations not in (["<="] * 2, [">="] * 2):
+            raise InputError("it needs one of <=, >= and =, or two that point one way, as in 0.1 <= A <= 0.4")
+        sides = [tokens[a + 1 : b] for a, b in pairwise([-1, *places, len(tokens)])]
+        conditions = []
+        for (left, right), relation in zip(pairwise(sides), relations, strict=True):
+            coefficients, constant = _dense(_add(_whole(left), _whole(right), -1), len(names))
+            if not any(type(token) is int for token in left + right):
+                raise InputError(f"it names no {noun}")
+            conditions.append(Condition(tuple(coefficients), relation, -constant, text.strip()))
     except InputError as fault:
         raise InputError(f"constraint {_shown(text)}: {fault}") from None
-    return Condition(tuple(coefficients), _RELATIONS[str(tokens[places[0]])], -constant, text.strip())
+    return conditions
 
 
 def parse_linear(text: str, names: Sequence[str], noun: str = "asset") -> tuple[list[Fraction], Fraction]:
@@ -75,7 +82,12 @@ def parse_number(text: str) -> Fraction:
 
 
 def parse_portfolio(text: str, names: Sequence[str]) -> list[Fraction]:
-    """Read "A=0.5,B=50%" into a weight for each name; one that is left out gets 0. A name alone gets 1."""
+    """Read "A=0.5,B=50%" into a weight for each name; one that is left out gets 0.
+
+    A name alone gets 1, and "equal" gives each the same.
+    """
+    if fold(text) in _EQUAL_WEIGHTS and fold(text) not in map(fold, names):
+        return [Fraction(1, len(names))] * len(names)
     weights: dict[int, Fraction] = {}
     rest = text.strip()
     try:
@@ -118,6 +130,8 @@ def _tokenize(text: str, names: Sequence[str], noun: str) -> list[_Token]:
             name = ""  # After an operand, "<= 0" is a comparison even if it is also a name.
         if not name and number and _is_misspelt_code(number[0], rest[number.end() :], names):
             name = number[0]
+        if not name and (unequal := _UNEQUAL.match(rest)):
+            raise InputError(f"{unequal[0]} is no linear limit; compare with <=, >= or =")
         if name and not (number and number.end() > len(name)):
             token: _Token = find_name(name, names, noun)
             length = len(name)

@@ -23,7 +23,7 @@ class Unpacked(NamedTuple):
 
 
 def unpack_frame(returns: Any, probabilities: Any) -> Unpacked:
-    """Split an array, a pandas or polars frame, a Series, or a mapping of names to columns.
+    """Split an array, a pandas, polars or Arrow table, a Series, or a mapping of names to columns.
 
     Columns of dates or labels are not assets, and the first names the states. A column named `probability`
     is used unless `probabilities` are given.
@@ -70,6 +70,11 @@ def _columns(returns: Any) -> tuple[list[tuple[str, NDArray[Any]]] | None, list[
         returns = returns.to_frame()
     if hasattr(returns, "get_columns"):
         return [(column.name.strip(), column.to_numpy()) for column in returns.get_columns()], None
+    if hasattr(returns, "column_names"):
+        if returns.schema.pandas_metadata:  # It may hold an index.
+            return _columns(returns.to_pandas())
+        pairs = zip(returns.column_names, returns.columns, strict=True)
+        return [(name.strip(), column.to_numpy(zero_copy_only=False)) for name, column in pairs], None
     if isinstance(returns, Mapping):
         return [(label_text(name), _array(cells)) for name, cells in returns.items()], None
     if not hasattr(returns, "iloc"):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.model.expressions import parse_portfolio
-from sdfrontier.model.frames import label_text
+from sdfrontier.model.labelled import by_state, keys_and_values
 from sdfrontier.model.names import find_name
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.numerics.arrays import Floats, Objects
@@ -32,42 +32,27 @@ def exact_numbers(values: Any, what: str) -> Objects:
 
 
 def exact_weights(portfolio: Any, assets: Sequence[str]) -> Objects:
-    """Weights from "A=0.5,B=50%", from a mapping or Series by name, or from a list in the assets' order."""
+    """Weights from "equal", "A=0.5,B=50%", a mapping or Series by name, or a list in the assets' order."""
     if isinstance(portfolio, str):
         return to_fractions(parse_portfolio(portfolio, assets))
-    if _is_labelled(portfolio, assets):
-        given = {find_name(name, assets): weight for name, weight in portfolio.items()}
-        if len(given) < len(portfolio):
+    names, values = keys_and_values(portfolio, assets, "the portfolio")
+    if names is not None:
+        given = {find_name(name, assets): weight for name, weight in zip(names, values, strict=True)}
+        if len(given) < len(names):
             raise InputError("the portfolio names an asset twice")
-        portfolio = [given.get(j, 0) for j in range(len(assets))]
-    weights = exact_numbers(portfolio, "the portfolio")
+        values = np.array([given.get(j, 0) for j in range(len(assets))], dtype=object)
+    weights = exact_numbers(values, "the portfolio")
     if len(weights) != len(assets):
         raise InputError(f"the portfolio has {len(weights)} weights for {len(assets)} assets")
     return weights
 
 
 def series_by_state(series: Any, states: Sequence[str]) -> Floats:
-    """A return for each state, from a mapping or Series by label, or from a list in the states' order."""
-    if _is_labelled(series, states) and [label_text(label) for label, _ in series.items()] != list(states):
-        given = {label_text(label): value for label, value in series.items()}
-        if absent := [state for state in states if state not in given]:
-            raise InputError(f"the benchmark has no return for state {absent[0]!r}; labels are matched")
-        if len(given) < len(series) or len(set(states)) < len(states):
-            raise InputError("the benchmark cannot be matched to the states by label, since a label repeats")
-        series = [given[state] for state in states]
-    values = exact_numbers(list(series.values()) if isinstance(series, dict) else series, "the benchmark")
+    """A return for each state: by label from a mapping, a Series or a frame of one column, or in order."""
+    values = exact_numbers(by_state(series, states, "the benchmark", allow_more=True), "the benchmark")
     if len(values) != len(states):
         raise InputError(f"the benchmark has {len(values)} returns for {len(states)} states")
     return values.astype(np.float64)
-
-
-def _is_labelled(given: Any, labels: Sequence[str]) -> bool:
-    """Whether `given` has keys, other than those of a Series that merely counts its rows."""
-    if not hasattr(given, "items"):
-        return False
-    keys = [key for key, _ in given.items()]
-    is_counted = hasattr(given, "index") and keys == list(range(len(keys)))
-    return not is_counted or set(map(str, keys)) == set(labels)
 
 
 def allowed_weights(weights: Objects, polytope: Polytope) -> Floats:

@@ -1,12 +1,12 @@
 """State probabilities as exact rationals that sum to 1."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from sdfrontier.model.frames import label_text
+from sdfrontier.model.labelled import by_state
 from sdfrontier.numerics.arrays import Objects
 from sdfrontier.numerics.exact import ExactArray, to_fraction
 from sdfrontier.runtime.errors import InputError
@@ -22,7 +22,7 @@ def exact_probabilities(given: Any, states: Sequence[str]) -> ExactArray:
     """
     if given is None:
         return ExactArray([Fraction(1, len(states))] * len(states))
-    entries = _in_order(given, states)
+    entries = by_state(given, states, "the probabilities", allow_more=False)
     if entries.shape != (len(states),):
         raise InputError(f"there are {entries.size} probabilities for {len(states)} states")
     values = np.array([_probability(*pair) for pair in zip(entries, states, strict=True)], dtype=object)
@@ -59,26 +59,3 @@ def _probability(entry: Any, state: str) -> Fraction:
     if value < 0:
         raise InputError(f"the probability of state {state!r} is negative")
     return value
-
-
-def _in_order(given: Any, states: Sequence[str]) -> Any:
-    if isinstance(given, Mapping):
-        return _by_label(list(given), np.array(list(given.values()), dtype=object), states)
-    if not hasattr(given, "to_numpy"):
-        return given if isinstance(given, np.ndarray) else np.array(given, dtype=object)
-    values, labels = given.to_numpy(), list(getattr(given, "index", ()))
-    counted = list(range(len(labels)))
-    is_unlabelled = labels == counted and set(map(str, counted)) != set(states)
-    return values if is_unlabelled or values.ndim != 1 else _by_label(labels, values, states)
-
-
-def _by_label(keys: Sequence[Any], values: Any, states: Sequence[str]) -> Any:
-    labels = [label_text(key) for key in keys]
-    if labels == list(states):
-        return values
-    position = {label: i for i, label in enumerate(labels)}
-    if len(position) < len(labels) or len(set(states)) < len(states):
-        raise InputError("the probabilities cannot be matched to the states by label, since a label repeats")
-    if absent := [state for state in states if state not in position]:
-        raise InputError(f"there is no probability for state {absent[0]!r}; they are matched by label")
-    return values[[position[state] for state in states]] if len(labels) == len(states) else values

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from sdfrontier.model.expressions import Condition, Relation, parse_condition
+from sdfrontier.model.expressions import Condition, Relation, parse_conditions
 from sdfrontier.model.names import find_name
 from sdfrontier.numerics.exact import to_fraction, to_text
 from sdfrontier.projects.table import COST, Projects
@@ -60,7 +60,9 @@ def resolve_rules(projects: Projects, budget: Any, rules: ProjectRules | None) -
             raise InputError(f"'at most one' needs groups of two or more projects, not {group!r}")
         text = "at most one of " + ", ".join(names[j] for j in members)
         conditions.append(_condition(names, members, [], "<=", 1, text))
-    return (*conditions, *(parse_condition(text, names, "project") for text in _listed(rules.constraints)))
+    for text in _listed(rules.constraints):
+        conditions += parse_conditions(text, names, "project")
+    return tuple(conditions)
 
 
 def _resource_limits(projects: Projects, budget: Any, limits: Mapping[str, Any]) -> list[Condition]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sdfrontier.model.expressions import parse_condition, parse_linear
+from sdfrontier.model.expressions import parse_conditions, parse_linear
 from sdfrontier.model.holdings import exact_weights
 from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.numerics.arrays import Floats, Numbers, Objects, read_only
@@ -157,7 +157,7 @@ class Frontier(Portfolios):
     def _optimize(self, objective: Any, sign: int, subject_to: str | Sequence[str]) -> ExactOptimum:
         self._need_all("an optimum over the frontier")
         texts: Any = subject_to if isinstance(subject_to, list | tuple) else [subject_to]
-        conditions = [parse_condition(text, self.assets) for text in texts]
+        conditions = [one for text in texts for one in parse_conditions(text, self.assets)]
         if isinstance(objective, str):
             return optimize(self, *parse_linear(objective, self.assets), sign, conditions)
         return optimize(self, exact_weights(objective, self.assets).tolist(), Fraction(0), sign, conditions)

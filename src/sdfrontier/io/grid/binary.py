@@ -1,4 +1,4 @@
-"""Workbooks and Parquet files as rows of text cells. Numbers become their shortest decimals."""
+"""Workbooks, Parquet files and Arrow tables as rows of text cells. Numbers become their shortest decimals."""
 
 import io
 import re
@@ -13,40 +13,49 @@ from sdfrontier.io.grid.sheet import Sheet
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.extras import require
 
-_FORMULA_WITHOUT_VALUE = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
-_TWO_LEVELS = re.compile(r"\('(.*)', '(.*)'\)")
+_NO_VALUE = rb"</f>(?:<v ?/>|<v></v>)?</c>"
+_FORMULA_WITHOUT_VALUE = re.compile(rb'<c (r="\w+")(?:(?!t="str")[^>])*><f[^>]*>([^<]*)' + _NO_VALUE)
+_TWO_LEVELS = re.compile(r"\('(.*)', '?(.*?)'?\)")
 
 
 def workbook_sheets(data: bytes, source: str) -> dict[str, Callable[[], Sheet]]:
-    """A reader for each sheet by its name, with hidden sheets last."""
-    openpyxl = require("openpyxl", "excel", "Reading a workbook")
+    """A reader for each sheet of an .xlsx, .xlsb, .xls or .ods file by its name, with hidden sheets last."""
+    calamine = require("python_calamine", "excel", "Reading a workbook")
     with library_faults(source, "workbook"):
-        load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
-        book = load(io.BytesIO(data), data_only=True)
-        formulas = load(io.BytesIO(data)) if _lacks_values(data) else None
-        sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
-    return {sheet.title: partial(_read_sheet, sheet, formulas, source) for sheet in sheets}
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(_with_formulas_as_text(data)))
+        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet]
+        sheets.sort(key=lambda sheet: sheet.visible != calamine.SheetVisibleEnum.Visible)
+    return {sheet.name: partial(_read_sheet, book, sheet.name, source) for sheet in sheets}
 
 
 def read_parquet(data: bytes, source: str) -> Sheet:
-    """The columns' names, then the rows. An index that pandas stored comes first."""
+    """The table in a Parquet file."""
     parquet = require("pyarrow.parquet", "parquet", "Reading Parquet")
     with library_faults(source, "Parquet file"):
-        table = parquet.ParquetFile(io.BytesIO(data)).read(use_threads=False)
-        columns = [(name, _texts(table.column(j))) for j, name in enumerate(table.column_names)]
-        for index in reversed((table.schema.pandas_metadata or {}).get("index_columns", [])):
-            if isinstance(index, str):
-                cells = columns.pop([name for name, _ in columns].index(index))[1]
-                columns.insert(0, ("" if index.startswith("__index_level") else index, cells))
-            elif index["name"] or index["start"]:
+        return read_arrow(parquet.ParquetFile(io.BytesIO(data)).read(use_threads=False))
+
+
+def read_arrow(table: Any) -> Sheet:
+    """The columns' names, then the rows. An index that pandas stored comes first."""
+    stored = table.schema.pandas_metadata or {}
+    kinds = {column.get("field_name"): str(column["numpy_type"]) for column in stored.get("columns", [])}
+    columns = [
+        (name, _texts(table.column(j), kinds.get(name, ""))) for j, name in enumerate(table.column_names)
+    ]
+    for index in reversed(stored.get("index_columns", [])):
+        if isinstance(index, dict):
+            if index["name"] or index["start"]:
                 cells = [str(index["start"] + i * index["step"]) for i in range(table.num_rows)]
                 columns.insert(0, (str(index["name"] or ""), cells))
+        elif index in table.column_names:
+            cells = columns.pop([name for name, _ in columns].index(index))[1]
+            columns.insert(0, ("" if index.startswith("__index_level") else index, cells))
     levels = [_TWO_LEVELS.fullmatch(name) for name, _ in columns]
     header = [[name for name, _ in columns]]
     if any(levels):
         header = [[m[k] if m else name for m, name in zip(levels, header[0], strict=True)] for k in (1, 2)]
-    rows = [*header, *zip(*(cells for _, cells in columns), strict=True)]
-    return Sheet(rows, range(1 - len(header), len(rows) + 1 - len(header)))
+    rows = [*header, *(row for row in zip(*(cells for _, cells in columns), strict=True))]
+    return Sheet(rows, range(1 - len(header), len(rows) + 1 - len(header)), header=len(header) - 1)
 
 
 @contextmanager
@@ -55,41 +64,46 @@ def library_faults(source: str, kind: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except (InputError, MemoryError):
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as fault:  # The libraries document no closed set of exceptions.
+    except BaseException as fault:  # There is no closed set of them, and a panic in Rust is no Exception.
         raise InputError(f"{source}: not a readable {kind}: {str(fault)[:200] or repr(fault)}") from None
 
 
-def _lacks_values(data: bytes) -> bool:
-    """Whether a program wrote formulas that no spreadsheet has calculated yet."""
+def _with_formulas_as_text(data: bytes) -> bytes:
+    """Formulas that no spreadsheet has calculated yet become text. They would pass for empty cells."""
+    if not data.startswith(b"PK"):
+        return data
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
-        return any(_FORMULA_WITHOUT_VALUE.search(archive.read(name)) for name in sheets)
+        members = {name: archive.read(name) for name in archive.namelist()}
+    if not (sheets := [name for name, content in members.items() if re.search(_NO_VALUE, content)]):
+        return data
+    for name in sheets:
+        members[name] = _FORMULA_WITHOUT_VALUE.sub(rb'<c \1 t="str"><v>=\2</v></c>', members[name])
+    with zipfile.ZipFile(copy := io.BytesIO(), "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return copy.getvalue()
 
 
-def _read_sheet(sheet: Any, formulas: Any, source: str) -> Sheet:
-    """The cells' values. With the workbook of `formulas`, a formula stands in for an absent value."""
+def _read_sheet(book: Any, name: str, source: str) -> Sheet:
     with library_faults(source, "workbook"):
-        rows = [[_text(cell.value) for cell in row] for row in _cells(sheet)]
-        if formulas is not None:
-            for texts, row, written in zip(rows, _cells(sheet), _cells(formulas[sheet.title]), strict=True):
-                for j, cell in enumerate(row):
-                    if cell.value is None and cell.data_type == "n":  # A calculated "" has the type of text.
-                        texts[j] = _text(written[j].value)
+        cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    rows = [list(map(_text, row)) for row in cells]
     return Sheet(rows, range(1, len(rows) + 1))
 
 
-def _cells(sheet: Any) -> Any:
-    sheet.reset_dimensions()  # Some programs declare a wrong size.
-    return sheet.iter_rows()
-
-
 def _text(value: Any) -> str:
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
     return "" if value is None else str(value).removesuffix(" 00:00:00")
 
 
-def _texts(column: Any) -> list[str]:
+def _texts(column: Any, kind: str) -> list[str]:
+    """The cells of an Arrow column. `kind` is its type in pandas, which stores a period as a count."""
+    if kind.startswith("period["):
+        pandas = require("pandas", "pandas", "Reading a column of periods")
+        counts = column.cast("int64").to_pylist()
+        return ["" if k is None else str(pandas.Period(ordinal=k, freq=kind[7:-1])) for k in counts]
     is_float = str(column.type) in ("float", "double")
-    values = (column.cast("string") if is_float else column).to_pylist()
-    return list(map(_text, values))
+    return list(map(_text, (column.cast("string") if is_float else column).to_pylist()))

@@ -1,22 +1,23 @@
 """A tidy table of text cells that knows where each came from."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from math import isfinite
 
 import numpy as np
 
+from sdfrontier.io.decimals import spells_float
 from sdfrontier.io.grid.numerals import is_missing, marks_in_use, spell
 from sdfrontier.model.headings import plain_heading
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.numerics.exact import SAFE_DIGITS, ExactArray
+from sdfrontier.numerics.exact import ExactArray
 from sdfrontier.runtime.errors import InputError
 
 EXACT_CELLS = 200_000  # In a larger table, a number that no float spells is rounded to the nearest float.
+CELLS_AT_ONCE = 50_000  # So many are converted in one step, which Ctrl-C cannot break into.
 
 _NOT_BULK = {".": re.compile(r"[^-+\d.eE%;]", re.ASCII), ",": re.compile(r"[^-+\d,eE%;]", re.ASCII)}
 _LONG_EXPONENT = re.compile(r"e[+-]?\d{3}")
@@ -36,6 +37,7 @@ class Grid:
         separator: What parted the cells; "" in a binary file.
         decimal: The decimal mark, if it is known beforehand.
         remarks: What the user should be told about how the table was read.
+        origin: In a table that was put together from others, the place that a cell came from.
     """
 
     source: str
@@ -47,6 +49,7 @@ class Grid:
     separator: str = ","
     decimal: str | None = None
     remarks: tuple[str, ...] = ()
+    origin: Callable[[int, int], str] | None = None
 
     def column(self, *names: str) -> int | None:
         """The position of the first column that has one of these names, in any case and with any unit."""
@@ -56,21 +59,30 @@ class Grid:
 
     def place(self, row: int, column: int | None = None) -> str:
         """Where a row or a cell is, as the start of a message."""
+        if self.origin:
+            return self.origin(row, column or 0)
         where = f"{self.source}, {'line' if self.separator else 'row'} {self.lines[row]}"
         return where if column is None else f"{where}, column {self.header[column] or column + 1!r}"
 
-    def numbers(self, columns: Sequence[int], rows: Sequence[int] | None = None) -> ExactArray:
-        """These cells as exact numbers; a missing or unreadable one is an InputError with its place."""
+    def numbers(
+        self, columns: Sequence[int], rows: Sequence[int] | None = None, exact_up_to: int = EXACT_CELLS
+    ) -> ExactArray:
+        """These cells as numbers; a missing or unreadable one is an InputError with its place."""
         rows = range(len(self.rows)) if rows is None else rows
-        shape = (len(rows), len(columns))
-        cells = [row[j] for row in map(self.rows.__getitem__, rows) for j in columns]
-        texts, floats = self._in_bulk(cells) or self._one_by_one(cells, rows, columns)
-        if len(texts) > EXACT_CELLS or all(map(_spells, texts, floats.tolist())):
-            return ExactArray(floats.reshape(shape) + 0.0)
-        return ExactArray(np.array([Fraction(text) for text in texts], dtype=object).reshape(shape))
+        floats, texts = np.empty((len(rows), len(columns))), list[str]()
+        step = 1 + CELLS_AT_ONCE // (1 + len(columns))
+        for at in range(0, len(rows), step):
+            some = rows[at : at + step]
+            cells = [row[j] for row in map(self.rows.__getitem__, some) for j in columns]
+            spelt, values = self._in_bulk(cells) or self._one_by_one(cells, some, columns)
+            floats[at : at + step] = values.reshape(len(some), len(columns))
+            texts += spelt if floats.size <= exact_up_to else ()
+        if not texts or all(map(spells_float, texts, floats.ravel().tolist())):
+            return ExactArray(floats + 0.0)
+        return ExactArray(np.array([Fraction(text) for text in texts], dtype=object).reshape(floats.shape))
 
     @cached_property
-    def _mark(self) -> str | None:
+    def mark(self) -> str | None:
         """The mark that settles cells such as 1.234 and 1,234, or None if the file does not show it."""
         if self.decimal:
             return self.decimal
@@ -87,7 +99,7 @@ class Grid:
     def _in_bulk(self, cells: list[str]) -> tuple[list[str], Floats] | None:
         """The quick way, for cells that hold only digits, signs, the decimal mark and per cent signs."""
         joined = ";".join(cells).lower()
-        mark = self._mark if "." in joined or "," in joined else "."
+        mark = self.mark if "." in joined or "," in joined else "."
         if mark is None or _NOT_BULK[mark].search(joined) or _LONG_EXPONENT.search(joined):
             return None
         texts = joined.replace(",", ".").replace("%", "e-2").split(";")
@@ -111,7 +123,7 @@ class Grid:
         return [known[cell][0] for cell in cells], np.array([known[cell][1] for cell in cells], np.float64)
 
     def _read(self, cell: str) -> tuple[str, float]:
-        text = spell(cell, self._mark) if self._mark else None
+        text = spell(cell, self.mark) if self.mark else None
         if text is None:
             point, comma = spell(cell, "."), spell(cell, ",")
             if point and comma and Fraction(point) != Fraction(comma):
@@ -134,10 +146,3 @@ def _why_no_number(cell: str) -> str:
     if cell.startswith("="):
         return f"{cell[:40]!r} is a formula without its value; open the file in a spreadsheet and save it"
     return f"{cell[:40]!r} is not a number"
-
-
-def _spells(text: str, value: float) -> bool:
-    """Whether `text` is the number that the shortest decimal of `value` is."""
-    if "/" in text:
-        return False
-    return (len(text) <= SAFE_DIGITS and abs(value) > 1e-300) or Decimal(text) == Decimal(repr(value))

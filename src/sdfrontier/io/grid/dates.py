@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 YEARS = range(1600, 2300)
@@ -26,7 +26,14 @@ _MONTH_NAMES = (
 )
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
-_TIME = re.compile(r"[ t](\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|[+-]\d\d:?(?:\d\d)?)?$")
+_TIME = re.compile(
+    r"[ t](\d\d?(?=:)|\d\d(?=\d{4})):?(\d\d)(?::?(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|gmt)?"
+    r"(?:[+-]\d\d:?(?:\d\d)?)?$",
+    re.ASCII,
+)
+_UNIX_TIME = re.compile(r"(\d{9}|[12]\d{9})(?:000)?", re.ASCII)  # Seconds or milliseconds.
+_WEEK = re.compile(r"\d{4}-\d\d-\d\d/(\d{4}-\d\d-\d\d)", re.ASCII)  # As pandas writes one.
+_DECIMAL_DATE = re.compile(r"(\d{4})[.,](0[1-9]|1[012]|[1-9])", re.ASCII)
 _Y, _M, _D, _NAME = r"(?P<y>\d{4})", r"(?P<m>\d\d?)", r"(?P<d>\d\d?)", r"(?P<name>[a-zäéû]{3,10})\.?"
 _SHORT_Y = r"'?(?P<y>\d{4}|\d\d)"
 _SPELLINGS = [
@@ -56,6 +63,22 @@ class Period(NamedTuple):
     first: tuple[int, int, int, int]
     last: tuple[int, int, int, int]
 
+    @property
+    def months(self) -> int:
+        """12, 3 or 1; 0 for a day or a moment."""
+        return 0 if self.first[:3] == self.last[:3] else self.last[1] - self.first[1] + 1
+
+    @property
+    def day(self) -> date:
+        """The first day."""
+        return date(*self.first[:3])
+
+    def as_text(self) -> str:
+        """One spelling for each period, such as 2024, 2024Q1, 2024-01 and 2024-01-31."""
+        year, month, _, second = self.first
+        longer = {12: f"{year}", 3: f"{year}Q{(month + 2) // 3}", 1: f"{year}-{month:02}"}
+        return longer.get(self.months) or self.as_day() or f"{self.day} {timedelta(seconds=second)}"
+
     def as_day(self) -> str | None:
         """The ISO spelling, if the period is one day."""
         whole_day = self.first[:3] == self.last[:3] and self.first[3] == 0
@@ -71,7 +94,9 @@ def parse_date(text: str, day_first: bool, *, is_sure: bool = False) -> Period |
     """The period that `text` names. If it `is_sure` to be one, 43861 and 01.2020 are dates, not numbers."""
     if len(text) > 48:
         return None
-    text, second = _without_time(text.lower())
+    if is_sure and (unix := _UNIX_TIME.fullmatch(text)) and not parse_date(text[:8], True):
+        text = str(datetime(1970, 1, 1) + timedelta(seconds=int(unix[1])))
+    text, second = _without_time(week[1] if (week := _WEEK.fullmatch(text)) else text.lower())
     if is_sure and re.fullmatch(r"\d{5}(\.0+)?", text, re.ASCII) and int(text[:5]) in SERIAL_DAYS:
         text = str(SERIAL_ORIGIN + timedelta(int(text[:5])))
     for spelling in _SPELLINGS + _DOTTED_MONTHS if is_sure else _SPELLINGS:
@@ -83,15 +108,34 @@ def parse_date(text: str, day_first: bool, *, is_sure: bool = False) -> Period |
 def date_readings(labels: Sequence[str], *, is_sure: bool = False) -> dict[str, list[Period]]:
     """The ways to read all labels as dates, under "dmy" and "mdy". There is none if a label is no date."""
     readings: dict[str, list[Period]] = {}
+    known: dict[str, Period] = {}
     for order in ("dmy", "mdy"):
         periods = []
         for label in labels:
-            if not (period := parse_date(label, order == "dmy", is_sure=is_sure)):
+            is_known = label in known and label[:4].isdigit()  # With the year first there is one order.
+            if not (
+                period := known[label] if is_known else parse_date(label, order == "dmy", is_sure=is_sure)
+            ):
                 break
+            known[label] = period
             periods.append(period)
         else:
             readings[order] = _over_the_turn(periods, labels)
     return readings
+
+
+def with_whole_months(labels: Sequence[str]) -> list[str]:
+    """Dates that were kept as numbers: 1871.1 is October beside 1871.09, and a quarter beside 1870.4."""
+    found = [_DECIMAL_DATE.fullmatch(label) for label in labels]
+    if 2 * sum(map(bool, found)) <= len(labels) or any(
+        not match and re.fullmatch(r"[\d.,]+", label) for match, label in zip(found, labels, strict=True)
+    ):
+        return list(labels)
+    parts = {match[2] for match in found if match}
+    is_cut = "10" not in parts and not parts & set("23456789")
+    by = "Q" if not is_cut and parts <= set("1234") else "."
+    spelt = {part: part if by == "Q" else part.ljust(2, "0") if is_cut else part.zfill(2) for part in parts}
+    return [f"{m[1]}{by}{spelt[m[2]]}" if m else label for m, label in zip(found, labels, strict=True)]
 
 
 def _over_the_turn(periods: list[Period], labels: Sequence[str]) -> list[Period]:

@@ -8,15 +8,11 @@ from statistics import median_high
 
 from sdfrontier.io.grid.dates import is_date
 from sdfrontier.io.grid.numerals import is_missing, is_number
-from sdfrontier.model.headings import may_name_labels
+from sdfrontier.model.headings import is_unit_or_mark, may_name_labels
 
 Row = Sequence[str]
 ROWS_SAMPLED = 20
 
-_UNIT = re.compile(
-    r"[-–—:=_%$€£¥]+|[(\[].*[)\]]|(in )?(%|per ?cent|pct|bps?|[km]?(usd|eur|gbp|chf|jpy|[$€£]))( p\.a\.)?",
-    re.IGNORECASE,
-)
 _NOTE = re.compile(r"#(?!\d)|//|[*©†]|```|(sources?|notes?|copyright|quelle|exported|generated)\b", re.I)
 _TOTAL = re.compile(r"(grand )?totals?|sum|summe|gesamt|合計|合计")
 _STATISTIC = re.compile(
@@ -29,7 +25,7 @@ _SUMMARY_WORD = re.compile(
 )
 _STATE_OR_STATISTIC = ("average", "avg", "median", "min", "minimum", "max", "maximum")
 _NEARLY_A_NUMBER = re.compile(r"[+-]?(inf(inity)?|[\d.,%]*(\d\D|\D[.,]?\d)[\d.,%]*)", re.IGNORECASE)
-_COMMENT = ("# ", "//")
+_COMMENT = ("# ", "% ", "//")
 _ROWS_OF_NAMES = ("ticker", "symbol")  # Such a row is a header even if its names are numbers.
 
 
@@ -49,8 +45,15 @@ def filled(row: Row) -> list[str]:
     return [text for cell in row if (text := cell.strip())]
 
 
-def find_blocks(rows: Sequence[Row]) -> list[Block]:
-    """The sheet's tables, from the top."""
+def find_blocks(rows: Sequence[Row], header: int | None = None) -> list[Block]:
+    """The sheet's tables, from the top. A known `header` keeps names that are numbers out of the body."""
+    if header is not None and header < len(rows) and any(map(is_number, rows[header])):
+        body = [i for i in range(header + 1, len(rows)) if _first(rows[i])]
+        if data := [i for i in body if _is_data(rows[i])]:
+            start = body.index(data[0])
+            block = Block(list(range(header)), body[start:], [header, *body[:start]])
+            _trim_below(block, rows)
+            return [block]
     blocks = _major(_cut(rows), rows)
     end = 0
     for block in blocks:
@@ -78,7 +81,7 @@ def _is_data(row: Row) -> bool:
         return True
     if not rest:
         return is_number(first)
-    return all(map(is_missing, rest)) and (is_number(first) or not all(map(_UNIT.fullmatch, rest)))
+    return all(map(is_missing, rest)) and (is_number(first) or not all(map(is_unit_or_mark, rest)))
 
 
 def _cut(rows: Sequence[Row]) -> list[Block]:
@@ -104,17 +107,27 @@ def _cut(rows: Sequence[Row]) -> list[Block]:
 
 def _is_aside(cells: list[str], headers: list[list[str]]) -> bool:
     """A comment, a rule, or the header once more, as in files that were joined."""
-    return cells in headers or cells[0].startswith(_COMMENT) or all(map(_UNIT.fullmatch, cells))
+    return cells in headers or cells[0].startswith(_COMMENT) or all(map(is_unit_or_mark, cells))
 
 
 def _starts_table(between: list[int], block: Block, rows: Sequence[Row]) -> bool:
     widest = max(between, key=lambda i: len(filled(rows[i])))
     cells, last = filled(rows[widest]), block.body[-1]
+    if between[-1] > last + 1 and _is_lone_name(rows[between[-1]]) and len(filled(rows[last])) == 2:
+        is_repeated = any(filled(rows[between[-1]]) == filled(rows[i]) for i in block.above)
+        return len(between) > 1 or not is_repeated
     if widest == between[0] and any(cells == filled(rows[i]) for i in block.above):
         return False
     if len(cells) > len(filled(rows[last])) or not block.above:
         return True
     return widest > last + 1 and len(cells) > 1 and not cells[0].startswith(_COMMENT)
+
+
+def _is_lone_name(row: Row) -> bool:
+    """Whether the row can be the header of one column beside labels that have no name."""
+    if len(cells := filled(row)) != 1 or may_name_labels(cells[0]):
+        return False
+    return not row[0].strip() or (len(row) == 1 and bool(re.fullmatch(r"[^\s#]*[^\s:]", cells[0])))
 
 
 def _width(block: Block, rows: Sequence[Row]) -> int:
@@ -137,21 +150,22 @@ def _major(blocks: list[Block], rows: Sequence[Row]) -> list[Block]:
     ] or blocks[largest : largest + 1]
 
 
-def _shape(label: str) -> str:
+def label_shape(label: str) -> str:
+    """What labels of one kind have in common."""
     return "date" if is_date(label) else re.sub(r"[\d.,+-]+", "0", label)
 
 
 def _trim_below(block: Block, rows: Sequence[Row]) -> None:
     """Take notes and summaries off the end. Those that could be taken for data go to `left_out`."""
     body, width = block.body, _width(block, rows)
-    shapes = {_shape(_first(rows[i])) for i in body[:2]}
+    shapes = {label_shape(_first(rows[i])) for i in body[:2]}
     while len(body) > 1:
         row, is_apart = rows[body[-1]], body[-1] > body[-2] + 1
         cells = filled(row)
         is_marked_note = bool(_NOTE.match(cells[0]))
-        if _is_summary(cells[0], shapes, is_apart or bool(block.left_out)):
+        if is_summary(cells[0], shapes, is_apart or bool(block.left_out)):
             is_doubtful = True
-        elif shapes == {_shape(cells[0])} and (len(cells) > 1 or not is_apart):
+        elif shapes == {label_shape(cells[0])} and (len(cells) > 1 or not is_apart):
             break
         elif not _is_data(row):
             is_doubtful = not (is_apart or is_marked_note) and _is_data(rows[body[-2]])
@@ -166,7 +180,7 @@ def _trim_below(block: Block, rows: Sequence[Row]) -> None:
             block.left_out.insert(0, last)
 
 
-def _is_summary(label: str, shapes: set[str], is_apart: bool) -> bool:
+def is_summary(label: str, shapes: set[str], is_apart: bool) -> bool:
     """Below dates, a label that speaks of a statistic is one. Elsewhere "average" may be a state."""
     label = label.casefold().rstrip(":. ")
     if shapes == {"date"}:
@@ -190,7 +204,7 @@ def _find_header(block: Block, rows: Sequence[Row]) -> None:
     while len(block.above) > 1 and _is_spoilt_data(*(rows[i] for i in (*block.above[-2:], block.body[0]))):
         block.body.insert(0, block.above.pop())
     for at in reversed(range(len(block.above))):
-        if _is_header(rows[block.above[at]], width):
+        if _is_header(rows[block.above[at]], width, block.above[at] + 1 == block.body[0]):
             block.header, block.above = block.above[at:], block.above[:at]
             break
     else:
@@ -200,7 +214,11 @@ def _find_header(block: Block, rows: Sequence[Row]) -> None:
             block.header = [block.body.pop(0)]
     for i in reversed(block.header[1:]):
         cells = filled(rows[i])
-        if len(cells) == 1 and rows[i][0].strip() and _shape(cells[0]) == _shape(_first(rows[block.body[0]])):
+        if (
+            len(cells) == 1
+            and rows[i][0].strip()
+            and label_shape(cells[0]) == label_shape(_first(rows[block.body[0]]))
+        ):
             block.header.remove(i)
             block.body.insert(0, i)
 
@@ -211,17 +229,17 @@ def _is_spoilt_data(above: Row, row: Row, below: Row) -> bool:
     if not rest or len(filled(above)) <= len(rest) or first.casefold() in _ROWS_OF_NAMES:
         return False
     is_mistyped = all(map(_NEARLY_A_NUMBER.fullmatch, rest)) and not may_name_labels(first)
-    return is_mistyped or _shape(first) == _shape(_first(below))
+    return is_mistyped or label_shape(first) == label_shape(_first(below))
 
 
-def _is_header(row: Row, width: int) -> bool:
+def _is_header(row: Row, width: int, is_next_to_body: bool) -> bool:
     cells = filled(row)
     names = cells[1:] or cells
-    if all(map(_UNIT.fullmatch, names)) or cells[0].startswith("```") or is_date(cells[0]):
+    if all(map(is_unit_or_mark, names)) or cells[0].startswith("```") or is_date(cells[0]):
         return False
     if len(cells) == 1:
-        is_bare_word = len(row) == 1 and " " not in cells[0] and not may_name_labels(cells[0])
-        return width == 1 or (width == 2 and (not row[0].strip() or (is_bare_word and row[0].isupper())))
+        is_name = not row[0].strip() or (_is_lone_name(row) and (is_next_to_body or row[0].isupper()))
+        return width == 1 or (width == 2 and is_name)
     return 2 * len(cells) >= width
 
 

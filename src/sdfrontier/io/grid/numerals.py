@@ -1,4 +1,4 @@
-"""Numbers as spreadsheets and people write them: 1,234.5 and 1.234,5 and (3.2) and −8 %."""
+"""Numbers as spreadsheets and people write them: 1,234.5 and 1.234,5 and (3.2) and −8 % and $1.2M."""
 
 import re
 import unicodedata
@@ -20,6 +20,21 @@ _DIGITS = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}([{other}' ])(?:\d{{2,3}}\2)*\d{{3}})(?:[{mark}](\d*))?", re.ASCII)
     for mark, other in (".,", ",.")
 }
+_POWERS = {
+    word: power
+    for power, words in {
+        3: "k tsd thousand",
+        6: "m mm mn mln mio mill million millions millionen",
+        9: "b bn bln md mds mrd mld billion billions",
+    }.items()
+    for word in words.split()
+}
+_CURRENCY = (
+    r"(?:(?:us|[acrs]|hk|nz)?\$|[€£¥₹]|usd|eur|euros?|gbp|chf|jpy|cad|aud|cny|inr|sek|nok|dkk|pln|kr\.?|zł)"
+)
+_AMOUNT = re.compile(
+    rf"([-+−(]?) ?{_CURRENCY}? ?([-−]?[\d.,][\d.,'’ ]*?) ?(?:({'|'.join(_POWERS)})\.?)? ?{_CURRENCY}?(\)?)"
+)
 
 
 def is_missing(cell: str) -> bool:
@@ -48,6 +63,15 @@ def spell(cell: str, mark: str) -> str | None:
     whole = digits[1].replace(digits[2], "") if digits[2] else digits[1]
     exponent = int(shape[3] or 0) - (2 if shape[4] else 0)
     return f"{shape[1] or shape[5]}{whole or 0}.{digits[3] or 0}e{exponent}"
+
+
+def plain_amount(cell: str) -> str:
+    """Money without its currency and with an exponent for its scale: €1,2 Mio. is 1,2e6. Other text stays."""
+    if len(cell) > LONGEST_NUMBER or not any(map(str.isalpha, cell)):
+        return cell
+    parts = _AMOUNT.fullmatch(unicodedata.normalize("NFKC", cell).strip().lower())
+    plain = parts and f"{parts[1]}{parts[2]}{f'e{_POWERS[parts[3]]}' if parts[3] else ''}{parts[4]}"
+    return plain if plain and is_number(plain) else cell
 
 
 def marks_in_use(cells: Iterable[str]) -> set[str]:

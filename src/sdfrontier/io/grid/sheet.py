@@ -11,9 +11,11 @@ class Sheet(NamedTuple):
         lines: The line of the file, from 1, on which each row starts.
         separator: What parted the cells; " " for runs of spaces and "" in a binary file.
         remarks: What the user should know about how the rows were read.
+        header: The row of the columns' names, in a format that keeps them apart from the cells.
     """
 
     rows: Sequence[Sequence[str]]
     lines: Sequence[int]
     separator: str = ""
     remarks: tuple[str, ...] = ()
+    header: int | None = None

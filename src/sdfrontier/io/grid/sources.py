@@ -11,15 +11,16 @@ from pathlib import PurePosixPath
 from typing import IO, Any
 
 from sdfrontier.io.containers import is_record
-from sdfrontier.io.grid.binary import library_faults, read_parquet, workbook_sheets
+from sdfrontier.io.grid.binary import library_faults, read_arrow, read_parquet, workbook_sheets
+from sdfrontier.io.grid.cells import CELLS_AT_ONCE
 from sdfrontier.io.grid.sheet import Sheet
 from sdfrontier.io.grid.text import read_text
 from sdfrontier.runtime.errors import InputError
 
 LARGEST_BYTES = 1 << 29
-_TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".dat", ".prn", ".xlsx", ".parquet")
+TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".dat", ".prn", ".xlsx", ".xls", ".ods", ".parquet")
+_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
     b"%PDF": "a PDF document",
     b"<!doctype html": "a web page",
     b"<html": "a web page",
@@ -32,11 +33,10 @@ Readers = dict[str, Callable[[], Sheet]]
 def open_source(source: Any, encoding: str | None) -> tuple[str, Readers]:
     """The source's name for messages, and a reader for each of its sheets or members by name.
 
-    `source` is a path, "-" for standard input, an open file, or a pandas or polars frame.
+    `source` is a path, "-" for standard input, an open file, or a pandas, polars or Arrow table.
     """
-    if hasattr(source, "columns"):
-        text = source.to_csv() if hasattr(source, "to_csv") else source.write_csv()
-        return "the frame", {"": partial(read_text, text.encode(errors="replace"), "the frame", "utf-8")}
+    if any(hasattr(source, mark) for mark in ("iloc", "collect_schema", "to_frame", "column_names")):
+        return "the frame", {"": partial(_read_frame, source)}
     if isinstance(source, str) and source == "-":
         if sys.stdin is None:
             raise InputError("standard input is closed")
@@ -50,6 +50,23 @@ def open_source(source: Any, encoding: str | None) -> tuple[str, Readers]:
             f"a table is read from a path, an open file or a frame, not a {type(source).__name__}"
         )
     return name, _readers(_content(source, name), name, encoding)
+
+
+def _read_frame(frame: Any) -> Sheet:
+    if hasattr(frame, "column_names"):
+        return read_arrow(frame)
+    with library_faults("the frame", "table"):
+        frame = frame.collect() if hasattr(frame, "collect") and not hasattr(frame, "iloc") else frame
+        frame = frame.to_frame() if type(frame).__name__ == "Series" else frame
+        step = 1 + CELLS_AT_ONCE // (1 + len(frame.columns))
+        pieces = [
+            frame.iloc[at : at + step].to_csv(header=not at)
+            if hasattr(frame, "iloc")
+            else frame[at : at + step].write_csv(include_header=not at)
+            for at in range(0, len(frame), step)
+        ]
+    sheet = read_text("".join(pieces).encode(errors="replace"), "the frame", "utf-8")
+    return sheet._replace(header=getattr(frame.columns, "nlevels", 1) - 1)
 
 
 def _content(source: Any, name: str) -> bytes:
@@ -83,6 +100,8 @@ def _readers(data: bytes, name: str, encoding: str | None, is_member: bool = Fal
             data = _read_bounded(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
     if data.startswith(b"PAR1"):
         return {"": partial(read_parquet, data, name)}
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return workbook_sheets(data, name)
     if is_record(data):
         raise InputError(f"{name}: this is a saved result; give the table that it was made from")
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -96,7 +115,7 @@ def _readers(data: bytes, name: str, encoding: str | None, is_member: bool = Fal
 def _zip_readers(data: bytes, name: str, encoding: str | None, is_member: bool) -> Readers:
     with library_faults(name, "zip file"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         _check_size(sum(member.file_size for member in archive.infolist()), name)
-        if "xl/workbook.xml" in archive.namelist():
+        if _WORKBOOK_MEMBERS & set(archive.namelist()):
             return workbook_sheets(data, name)
         members = {path: archive.read(path) for path in archive.namelist() if _is_table(path)}
     if is_member or not members:
@@ -110,4 +129,4 @@ def _zip_readers(data: bytes, name: str, encoding: str | None, is_member: bool) 
 
 def _is_table(member: str) -> bool:
     path = PurePosixPath(member)
-    return path.suffix.lower() in _TABLE_SUFFIXES and not path.name.startswith(".")
+    return path.suffix.lower() in TABLE_SUFFIXES and not path.name.startswith(".")

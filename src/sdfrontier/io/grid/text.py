@@ -6,9 +6,9 @@ import io
 import re
 
 from sdfrontier.io.grid.dates import is_date
-from sdfrontier.io.grid.numerals import is_number
+from sdfrontier.io.grid.numerals import is_number, plain_amount
 from sdfrontier.io.grid.sheet import Sheet
-from sdfrontier.model.headings import names_labels
+from sdfrontier.model.headings import is_unit_or_mark, names_labels
 from sdfrontier.runtime.errors import InputError
 
 LINES_SAMPLED = 60
@@ -24,7 +24,7 @@ _MARKS = (
 _WIDE_GAP, _NO_SEPARATOR = "  ", "\n"
 _SEPARATORS = ("\t", ";", ",", "|", _WIDE_GAP, " ", _NO_SEPARATOR)  # Of two that fit, the earlier wins.
 _SPACED = {
-    " ": re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+(?: %(?![^ \t]))?)'),
+    " ": re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+(?: (?:%|\(%\)|\[%\])(?![^ \t]))?)'),
     _WIDE_GAP: re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+(?: [^ \t]+)*)'),
 }
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
@@ -35,7 +35,7 @@ def read_text(data: bytes, source: str, encoding: str | None) -> Sheet:
     text, remarks = _decode(data, source, encoding)
     text = _INVISIBLE.sub("", text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise InputError(f"{source}: this is not a text file, a workbook (.xlsx), Parquet or a .zip of these")
+        raise InputError(f"{source}: this is not a text file, a workbook, Parquet or a .zip of these")
     if declared := re.match(r'"?sep=([^"\n])"?[,;\t]*$', text, re.IGNORECASE | re.MULTILINE):
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -118,6 +118,7 @@ def _fit(lines: list[str], separator: str) -> tuple[bool, float]:
 def _heads_spaced(above: list[list[str]], width: int) -> bool:
     """Only the nearest line counts, since a title too has words. Over the labels there may be no name."""
     names = next((row for row in reversed(above) if len(row) > 1), [])
+    names = names[1:] if len(names) > width and is_unit_or_mark(names[0]) else names
     lacks_corner = len(names) == width - 1 > 1 and not names_labels(names[0].partition(" ")[0])
     return len(names) == width or lacks_corner
 
@@ -127,7 +128,9 @@ def _share_understood(row: list[str]) -> float:
     cells = row[:CELLS_SAMPLED]
     digits = [sum(map(str.isdigit, cell[:50])) for cell in cells]
     understood = [
-        n for n, cell in zip(digits, cells, strict=True) if n and (is_number(cell) or is_date(cell))
+        n
+        for n, cell in zip(digits, cells, strict=True)
+        if n and (is_number(plain_amount(cell)) or is_date(cell))
     ]
     return sum(understood) / max(sum(digits), 1)
 

@@ -1,13 +1,15 @@
 """From a block of raw rows to a rectangle with one name for each column."""
 
+import re
 from collections.abc import Sequence
 
 from sdfrontier.io.grid.cells import Grid
 from sdfrontier.io.grid.dates import is_date
 from sdfrontier.io.grid.layout import Block, filled, may_be_statistic
 from sdfrontier.io.grid.numerals import is_number
+from sdfrontier.io.grid.quote_fields import quote_field
 from sdfrontier.io.grid.sheet import Sheet
-from sdfrontier.model.headings import may_name_labels, names_labels
+from sdfrontier.model.headings import is_unit_or_mark, may_name_labels, names_labels
 from sdfrontier.runtime.errors import InputError
 
 
@@ -47,9 +49,9 @@ def _names(sheet: Sheet, block: Block, rows: list[list[str]]) -> list[str]:
     if not block.header:
         return []
     names = [" ".join(cell.split()) for cell in sheet.rows[block.header[0]]]
-    if names[0] == "#" and sheet.separator == " " and len(names) > len(rows[0]):
+    if sheet.separator and is_unit_or_mark(names[0]) and max(map(len, rows)) == len(names) - 1:
         del names[0]
-    names[0] = names[0].removeprefix("# ")
+    names[0] = re.sub(r"^(?:# |%+ ?(?=[^\W\d]))", "", names[0])
     if sheet.separator and _lacks_corner(names, rows):
         names.insert(0, "")
     for i in block.header[1:]:
@@ -71,10 +73,17 @@ def _upper_names(sheet: Sheet, block: Block, width: int) -> list[str]:
     """The row of group names right above the header, with each name repeated over its columns."""
     if not block.header or not block.above or block.above[-1] != block.header[0] - 1:
         return [""] * width
-    cells = [cell.strip() for cell in sheet.rows[block.above[-1]]] + [""] * width
+    at = block.above[-1]
+    if at - 1 in block.above and all(_are_fields(sheet.rows[i]) for i in (at, at + 1)):
+        at -= 1  # Bloomberg spells out its fields between them and the tickers.
+    cells = [cell.strip() for cell in sheet.rows[at]] + [""] * width
     for j in range(1, width):
         cells[j] = cells[j] or cells[j - 1]
     return cells[:width]
+
+
+def _are_fields(row: Sequence[str]) -> bool:
+    return any(map(quote_field, row[1:]))
 
 
 def _check_lengths(

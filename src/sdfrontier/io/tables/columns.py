@@ -8,50 +8,79 @@ from typing import NamedTuple
 
 from sdfrontier.io.grid import Grid, is_missing, is_number
 from sdfrontier.io.grid.dates import date_readings, is_date
+from sdfrontier.io.tables.labels import count_months, row_labels
+from sdfrontier.io.tables.quotes import best_field, chosen_quotes, field_position
 from sdfrontier.io.tables.request import Request
 from sdfrontier.model.frames import RECENT_YEARS
 from sdfrontier.model.headings import (
     may_name_labels,
     names_labels,
     names_probability,
+    names_ticker,
+    names_time,
 )
 from sdfrontier.model.names import find_name, shorten, split_names
 from sdfrontier.runtime.errors import InputError
 
 ROWS_SAMPLED = 50
-_CLOSES = ("adj close", "adj. close", "adjusted close", "adj_close", "close", "close/last", "last", "price")
-_QUOTES = {"open", "high", "low", "volume"}
 _WHOLE = re.compile(r"\d{1,18}(\.0+)?", re.ASCII)
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)
 _NUMBER_WITH_UNIT = re.compile(r"\D{0,8}\d+[.,]\d+\D{0,8}|[-+(]?\d+ ?\D{1,4}")
 
 
 class Columns(NamedTuple):
-    """Positions in the grid. `assets` maps each name to its position."""
+    """Positions in the grid, and a name for each of `assets`.
+
+    A table with a `ticker` has a row for each label and asset, and one column of values in `assets`.
+    """
 
     labels: list[int]
     probability: int | None
-    assets: dict[str, int]
+    assets: list[int]
+    names: list[str]
+    ticker: int | None = None
 
 
-def assign_columns(grid: Grid, request: Request, remarks: list[str]) -> Columns:
-    """Give each column its role, and keep the assets that were asked for."""
+def assign_columns(grid: Grid, request: Request, is_alone: bool, remarks: list[str]) -> Columns:
+    """Give each column its role. In a file that `is_alone`, the ticker of its one asset is only text."""
     everything = range(len(grid.header))
     chances = [j for j in everything if names_probability(grid.header[j])]
     if len(chances) > 1:
         raise InputError(
             f"{grid.source}: columns {chances[0] + 1} and {chances[1] + 1} are both probabilities"
         )
-    labels = [j for j in everything if j not in chances and _holds_labels(grid, j)]
-    assets = [j for j in everything if j not in labels and j not in chances]
+    texts = [j for j in everything if j not in chances and _holds_labels(grid, j)]
+    labels, chance = _best_labels(grid, texts), next(iter(chances), None)
+    ticker = _ticker_column(grid, labels, texts)
+    assets = [j for j in everything if j not in (*texts, chance, ticker)]
     if not assets:
         raise InputError(f"{grid.source}: there is no column of returns, only {shorten(grid.header)}")
-    labels = _best_first(grid, labels, remarks)
-    assets, names = _name_assets(grid, assets, remarks)
-    if request.number_duplicates:
-        names = _numbered(names)
-    chosen = _chosen(request.assets, names)
-    _check_names(grid, [assets[k] for k in chosen], [names[k] for k in chosen])
-    return Columns(labels, chances[0] if chances else None, {names[k]: assets[k] for k in chosen})
+    if ticker is not None:
+        column = _value_column(grid, assets, request)
+        value, asset = grid.header[column] or "value", grid.header[ticker] or "asset"
+        remarks.append(f"Each row was read as the {value!r} of one {asset!r}.")
+        return Columns(labels, chance, [column], [grid.header[column]], ticker)
+    others = [j for j in texts if j not in labels]
+    for j in others if len(labels) == 1 else ():
+        _check_same_dates(grid, labels[0], j)
+    if quotes := chosen_quotes(grid, assets, request, remarks):
+        assets, names = quotes
+    else:
+        names = _asset_names(grid, assets, remarks)
+        if named := [repr(grid.header[j]) for j in others if not may_name_labels(grid.header[j])]:
+            remarks.append(f"Left out, since they hold text: {shorten(named)}.")
+    if not is_alone and len(assets) == 1:
+        tickers = [{*_cells(grid, j)} for j in others if names_ticker(grid.header[j])]
+        names = next((list(cells) for cells in tickers if len(cells) == 1), names)
+    return Columns(labels, chance, assets, _numbered(names) if request.number_duplicates else names)
+
+
+def chosen_assets(grid: Grid, columns: Columns, wanted: Sequence[str] | str | None) -> dict[str, int]:
+    """The position of each asset that was asked for, by its name."""
+    chosen = _chosen(wanted, columns.names)
+    assets, names = [columns.assets[k] for k in chosen], [columns.names[k] for k in chosen]
+    _check_names(grid, assets, names)
+    return dict(zip(names, assets, strict=True))
 
 
 def _cells(grid: Grid, j: int) -> list[str]:
@@ -74,6 +103,8 @@ def _holds_labels(grid: Grid, j: int) -> bool:
     if 2 * len(words) > len(cells) or (not name and any(grid.header)):
         return True
     numbers = [cell for cell in cells if is_number(cell)]
+    if len(grid.header) > 1 and count_months(numbers):
+        return True
     if len(grid.header) == 1 or not numbers or not all(map(_WHOLE.fullmatch, numbers)):
         return False
     return bool(name and may_name_labels(name) and len(set(cells)) == len(cells)) or _count_time(
@@ -103,64 +134,85 @@ def _count_time(grid: Grid, cells: Sequence[str]) -> bool:
     return steps in ({1}, {-1}) or not neighbours or (is_ordered and min(values) > RECENT_YEARS.stop)
 
 
-def _best_first(grid: Grid, labels: list[int], remarks: list[str]) -> list[int]:
-    """The column that labels the states; or those of the year, the month and the day."""
-    parts = [j for name in ("year", "month", "day") if (j := grid.column(name)) is not None]
-    is_split = len(parts) > 1 and all(map(_WHOLE.fullmatch, _cells(grid, parts[0])))
+def _best_labels(grid: Grid, texts: list[int]) -> list[int]:
+    """The column that labels the states; or those of the parts of a date, or of the date and the time."""
 
-    def rank(j: int) -> tuple[bool, bool, bool]:
+    def rank(j: int) -> tuple[bool, ...]:
+        name = grid.header[j]
+        is_dated = bool(date_readings(_cells(grid, j)[:5]))
+        order = "date" not in name.casefold(), not is_dated, not names_labels(name), names_ticker(name)
+        return *order, name.startswith("Unnamed: ")
+
+    best = sorted(texts, key=rank)[:1]
+    year, quarter, month, day = (grid.column(name) for name in ("year", "quarter", "month", "day"))
+    parts = [j for j in (year, quarter if month is None else month, day) if j is not None and j in texts]
+    if len(parts) > 1 and best[0] in parts and year == parts[0]:
+        return parts if any(map(_WHOLE.fullmatch, _cells(grid, parts[0]))) else best
+    for j in texts:
         cells = _cells(grid, j)
-        return (
-            "date" not in grid.header[j].casefold(),
-            not date_readings(cells),
-            not names_labels(grid.header[j]),
+        is_clock = all(map(_CLOCK.fullmatch, cells)) or (
+            j == grid.column("time") and "".join(cells).isdigit()
         )
-
-    best = sorted(labels, key=lambda j: (*rank(j), grid.header[j].startswith("Unnamed: ")))[:1]
-    best = parts if is_split and best[0] in parts else best
-    others = [j for j in labels if j not in best]
-    for j in others if len(best) == 1 else ():
-        _check_second_labels(grid, best[0], j)
-    if named := [repr(grid.header[j]) for j in others if not may_name_labels(grid.header[j])]:
-        remarks.append(f"Left out, since they hold text: {shorten(named)}.")
+        if j != best[0] and is_clock and len(set(cells)) > 1 and all(map(is_date, _cells(grid, best[0])[:2])):
+            return [best[0], j]
     return best
 
 
-def _check_second_labels(grid: Grid, first: int, second: int) -> None:
-    """Refuse a table with a row for each date and asset, or with series side by side on different dates."""
-    pairs = [(row[first], row[second]) for row in grid.rows]
-    if 2 * len(dict(pairs)) <= len(pairs) == len(set(pairs)) and not is_number(pairs[0][1]):
+def _ticker_column(grid: Grid, labels: list[int], texts: list[int]) -> int | None:
+    """The column that tells the rows of one label apart, in a table with a row for each label and asset."""
+    named = [j for j, name in enumerate(grid.header) if names_ticker(name)]
+    coded = [j for j in named if j in texts or all(map(_WHOLE.fullmatch, _cells(grid, j)))]
+    candidates = [
+        j for j in dict.fromkeys(coded + texts) if j not in labels and not names_time(grid.header[j])
+    ]
+    if not labels or not candidates:
+        return None
+    keys = row_labels(grid, labels)
+    if 4 * len(set(keys)) > 3 * len(keys):
+        return None
+    for j in sorted(candidates, key=lambda j: j not in texts):
+        tickers = [row[j] for row in grid.rows]
+        pairs = len({f"{key}\0{ticker}" for key, ticker in zip(keys, tickers, strict=True)})
+        is_named = j in named and j in texts and pairs > len(set(keys))
+        if is_named or (pairs == len(keys) and 3 * len(set(tickers)) <= 2 * len(keys)):
+            return j
+    return None
+
+
+def _value_column(grid: Grid, columns: list[int], request: Request) -> int:
+    names = [grid.header[j] for j in columns]
+    if request.field is not None:
+        return columns[field_position(grid, names, request.field)]
+    if (field := best_field(names, request.prices) if len(names) > 1 else names[0]) is None:
         raise InputError(
-            f"{grid.source}: each label has several rows, one for each entry of {grid.header[second]!r}. "
-            "Pivot the table, so that a row is a state and a column an asset."
+            f"{grid.source}: there is a row for each label and asset, but several columns of numbers: "
+            f"{shorten(names)}. Name the one to read with --field."
         )
+    return columns[names.index(field)]
+
+
+def _check_same_dates(grid: Grid, first: int, second: int) -> None:
+    """Refuse series that stand side by side on different dates."""
     if grid.header[second].partition(".")[0] == grid.header[first]:
-        for i, (label, other) in enumerate(pairs):
-            if label != other and is_date(label) and is_date(other):
+        for i, row in enumerate(grid.rows):
+            if row[first] != row[second] and is_date(row[first]) and is_date(row[second]):
                 raise InputError(
-                    f"{grid.place(i)}: the dates {label} and {other} differ; a row must be one state"
+                    f"{grid.place(i)}: the dates {row[first]} and {row[second]} differ; "
+                    "a row must be one state"
                 )
 
 
-def _name_assets(grid: Grid, assets: list[int], remarks: list[str]) -> tuple[list[int], list[str]]:
-    """The columns that are assets with their names. Of a download of quotes, only the closing prices are."""
+def _asset_names(grid: Grid, assets: list[int], remarks: list[str]) -> list[str]:
     if not any(grid.header):
         remarks.append("The table has no header, so its assets are named asset1, asset2 and so on.")
-        return assets, [f"asset{k + 1}" for k in range(len(assets))]
+        return [f"asset{k + 1}" for k in range(len(assets))]
     names, groups = [grid.header[j] for j in assets], [grid.groups[j] for j in assets]
-    for fields, tickers in ((groups, names), (names, groups)):
-        folded = [field.casefold() for field in fields]
-        close = next((name for name in _CLOSES if name in folded), None)
-        if close and (len(_QUOTES & set(folded)) > 1 or (fields is groups and len(set(names)) < len(names))):
-            kept = [k for k, field in enumerate(folded) if field == close]
-            remarks.append(f"Of the quotes, {fields[kept[0]]!r} was taken.")
-            return [assets[k] for k in kept], [tickers[k] or fields[k] for k in kept]
     if len(set(names)) < len(names) == len(set(zip(groups, names, strict=True))) and all(groups):
         is_enough = len(set(groups)) == len(groups)
-        return assets, groups if is_enough else [f"{a} {b}" for a, b in zip(groups, names, strict=True)]
+        return groups if is_enough else [f"{a} {b}" for a, b in zip(groups, names, strict=True)]
     if len(names) > 2 and date_readings(names):
         remarks.append("The columns' names are dates. A row must be a state: is the table transposed?")
-    return assets, names
+    return names
 
 
 def _numbered(names: Sequence[str]) -> list[str]:

@@ -4,13 +4,20 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from sdfrontier.io.grid import read_grid
-from sdfrontier.io.tables.columns import assign_columns
+from sdfrontier.io.grid import Grid, is_missing, read_grid
+from sdfrontier.io.tables.columns import Columns, assign_columns, chosen_assets
+from sdfrontier.io.tables.compounding import read_compounded
+from sdfrontier.io.tables.footers import without_footers
+from sdfrontier.io.tables.frequency import are_merged, longer_periods
 from sdfrontier.io.tables.gaps import without_gaps
+from sdfrontier.io.tables.joining import joined
 from sdfrontier.io.tables.request import Request
-from sdfrontier.io.tables.rows import Rows, select_rows
-from sdfrontier.io.tables.values import read_price_changes, read_probabilities, read_returns
+from sdfrontier.io.tables.rows import select_rows
+from sdfrontier.io.tables.values import read_price_changes, read_returns, read_state_probabilities
+from sdfrontier.model.names import shorten
 from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.numerics.arrays import Objects
+from sdfrontier.runtime.errors import InputError
 
 
 def read_table(
@@ -21,6 +28,9 @@ def read_table(
     end: Any = None,
     assets: Sequence[str] | str | None = None,
     prices: bool = False,
+    frequency: str | None = None,
+    unit: str | None = None,
+    field: str | None = None,
     drop_missing: str | None = None,
     missing_codes: bool = True,
     rescale_probabilities: bool = False,
@@ -32,12 +42,16 @@ def read_table(
     """Read a table with a row for each state and a column for each asset. What was left out is a warning.
 
     Args:
-        path: A text, .xlsx, Parquet, .zip or .gz file; "-" for standard input; an open file; or a frame.
+        path: A text file, a workbook, a Parquet, .zip or .gz file; "-" for standard input; an open file; or a
+            frame. Those in a list are joined by their dates or labels.
         table: Words of the title, or the sheet, of one among several tables.
         start: The first row, by label or date. A year also selects its months or days.
         end: The last row, likewise.
         assets: Only these columns, in this order.
         prices: The cells are prices. A row's return is its change from the row before it in time.
+        frequency: "week", "month", "quarter" or "year": the last price of each, or the returns compounded.
+        unit: "fraction", "percent" or "gross", for returns to compound that do not show which they are.
+        field: The column to read among quotes or in a long table. By default the adjusted or plain close.
         drop_missing: "rows" or "assets": leave out those that have a missing value.
         missing_codes: Whether -99.99 and -999 mean a missing value, as in French's files.
         rescale_probabilities: Divide the column `probability` by its sum, whatever that is.
@@ -55,23 +69,80 @@ def read_table(
 
 def read_with_remarks(path: Any, request: Request) -> tuple[Scenarios, list[str]]:
     """The table, and what the user should know about how it was read."""
-    grid = read_grid(path, table=request.table, decimal=request.decimal, encoding=request.encoding)
-    remarks = list(grid.remarks)
-    columns = assign_columns(grid, request, remarks)
-    found = select_rows(grid, columns.labels, request, remarks)
-    rows = _with_opening_prices(found) if request.prices else found.chosen
-    rows, assets = without_gaps(grid, rows, columns.assets, found.labels, request, remarks)
-    if request.prices:
-        returns, rows = read_price_changes(grid, rows, list(assets.values())), rows[1:]
+    return scenarios_in(read_grids(path, request), request)
+
+
+def read_grids(path: Any, request: Request) -> list[Grid]:
+    """The cells of a file, or of each in a list."""
+    if not (paths := path if isinstance(path, list | tuple) else [path]):
+        raise InputError("the list of files is empty")
+    return [
+        read_grid(one, table=request.table, decimal=request.decimal, encoding=request.encoding)
+        for one in paths
+    ]
+
+
+def scenarios_in(grids: Sequence[Grid], request: Request) -> tuple[Scenarios, list[str]]:
+    """What `read_with_remarks` gives, from cells that have been read."""
+    remarks: list[str] = []
+    grid, columns = _one_table(grids, request, remarks)
+    assets = chosen_assets(grid, columns, request.assets)
+    found = select_rows(grid, columns.labels, request)
+    remarks += found.remarks
+    if request.frequency is None:
+        rows = found.with_opening() if request.prices else found.chosen
+        rows, assets = without_gaps(grid, rows, assets, found.labels, request, remarks)
+        states, periods = [found.labels[i] for i in rows], [[i] for i in rows]
+    elif found.timeline is None:
+        raise InputError(f"{grid.source}: --frequency needs a date in each row, such as 2024-01-31")
     else:
-        returns = read_returns(grid, rows, list(assets.values()), remarks)
+        by_name, assets = longer_periods(found, found.timeline, assets, request, remarks)
+        states, periods = list(by_name), list(by_name.values())
+    positions, rows = list(assets.values()), [period[-1] for period in periods]
+    if request.prices:
+        returns, states, rows = read_price_changes(grid, rows, positions, remarks), states[1:], rows[1:]
+    elif request.frequency:
+        returns = read_compounded(grid, periods, positions, request.unit, remarks)
+    else:
+        returns = read_returns(grid, rows, positions, remarks)
     chances = None
     if columns.probability is not None:
-        chances = read_probabilities(grid, rows, columns.probability, request, remarks)
-    return Scenarios(returns, chances, assets=list(assets), states=[found.labels[i] for i in rows]), remarks
+        is_merged = (
+            found.timeline
+            and request.frequency
+            and are_merged(found.chosen, found.timeline, request.frequency)
+        )
+        chances = _probabilities(
+            grid, rows, found.chosen if is_merged else [], columns.probability, request, remarks
+        )
+    return Scenarios(returns, chances, assets=list(assets), states=states), remarks
 
 
-def _with_opening_prices(rows: Rows) -> list[int]:
-    """The chosen rows after the one before them, which the first return starts from."""
-    at = rows.order.index(rows.chosen[0])
-    return rows.order[max(at - 1, 0) : at] + rows.chosen
+def _one_table(grids: Sequence[Grid], request: Request, remarks: list[str]) -> tuple[Grid, Columns]:
+    """The files as one table with a column for each asset. A remark that only some files draw names them."""
+    tables, sources = [], dict[str, list[str]]()
+    for grid in grids:
+        own = list(grid.remarks)
+        columns = assign_columns(grid, request, len(grids) == 1, own)
+        tables.append((without_footers(grid, columns, request, own), columns))
+        for remark in own:
+            sources.setdefault(remark, []).append(grid.source)
+    remarks += [
+        text if len(some) >= len(grids) else f"{shorten(some)}: {text}" for text, some in sources.items()
+    ]
+    return tables[0] if len(tables) == 1 and tables[0][1].ticker is None else joined(tables, request)
+
+
+def _probabilities(
+    grid: Grid, rows: list[int], merged: list[int], column: int, request: Request, remarks: list[str]
+) -> Objects | None:
+    """Those of the rows. Rows `merged` into periods must be equally likely, and then the periods are."""
+    if not merged:
+        return read_state_probabilities(grid, rows, column, request.rescale_probabilities, remarks)
+    stated = [i for i in merged if not is_missing(grid.rows[i][column])]
+    if len(set(grid.numbers([column], stated).floats.flat)) > 1:
+        raise InputError(
+            f"{grid.source}, column {grid.header[column]!r}: the rows are not equally likely, so a "
+            f"{request.frequency} of them has no probability. Remove the column, or leave out --frequency."
+        )
+    return None

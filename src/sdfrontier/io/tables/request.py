@@ -4,9 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.errors import InputError, expect
 
-_CHOICES = {"drop_missing": ("rows", "assets"), "dates": ("dmy", "mdy")}
+_CHOICES = {
+    "frequency": ("week", "month", "quarter", "year"),
+    "unit": ("fraction", "percent", "gross"),
+    "drop_missing": ("rows", "assets"),
+    "dates": ("dmy", "mdy"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +23,9 @@ class Request:
     end: Any = None
     assets: Sequence[str] | str | None = None
     prices: bool = False
+    frequency: str | None = None
+    unit: str | None = None
+    field: str | None = None
     drop_missing: str | None = None
     missing_codes: bool = True
     rescale_probabilities: bool = False
@@ -32,3 +40,6 @@ class Request:
                 if str(given).lower() not in choices:
                     raise InputError(f"{name} must be {' or '.join(choices)}, not {given!r}")
                 object.__setattr__(self, name, given.lower())
+        expect(self.field, str, "the field")
+        if self.unit and (self.prices or not self.frequency):
+            raise InputError("--unit is for returns that --frequency compounds")

@@ -1,15 +1,15 @@
-"""The rows' labels, their order in time, and the rows between two labels."""
+"""The rows' order in time, and the rows between two labels."""
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from sdfrontier.io.grid import Grid
-from sdfrontier.io.grid.dates import Period, date_readings, is_date, parse_date
+from sdfrontier.io.grid.dates import Period, is_date, parse_date, with_whole_months
+from sdfrontier.io.tables.labels import ambiguous_dates, ascend, holds_dates, likely_dates, row_labels
 from sdfrontier.io.tables.request import Request
+from sdfrontier.io.tables.timeline import Timeline
 from sdfrontier.model.frames import label_text
-from sdfrontier.model.headings import names_time
 from sdfrontier.model.names import find_name, shorten
 from sdfrontier.runtime.errors import InputError
 
@@ -22,96 +22,89 @@ class Rows(NamedTuple):
     labels: list[str]
     order: list[int]
     chosen: list[int]
+    timeline: Timeline | None = None
+    remarks: Sequence[str] = ()
+
+    def with_opening(self) -> list[int]:
+        """The chosen rows after the one before them, which the first return of prices starts from."""
+        at = self.order.index(self.chosen[0])
+        return self.order[max(at - 1, 0) : at] + self.chosen
 
 
-def select_rows(grid: Grid, columns: Sequence[int], request: Request, remarks: list[str]) -> Rows:
+def select_rows(grid: Grid, columns: Sequence[int], request: Request) -> Rows:
     """Order the rows and apply --from and --to. `columns` hold the labels."""
-    labels = _labels(grid, columns)
-    is_sure = bool(columns) and names_time(grid.header[columns[0]])
-    readings = _likely(date_readings(labels, is_sure=is_sure), labels, request.dates, grid.source)
-    if not readings:
-        if request.prices:
-            _check_undated(grid, labels, is_sure)
-        rows = Rows(labels, list(range(len(labels))), _between_labels(labels, request))
-        is_dated = len(labels) > 2 and all(map(is_date, labels[:2]))
-        if is_dated and (odd := [repr(labels[i]) for i in rows.chosen if not is_date(labels[i])]):
-            remarks.append(f"These rows have no date, but were read as states: {shorten(odd)}.")
-    else:
-        rows, *others = (_by_date(grid, labels, periods, day, request) for day, periods in readings.items())
-        if any(other[1:] != rows[1:] for other in others):
-            raise InputError(
-                f"{grid.source}: dates such as {labels[-1]!r} can be read with the day or the month first. "
-                "Say which: --dates dmy or --dates mdy."
-            )
+    labels = row_labels(grid, columns)
+    is_sure = holds_dates(grid, columns, labels)
+    if readings := likely_dates(labels, is_sure, request.dates, grid.source):
+        options = [
+            _by_date(Timeline(grid, labels, periods), day, request) for day, periods in readings.items()
+        ]
+        rows, *others = sorted(options, key=lambda option: len(option.remarks))
+        if any(request.frequency or other[1:3] != rows[1:3] for other in others):
+            raise ambiguous_dates(grid.source, labels[-1])
         if any(other.labels != rows.labels for other in others):
             rows = rows._replace(labels=labels)
+    else:
+        if request.prices or request.frequency:
+            _check_undated(grid, labels, is_sure)
+        rows = Rows(labels, list(range(len(labels))), _between_labels(labels, request))
+        odd = [
+            i
+            for i in rows.chosen
+            if not parse_date(labels[i], True, is_sure=is_sure) and not is_date(labels[i])
+        ]
+        if odd and 2 * len(odd) < len(rows.chosen) and (is_sure or not labels[odd[0]].isdigit()):
+            listed = shorten([f"{labels[i]!r} (line {grid.lines[i]})" for i in odd])
+            rows = rows._replace(remarks=[f"These rows have no date, but were read as states: {listed}."])
     if not rows.chosen:
         span = f"{rows.labels[rows.order[0]]} to {rows.labels[rows.order[-1]]}"
         raise InputError(f"{grid.source}: no row lies between --from and --to; the rows run from {span}")
     return rows
 
 
-def _labels(grid: Grid, columns: Sequence[int]) -> list[str]:
-    if not columns:
-        return [str(i + 1) for i in range(len(grid.rows))]
-    width = 2 if len(columns) > 1 else 0
-    return ["-".join(re.sub(r"\.0+$", "", row[j]).zfill(width) for j in columns) for row in grid.rows]
-
-
-def _likely(
-    readings: dict[str, list[Period]], labels: list[str], asked: str | None, source: str
-) -> dict[str, list[Period]]:
-    """The readings that the flag, dots between the parts, or an order in time leave."""
-    if asked and readings:
-        if asked not in readings:
-            misfit = next(label for label in labels if not parse_date(label, asked == "dmy", is_sure=True))
-            raise InputError(f"{source}: {misfit!r} is not a date under --dates {asked}")
-        return {asked: readings[asked]}
-    if "dmy" in readings and "." in labels[0][:3]:
-        return {"dmy": readings["dmy"]}
-    ordered = {
-        day: periods for day, periods in readings.items() if _ascend(periods) or _ascend(periods[::-1])
-    }
-    return ordered or readings
-
-
-def _ascend(periods: list[Period]) -> bool:
-    return all(a <= b for a, b in pairwise(periods))
-
-
 def _check_undated(grid: Grid, labels: list[str], is_sure: bool) -> None:
-    """Prices need their order in time, which a label that is no date among dates would hide."""
+    """Prices and periods need their order in time, which a label that is no date among dates would hide."""
     misfits = [i for i, label in enumerate(labels) if not is_date(label)]
     if not misfits:
         raise InputError(f"{grid.source}: some dates have the day first and some the month")
     if len(misfits) < len(labels) / 2 or (is_sure and re.search(r"\d\D+\d", labels[0])):
         raise InputError(
             f"{grid.place(misfits[0])}: {labels[misfits[0]]!r} is not understood as a date, so the order of "
-            "the prices is unknown. Write dates as 2024-01-31."
+            "the rows is unknown. Write dates as 2024-01-31."
         )
 
 
-def _by_date(grid: Grid, labels: list[str], periods: list[Period], day: str, request: Request) -> Rows:
-    order = list(range(len(labels)))
-    if request.prices or _ascend(periods[::-1]):
-        order.sort(key=periods.__getitem__)
+def _by_date(timeline: Timeline, day: str, request: Request) -> Rows:
+    """Rows that are linked, by prices or by longer periods, need distinct dates in order of time."""
+    grid, labels, periods = timeline
+    are_linked, remarks = bool(request.prices or request.frequency), list[str]()
     start, end = _bound(request.start, "--from", day, labels), _bound(request.end, "--to", day, labels)
-    chosen = [
+    chosen = {
         i
-        for i in order
-        if (start is None or periods[i].last >= start.first) and (end is None or periods[i].first <= end.last)
-    ]
-    for a, b in pairwise(chosen if request.prices else ()):
-        if periods[a] == periods[b]:
-            raise InputError(f"{grid.place(b)}: the date {labels[b]!r} is also that of line {grid.lines[a]}")
+        for i, period in enumerate(periods)
+        if (start is None or period.last >= start.first) and (end is None or period.first <= end.last)
+    }
+    out = timeline.of_other_length(sorted(chosen), remarks)
+    out |= timeline.repeats(sorted(chosen - out), are_linked, remarks)
+    lengths = {periods[i].months for i in chosen - out}
+    order = [i for i, x in enumerate(periods) if i not in out and (x.months in lengths or not chosen)]
+    if are_linked or grid.origin or ascend([periods[i] for i in reversed(order)]):
+        order.sort(key=periods.__getitem__)
     days = [period.as_day() or "" for period in periods]
-    return Rows(days if all(days) else labels, order, chosen)
+    rows = Rows(days if all(days) else labels, order, [i for i in order if i in chosen], timeline, remarks)
+    is_resampled = len({periods[i] for i in rows.chosen}) < len(rows.chosen)
+    if rows.chosen and not is_resampled:
+        if not grid.origin:
+            timeline.remark_on_order(rows.chosen, are_linked, remarks)
+        timeline.remark_on_steps(rows.with_opening() if request.prices else rows.chosen, are_linked, remarks)
+    return rows
 
 
 def _bound(given: Any, flag: str, day: str, labels: list[str]) -> Period | None:
     if given is None:
         return None
     text = label_text(given)
+    text = with_whole_months([text, "2000.4" if "Q" in labels[0] else text])[0]
     period = parse_date(text, day == "dmy", is_sure=True) or parse_date(text, day != "dmy", is_sure=True)
     if not period:
         raise InputError(f"{flag} {text!r} is not a date; give one like {labels[0]!r}, or a year")

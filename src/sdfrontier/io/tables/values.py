@@ -1,14 +1,14 @@
 """The numbers of a table as returns and probabilities."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
 from sdfrontier.io.grid import Grid
-from sdfrontier.io.tables.request import Request
-from sdfrontier.model.price_check import look_like_prices
-from sdfrontier.model.probabilities import FLOAT_ROUNDING, shown_sum, sum_to_one
+from sdfrontier.io.probabilities import read_probabilities
+from sdfrontier.model.names import shorten
+from sdfrontier.model.price_check import levels_among_returns, look_like_prices, unlike_prices
+from sdfrontier.model.probabilities import sum_to_one
 from sdfrontier.numerics.arrays import Objects
 from sdfrontier.numerics.exact import ExactArray
 from sdfrontier.runtime.errors import InputError
@@ -22,6 +22,11 @@ def read_returns(grid: Grid, rows: list[int], columns: list[int], remarks: list[
     _check_units(grid, rows, columns, values, remarks)
     if look_like_prices(values.floats):
         remarks.append("The values look like prices, not returns. If they are, give --prices.")
+    elif names := [repr(grid.header[columns[j]]) for j in levels_among_returns(values.floats)]:
+        remarks.append(
+            f"These look like prices or levels, but were read as returns: {shorten(names)}. "
+            "--assets chooses columns."
+        )
     shares = values.floats.clip(0, 1)
     for j in np.flatnonzero(((shares > 0) & (shares < 1)).all(axis=0) & np.isclose(shares.sum(axis=0), 1))[
         :1
@@ -33,18 +38,23 @@ def read_returns(grid: Grid, rows: list[int], columns: list[int], remarks: list[
     return values
 
 
-def read_price_changes(grid: Grid, rows: list[int], columns: list[int]) -> ExactArray:
+def read_price_changes(grid: Grid, rows: list[int], columns: list[int], remarks: list[str]) -> ExactArray:
     """The simple return from each row to the next."""
     if len(rows) < 2:
         raise InputError(f"{grid.source}: --prices needs at least two rows")
-    prices = grid.numbers(columns, rows)
+    prices = grid.numbers(columns, rows, exact_up_to=EXACT_PRICES)
     is_wrong = prices.floats <= 0
     is_wrong[-1] = prices.floats[-1] < 0
     for i, j in np.argwhere(is_wrong)[:1]:
         cell = grid.rows[rows[i]][columns[j]]
         raise InputError(
             f"{grid.place(rows[i], columns[j])}: the price {cell} is not positive. "
-            "If the cells are returns, leave out --prices."
+            "If the cells are returns, leave out --prices; if only some are, choose with --assets."
+        )
+    if names := [repr(grid.header[columns[j]]) for j in unlike_prices(prices.floats)]:
+        remarks.append(
+            f"These jump like returns or volumes, but were read as prices: {shorten(names)}. "
+            "--assets chooses columns."
         )
     table = prices.fractions if prices.floats.size <= EXACT_PRICES else prices.floats
     try:
@@ -54,27 +64,17 @@ def read_price_changes(grid: Grid, rows: list[int], columns: list[int]) -> Exact
         raise InputError(f"{grid.source}: the ratio of two prices is too large") from None
 
 
-def read_probabilities(
-    grid: Grid, rows: list[int], column: int, request: Request, remarks: list[str]
+def read_state_probabilities(
+    grid: Grid, rows: list[int], column: int, rescale: bool, remarks: list[str]
 ) -> Objects:
     """The rows' probabilities, with a sum of exactly 1. Those of some rows of a table become conditional."""
-    values = grid.numbers([column], rows).fractions[:, 0]
-    for k in np.flatnonzero(values < 0)[:1]:
-        raise InputError(f"{grid.place(rows[k], column)}: the probability is negative")
-    total: Fraction = values.sum()
     where = f"{grid.source}, column {grid.header[column]!r}"
-    if not total:
-        raise InputError(f"{where}: the probabilities are all 0")
-    if not (request.rescale_probabilities or sum_to_one(values) or _all_sum_to_one(grid, column)):
-        raise InputError(
-            f"{where}: the probabilities sum to {shown_sum(values)}, not to 1. "
-            "Correct them, or divide them by their sum with --rescale-probabilities."
-        )
-    if min(abs(total - 1), abs(total / 100 - 1)) > FLOAT_ROUNDING:
-        remarks.append(
-            f"The probabilities of these rows sum to {shown_sum(values)} and were divided by that."
-        )
-    return np.asarray(values / total)
+    return read_probabilities(grid, rows, [column], where, rescale or _all_sum_to_one(grid, column), remarks)
+
+
+def has_per_cent_signs(grid: Grid, rows: Sequence[int], columns: Sequence[int]) -> bool:
+    """Whether any of these cells has one."""
+    return any("%" in "".join(map(grid.rows[i].__getitem__, columns)) for i in rows)
 
 
 def _all_sum_to_one(grid: Grid, column: int) -> bool:
@@ -89,7 +89,7 @@ def _check_units(
     grid: Grid, rows: Sequence[int], columns: Sequence[int], values: ExactArray, remarks: list[str]
 ) -> None:
     """Beside 5 %, a bare 3.2 may mean 3.2 % or 320 %. A whole column of bare fractions is plausible."""
-    if not any("%" in "".join(map(grid.rows[i].__getitem__, columns)) for i in rows):
+    if not has_per_cent_signs(grid, rows, columns):
         return
     has_sign = np.array([["%" in grid.rows[i][j] for j in columns] for i in rows])
     is_bare = ~has_sign & (values.floats != 0)
@@ -97,7 +97,7 @@ def _check_units(
     for i, j in np.argwhere(is_doubtful)[:1]:
         raise InputError(
             f"{grid.place(rows[i], columns[j])}: {grid.rows[rows[i]][columns[j]]} has no per cent sign, "
-            "but other cells have one. Give all or none of them the sign."
+            "but other cells have one. Give all or none of them the sign, or choose columns with --assets."
         )
     if is_bare.any():
         remarks.append(
