@@ -189,3 +189,89 @@ def test_a_damaged_record_gives_a_usable_result_or_our_error(results, tmp_path):
                 except InputError:
                     refused += 1
     assert refused > 100
+
+
+CASES = {"Low": [500, 100, 450, 300, 700, 900, 50], "Base": [700, 1100, 500, 1200, 800, 1900, 600]}
+CASES |= {"High": [900, 2200, 550, 2600, 850, 2500, 1700]}
+COSTS = [400, 600, 300, 800, 500, 1200, 400]
+SMALL = [3, 5, 2, 1, 4, 1, 2]
+MEANS = [round((a + 2 * b + c) / 4) for a, b, c in zip(*CASES.values(), strict=True)]
+
+
+def noting(columns):
+    rows = zip("ABCDEFG", COSTS, *columns.values(), strict=True)
+    text = "\n".join(",".join(map(str, row)) for row in [("project", "cost", *columns), *rows])
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        return read_projects(source(text)).scenarios, " ".join(str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        *(
+            (name, SMALL)
+            for name in ("Priority", "Risk score (1-5)", "Duration (months)", "Headcount", "FTE")
+        ),
+        *((name, SMALL) for name in ("Strategic fit score", "Rank", "Years to market", "Priorität")),
+        *(
+            (name, [f"{k}0%" for k in SMALL])
+            for name in ("P(success)", "Probability of success", "PoS", "IRR")
+        ),
+        ("Probability (%)", [10 * k for k in SMALL]),
+        ("Staff hours", [300 * k for k in SMALL]),
+        ("Start year", [2024 + k for k in SMALL]),
+        *((name, MEANS) for name in ("EMV", "Expected value", "Expected", "Weighted NPV", "E[NPV]", "Mean")),
+        ("Expected NPV", [mean - cost for mean, cost in zip(MEANS, COSTS, strict=True)]),
+    ],
+)
+def test_a_column_that_is_no_scenario_is_left_out_and_named(name, cells):
+    for columns in ({name: cells} | CASES, CASES | {name: cells}):
+        scenarios, remarks = noting(columns)
+        assert scenarios == tuple(CASES)
+        assert f"left out: {name!r}" in remarks
+
+
+def test_a_doubtful_column_stays_and_is_named():
+    named = dict(zip(("Slump", "Flat", "Boom"), CASES.values(), strict=True))
+    for columns in (CASES | {"Revenue": MEANS}, named | {"Stars": SMALL}):
+        scenarios, remarks = noting(columns)
+        assert scenarios == tuple(columns)
+        assert f"unlike the others in name or size: {scenarios[-1]!r}" in remarks
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "Worst,Expected,Best",
+        "Low NPV,Expected NPV,High NPV",
+        "P10,P50,P90",
+        "Year 1,Year 2,Year 3",
+        "Failure,Staff strike,Success",
+        "High risk,Medium risk,Low risk",
+    ],
+)
+def test_scenarios_with_such_words_stay(names):
+    assert noting(dict(zip(names.split(","), CASES.values(), strict=True)))[0] == tuple(names.split(","))
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        "800k;$1.2M;-50K;€3bn",
+        "0.8m;1.2 mn;(50k);3 billion",
+        "800 Tsd. €;1,2 Mio. €;−50 k€;3 Mrd.",
+        "USD 800,000;US$1.2MM;-$50k;$3B",
+        "800 000 kr;1 200 000 kr;-50 000 kr;3 mld",
+    ],
+)
+def test_amounts_with_scales_and_currencies(cells):
+    projects = read(f"project;cost;a;b;c\n3M;{cells}\n4K;{cells}\n")
+    assert projects.names == ("3M", "4K")
+    assert [projects.costs[0], *projects.values[0]] == [800_000, 1_200_000, -50_000, 3e9]
+
+
+def test_an_amount_that_may_have_lost_its_scale_is_named(cli, tmp_path):
+    (tmp_path / "p.csv").write_text("project,cost,a,b\nA,400k,500,1.2M\nB,1.1M,0,3M\n")
+    outcome = cli("projects", tmp_path / "p.csv", "--budget", "$1.2M", "--json")
+    assert "line 2, column 'a': 500 lacks the k or M" in outcome.err
+    assert sorted(outcome.json["portfolios"]) == [["A"], ["B"]]

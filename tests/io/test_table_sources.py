@@ -9,7 +9,8 @@ from datetime import datetime
 import pytest
 from support.tables import parts, read, read_noting
 
-from sdfrontier import InputError, read_table
+from sdfrontier import InputError, Scenarios, read_table
+from sdfrontier.model.holdings import series_by_state
 
 openpyxl, pandas, polars = map(pytest.importorskip, ("openpyxl", "pandas", "polars"))
 
@@ -113,3 +114,72 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "python_calamine", None)
     with pytest.raises(InputError, match=r"pip install .*\[excel\]"):
         read(data)
+
+
+def open_document(rows):
+    def cell(value):
+        if isinstance(value, str):
+            return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
+        kind = 'date" office:date-value' if isinstance(value, datetime) else 'float" office:value'
+        return f'<table:table-cell office:value-type="{kind}="{str(value)[:10]}"/>'
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    table = f'<table:table table:name="Data">{body}</table:table>'
+    content = f"<office:document-content>{table}</office:document-content>"
+    kind = "application/vnd.oasis.opendocument.spreadsheet"
+    return zipped({"mimetype": kind, "META-INF/manifest.xml": "<manifest/>", "content.xml": content})
+
+
+def test_open_document():
+    assert parts(read(open_document(ROWS))) == TABLE
+
+
+def test_an_old_workbook(shared):
+    old, clean = (read_table(shared / "cases/files" / name) for name in ("workbook.xls", "clean.csv"))
+    assert parts(old) == parts(clean)
+
+
+@pytest.mark.parametrize(
+    ("frequency", "states"),
+    [
+        ("M", ["2020-01", "2020-02"]),
+        ("Q", ["2020Q1", "2020Q2"]),
+        ("Y", ["2020", "2021"]),
+        ("D", ["2020-01-01", "2020-01-02"]),
+        ("W", ["2020-01-05", "2020-01-12"]),
+    ],
+)
+def test_periods_in_parquet(frequency, states):
+    table = frame().set_axis(pandas.period_range("2020", periods=2, freq=frequency))
+    for stored in (table, table.reset_index(names="when")):
+        assert parts(read(written(stored.to_parquet))) == (TABLE[0], states, TABLE[2])
+    assert parts(read_table(table)) == (TABLE[0], states, TABLE[2])
+
+
+@pytest.mark.parametrize("names", [["7203", "6758"], ["2010", "2020"], ["000001", "600519"]])
+def test_names_that_are_numbers_in_parquet_and_frames(names):
+    table = frame().set_axis(names, axis=1)
+    bare = polars.DataFrame(dict(table.reset_index(drop=True)))
+    for source in (
+        io.BytesIO(written(table.to_parquet)),
+        io.BytesIO(written(bare.write_parquet)),
+        table,
+        bare,
+    ):
+        assert parts(read_table(source))[::2] == (names, TABLE[2])
+
+
+def test_lazy_frames_arrow_tables_and_series():
+    arrow, eager = pytest.importorskip("pyarrow"), polars.read_csv(TEXT.encode(), try_parse_dates=True)
+    for source in (eager.lazy(), eager.to_arrow(), arrow.Table.from_pandas(frame())):
+        assert parts(read_table(source)) == parts(Scenarios(source)) == TABLE
+    assert read_table(frame()["B"]).returns.tolist() == [[-0.02], [0.3]]
+
+
+def test_a_frame_of_one_column_as_a_benchmark():
+    column, eager = frame()[["B"]], polars.read_csv(TEXT.encode())
+    labelled = column[::-1], column[::-1].reset_index(), eager[::-1, ["Date", "B"]], read_table(column)
+    for given in (*labelled, column.reset_index(drop=True), column.to_numpy(), eager[["B"]]):
+        assert series_by_state(given, TABLE[1]).tolist() == [-0.02, 0.3]
+    with pytest.raises(InputError, match="one column of numbers, not 2"):
+        series_by_state(frame(), TABLE[1])

@@ -9,12 +9,13 @@ from itertools import zip_longest
 from typing import Any, TypeVar
 
 from sdfrontier.io.grid import Grid, is_missing, is_number
-from sdfrontier.io.grid.layout import Block, filled, is_summary
+from sdfrontier.io.grid.layout import Block, filled, is_summary, starts_note
 from sdfrontier.io.grid.reading import decimal_mark
 from sdfrontier.io.grid.sheet import Sheet
 from sdfrontier.io.grid.sources import open_source
 from sdfrontier.io.grid.tidying import tidy
 from sdfrontier.model.expressions import parse_linear
+from sdfrontier.model.headings import is_unit_or_mark
 from sdfrontier.model.holdings import SUM_ROUNDING
 from sdfrontier.model.limits import Limits
 from sdfrontier.model.names import find_name, fold, shorten, split_names
@@ -128,22 +129,24 @@ def _read_list(
     data = [i for i in rows if _is_entry(sheet.rows[i], known)]
     if not data:
         raise InputError(f"{source}: no row in it names an asset and its share")
-    above = [i for i in rows if i < data[0] and len(filled(sheet.rows[i])) >= 1]
+    above = [i for i in rows if i < data[0]]
     header = [i for i in above if any(_has_word(cell, x) for cell in sheet.rows[i][1:] for x in words)][-1:]
     header = header or [i for i in above[-1:] if len(filled(sheet.rows[i])) > 1]
-    data = [
-        i
-        for i in data
-        if (first := filled(sheet.rows[i])[0])
-        and (fold(first) in known or not is_summary(first, set(), False))
-    ]
-    grid = tidy(sheet, Block([], data or rows, header), source, "", decimal_mark(decimal))
+    body = [i for i in rows if i > (header or above[-1:] or [-1])[0] and not _is_aside(sheet.rows[i], known)]
+    grid = tidy(sheet, Block([], body or data, header), source, "", decimal_mark(decimal))
     return replace(grid, origin=lambda i, _: f"{source}, column {grid.lines[i]}") if is_turned else grid
 
 
 def _is_entry(row: Sequence[str], known: set[str]) -> bool:
     cells = filled(row)
     return any(fold(cell) in known for cell in cells) or any(map(is_number, cells[1:]))
+
+
+def _is_aside(row: Sequence[str], known: set[str]) -> bool:
+    """Whether the row is a note, a heading, a row of units or a total."""
+    first, *rest = filled(row)
+    is_marked = starts_note(first) or is_summary(first, set(), False)
+    return fold(first) not in known and (is_marked or all(map(is_unit_or_mark, rest)))
 
 
 def _has_word(name: str, words: re.Pattern[str]) -> bool:

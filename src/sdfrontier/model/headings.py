@@ -7,6 +7,7 @@ _TIMES = (
     "yyyymmdd caldt dlycaldt mthcaldt datadate tradedate datum jahr monat "
     "année annee mois fecha año mes anno data vuosi år 日期 日付"
 )
+_CLOCKS = "date open close gmt utc local unix"
 _STATES = "state states scenario scenarios szenario label labels"
 _COUNTERS = "index id # no no. nr nr. obs row name project"
 _PROBABILITIES = "probability probabilities prob prob. wahrscheinlichkeit probabilité probabilidad"
@@ -35,7 +36,12 @@ def plain_heading(name: str) -> str:
 def names_time(name: str) -> bool:
     """Whether a column of this name holds dates."""
     words = re.split(r"[ _-]+", plain_heading(name))
-    return words[-1] == "date" or (words[0] in _TIMES.split() and words[1:] in ([], ["end"], ["ending"]))
+    is_clock = words[1:] in (["time"], ["timestamp"]) and words[0] in _CLOCKS.split()
+    return (
+        is_clock
+        or words[-1] == "date"
+        or (words[0] in _TIMES.split() and words[1:] in ([], ["end"], ["ending"]))
+    )
 
 
 def names_labels(name: str) -> bool:

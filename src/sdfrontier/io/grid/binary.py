@@ -2,9 +2,11 @@
 
 import io
 import re
+import threading
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -88,9 +90,25 @@ def _with_formulas_as_text(data: bytes) -> bytes:
 
 def _read_sheet(book: Any, name: str, source: str) -> Sheet:
     with library_faults(source, "workbook"):
-        cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        cells = _interruptibly(partial(book.get_sheet_by_name, name)).to_python(skip_empty_area=False)
     rows = [list(map(_text, row)) for row in cells]
     return Sheet(rows, range(1, len(rows) + 1))
+
+
+def _interruptibly(call: Callable[[], Any]) -> Any:
+    """Make a library's long call in a thread that is left behind on Ctrl-C."""
+    outcome: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(call())
+        except BaseException as fault:
+            outcome.set_exception(fault)
+
+    threading.Thread(target=work, daemon=True).start()
+    while not wait([outcome], timeout=0.1).done:
+        pass
+    return outcome.result()
 
 
 def _text(value: Any) -> str:

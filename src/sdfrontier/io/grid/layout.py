@@ -141,7 +141,11 @@ def _major(blocks: list[Block], rows: Sequence[Row]) -> list[Block]:
     widths = [_width(block, rows) for block in blocks]
     sizes = [width * len(block.body) for width, block in zip(widths, blocks, strict=True)]
     largest = max(range(len(blocks)), key=sizes.__getitem__, default=0)
-    headed = [block for block in blocks if any(len(filled(rows[i])) > 1 for i in block.above)]
+    headed = [
+        block
+        for block, width in zip(blocks, widths, strict=True)
+        if any(len(filled(rows[i])) > 1 or (width == 2 and _is_lone_name(rows[i])) for i in block.above)
+    ]
     return [
         block
         for block, width, size in zip(blocks, widths, sizes, strict=True)
@@ -162,7 +166,7 @@ def _trim_below(block: Block, rows: Sequence[Row]) -> None:
     while len(body) > 1:
         row, is_apart = rows[body[-1]], body[-1] > body[-2] + 1
         cells = filled(row)
-        is_marked_note = bool(_NOTE.match(cells[0]))
+        is_marked_note = starts_note(cells[0])
         if is_summary(cells[0], shapes, is_apart or bool(block.left_out)):
             is_doubtful = True
         elif shapes == {label_shape(cells[0])} and (len(cells) > 1 or not is_apart):
@@ -178,6 +182,11 @@ def _trim_below(block: Block, rows: Sequence[Row]) -> None:
         last = body.pop()
         if is_doubtful:
             block.left_out.insert(0, last)
+
+
+def starts_note(cell: str) -> bool:
+    """Whether a row that starts with this cell is marked as a note."""
+    return bool(_NOTE.match(cell))
 
 
 def is_summary(label: str, shapes: set[str], is_apart: bool) -> bool:

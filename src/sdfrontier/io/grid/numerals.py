@@ -44,6 +44,8 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether the cell is a number with one decimal mark or the other."""
+    if len(cell) <= LONGEST_NUMBER and _PLAIN.fullmatch(cell):
+        return True
     return spell(cell, ".") is not None or spell(cell, ",") is not None
 
 

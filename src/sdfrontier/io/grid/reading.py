@@ -78,6 +78,7 @@ def _choose(tables: list[_Found], wanted: str, source: str) -> _Found:
     """The table that fits best: by its whole title, as in "Table 2", by number, by words, by their parts."""
     words = _words(wanted)
     by_number = {f"#{number}": found for number, found in enumerate(tables, 1)}
+    is_place = wanted.isdigit() and len(wanted) < 4  # The 3 in 202306 is no part of a word.
     fits = (
         [found for found in tables if _words(found.title) == words],
         [
@@ -87,7 +88,7 @@ def _choose(tables: list[_Found], wanted: str, source: str) -> _Found:
         ],
         [found for number, found in by_number.items() if wanted in (number, number[1:])],
         [found for found in tables if set(words) <= set(_words(found.title))],
-        [found for found in tables if all(word in found.title.casefold() for word in words)],
+        [found for found in tables if all(word in found.title.casefold() for word in words) and not is_place],
     )
     chosen = next(filter(None, fits), [])
     if len(chosen) == 1:

@@ -111,7 +111,9 @@ def _fit(lines: list[str], separator: str) -> tuple[bool, float]:
     width = len(rows[body[len(body) // 2]])
     start = next(i for i in body if len(rows[i]) == width)
     above = [row for row in rows[max(start - 3, 0) : start] if any(map(str.isalpha, "".join(row)))]
-    has_header = _heads_spaced(above, width) if separator in _SPACED else width in map(len, above)
+    widths = {len(row) - drop for row in above for drop in (0, is_unit_or_mark(row[0]))}
+    fits = bool(widths & {width, max(len(rows[i]) for i in body)})
+    has_header = _heads_spaced(above, width) if separator in _SPACED else fits
     return has_header, sum(shares[start:])
 
 

@@ -51,7 +51,8 @@ def _names(sheet: Sheet, block: Block, rows: list[list[str]]) -> list[str]:
     names = [" ".join(cell.split()) for cell in sheet.rows[block.header[0]]]
     if sheet.separator and is_unit_or_mark(names[0]) and max(map(len, rows)) == len(names) - 1:
         del names[0]
-    names[0] = re.sub(r"^(?:# |%+ ?(?=[^\W\d]))", "", names[0])
+    bare = re.sub(r"^(?:# |%+ ?(?=[^\W\d]))", "", names[0])
+    names[0] = bare if not names[0].startswith("% ") or bare[0].isupper() or names_labels(bare) else names[0]
     if sheet.separator and _lacks_corner(names, rows):
         names.insert(0, "")
     for i in block.header[1:]:

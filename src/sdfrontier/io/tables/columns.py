@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sdfrontier.io.grid import Grid, is_missing, is_number
 from sdfrontier.io.grid.dates import date_readings, is_date
-from sdfrontier.io.tables.labels import count_months, row_labels
+from sdfrontier.io.tables.labels import are_numeric_dates, row_labels
 from sdfrontier.io.tables.quotes import best_field, chosen_quotes, field_position
 from sdfrontier.io.tables.request import Request
 from sdfrontier.model.frames import RECENT_YEARS
@@ -94,7 +94,8 @@ def _holds_labels(grid: Grid, j: int) -> bool:
     if names_labels(name):
         return not _are_returns(_cells(grid, j), is_first=j == 0)
     if j and is_number(grid.rows[0][j]):
-        return False
+        days = _cells(grid, j) if len(grid.rows[0][j]) == len("20240131") else []
+        return len(days) > 2 and all(day.isdigit() and is_date(day) for day in days)
     cells = _cells(grid, j)
     words = [cell for cell in cells if not is_number(cell)]
     if j:
@@ -103,13 +104,17 @@ def _holds_labels(grid: Grid, j: int) -> bool:
     if 2 * len(words) > len(cells) or (not name and any(grid.header)):
         return True
     numbers = [cell for cell in cells if is_number(cell)]
-    if len(grid.header) > 1 and count_months(numbers):
+    if len(grid.header) > 1 and (are_numeric_dates(numbers) or ("%" in name and _count_rows(numbers))):
         return True
     if len(grid.header) == 1 or not numbers or not all(map(_WHOLE.fullmatch, numbers)):
         return False
     return bool(name and may_name_labels(name) and len(set(cells)) == len(cells)) or _count_time(
         grid, numbers
     )
+
+
+def _count_rows(cells: Sequence[str]) -> bool:
+    return len(cells) > 3 and list(cells) in ([str(k + start) for k in range(len(cells))] for start in (0, 1))
 
 
 def _are_returns(cells: Sequence[str], is_first: bool) -> bool:
@@ -203,6 +208,10 @@ def _check_same_dates(grid: Grid, first: int, second: int) -> None:
 
 
 def _asset_names(grid: Grid, assets: list[int], remarks: list[str]) -> list[str]:
+    if assets[0] == 0 and _count_rows(_cells(grid, 0)):
+        remarks.append(
+            "The first column counts the rows, but was read as an asset. If it is none, name it state."
+        )
     if not any(grid.header):
         remarks.append("The table has no header, so its assets are named asset1, asset2 and so on.")
         return [f"asset{k + 1}" for k in range(len(assets))]

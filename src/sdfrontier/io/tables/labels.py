@@ -14,11 +14,14 @@ def row_labels(grid: Grid, columns: Sequence[int]) -> list[str]:
     """A label for each row, from one column, from the date and the time, or from the parts of a date."""
     if not columns:
         return [str(i + 1) for i in range(len(grid.rows))]
-    parts = [
-        [re.sub(r"\.0+$", "", row[j]) if ".0" in row[j] else row[j] for row in grid.rows] for j in columns
-    ]
+    parts = [[row[j] for row in grid.rows] for j in columns]
+    for part in parts:
+        spelt = {cell: re.sub(r"\.0+$", "", cell) for cell in dict.fromkeys(part)}
+        if len(parts) == 1:
+            spelt = dict(zip(spelt, with_whole_months(list(spelt.values())), strict=True))
+        part[:] = map(spelt.__getitem__, part)
     if len(parts) == 1:
-        return with_whole_months(parts[0])
+        return parts[0]
     if grid.column("year") != columns[0]:
         return [
             f"{day} {time and time.zfill(0 if ':' in time else 6)}".strip()
@@ -30,11 +33,13 @@ def row_labels(grid: Grid, columns: Sequence[int]) -> list[str]:
 
 def holds_dates(grid: Grid, columns: Sequence[int], labels: Sequence[str]) -> bool:
     """Whether the labels are sure to be dates, so that 43861 and 1871.10 are no numbers."""
-    return bool(columns) and (names_time(grid.header[columns[0]]) or count_months(labels))
+    return bool(columns) and (names_time(grid.header[columns[0]]) or are_numeric_dates(labels))
 
 
-def count_months(cells: Sequence[str]) -> bool:
-    """Whether numbers such as 1871.09 and 1871.1 mostly go from one month to the next."""
+def are_numeric_dates(cells: Sequence[str]) -> bool:
+    """Whether numbers are Unix times in order, or mostly go from month to month as 1871.09 and 1871.1 do."""
+    if len(cells) > 2 and all(re.fullmatch(r"1\d{7}00(000)?", cell) for cell in cells):
+        return list(cells) in (sorted(set(cells)), sorted(set(cells), reverse=True))
     labels = with_whole_months(cells)
     months = [12 * int(x[:4]) + int(x[5:]) for x in labels if re.fullmatch(r"(1[6-9]|2[012])\d\d\.\d\d", x)]
     steps = [abs(b - a) for a, b in pairwise(months)]
