@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from sdfrontier.io.saved import load as load
     from sdfrontier.io.tables import read_table as read_table
     from sdfrontier.io.vlp import write_vlp as write_vlp
-    from sdfrontier.io.weight_tables import read_limits as read_limits
-    from sdfrontier.io.weight_tables import read_portfolio as read_portfolio
+    from sdfrontier.io.weights.limits import read_limits as read_limits
+    from sdfrontier.io.weights.portfolio import read_portfolio as read_portfolio
     from sdfrontier.model.dominance import dominates as dominates
     from sdfrontier.model.dominance import series_dominates as series_dominates
     from sdfrontier.model.hypervolume import hypervolume as hypervolume
@@ -60,8 +60,8 @@ _HOMES = {
     "minimize_cvar": "ssd.search.optimum",
     "minimize_semivariance": "tsd.optimum",
     "project_frontier": "projects.solve",
-    "read_limits": "io.weight_tables",
-    "read_portfolio": "io.weight_tables",
+    "read_limits": "io.weights.limits",
+    "read_portfolio": "io.weights.portfolio",
     "read_problem": "io.problems",
     "read_projects": "io.project_tables",
     "read_table": "io.tables",

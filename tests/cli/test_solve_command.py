@@ -84,3 +84,8 @@ def test_warnings_go_to_standard_error(cli, tmp_path):
     (tmp_path / "cut.vlp").write_text("p vlp min 0 1 0 1 1\no 1 1 1\n")
     outcome = cli("solve", tmp_path / "cut.vlp", "--json")
     assert outcome.json["status"] == "optimal" and "cut.vlp: line 2: the file ends without" in outcome.err
+
+
+def test_an_unknown_format_lists_the_known_ones(cli, tmp_path):
+    (tmp_path / "model.lp").write_text("Minimize\n x\nEnd\n")
+    assert ".vlp, and MPS as .mop or .mps" in cli("solve", tmp_path / "model.lp").err

@@ -215,7 +215,7 @@ def noting(columns):
         *((name, SMALL) for name in ("Strategic fit score", "Rank", "Years to market", "Priorität")),
         *(
             (name, [f"{k}0%" for k in SMALL])
-            for name in ("P(success)", "Probability of success", "PoS", "IRR")
+            for name in ("P(success)", "Probability of success", "PoS", "Success rate", "IRR")
         ),
         ("Probability (%)", [10 * k for k in SMALL]),
         ("Staff hours", [300 * k for k in SMALL]),
@@ -231,9 +231,17 @@ def test_a_column_that_is_no_scenario_is_left_out_and_named(name, cells):
         assert f"left out: {name!r}" in remarks
 
 
+def test_a_fourth_scenario_may_be_named_like_a_summary():
+    assert (
+        len(noting(CASES | {"Total loss": [-cost - k**5 for cost, k in zip(COSTS, SMALL, strict=True)]})[0])
+        == 4
+    )
+    assert len(noting(CASES | {"Total loss": [-cost for cost in COSTS]})[0]) == 4
+
+
 def test_a_doubtful_column_stays_and_is_named():
     named = dict(zip(("Slump", "Flat", "Boom"), CASES.values(), strict=True))
-    for columns in (CASES | {"Revenue": MEANS}, named | {"Stars": SMALL}):
+    for columns in (CASES | {"Revenue": MEANS}, named | {"Stars": SMALL}, named | {"CO2 (t)": MEANS}):
         scenarios, remarks = noting(columns)
         assert scenarios == tuple(columns)
         assert f"unlike the others in name or size: {scenarios[-1]!r}" in remarks

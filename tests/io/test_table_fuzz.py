@@ -1,5 +1,7 @@
 """Any bytes and any flags give a table or an InputError."""
 
+import io
+import warnings
 from contextlib import suppress
 
 import numpy as np
@@ -7,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.tables import read
 
-from sdfrontier import InputError
+from sdfrontier import InputError, read_limits, read_portfolio, read_table
 
 SEEDS = [
     "year,A,B\n2019,1.5,-2\n2020,-3.25,4\n2021,0.5,6.75\n",
@@ -15,6 +17,10 @@ SEEDS = [
     "Price,Close,Close\nTicker,A,B\nDate,,\n2024-01-02,100,50\n2024-01-03,110,40\n",
     "  Monthly\n    A   B\n201911  1.45 -99.99\n201912  3.97  3.68\n\n  Annual\n    A   B\n2019  1  2\n",
     "Year,Month,A\n2019,12,1.5\n2020,1,2\n",
+    "date,ticker,close\n2024-01-31,A,10\n2024-01-31,B,5\n2024-02-29,A,11\n2024-02-29,B,4\n",
+    "<DATE>,<TIME>,<OPEN>,<HIGH>,<CLOSE>\n20240131,090000,1,3,2\n20240229,100000,2,4,3\n",
+    "Date,A,B\n1871.09,1,-2\n1871.1,3,4\n1871.11,-5,6\n1871.12,1,2\nWeight,0.5,0.5\n",
+    "asset,min,max\nA,10%,60%\nB,,0.5\nA + B,0.2,\n",
 ]
 PIECES = [
     *',;\t |\n"%().-#/0\0\r',
@@ -32,6 +38,8 @@ REQUEST = st.fixed_dictionaries(
         "table": st.sampled_from(["annual", "2", "#", ""]),
         "assets": st.sampled_from(["A", "a,b", ","]),
         "drop_missing": st.sampled_from(["rows", "assets"]),
+        "frequency": st.sampled_from(["week", "month", "quarter", "year"]),
+        "field": st.sampled_from(["close", "A", ""]),
         "dates": st.sampled_from(["dmy", "mdy"]),
         "decimal": st.sampled_from(["point", "comma"]),
         "rescale_probabilities": st.booleans(),
@@ -57,3 +65,15 @@ def test_a_table_or_our_error(content, request_):
             assert scenarios.returns.shape == (len(scenarios.states), len(scenarios.assets))
             assert np.isfinite(scenarios.returns).all()
             assert scenarios._exact_probabilities.fractions.sum() == 1
+
+
+@given(damaged(), damaged())
+def test_several_files_and_files_of_weights(first, second):
+    calls = (
+        lambda: read_table([io.StringIO(first), io.StringIO(second)], drop_missing="rows"),
+        lambda: read_limits(io.StringIO(first), ["A", "B"]),
+        lambda: read_portfolio(io.StringIO(second), ["A", "B"]),
+    )
+    for call in calls:
+        with suppress(InputError), warnings.catch_warnings(action="ignore", category=UserWarning):
+            call()

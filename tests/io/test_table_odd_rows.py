@@ -38,7 +38,9 @@ def test_figures_below_or_above_dates_are_left_out(footer):
 
 
 @pytest.mark.parametrize("labels", [NAMED, NUMBERED, range(1, 7)])
-@pytest.mark.parametrize("footer", ["Current allocation,0.5,0.5", "Std dev,1,2\nWeight (%),30,70"])
+@pytest.mark.parametrize(
+    "footer", ["Current allocation,0.5,0.5", "Target,0.3,0.7", "Std dev,1,2\nWeight (%),30,70"]
+)
 def test_weights_below_named_states_are_left_out(labels, footer):
     assert read(table(labels, "state,A,B") + footer).returns.tolist() == VALUES
 
@@ -59,6 +61,10 @@ def test_a_row_that_may_be_a_state_stays_and_is_named():
         ([*MONTHS[3:], *MONTHS[:3]], "out of order: line 5 ('2023-01') follows line 4 ('2023-06')"),
         ([*MONTHS[:5], "2023-08"], "92 days from line 6 ('2023-05') to line 7 ('2023-08')"),
         ([*MONTHS[:2], "", *MONTHS[3:]], "no date, but were read as states: '' (line 4)"),
+        (["2023-01-31", "2023-02-28", "2023-03-31", "2024-12-31", "2025-12-31", "2026-12-31"], "days apart"),
+        ([f"{month}/1/2022" for month in (1, 2, 3, 7, 8, 9)], "With --dates mdy: Rows are mostly 31 days"),
+        ([1, 2, 3, 1, 2, 3], "Labels repeat: line 5 ('1'), as in line 2"),
+        ([*MONTHS[:5], "#N/A"], "'#N/A' (line 7)"),
         ([*MONTHS[:5], "2023-13"], "'2023-13' (line 7)"),
     ],
 )
@@ -120,6 +126,8 @@ def test_columns_of_another_kind_are_named():
     assert "prices or levels, but were read as returns: 'B'" in read_noting(table(MONTHS, values=levels))[1]
     funds = [(a / 100, 1 + b / 100) for a, b in VALUES]
     assert "'B'" in read_noting(table(MONTHS, values=funds))[1]
+    gross = [(1 + a / 100, b) for a, b in levels]
+    assert "'B'" in read_noting(table(MONTHS, values=gross))[1]
     bills = [(a, 0.4 + b / 100) for a, b in VALUES]
     assert read_noting(table(MONTHS, values=bills))[1] == ""
     volumes = [(100 + a, 1000 * abs(b)) for a, b in VALUES]

@@ -105,7 +105,7 @@ def lines(header, row, entries):
         lines("date,ticker,price", "{},{},{}", LONG),
         lines("Symbol;Date;Open;Close;Volume", "{1};{0};1,5;{2},0;9", sorted(LONG, key=lambda x: x[1])),
         lines(",Date,variable,value", "7,{},{},{}", [*LONG[4:], *LONG[:4]]),
-        lines("day,what,x", "{},{},{}", LONG),
+        lines("day,what,x", "{},{},{}", LONG).replace("04,A", "04,a"),
         lines("", "{},{},{}", LONG),
         lines("date,ticker,sector,prc,ret", "{},{},Tech,{},0.1", LONG + LONG[:1]),
         lines("Date,Close_A,Close_B,Volume_A,Volume_B", "{},{},{},9,9", CELLS),

@@ -83,6 +83,11 @@ def test_formulas_that_were_never_calculated_are_named():
         read(workbook(Data=[*ROWS, [datetime(2020, 3, 31), "=B3*2", "=C3*2"]]))
 
 
+def test_an_error_in_a_cell_is_named():
+    with pytest.raises(InputError, match=r"row 4, column 'B'.*\(#REF!\)"):
+        read(workbook(Data=[*ROWS, [datetime(2020, 3, 31), 1, "#REF!"]]))
+
+
 @pytest.mark.parametrize("method", ["to_excel", "to_parquet", "to_csv"])
 def test_two_levels_of_names_in_any_format(method):
     closes = frame().abs() * 100

@@ -5,6 +5,7 @@ import warnings
 from fractions import Fraction
 
 import pytest
+from support.results import KINDS, result
 
 from sdfrontier import InputError, Limits, load, read_limits, read_portfolio
 from sdfrontier.model.limits import resolve_limits
@@ -27,6 +28,7 @@ def quietly(reader, text):
         "name\tmembers\tmax_w\tmin_w\nBonds\t\t0,6\t0,1\n7203\t\t0,2\nEquity\tS&P 500; 7203\t0,5\t0,3\n",
         "asset,group,min (%),max (%)\nS&P 500,Equity,,\nBonds,Safe,10,60\n7203,Equity,,20\n,Equity,30,50\n",
         "asset,group,min,max\nS&P 500,Equity,,\nBonds,Safe,.1,.6\n7203,Equity,,.2\nEquity,,.3,.5\n",
+        "max,min,asset\n0.6,0.1,Bonds\n0.2,,7203\n0.5,0.3,S&P 500 + 7203\n",
         "Bonds,0.1,0.6\n7203,,0.2\nS&P 500 + 7203,0.3,0.5\n",
         ",Bonds,7203,S&P 500 + 7203\nMin,0.1,,0.3\nMax,0.6,0.2,0.5\n",
     ],
@@ -48,6 +50,8 @@ def test_files_of_limits(text):
         ("asset,min,max\nBonds,0.6,0.5\n", "line 2: the least share is above"),
         ("asset,min,max\nBonds,0,half\n", "line 2, column 'max': 'half' is not a number"),
         ("asset,max\nBonds,0.5\nBond,half\n", "line 3"),
+        ("asset,max\n**Bonds**,0.5\n", "line 2: .*Bonds"),
+        ("asset,max\nBonds,#REF!\n7203,0.5\n", "line 2, column 'max'.*#REF!"),
         ("asset,limit\nBonds,0.5\n", "min and max"),
         ("group,assets,max\nEquity,7203; S&P500,0.5\n", "line 2: there is no asset 'S&P500'"),
         ("", "no row"),
@@ -143,3 +147,12 @@ def test_a_workbook_holds_the_rows_with_names_as_text(folder, cli, monkeypatch):
     ]
     rows = [row[:3] for sheet in sheets for row in list(sheet.values)[1:]]
     assert list(map(sum, rows)) == pytest.approx([1] * count)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_result_has_the_same_rows_in_a_workbook_as_in_csv(kind, folder):
+    pandas = pytest.importorskip("pandas")
+    for name in ("f.xlsx", "f.csv"):
+        result(kind).save(name)
+    book, text = pandas.read_excel("f.xlsx"), pandas.read_csv("f.csv")
+    pandas.testing.assert_frame_equal(book, text, check_dtype=False)

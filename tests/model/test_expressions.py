@@ -79,6 +79,14 @@ def test_faults_of_conditions(text, message):
         parse_conditions(text, NAMES)
 
 
+def test_a_range_is_two_conditions():
+    for text in ("10% <= A + B <= 0.4", "-0.1 >= -A - B >= -2/5"):
+        low, high = parse_conditions(text, NAMES)
+        assert (abs(low.bound), abs(high.bound)) == (Fraction(1, 10), Fraction(2, 5))
+        assert low.coefficients == tuple(-value for value in high.coefficients)
+        assert low.relation == high.relation
+
+
 def test_portfolios():
     half = Fraction(1, 2)
     assert terms(parse_portfolio("brk-b=0.5, S&P 500 = 50%", NAMES)) == {"BRK-B": half, "S&P 500": half}

@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
 def _portfolio(options: argparse.Namespace, assets: Sequence[str]) -> Any:
     """The text of --portfolio, or the weights in the file that it names. An asset's name comes first."""
     from sdfrontier.io.grid.sources import TABLE_SUFFIXES
-    from sdfrontier.io.weight_tables import read_portfolio
+    from sdfrontier.io.weights.portfolio import read_portfolio
     from sdfrontier.model.names import fold
 
     text = options.portfolio

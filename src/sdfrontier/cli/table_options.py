@@ -83,7 +83,7 @@ def limits_from(options: argparse.Namespace, assets: Sequence[str]) -> "Limits":
     if options.limits is None:
         return Limits(min_weight=least, max_weight=greatest, constraints=options.constraint)
 
-    from sdfrontier.io.weight_tables import read_limits
+    from sdfrontier.io.weights.limits import read_limits
 
     own = read_limits(options.limits, assets, decimal=options.decimal, encoding=options.encoding)
     lower, upper = dict.fromkeys(assets, least), dict.fromkeys(assets, greatest)

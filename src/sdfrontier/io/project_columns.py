@@ -19,10 +19,10 @@ OTHER_SCALE = (
 )
 
 _ATTRIBUTE = re.compile(
-    r"p|pos|ptr?s|prob\w*|chances?|likelihood|confidence|\w*wahrscheinlichkeit|prio\w*|rank\w*|rang|score|rating"
+    r"p|pos|ptr?s|prob\w*|chances?|likelihood|confidence|\w*wahrscheinlichkeit|prio\w*|rank\w*|rang|tier|score|rating"
     r"|risk|risiko|weight|trl|ftes?|staff\w*|head(count|s)|people|persons?|personnel|personal|employees|engineers"
     r"|team|effort|resources?|mitarbeiter|hours|days|weeks|months|years?|duration|dauer|start|lifetime|payback"
-    r"|irr|roi|sd|std|stdev|variance|volatility"
+    r"|odds|irr|roi|sd|std|stdev|variance|volatility"
 )
 _QUALIFIER = re.compile(
     r"of|in|the|no|number|success|failure|technical|commercial|strategic|fit|level|index|class|size|count|man"
@@ -32,6 +32,7 @@ _SUMMARY = re.compile(
     r"mean|average|avg|total|sum|expected|exp|e|ev|emv|[er]npv|weighted|adjusted|erwartungswert"
 )
 _SURE_SUMMARY = re.compile(r"\b(ev|emv|[er]npv|e\W+npv|weighted|risk.adj\w*|erwartungswert)\b")
+_VALUE = re.compile(r"value|npv|profit|return|payoff|benefit|revenue")
 _CASE = re.compile(
     r"low|base\w*|high|mid\w*|med\w*|worst|best|bad|good|pess\w*|opt\w*|realistic|likely|normal|bear|bull|up(side)?"
     r"|down(side)?|min\w*|max\w*|case|s[cz]enario|state|\d+"
@@ -68,7 +69,10 @@ def scenario_columns(
     columns = _without(grid, columns, out, remarks)
     cases = [j for j in columns if _is_case(grid.header[j])]
     is_usual = len(cases) > 1 and 2 * len(cases) >= len(columns)
-    if doubts := [j for j in columns if j in odd or j in summaries or (is_usual and j not in cases)]:
+    with_unit = [j for j in columns if plain_heading(grid.header[j]) != grid.header[j].casefold()]
+    unlike = {*odd, *(columns if is_usual else ()), *(with_unit if 2 * len(with_unit) < len(columns) else ())}
+    named = {j for j in cases if is_usual or not any(map(str.isdigit, grid.header[j]))}
+    if doubts := [j for j in columns if j in summaries or (j in unlike and j not in named)]:
         remarks.append(
             f"Read as scenarios, though unlike the others in name or size: {_listed(grid, doubts)}. "
             "--scenarios chooses the columns."
@@ -96,7 +100,7 @@ def _words(name: str) -> list[str]:
 
 def _is_attribute(name: str) -> bool:
     """Whether the whole name is of a priority, a resource or the like. P10 and "Staff strike" are not."""
-    words = _words(plain_heading(name))
+    words = _words(plain_heading(re.sub(r"(?i)success\W*(rate|ratio|%)|%\W*success", "odds", name)))
     is_numbered = any(map(str.isdigit, words)) and not re.search(r"\d ?(-|to) ?\d", name)
     is_known = all(_ATTRIBUTE.fullmatch(word) or _QUALIFIER.fullmatch(word) for word in words)
     return is_known and not is_numbered and any(map(_ATTRIBUTE.fullmatch, words))
@@ -107,7 +111,7 @@ def _is_summary(name: str) -> bool:
     is_named = any(_SUMMARY.fullmatch(word) for word in words if len(word) > 1) or _SURE_SUMMARY.search(
         fold(name)
     )
-    return bool(is_named) and not _is_case(name)
+    return bool(is_named) and not _is_case(re.sub(r"\d{4}", "", name))
 
 
 def _is_case(name: str) -> bool:
@@ -125,12 +129,14 @@ def _size(grid: Grid, rows: list[int], j: int) -> float:
 
 
 def _sums_up(grid: Grid, rows: list[int], j: int, others: list[int], cost: int) -> bool:
-    """Whether a column named like a summary is one. Between two others, Expected may be a scenario."""
+    """Whether a column named like a summary is one. Between the others, Expected may be a scenario."""
     name = fold(grid.header[j])
-    if _SURE_SUMMARY.search(name) or (len(others) > 2 and len(_words(name)) > 1):
+    if _SURE_SUMMARY.search(name):
         return True
-    if len(others) == 2 and others[0] < j < others[1]:
+    if others[0] < j < others[-1]:
         return False
+    if len(others) > 2 and any(map(_VALUE.fullmatch, _words(name))):
+        return True
     try:
         cells = grid.numbers([*others, cost, j], rows, exact_up_to=0).floats
     except InputError:
@@ -140,5 +146,6 @@ def _sums_up(grid: Grid, rows: list[int], j: int, others: list[int], cost: int) 
     slack = SUMMARY_ROUNDING * np.abs(cells).max(axis=1) / scale + 0.5 * (cells[:, -1] % 1 == 0).all() / scale
     fits: list[Floats] = [parts[:, :-1].sum(axis=1), parts[:, :-1].mean(axis=1)]
     if len(rows) > parts.shape[1] + 1:  # Enough rows to tell a mean with any weights, less the cost or not.
-        fits.append(parts @ np.linalg.lstsq(parts, given)[0])
+        weights = np.linalg.lstsq(parts, given)[0]
+        fits += [parts @ weights] if weights[:-1].sum() > 1 / 2 else []
     return any((np.abs(fit - given) <= slack).all() for fit in fits)

@@ -10,7 +10,7 @@ WANDERING = 1.0  # Von Neumann's ratio is near 2 for returns and near 0 for a ra
 GROSS_LEVELS = (1, 100)  # Gross returns lie about one of these, within the factor below.
 GROSS_FACTOR = 1.35
 STEADY_MOVE = 0.1  # A level among returns mostly moves by less than this in logarithm,
-ABOVE_RETURNS = 3  # and stays above so many times the usual size of a return;
+ABOVE_RETURNS = 1.5  # and stays above so many times the usual size of a return;
 FAR_ABOVE_RETURNS = 30  # above this many, it may move as it will.
 
 
@@ -32,8 +32,11 @@ def look_like_prices(values: Floats) -> bool:
 
 
 def levels_among_returns(values: Floats) -> list[int]:
-    """The columns that vary, but stay far above the size of those which have losses."""
+    """The columns that vary, but stay far above the size of those which have losses, net or gross."""
     has_loss = (values < 0).any(axis=0)
+    if not has_loss.any():
+        is_gross = ((values > 1 / 2) & (values < 2)).all(axis=0)
+        has_loss = is_gross & (values < 1).any(axis=0) & (values > 1).any(axis=0)
     if len(values) < 2 or not has_loss.any():
         return []
     usual = max(_median(np.abs(column)) for column in values.T[has_loss]) or np.inf

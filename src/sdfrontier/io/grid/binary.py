@@ -17,6 +17,7 @@ from sdfrontier.runtime.extras import require
 
 _NO_VALUE = rb"</f>(?:<v ?/>|<v></v>)?</c>"
 _FORMULA_WITHOUT_VALUE = re.compile(rb'<c (r="\w+")(?:(?!t="str")[^>])*><f[^>]*>([^<]*)' + _NO_VALUE)
+_AS_TEXT = rb'<c \1 t="str"><v>=\2</v></c>'
 _TWO_LEVELS = re.compile(r"\('(.*)', '?(.*?)'?\)")
 
 
@@ -24,7 +25,7 @@ def workbook_sheets(data: bytes, source: str) -> dict[str, Callable[[], Sheet]]:
     """A reader for each sheet of an .xlsx, .xlsb, .xls or .ods file by its name, with hidden sheets last."""
     calamine = require("python_calamine", "excel", "Reading a workbook")
     with library_faults(source, "workbook"):
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(_with_formulas_as_text(data)))
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(_with_faults_as_text(data)))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet]
         sheets.sort(key=lambda sheet: sheet.visible != calamine.SheetVisibleEnum.Visible)
     return {sheet.name: partial(_read_sheet, book, sheet.name, source) for sheet in sheets}
@@ -72,16 +73,18 @@ def library_faults(source: str, kind: str) -> Iterator[None]:
         raise InputError(f"{source}: not a readable {kind}: {str(fault)[:200] or repr(fault)}") from None
 
 
-def _with_formulas_as_text(data: bytes) -> bytes:
-    """Formulas that no spreadsheet has calculated yet become text. They would pass for empty cells."""
+def _with_faults_as_text(data: bytes) -> bytes:
+    """Errors, and formulas that were never calculated, become text. They would pass for empty cells."""
     if not data.startswith(b"PK"):
         return data
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
-    if not (sheets := [name for name, content in members.items() if re.search(_NO_VALUE, content)]):
+    sheets = [name for name in members if re.fullmatch(r"xl/worksheets/.*\.xml", name)]
+    if not (sheets := [x for x in sheets if b' t="e"' in members[x] or re.search(_NO_VALUE, members[x])]):
         return data
     for name in sheets:
-        members[name] = _FORMULA_WITHOUT_VALUE.sub(rb'<c \1 t="str"><v>=\2</v></c>', members[name])
+        rows = members[name].replace(b' t="e"', b' t="str"').split(b"</row>")
+        members[name] = b"</row>".join(_FORMULA_WITHOUT_VALUE.sub(_AS_TEXT, row) for row in rows)
     with zipfile.ZipFile(copy := io.BytesIO(), "w") as archive:
         for name, content in members.items():
             archive.writestr(name, content)

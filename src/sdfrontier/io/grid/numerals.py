@@ -33,7 +33,7 @@ _CURRENCY = (
     r"(?:(?:us|[acrs]|hk|nz)?\$|[€£¥₹]|usd|eur|euros?|gbp|chf|jpy|cad|aud|cny|inr|sek|nok|dkk|pln|kr\.?|zł)"
 )
 _AMOUNT = re.compile(
-    rf"([-+−(]?) ?{_CURRENCY}? ?([-−]?[\d.,][\d.,'’ ]*?) ?(?:({'|'.join(_POWERS)})\.?)? ?{_CURRENCY}?(\)?)"
+    rf"([-+−(]?) ?{_CURRENCY}? ?([-−(]?[\d.,][\d.,'’ ]*?) ?(?:({'|'.join(_POWERS)})\.?)? ?{_CURRENCY}?(\)?)"
 )
 
 

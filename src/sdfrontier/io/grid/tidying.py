@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from sdfrontier.io.grid.cells import Grid
-from sdfrontier.io.grid.dates import is_date
+from sdfrontier.io.grid.dates import is_date, with_whole_months
 from sdfrontier.io.grid.layout import Block, filled, may_be_statistic
 from sdfrontier.io.grid.numerals import is_number
 from sdfrontier.io.grid.quote_fields import quote_field
@@ -52,7 +52,8 @@ def _names(sheet: Sheet, block: Block, rows: list[list[str]]) -> list[str]:
     if sheet.separator and is_unit_or_mark(names[0]) and max(map(len, rows)) == len(names) - 1:
         del names[0]
     bare = re.sub(r"^(?:# |%+ ?(?=[^\W\d]))", "", names[0])
-    names[0] = bare if not names[0].startswith("% ") or bare[0].isupper() or names_labels(bare) else names[0]
+    is_unit = names[0].startswith("% ") and bare[0].islower() and rows[0][0].isdigit()  # As in "% change".
+    names[0] = names[0] if is_unit else bare
     if sheet.separator and _lacks_corner(names, rows):
         names.insert(0, "")
     for i in block.header[1:]:
@@ -64,9 +65,11 @@ def _names(sheet: Sheet, block: Block, rows: list[list[str]]) -> list[str]:
 def _lacks_corner(names: list[str], rows: list[list[str]]) -> bool:
     if not names[0] or names_labels(names[0]) or any(len(row) != len(names) + 1 for row in rows[:5]):
         return False
-    labels = [row[0] for row in rows[:5]]
+    labels = with_whole_months([row[0] for row in rows[:5]])
     counts_rows = labels in ([str(i + start) for i in range(len(labels))] for start in (0, 1))
-    are_labels = counts_rows or all(is_date(label) or not is_number(label) for label in labels)
+    are_labels = counts_rows or all(
+        not is_number(x) or is_date(x.replace(".", "-")) or is_date(x) for x in labels
+    )
     return are_labels and any(row[-1] for row in rows) and not may_name_labels(names[0])
 
 

@@ -49,7 +49,7 @@ def without_footers(grid: Grid, columns: Columns, request: Request, remarks: lis
             values = _values(grid, columns, i)
             has_loss, is_portfolio = min(values, default=0) < 0, _is_portfolio(values)
             is_footer = (
-                (is_uniform and is_portfolio)
+                (is_portfolio and (is_uniform or _FIGURES.search(label) or columns.probability is not None))
                 or (_WEIGHTS.search(label) and (is_uniform or not has_loss))
                 or ((is_dated or bool(out)) and is_summary(label, {usual}, True))
                 or (is_dated and (_FIGURES.search(label) or not (has_loss or _may_be_state(label))))
@@ -90,7 +90,7 @@ def _is_like(label: str, usual: str) -> bool:
 
 
 def _may_be_state(label: str) -> bool:
-    return not label or any(map(str.isdigit, label)) or bool(_SCENARIOS.search(label))
+    return is_missing(label) or any(map(str.isdigit, label)) or bool(_SCENARIOS.search(label))
 
 
 def _has_probability(grid: Grid, columns: Columns, i: int) -> bool:

@@ -11,6 +11,7 @@ from sdfrontier.io.grid.quote_fields import quote_field
 from sdfrontier.io.tables.columns import Columns
 from sdfrontier.io.tables.labels import ambiguous_dates, holds_dates, likely_dates, row_labels
 from sdfrontier.io.tables.request import Request
+from sdfrontier.model.names import fold
 from sdfrontier.runtime.errors import InputError
 
 _OTHER_MARK = str.maketrans(".,", ",.")
@@ -92,12 +93,16 @@ def _common_labels(grid: Grid, columns: Columns, request: Request) -> list[str]:
 
 
 def _rows_by_ticker(grid: Grid, column: int) -> dict[str, list[int]]:
+    """The rows of each asset, by the first spelling of its name."""
+    first: dict[str, str] = {}
+    cells = dict.fromkeys(row[column] for row in grid.rows)
+    names = {x: first.setdefault(fold(x), x.removesuffix(".0") if is_number(x) else x) for x in cells}
     rows: dict[str, list[int]] = {}
     for i, row in enumerate(grid.rows):
-        rows.setdefault(row[column], []).append(i)
+        rows.setdefault(names[row[column]], []).append(i)
     if "" in rows:
         raise InputError(f"{grid.place(rows[''][0], column)}: the asset's name is missing")
-    return {name.removesuffix(".0") if is_number(name) else name: found for name, found in rows.items()}
+    return rows
 
 
 def _cells_by_label(parts: list[_Series]) -> dict[str, str]:

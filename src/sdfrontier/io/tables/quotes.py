@@ -67,7 +67,7 @@ def _are_asked_for(names: list[str], request: Request) -> bool:
 
 def _are_quotes(names: Sequence[str]) -> bool:
     fields = [quote_field(name) for name in dict.fromkeys(names)]
-    if None not in fields:
+    if None not in fields or "PX_LAST" in map(str.upper, names):
         return len(fields) > 1
     is_plain = Field.CLOSE in fields or Field.ADJUSTED in fields or 2 * fields.count(None) <= len(fields)
     return fields.count(Field.BAR) > 1 and is_plain

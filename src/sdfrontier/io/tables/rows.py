@@ -36,30 +36,38 @@ def select_rows(grid: Grid, columns: Sequence[int], request: Request) -> Rows:
     labels = row_labels(grid, columns)
     is_sure = holds_dates(grid, columns, labels)
     if readings := likely_dates(labels, is_sure, request.dates, grid.source):
-        options = [
-            _by_date(Timeline(grid, labels, periods), day, request) for day, periods in readings.items()
-        ]
-        rows, *others = sorted(options, key=lambda option: len(option.remarks))
+        options = {day: _by_date(Timeline(grid, labels, x), day, request) for day, x in readings.items()}
+        rows, *others = options.values()
         if any(request.frequency or other[1:3] != rows[1:3] for other in others):
             raise ambiguous_dates(grid.source, labels[-1])
         if any(other.labels != rows.labels for other in others):
             rows = rows._replace(labels=labels)
+        if any(other.remarks != rows.remarks for other in others):
+            either = [f"With --dates {day}: {text}" for day, x in options.items() for text in x.remarks]
+            rows = rows._replace(remarks=either)
     else:
         if request.prices or request.frequency:
             _check_undated(grid, labels, is_sure)
         rows = Rows(labels, list(range(len(labels))), _between_labels(labels, request))
-        odd = [
-            i
-            for i in rows.chosen
-            if not parse_date(labels[i], True, is_sure=is_sure) and not is_date(labels[i])
-        ]
-        if odd and 2 * len(odd) < len(rows.chosen) and (is_sure or not labels[odd[0]].isdigit()):
-            listed = shorten([f"{labels[i]!r} (line {grid.lines[i]})" for i in odd])
-            rows = rows._replace(remarks=[f"These rows have no date, but were read as states: {listed}."])
+        rows = rows._replace(remarks=_odd_labels(grid, rows, is_sure))
     if not rows.chosen:
         span = f"{rows.labels[rows.order[0]]} to {rows.labels[rows.order[-1]]}"
         raise InputError(f"{grid.source}: no row lies between --from and --to; the rows run from {span}")
     return rows
+
+
+def _odd_labels(grid: Grid, rows: Rows, is_sure: bool) -> list[str]:
+    """Remarks on labels that are no dates among dates, or else on one that comes again."""
+    labels, first = rows.labels, dict[str, int]()
+    odd = [i for i in rows.chosen if not (parse_date(labels[i], True, is_sure=is_sure) or is_date(labels[i]))]
+    if odd and 2 * len(odd) <= len(rows.chosen) and (is_sure or not labels[odd[0]].isdigit()):
+        listed = shorten([f"{labels[i]!r} (line {grid.lines[i]})" for i in odd])
+        return [f"These rows have no date, but were read as states: {listed}."]
+    return [
+        f"Labels repeat: line {grid.lines[i]} ({labels[i]!r}), as in line {grid.lines[first[labels[i]]]}. "
+        "Each row was read as a state."
+        for i in [i for i in rows.chosen if first.setdefault(labels[i], i) != i][:1]
+    ]
 
 
 def _check_undated(grid: Grid, labels: list[str], is_sure: bool) -> None:

@@ -82,7 +82,7 @@ class Timeline(NamedTuple):
         pairs = pairwise(sorted(rows, key=self.periods.__getitem__))
         steps = [(a, b, (self.periods[b].day - self.periods[a].day).days) for a, b in pairs]
         odd = [(a, b, days) for a, b, days in steps if days and not least <= days <= most]
-        if odd and (are_linked or 2 * len(odd) < len(steps)):
+        if odd and (are_linked or (step < 13 * DAYS_IN_MONTH and len(steps) - len(odd) > 1)):
             a, b, days = odd[0]
             remarks.append(
                 f"Rows are mostly {counted(step, 'day')} apart, but {counted(days, 'day')} from "

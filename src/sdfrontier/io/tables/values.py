@@ -22,7 +22,7 @@ def read_returns(grid: Grid, rows: list[int], columns: list[int], remarks: list[
     _check_units(grid, rows, columns, values, remarks)
     if look_like_prices(values.floats):
         remarks.append("The values look like prices, not returns. If they are, give --prices.")
-    elif names := [repr(grid.header[columns[j]]) for j in levels_among_returns(values.floats)]:
+    if names := [repr(grid.header[columns[j]]) for j in levels_among_returns(values.floats)]:
         remarks.append(
             f"These look like prices or levels, but were read as returns: {shorten(names)}. "
             "--assets chooses columns."

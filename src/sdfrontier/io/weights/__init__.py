@@ -1,0 +1,1 @@
+"""Limits and portfolios from files."""
