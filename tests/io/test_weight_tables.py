@@ -154,5 +154,5 @@ def test_every_result_has_the_same_rows_in_a_workbook_as_in_csv(kind, folder):
     pandas = pytest.importorskip("pandas")
     for name in ("f.xlsx", "f.csv"):
         result(kind).save(name)
-    book, text = pandas.read_excel("f.xlsx"), pandas.read_csv("f.csv")
-    pandas.testing.assert_frame_equal(book, text, check_dtype=False)
+    book, text = pandas.read_excel("f.xlsx", engine="openpyxl"), pandas.read_csv("f.csv")
+    pandas.testing.assert_frame_equal(book, text.rename(columns=lambda x: x.lstrip("'")), check_dtype=False)

@@ -49,7 +49,9 @@ def exact_weights(portfolio: Any, assets: Sequence[str]) -> Objects:
 
 def series_by_state(series: Any, states: Sequence[str]) -> Floats:
     """A return for each state: by label from a mapping, a Series or a frame of one column, or in order."""
-    values = exact_numbers(by_state(series, states, "the benchmark", allow_more=True), "the benchmark")
+    values = exact_numbers(
+        by_state(series, states, "the benchmark", "return", allow_more=True), "the benchmark"
+    )
     if len(values) != len(states):
         raise InputError(f"the benchmark has {len(values)} returns for {len(states)} states")
     return values.astype(np.float64)

@@ -31,15 +31,15 @@ def keys_and_values(given: Any, labels: Sequence[str], what: str) -> tuple[list[
     return None if list(keys) == list(range(len(texts))) and set(texts) != set(labels) else texts, values
 
 
-def by_state(given: Any, states: Sequence[str], what: str, *, allow_more: bool) -> NDArray[Any]:
-    """A value for each state. With `allow_more`, there may be labels of other states too."""
+def by_state(given: Any, states: Sequence[str], what: str, noun: str, *, allow_more: bool) -> NDArray[Any]:
+    """A value, called `noun`, for each state. With `allow_more`, there may be labels of other states too."""
     keys, values = keys_and_values(given, states, what)
     if keys is not None and keys != list(states):
         position = {key: i for i, key in enumerate(keys)}
         if len(position) < len(keys) or len(set(states)) < len(states):
             raise InputError(f"{what} cannot be matched to the states by label, since a label repeats")
         if absent := [state for state in states if state not in position]:
-            raise InputError(f"{what}: there is no value for state {absent[0]!r}; they are matched by label")
+            raise InputError(f"{what}: there is no {noun} for state {absent[0]!r}; they are matched by label")
         if allow_more or len(keys) == len(states):
             values = values[[position[state] for state in states]]
     return values

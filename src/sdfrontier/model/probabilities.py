@@ -22,7 +22,7 @@ def exact_probabilities(given: Any, states: Sequence[str]) -> ExactArray:
     """
     if given is None:
         return ExactArray([Fraction(1, len(states))] * len(states))
-    entries = by_state(given, states, "the probabilities", allow_more=False)
+    entries = by_state(given, states, "the probabilities", "probability", allow_more=False)
     if entries.shape != (len(states),):
         raise InputError(f"there are {entries.size} probabilities for {len(states)} states")
     values = np.array([_probability(*pair) for pair in zip(entries, states, strict=True)], dtype=object)
