@@ -1,13 +1,15 @@
 """From a block of raw rows to a rectangle with one name for each column."""
 
+import re
 from collections.abc import Sequence
 
 from sdfrontier.io.grid.cells import Grid
-from sdfrontier.io.grid.dates import is_date
+from sdfrontier.io.grid.dates import is_date, with_whole_months
 from sdfrontier.io.grid.layout import Block, filled, may_be_statistic
 from sdfrontier.io.grid.numerals import is_number
+from sdfrontier.io.grid.quote_fields import quote_field
 from sdfrontier.io.grid.sheet import Sheet
-from sdfrontier.model.headings import may_name_labels, names_labels
+from sdfrontier.model.headings import is_unit_or_mark, may_name_labels, names_labels
 from sdfrontier.runtime.errors import InputError
 
 
@@ -47,9 +49,11 @@ def _names(sheet: Sheet, block: Block, rows: list[list[str]]) -> list[str]:
     if not block.header:
         return []
     names = [" ".join(cell.split()) for cell in sheet.rows[block.header[0]]]
-    if names[0] == "#" and sheet.separator == " " and len(names) > len(rows[0]):
+    if sheet.separator and is_unit_or_mark(names[0]) and max(map(len, rows)) == len(names) - 1:
         del names[0]
-    names[0] = names[0].removeprefix("# ")
+    bare = re.sub(r"^(?:# |%+ ?(?=[^\W\d]))", "", names[0])
+    is_unit = names[0].startswith("% ") and bare[0].islower() and rows[0][0].isdigit()  # As in "% change".
+    names[0] = names[0] if is_unit else bare
     if sheet.separator and _lacks_corner(names, rows):
         names.insert(0, "")
     for i in block.header[1:]:
@@ -61,9 +65,11 @@ def _names(sheet: Sheet, block: Block, rows: list[list[str]]) -> list[str]:
 def _lacks_corner(names: list[str], rows: list[list[str]]) -> bool:
     if not names[0] or names_labels(names[0]) or any(len(row) != len(names) + 1 for row in rows[:5]):
         return False
-    labels = [row[0] for row in rows[:5]]
+    labels = with_whole_months([row[0] for row in rows[:5]])
     counts_rows = labels in ([str(i + start) for i in range(len(labels))] for start in (0, 1))
-    are_labels = counts_rows or all(is_date(label) or not is_number(label) for label in labels)
+    are_labels = counts_rows or all(
+        not is_number(x) or is_date(x.replace(".", "-")) or is_date(x) for x in labels
+    )
     return are_labels and any(row[-1] for row in rows) and not may_name_labels(names[0])
 
 
@@ -71,10 +77,17 @@ def _upper_names(sheet: Sheet, block: Block, width: int) -> list[str]:
     """The row of group names right above the header, with each name repeated over its columns."""
     if not block.header or not block.above or block.above[-1] != block.header[0] - 1:
         return [""] * width
-    cells = [cell.strip() for cell in sheet.rows[block.above[-1]]] + [""] * width
+    at = block.above[-1]
+    if at - 1 in block.above and all(_are_fields(sheet.rows[i]) for i in (at, at + 1)):
+        at -= 1  # Bloomberg spells out its fields between them and the tickers.
+    cells = [cell.strip() for cell in sheet.rows[at]] + [""] * width
     for j in range(1, width):
         cells[j] = cells[j] or cells[j - 1]
     return cells[:width]
+
+
+def _are_fields(row: Sequence[str]) -> bool:
+    return any(map(quote_field, row[1:]))
 
 
 def _check_lengths(
