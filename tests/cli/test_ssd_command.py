@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import pytest
 from support.frontiers import market
 
 from sdfrontier import Settings, load, read_problem, ssd_frontier
-from sdfrontier.ssd import api
+from sdfrontier.ssd import auto
 
 
 @pytest.fixture
@@ -106,14 +107,28 @@ def test_a_cut_list_says_that_it_is_partial(cli, table):
     assert "never held" not in outcome.out
 
 
-def test_auto_goes_over_to_the_search_and_keeps_what_it_found(monkeypatch):
+def test_auto_goes_over_to_the_search_and_keeps_the_ends_that_it_found(monkeypatch):
     returns = market(40, 12)
     first = ssd_frontier(returns, method="simplex", settings=Settings(time_limit=1e-9))
-    monkeypatch.setattr(api, "WALK_SECONDS", 1e-9)
+    monkeypatch.setattr(auto, "WALK_SECONDS", 1e-9)
     found = ssd_frontier(returns, samples=50)
     assert (found.complete, found.stop) == (False, "finished")
-    assert set(map(tuple, first.weights.round(8))) < set(map(tuple, found.weights.round(8)))
+    assert (found.share_max >= first.share_max - 1e-9).all() and (found.share_min <= first.share_min).all()
     assert (found.share_max - found.share_min).sum() > (first.share_max - first.share_min).sum()
+
+
+@pytest.mark.parametrize("command", ["ssd", "tsd"])
+@pytest.mark.parametrize(
+    ("flags", "advice"),
+    [
+        (["--samples", 5], "--samples"),
+        (["--time-limit", 1e-9], "--time-limit"),
+        (["--memory-limit", 0.001], "--memory-limit"),
+    ],
+)
+def test_the_advice_fits_what_ended_the_search(cli, table, command, flags, advice):
+    said = cli(command, table(40, 12), *flags, *["--method", "search"] * (command == "ssd")).out
+    assert re.findall(r"--[a-z-]+", said) == [advice]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal and signals")

@@ -1,10 +1,12 @@
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sdfrontier import InputError, Scenarios, dominates, series_dominates
+from sdfrontier.model import dominance
 
 STATES = st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6), st.integers(1, 4)), min_size=1, max_size=5)
 
@@ -71,3 +73,16 @@ def test_the_tolerance_forgives_rounding():
 def test_bad_input(second, options):
     with pytest.raises(InputError):
         series_dominates([1, 2], second, **options)
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_long_ratios_need_no_common_denominator(order, monkeypatch):
+    series = np.array([Fraction(k % 17 - 8, 10**12 + k) for k in range(300)])
+    common, denominators = dominance.to_integers, []
+    monkeypatch.setattr(dominance, "to_integers", lambda x: denominators.append(common(x)[1]) or common(x))
+    assert series_dominates(series + Fraction(1, 10**13), series, order=order)
+    assert not series_dominates(2 * series - Fraction(1, 10**13), series, order=order)
+    assert series_dominates(series, series[::-1], order=order, strict=False)
+    nudged = np.append(series[:-1], series[-1] + Fraction(1, 10**40))
+    assert series_dominates(nudged, series, order=order) and not series_dominates(series, nudged, order=order)
+    assert max(denominators) < 10**60

@@ -106,15 +106,15 @@ def test_without_limits_the_default_time_ends_the_run(monkeypatch):
 
 
 def test_ctrl_c_keeps_what_was_found(monkeypatch):
-    draw, calls = CvarSolver.draw, []
+    solve, calls = CvarSolver.solve, []
 
     def interrupt_the_tenth(*arguments):
         calls.append(None)
         if len(calls) == 10:
             signal.raise_signal(signal.SIGINT)
-        return draw(*arguments)
+        return solve(*arguments)
 
-    monkeypatch.setattr(CvarSolver, "draw", interrupt_the_tenth)
+    monkeypatch.setattr(CvarSolver, "solve", interrupt_the_tenth)
     found = search(workers=1)
     assert found.stop == "interrupted" and 1 < len(found.weights) <= 10
 

@@ -43,6 +43,7 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     add("--drop-missing", type=str.lower, choices=("rows", "assets"), help="leave out those with a gap")
     add("--no-missing-codes", dest="missing_codes", action="store_false", help="-99.99 and -999 are returns")
     add("--rescale-probabilities", action="store_true", help="divide them by their sum")
+    add("--keep-rounding", action="store_true", help="in a computed column of cash, or a mix of others")
     add("--number-duplicates", action="store_true", help="call the second column named A A.2")
 
 

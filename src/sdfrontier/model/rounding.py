@@ -24,16 +24,19 @@ LEAST_SHARE = 1e-7  # A smaller coefficient of a mix is 0.
 TERMS_SHOWN = 4
 
 
-def without_rounding(returns: ExactArray, assets: Sequence[str]) -> tuple[ExactArray, list[str]]:
-    """The returns with each such column replaced by what it stands for, and a note for each."""
+def without_rounding(
+    returns: ExactArray, assets: Sequence[str], prices: Floats | None = None
+) -> tuple[ExactArray, list[str]]:
+    """The returns with each such column replaced by what it stands for, and a note for each.
+
+    If the returns are ratios of `prices`, it is those that tell a computed column from a typed one.
+    """
     x = returns.floats
     lowest, highest = x.min(axis=0), x.max(axis=0)
     rounding = ROUNDING * max(highest.max(), -lowest.min(), 1.0)
-    if (
-        len(x) < 2
-        or highest.max() - lowest.min() < LEAST_SPREAD * rounding
-        or not (free := _computed(x)).any()
-    ):
+    if len(x) < 2 or highest.max() - lowest.min() < LEAST_SPREAD * rounding:
+        return returns, []
+    if not (free := _has_long_cells(x if prices is None else prices)).any():
         return returns, []
     is_level = highest - lowest <= 2 * rounding
     relations = [np.array([j]) for j in np.flatnonzero(is_level)]
@@ -43,18 +46,24 @@ def without_rounding(returns: ExactArray, assets: Sequence[str]) -> tuple[ExactA
     for members in relations:
         if free[members].any() and (found := _exact_mix(x, members, free, rounding)):
             target, constant, shares = found
-            free[members] = False
-            column = constant + returns[:, list(shares)].fractions @ np.array(list(shares.values()), object)
-            if (column != returns[:, target].fractions).any():
-                returns = returns.with_column(target, column)
+            free[members], given = False, returns[:, target].fractions
+            mix = returns[:, list(shares)].fractions @ np.array(list(shares.values()), object)
+            if len(set(given - mix)) > 1 and (prices is not None or all(map(_is_decimal, given))):
+                returns = returns.with_column(target, mix + constant)
                 notes.append(_note(assets, target, constant, shares))
     return returns, notes
 
 
-def _computed(x: Floats) -> Bools:
+def _has_long_cells(x: Floats) -> Bools:
     """By column, whether one of some hundred cells has more digits than anyone types."""
-    columns = x[:: len(x) // CELLS_LOOKED_AT + 1].T.tolist()
-    return np.array([any(float(f"{cell:.{TYPED_DIGITS}g}") != cell for cell in cells) for cells in columns])
+    cells = x[:: len(x) // CELLS_LOOKED_AT + 1]
+    if (cells.round(TYPED_DIGITS - len(f"{np.abs(cells).max():.0f}")) == cells).all():
+        return np.zeros(x.shape[1], np.bool_)
+    return np.array([any(float(f"{a:.{TYPED_DIGITS}g}") != a for a in column) for column in cells.T.tolist()])
+
+
+def _is_decimal(value: Fraction) -> bool:
+    return not pow(10, value.denominator.bit_length(), value.denominator)
 
 
 def _dependent_sets(x: Floats, computed: Bools, rounding: float) -> Iterator[Ints]:

@@ -11,6 +11,7 @@ import numpy as np
 from sdfrontier.model.frames import label_text, unpack_frame
 from sdfrontier.model.price_check import look_like_prices
 from sdfrontier.model.probabilities import exact_probabilities
+from sdfrontier.model.rounding import without_rounding
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.exact import ExactArray, to_fraction
 from sdfrontier.runtime.errors import InputError
@@ -37,10 +38,13 @@ class Scenarios:
         *,
         assets: Sequence[str] | None = None,
         states: Sequence[str] | None = None,
+        keep_rounding: bool = False,
     ) -> None:
         """Take an (n, m) array, or a pandas or polars frame. A float stands for its shortest decimal.
 
         Without `probabilities`, or a frame's column `probability`, all states are equally likely.
+        A computed column that is constant, or a mix of others, but for its last digits is taken as exactly
+        that, with a warning, unless `keep_rounding`.
         """
         is_exact = isinstance(returns, ExactArray)
         frame = unpack_frame(returns.floats if is_exact else returns, probabilities)
@@ -56,9 +60,12 @@ class Scenarios:
             raise InputError(f"asset {names.index('') + 1} has no name")
         object.__setattr__(self, "assets", names)
         object.__setattr__(self, "states", labels)
-        object.__setattr__(
-            self, "_exact_returns", returns if is_exact else _exact_cells(values, labels, names)
-        )
+        cells = returns if is_exact else _exact_cells(values, labels, names)
+        if not keep_rounding:
+            cells, notes = without_rounding(cells, names)
+            for note in notes:
+                warnings.warn(f"{note} Scenarios(…, keep_rounding=True) keeps the digits.", stacklevel=2)
+        object.__setattr__(self, "_exact_returns", cells)
         object.__setattr__(self, "_exact_probabilities", exact_probabilities(frame.probabilities, labels))
 
     @property

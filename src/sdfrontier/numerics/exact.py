@@ -57,6 +57,13 @@ def to_integers(values: Sequence[Fraction]) -> tuple[list[int], int]:
     return [numerator * (common // denominator) for numerator, denominator in ratios], common
 
 
+def short_multiples(values: Floats) -> Floats | None:
+    """The values' decimals times a power of ten, if that makes them whole numbers that floats hold exactly."""
+    scale = 10.0 ** (SAFE_DIGITS - len(f"{max(values.max(), -values.min()):.0f}"))
+    whole: Floats = np.rint(values * scale)
+    return whole if scale >= 1 and (whole / scale == values).all() else None
+
+
 def independent(rows: Sequence[Sequence[Any]]) -> list[int]:
     """The positions of the rows, of integers or flint's rationals, that do not depend on earlier ones."""
     from flint import fmpq_mat
@@ -94,12 +101,10 @@ class ExactArray:
         Ratios of prices have no common denominator that is shorter than the whole table.
         """
         n, m = self.floats.shape
-        if type(self) is ExactArray and "fractions" not in self.__dict__:
-            scale = 10.0 ** (SAFE_DIGITS - len(f"{max(self.floats.max(), -self.floats.min()):.0f}"))
-            whole = np.rint(self.floats * scale)
-            if scale >= 1 and (whole / scale == self.floats).all():
-                parts = (whole[b.start : b.stop].astype(np.int64) for b in in_blocks(range(n), m, poll))
-                return [row for part in parts for row in part.tolist()]
+        is_plain = type(self) is ExactArray and "fractions" not in self.__dict__
+        if is_plain and (whole := short_multiples(self.floats)) is not None:
+            parts = (whole[b.start : b.stop].astype(np.int64) for b in in_blocks(range(n), m, poll))
+            return [row for part in parts for row in part.tolist()]
         rows, common = [], 1
         for block in in_blocks(range(n), m, poll):
             for row in (self if len(block) == n else self[block.start : block.stop]).fractions.tolist():

@@ -88,7 +88,9 @@ def holdings(frontier: Portfolios | ProjectFrontier) -> tuple[Scenarios, NDArray
         raise InputError(f"preferences need a frontier of portfolios, not a {type(frontier).__name__}")
     table = frontier.projects
     values, chances = table._exact_values.fractions.T, table._exact_probabilities.fractions
-    return Scenarios(values, chances, assets=table.names, states=table.scenarios), frontier.selections
+    return Scenarios(
+        values, chances, assets=table.names, states=table.scenarios, keep_rounding=True
+    ), frontier.selections
 
 
 def alternatives_of(frontier: Portfolios | ProjectFrontier, most: int | None, seed: int) -> Alternatives:

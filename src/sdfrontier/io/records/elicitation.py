@@ -105,7 +105,7 @@ def _step_record(step: Step) -> Record:
 
 def _read_alternatives(record: Record) -> Alternatives:
     names = {"assets": record["assets"], "states": record["states"]}
-    scenarios = Scenarios(record["returns"], record["probabilities"], **names)
+    scenarios = Scenarios(record["returns"], record["probabilities"], keep_rounding=True, **names)
     rows, weights = (
         _numbers(record["rows"], record["available"]),
         np.array(record["weights"], dtype=np.float64),

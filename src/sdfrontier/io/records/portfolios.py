@@ -40,7 +40,11 @@ def shared_record(result: Portfolios, rows_key: str) -> Record:
 def shared_fields(record: Record, rows_key: str) -> dict[str, Any]:
     """The keyword arguments of `Portfolios` that `shared_record` stored."""
     scenarios = Scenarios(
-        record["returns"], record["probabilities"], assets=record["assets"], states=record["states"]
+        record["returns"],
+        record["probabilities"],
+        assets=record["assets"],
+        states=record["states"],
+        keep_rounding=True,
     )
     assets = scenarios.assets
     conditions = tuple(read_condition(entry, len(assets)) for entry in record["constraints"])

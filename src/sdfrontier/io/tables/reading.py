@@ -13,8 +13,9 @@ from sdfrontier.io.tables.gaps import without_gaps
 from sdfrontier.io.tables.joining import joined
 from sdfrontier.io.tables.request import Request
 from sdfrontier.io.tables.rows import select_rows
-from sdfrontier.io.tables.values import read_price_changes, read_returns, read_state_probabilities
+from sdfrontier.io.tables.values import price_changes, read_prices, read_returns, read_state_probabilities
 from sdfrontier.model.names import shorten
+from sdfrontier.model.rounding import without_rounding
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Objects
 from sdfrontier.runtime.errors import InputError
@@ -35,6 +36,7 @@ def read_table(
     missing_codes: bool = True,
     rescale_probabilities: bool = False,
     number_duplicates: bool = False,
+    keep_rounding: bool = False,
     decimal: str | None = None,
     dates: str | None = None,
     encoding: str | None = None,
@@ -56,6 +58,7 @@ def read_table(
         missing_codes: Whether -99.99 and -999 mean a missing value, as in French's files.
         rescale_probabilities: Divide the column `probability` by its sum, whatever that is.
         number_duplicates: Call the second column named A "A.2".
+        keep_rounding: Keep the last digits of a computed column that is otherwise constant or a mix of others.
         decimal: "point" or "comma", for a file that does not show which it uses.
         dates: "dmy" or "mdy", likewise.
         encoding: That of a text file which is not UTF-8, UTF-16 or Windows-1252.
@@ -99,12 +102,16 @@ def scenarios_in(grids: Sequence[Grid], request: Request) -> tuple[Scenarios, li
         by_name, assets = longer_periods(found, found.timeline, assets, request, remarks)
         states, periods = list(by_name), list(by_name.values())
     positions, rows = list(assets.values()), [period[-1] for period in periods]
-    if request.prices:
-        returns, states, rows = read_price_changes(grid, rows, positions, remarks), states[1:], rows[1:]
+    prices = read_prices(grid, rows, positions, remarks) if request.prices else None
+    if prices is not None:
+        returns, states, rows = price_changes(prices, grid.source), states[1:], rows[1:]
     elif request.frequency:
         returns = read_compounded(grid, periods, positions, request.unit, remarks)
     else:
         returns = read_returns(grid, rows, positions, remarks)
+    if not request.keep_rounding:
+        returns, notes = without_rounding(returns, list(assets), None if prices is None else prices.floats)
+        remarks += [f"{note} --keep-rounding keeps the digits." for note in notes]
     chances = None
     if columns.probability is not None:
         is_merged = (
@@ -115,7 +122,7 @@ def scenarios_in(grids: Sequence[Grid], request: Request) -> tuple[Scenarios, li
         chances = _probabilities(
             grid, rows, found.chosen if is_merged else [], columns.probability, request, remarks
         )
-    return Scenarios(returns, chances, assets=list(assets), states=states), remarks
+    return Scenarios(returns, chances, assets=list(assets), states=states, keep_rounding=True), remarks
 
 
 def _one_table(grids: Sequence[Grid], request: Request, remarks: list[str]) -> tuple[Grid, Columns]:

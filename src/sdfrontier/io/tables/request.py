@@ -30,6 +30,7 @@ class Request:
     missing_codes: bool = True
     rescale_probabilities: bool = False
     number_duplicates: bool = False
+    keep_rounding: bool = False
     decimal: str | None = None
     dates: str | None = None
     encoding: str | None = None

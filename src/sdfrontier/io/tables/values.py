@@ -1,6 +1,7 @@
 """The numbers of a table as returns and probabilities."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,10 +11,12 @@ from sdfrontier.model.names import shorten
 from sdfrontier.model.price_check import levels_among_returns, look_like_prices, unlike_prices
 from sdfrontier.model.probabilities import sum_to_one
 from sdfrontier.numerics.arrays import Objects
-from sdfrontier.numerics.exact import ExactArray
+from sdfrontier.numerics.exact import ExactArray, short_multiples
 from sdfrontier.runtime.errors import InputError
 
-EXACT_PRICES = 20_000  # Up to this many prices, returns are exact ratios; beyond it, rounded to floats.
+# Up to this many prices, returns are exact ratios. A sum of such ratios can have as many digits as all the
+# prices together, so beyond it they are rounded to floats.
+EXACT_PRICES = 1_500
 
 
 def read_returns(grid: Grid, rows: list[int], columns: list[int], remarks: list[str]) -> ExactArray:
@@ -38,8 +41,8 @@ def read_returns(grid: Grid, rows: list[int], columns: list[int], remarks: list[
     return values
 
 
-def read_price_changes(grid: Grid, rows: list[int], columns: list[int], remarks: list[str]) -> ExactArray:
-    """The simple return from each row to the next."""
+def read_prices(grid: Grid, rows: list[int], columns: list[int], remarks: list[str]) -> ExactArray:
+    """The cells, which must be positive. The last may be 0."""
     if len(rows) < 2:
         raise InputError(f"{grid.source}: --prices needs at least two rows")
     prices = grid.numbers(columns, rows, exact_up_to=EXACT_PRICES)
@@ -56,12 +59,18 @@ def read_price_changes(grid: Grid, rows: list[int], columns: list[int], remarks:
             f"These jump like returns or volumes, but were read as prices: {shorten(names)}. "
             "--assets chooses columns."
         )
-    table = prices.fractions if prices.floats.size <= EXACT_PRICES else prices.floats
+    return prices
+
+
+def price_changes(prices: ExactArray, source: str) -> ExactArray:
+    """The simple return from each row to the next. Equal ratios of short decimals also round alike."""
+    table: Any = prices.fractions if prices.floats.size <= EXACT_PRICES else short_multiples(prices.floats)
+    table = prices.floats if table is None else table
     try:
         with np.errstate(over="ignore"):
             return ExactArray((table[1:] - table[:-1]) / table[:-1])
     except InputError:
-        raise InputError(f"{grid.source}: the ratio of two prices is too large") from None
+        raise InputError(f"{source}: the ratio of two prices is too large") from None
 
 
 def read_state_probabilities(

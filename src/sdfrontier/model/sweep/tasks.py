@@ -69,10 +69,11 @@ class Tracing:
         random, table = np.random.default_rng(self.seed), solver.table
         found: list[Floats] = []
         solver.move_to(self.start)
-        criterion, powers, means = solver.draw(random, self.start), list(MEAN_POWERS), [np.inf]
+        powers, means = list(MEAN_POWERS), [np.inf]
         at, power, asset_means = 0, powers.pop(0), np.einsum("i,ij->j", table.probabilities, table.returns)
         try:
             with suppress(Cancelled):
+                criterion = solver.draw(random, self.start)
                 while len(found) < self.size:
                     found.append(solver.solve(criterion.mixed(solver.mean_criterion(), 10**power)))
                     powers.insert(at, power)
