@@ -1,43 +1,70 @@
-"""Two changes to numba's cache on disk. Both lean on its internals, and are skipped where those differ."""
+"""The cache of compiled kernels on disk: one file for each signature, which vouches for itself.
+
+numba's own cache writes an index first and the code afterwards, under a number that it uses again, so a save
+that fails in between leaves old code under a new index. It also runs whatever the files hold. Here a file
+begins with a digest of its code and of all that the code was compiled from. Any other file is a miss, and
+is replaced after the compilation.
+"""
 
 import hashlib
+import os
+import pickle
 import sys
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
+from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
+from numba.core.serialize import dumps
+
+from sdfrontier.runtime.fingerprint import fingerprint
+
+DIGEST_BYTES = hashlib.sha256().digest_size
 
 
-def adjust_cache(dispatcher: Any) -> None:
-    """Make a kernel's cache follow the code that it calls, and load without starting the compiler."""
-    with suppress(AttributeError, OSError):
-        dispatcher._cache._cache_file._source_stamp = _stamp(dispatcher.py_func.__module__)
-    with suppress(AttributeError):
-        load, guard = dispatcher._cache._load_overload, dispatcher._cache._guard_against_spurious_io_errors
+class KernelCache(FunctionCache):  # type: ignore[misc]
+    """numba chooses the folder and serialises the code. No failure here is more than a miss.
 
-        def load_quickly(signature: Any, context: Any) -> Any:
-            """numba would first import all that it can compile, which takes half a second."""
-            rtsys.initialize(context)
-            with guard():
-                return load(signature, context)
-
-        dispatcher._cache.load_overload = load_quickly
-
-
-@cache
-def _stamp(module_name: str) -> str:
-    """A digest of a module's source, and of the constants and compiled code that it imports.
-
-    numba watches a kernel's own file only, and would keep stale code when a kernel that it calls changes.
+    Raises RuntimeError if there is no folder that can be written.
     """
-    module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    for value in list(vars(module).values()):
-        home = getattr(value, "__module__", None) or ""
-        if isinstance(value, int | float):
-            digest.update(repr(value).encode())
-        elif callable(value) and home.startswith("sdfrontier.") and home != module_name:
-            digest.update(_stamp(home).encode())
-    return digest.hexdigest()
+
+    def __init__(self, dispatcher: Any) -> None:
+        super().__init__(dispatcher.py_func)
+        self._dispatcher = dispatcher
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Unlike numba's, this does not first import all that it can compile, which takes half a second."""
+        with suppress(Exception):
+            machine = context.codegen().magic_tuple()
+            stored = self._path(signature, machine).read_bytes()
+            digest, code = stored[:DIGEST_BYTES], stored[DIGEST_BYTES:]
+            if digest == self._digest(signature, machine, code):
+                rtsys.initialize(context)
+                return self._impl.rebuild(context, pickle.loads(code))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            if self._impl.check_cachable(compiled):
+                machine, code = compiled.codegen.magic_tuple(), dumps(self._impl.reduce(compiled))
+                _replace(self._path(signature, machine), self._digest(signature, machine, code) + code)
+
+    def _path(self, signature: Any, machine: Any) -> Path:
+        function = self._dispatcher.py_func
+        variant = hashlib.sha256(repr((signature, machine, sys.implementation.cache_tag)).encode())
+        name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}.{variant.hexdigest()[:16]}.nbc"
+        return Path(self.cache_path, name)
+
+    def _digest(self, signature: Any, machine: Any, code: bytes) -> bytes:
+        return hashlib.sha256(fingerprint(self._dispatcher, signature, machine) + code).digest()
+
+
+def _replace(path: Path, contents: bytes) -> None:
+    draft = path.with_name(f".{os.urandom(6).hex()}.part")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        draft.write_bytes(contents)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,16 +1,17 @@
 """The decorators of compiled kernels. Importing this module imports numba."""
 
-import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 from sdfrontier.runtime.clock import clock
+from sdfrontier.runtime.console import is_terminal, note
 
 with clock.paused():
     import numba
     from numba.core import event
 
-    from sdfrontier.runtime.caching import adjust_cache
+    from sdfrontier.runtime.caching import KernelCache
     from sdfrontier.runtime.linking import subkernel_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -33,9 +34,9 @@ class _Announce(event.Listener):  # type: ignore[misc]
 
     def on_start(self, started: Any) -> None:
         ours = started.data["dispatcher"].py_func.__module__.startswith("sdfrontier")
-        if ours and not self.announced and sys.stderr.isatty():
+        if ours and not self.announced and is_terminal():
             self.announced = True
-            print("Compiling kernels for this machine. This happens once.", file=sys.stderr, flush=True)
+            note("Compiling kernels for this machine. This happens once.")
 
     def on_end(self, _: Any) -> None:
         pass
@@ -46,12 +47,12 @@ event.register("numba:compile", _Announce())
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options |= _OPTIONS
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # Neither the installation nor the user's cache folder can be written.
-        return cast(Function, numba.njit(**options)(function))
-    adjust_cache(compiled)
+    compiled = numba.njit(**options, **_OPTIONS)(function)
+    if not numba.config.DISABLE_JIT:
+        with suppress(
+            RuntimeError, OSError
+        ):  # Neither the installation nor the user's folder can be written.
+            compiled._cache = KernelCache(compiled)
     return cast(Function, compiled)
 
 
