@@ -1,15 +1,20 @@
-"""A Dask cluster as a `concurrent.futures` executor."""
+"""A Dask cluster as a `concurrent.futures` executor, and a watch on whether it still works."""
 
+import asyncio
+import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
-from contextlib import closing, contextmanager
+from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import contextmanager, suppress
+from threading import Thread
 from typing import Any
 
 from sdfrontier import __version__
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.extras import require
 
-CONNECT_SECONDS = 10
+CONNECT_SECONDS = 10  # Also how long a cluster may be silent, or without workers, before it is given up.
+PROBE_SECONDS = 0.1
+CLOSE_SECONDS = 0.3
 
 
 class ClusterExecutor(Executor):
@@ -25,6 +30,45 @@ class ClusterExecutor(Executor):
     def share(self, value: Any) -> Any:
         """A stand-in for a large argument of many tasks. The scheduler keeps it, should a worker die."""
         return self._client.submit(_Parcel(value).open, pure=False)
+
+
+class ClusterWatch:
+    """Asks the scheduler for its workers now and then, and never waits for the answer.
+
+    Dask itself waits without end for a frozen scheduler, and for workers when there are none.
+    """
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._probe = client, self._ask(client)
+        self.has_workers: bool | None = None  # By the last answer; None before the first.
+        self._good_at = self._asked_at = time.monotonic()
+
+    def check(self) -> None:
+        """Raise BrokenExecutor if the cluster is lost."""
+        now = time.monotonic()
+        if self._client.status != "running":
+            raise BrokenExecutor("the connection to the scheduler was lost")
+        if self._probe.done() and now - self._asked_at >= PROBE_SECONDS:
+            with suppress(OSError):
+                self.has_workers = bool(self._probe.result())
+                self._good_at = now if self.has_workers else self._good_at
+            self._probe, self._asked_at = self._ask(self._client), now
+        if now - self._good_at > CONNECT_SECONDS:
+            cause = "has no workers" if self.has_workers is False else "does not answer"
+            raise BrokenExecutor(f"the scheduler {cause}")
+
+    @staticmethod
+    def _ask(client: Any) -> Future[Any]:
+        async def running_workers() -> Any:
+            return await client.scheduler.ncores_running()
+
+        return asyncio.run_coroutine_threadsafe(running_workers(), client.loop.asyncio_loop)
+
+
+def watch_of(executor: Executor) -> Callable[[], None]:
+    """What raises if the Dask cluster behind this executor, ours or Dask's own, is lost."""
+    client = getattr(executor, "_client", None)
+    return ClusterWatch(client).check if hasattr(client, "scheduler") else lambda: None
 
 
 class _Parcel:
@@ -47,9 +91,23 @@ def cluster_executor(address: str) -> Iterator[Executor]:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, OverflowError) as fault:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {fault}") from None
-    with closing(client):
+    try:
         _check_workers(client, address)
         yield ClusterExecutor(client)
+    finally:
+        _close(client)
+
+
+def _close(client: Any) -> None:
+    """Saying goodbye to a frozen scheduler takes long, and the result is not to wait for that."""
+
+    def close() -> None:
+        with suppress(Exception):
+            client.close()
+
+    closer = Thread(target=close, daemon=True)
+    closer.start()
+    closer.join(CLOSE_SECONDS)
 
 
 def _check_workers(client: Any, address: str) -> None:
@@ -58,10 +116,17 @@ def _check_workers(client: Any, address: str) -> None:
 
         return sdfrontier.__version__
 
+    watch = ClusterWatch(client)
     try:
-        client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-    except TimeoutError:
-        raise InputError(f"the scheduler has no workers. Start some with: dask worker {address}") from None
-    for worker, found in client.run(version, on_error="return").items():
+        while not watch.has_workers:
+            time.sleep(PROBE_SECONDS)
+            watch.check()
+        versions = client.run(version, on_error="return", callback_timeout=CONNECT_SECONDS)
+    except BrokenExecutor as fault:
+        advice = f". Start some with: dask worker {address}" if watch.has_workers is False else ""
+        raise InputError(f"{fault}{advice}") from None
+    except OSError:
+        raise InputError(f"the cluster at {address} does not answer") from None
+    for worker, found in versions.items():
         if isinstance(found, ImportError | str) and found != __version__:
             raise InputError(f"the worker {worker} needs sdfrontier {__version__}; it reports: {found}")

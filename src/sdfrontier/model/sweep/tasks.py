@@ -95,13 +95,19 @@ class Crew:
         return [weights for harvest in harvests for weights in harvest.portfolios]
 
     def _harvest(self, tasks: Sequence[Task], status: str) -> list[Harvest]:
+        done: dict[int, Harvest] = {}
         if self.executor is not None:
             try:
-                return self._perform_remotely(self.executor, tasks, status)
+                self._perform_remotely(self.executor, tasks, status, done)
             except Exception as fault:  # Executors have no common exception for a lost cluster.
-                warnings.warn(f"the executor failed ({fault!r}); going on without it", stacklevel=1)
+                cause = str(fault) or type(fault).__name__
+                warnings.warn(f"the executor failed ({cause}); going on without it", stacklevel=1)
                 self.executor = None
-        return self.run.map(lambda task: self._perform_here(task, status), tasks)
+        rest = [number for number in range(len(tasks)) if number not in done]
+        done.update(
+            zip(rest, self.run.map(lambda k: self._perform_here(tasks[k], status), rest), strict=True)
+        )
+        return [done[number] for number in range(len(tasks))]
 
     def _perform_here(self, task: Task, status: str) -> Harvest:
         if self.run.should_stop():
@@ -109,18 +115,27 @@ class Crew:
         self.run.progress(status)
         return task.perform(self.make_solver(self.table, self.run.should_stop))
 
-    def _perform_remotely(self, executor: Executor, tasks: Sequence[Task], status: str) -> list[Harvest]:
-        futures: list[Future[Harvest]] = []
+    def _perform_remotely(
+        self, executor: Executor, tasks: Sequence[Task], status: str, done: dict[int, Harvest]
+    ) -> None:
+        """Enter the harvests in `done` as they come, so that they outlast a failure of the executor."""
+        from sdfrontier.runtime.cluster import watch_of
+
+        check_cluster, waiting = watch_of(executor), dict[Future[Harvest], int]()
         try:
-            for task in tasks:
+            for number, task in enumerate(tasks):
                 if not self.run.should_stop():
                     arguments = self._remote_table, self.make_solver, task, self.run.seconds_left
-                    futures.append(executor.submit(_perform_within, *arguments))
-            while wait(futures, POLL_SECONDS).not_done and not self.run.should_stop():
+                    waiting[executor.submit(_perform_within, *arguments)] = number
+            while waiting:
+                for future in wait(waiting, POLL_SECONDS).done:
+                    done[waiting.pop(future)] = future.result()
+                if self.run.should_stop():
+                    return
+                check_cluster()
                 self.run.progress(status)
-            return [future.result() for future in futures if future.done()]
         finally:
-            for future in futures:
+            for future in waiting:
                 future.cancel()
 
 
