@@ -1,6 +1,7 @@
 """A Dask cluster as a `concurrent.futures` executor, and a watch on whether it still works."""
 
 import asyncio
+import logging
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
@@ -15,6 +16,7 @@ from sdfrontier.runtime.extras import require
 CONNECT_SECONDS = 10  # Also how long a cluster may be silent, or without workers, before it is given up.
 PROBE_SECONDS = 0.1
 CLOSE_SECONDS = 0.3
+_NOISY_LOGGERS = "distributed", "distributed.client", "tornado.application"  # A traceback for each lost task.
 
 
 class ClusterExecutor(Executor):
@@ -87,6 +89,8 @@ def cluster_executor(address: str) -> Iterator[Executor]:
     distributed = require("distributed", "dask", "--scheduler")
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+    for name in _NOISY_LOGGERS:
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, OverflowError) as fault:

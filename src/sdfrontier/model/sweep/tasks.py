@@ -129,6 +129,8 @@ class Crew:
                     waiting[executor.submit(_perform_within, *arguments)] = number
             while waiting:
                 for future in wait(waiting, POLL_SECONDS).done:
+                    if future.cancelled():
+                        check_cluster()  # It knows the cause.
                     done[waiting.pop(future)] = future.result()
                 if self.run.should_stop():
                     return
