@@ -9,6 +9,10 @@ class InputError(SdfrontierError, ValueError):
     """The data or the request is at fault. The command exits with status 2."""
 
 
+class WriteError(InputError):
+    """A place cannot take a file. Another place may."""
+
+
 class SolverError(SdfrontierError, RuntimeError):
     """A solver could not establish an answer. The command exits with status 1."""
 

@@ -2,26 +2,30 @@
 
 import os
 import signal
-import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from enum import StrEnum
-from math import inf
+from math import ceil, inf
 from typing import Any, Self, TypeVar
 
+from sdfrontier.runtime.cgroups import cpu_quota
 from sdfrontier.runtime.clock import clock
+from sdfrontier.runtime.console import is_terminal, note
 from sdfrontier.runtime.errors import expect
+from sdfrontier.runtime.interrupts import Interrupts, is_main_thread
 from sdfrontier.runtime.memory import default_memory_limit, resident_bytes
 from sdfrontier.runtime.settings import Settings
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
+WAIT_SECONDS = 0.1
 MEMORY_CHECK_SECONDS = 0.05
 TERMINAL_PROGRESS_SECONDS = 0.5
 LOG_PROGRESS_SECONDS = 5.0
+_WAITED_FOR = "sdfrontier-waited-for"
 
 
 class Stop(StrEnum):
@@ -39,8 +43,14 @@ class Cancelled(Exception):
 
 
 def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use, within its CPU quota. The affinity already obeys a cpuset."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return ceil(min(cores, cpu_quota()))
+
+
+def is_work_left() -> bool:
+    """Whether something that `Run.wait_for` gave up is still running."""
+    return any(thread.name == _WAITED_FOR for thread in threading.enumerate())
 
 
 class Run:
@@ -58,23 +68,25 @@ class Run:
         self._deadline = self._start + (self.settings.time_limit or inf)
         self._memory_limit = self.settings.memory_limit and self.settings.memory_limit * 1e9
         self._pool: ThreadPoolExecutor | None = None
-        self._handles_interrupts = False
+        self._outer_handler: Any = None
         self._line_open = False
 
     def __enter__(self) -> Self:
-        on_main_thread = threading.current_thread() is threading.main_thread()
-        if on_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            signal.signal(signal.SIGINT, self._interrupt)
-            self._handles_interrupts = True
+        handler = signal.getsignal(signal.SIGINT)
+        if is_main_thread() and (handler is signal.default_int_handler or isinstance(handler, Interrupts)):
+            self._outer_handler = signal.signal(signal.SIGINT, self._interrupt)
+            if isinstance(handler, Interrupts):
+                handler.defers = True
+                self.stop = Stop.INTERRUPTED if handler.is_pending else self.stop
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._handles_interrupts:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        if self._outer_handler:
+            signal.signal(signal.SIGINT, self._outer_handler)
         if self._pool:
             self._pool.shutdown(wait=False, cancel_futures=True)
         if self._line_open:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            note("\r\x1b[K", end="")
 
     def _interrupt(self, *_: Any) -> None:
         if self.stop is Stop.INTERRUPTED:
@@ -106,6 +118,11 @@ class Run:
         if self.should_stop():
             raise Cancelled
 
+    def keep_back(self, seconds: float) -> None:
+        """Stop now if no more is left of the time than it will take to put the result together."""
+        if self.stop is Stop.FINISHED and self.seconds_left <= seconds:
+            self.stop = Stop.TIME_LIMIT
+
     def can_allocate(self, size: float) -> bool:
         """Whether `size` more bytes fit under the memory limit. If they do not, the run is to stop."""
         self._memory_limit = self._memory_limit or default_memory_limit()
@@ -130,12 +147,36 @@ class Run:
         """Show `text` on standard error, if progress is on and the last report is old enough."""
         if not self.settings.progress:
             return
-        terminal = sys.stderr.isatty()
+        terminal = is_terminal()
         if clock.now() - self._reported < (TERMINAL_PROGRESS_SECONDS if terminal else LOG_PROGRESS_SECONDS):
             return
         self._reported, self._line_open = clock.now(), terminal
         line = f"{self.seconds:.0f} s: {text}"
-        print(f"\r{line}\x1b[K" if terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
+        note(f"\r{line}\x1b[K" if terminal else f"{line}\n", end="")
+
+    def wait_for(self, work: Callable[[], Answer]) -> Answer:
+        """Do work that cannot poll, but releases the GIL. At a stop it is left to end in its own thread.
+
+        Raises Cancelled then, and whatever the work touches must not be used again. Python waits for the
+        thread before it exits: HiGHS would abort the process if it returned while Python shuts down.
+        """
+        future = Future[Answer]()
+
+        def perform() -> None:
+            try:
+                future.set_result(work())
+            except BaseException as fault:
+                future.set_exception(fault)
+
+        self.check()
+        thread = threading.Thread(target=perform, name=_WAITED_FOR, daemon=False)
+        thread.start()
+        while thread.is_alive():
+            is_to_stop = self.should_stop()
+            thread.join(WAIT_SECONDS)
+            if is_to_stop and thread.is_alive():
+                raise Cancelled
+        return future.result()
 
     def map(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
         """`work` on each item, on the run's threads, with the answers in order."""

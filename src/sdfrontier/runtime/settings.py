@@ -16,7 +16,7 @@ class Settings:
         time_limit: Seconds for all phases together. One-time compilation does not count.
         memory_limit: Gigabytes (10^9 bytes) that the process may hold. By default, what it holds at the
             start and four fifths of the memory that is free then.
-        workers: Threads. By default, one for each core.
+        workers: Threads. By default, one for each core that the process or its container may use.
         seed: Seed of every random choice.
         progress: Whether long runs report on standard error.
     """
