@@ -17,6 +17,7 @@ from sdfrontier.projects import bounds, complete, tchebycheff
 from sdfrontier.projects.front import Front
 from sdfrontier.projects.problem import make_problem
 from sdfrontier.projects.rules import resolve_rules
+from sdfrontier.runtime.run import Run
 
 ORDERS = st.sampled_from([2, 3])
 
@@ -196,7 +197,7 @@ def test_pruning_with_several_resources_loses_nothing(seed, n, is_rounded):
     uses = {"staff": random.integers(-2, 9, m), "space": random.random(m)}
     projects = Projects(values, table.costs, table._exact_probabilities.fractions, resources=uses)
     rules = ProjectRules(limits={"staff": 12, "space": 2}, needs={"project1": "project2"})
-    front = Front(make_problem(projects, resolve_rules(projects, 1.3 * budget, rules)), 2)
+    front = Front(make_problem(projects, resolve_rules(projects, 1.3 * budget, rules), Run()), 2, Run())
     front.add(np.array(list(product([False, True], repeat=m))))
     found = project_frontier(projects, 1.3 * budget, rules).selections
     assert sorted(found.tolist()) == sorted(front.selections().tolist())

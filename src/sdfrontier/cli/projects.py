@@ -1,6 +1,7 @@
 """`sdfrontier projects`: the efficient selections of projects within a budget."""
 
 import argparse
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from sdfrontier.cli.common import (
@@ -62,8 +63,20 @@ def _headline(result: "ProjectFrontier") -> str:
         f"{STOPS.get(result.stop, '')} Incomplete: {counted(found, 'portfolio')} found, of which "
         f"{result.proved.sum():,} proved {sense}-efficient. The shares are among those found."
     )
-    hint = "\nWith --method tchebycheff, each portfolio found is tested." if not result.proved.any() else ""
-    return text.strip() + (hint if result.method == "complete" else "")
+    return f"{text}\n{_advice(result)}".strip()
+
+
+def _advice(result: "ProjectFrontier") -> str:
+    """The flag that would have let the run go further, if there is one."""
+    if result.stop == "finished":
+        return "More --samples may find more."
+    if result.stop != "time_limit":
+        return ""
+    is_untested = result.method == "complete" and not result.proved.any()
+    return (
+        "A longer --time-limit may find more."
+        + is_untested * " With --method tchebycheff, each one is tested."
+    )
 
 
 def _project_table(result: "ProjectFrontier") -> str:
@@ -85,10 +98,10 @@ def _portfolio_table(result: "ProjectFrontier") -> str:
     rows: list[tuple[str, ...]] = [
         ("#", "Mean", "Worst", "Cost", "Projects besides those in all" if in_all.any() else "Projects")
     ]
-    figures = np.column_stack([result.mean(), result.worst(), result.cost()])
-    for i in shown:
+    some = replace(result, selections=result.selections[shown], proved=result.proved[shown])
+    for i, *figures in zip(shown, some.mean(), some.worst(), some.cost(), strict=True):
         members = ", ".join(names[result.selections[i] & ~in_all]) or "(none)"
         remark = "" if result.proved[i] else "  (not proved efficient)"
-        rows.append((str(i), *(f"{figure:,.2f}" for figure in figures[i]), members + remark))
+        rows.append((str(i), *(f"{figure:,.2f}" for figure in figures), members + remark))
     rest = f"\n{len(shown)} of {count:,} are shown; --json and -o give all." if len(shown) < count else ""
     return format_table(rows, ">>>><") + rest

@@ -34,11 +34,11 @@ def list_all(answer: Front, run: Run) -> None:
     sizes = range(CORE_STEP, len(start) - CORE_STEP, CORE_STEP) if len(start) > LARGE else ()
     for size in sizes:
         core = Core(problem, closest_calls(problem, run)[:size], start)
-        known = Front(core.problem, 2)
+        known = Front(core.problem, 2, run)
         known.add(core.restrict(np.vstack([start, answer.selections()])))
         for found in _passes(known, RELIEFS[:-2], f"core of {size} projects, ", run):
             answer.add(core.extend(found))
-    known = answer if answer.order == 2 else Front(problem, 2)
+    known = answer if answer.order == 2 else Front(problem, 2, run)
     known.add(answer.selections())
     for found in _passes(known, RELIEFS, "", run):
         if answer is not known:

@@ -54,8 +54,9 @@ class Ceiling(NamedTuple):
 def make_payoffs(problem: Problem) -> Payoffs:
     """The problem's values on the scale at which curves are compared."""
     whole, tallest = problem.size * problem.masses.sum(), TALLEST_SUM // sum(problem.values.shape)
-    scale = float(min(whole, tallest))
-    return Payoffs(problem.unit_values * scale, problem.probabilities, scale, float(whole > tallest))
+    is_rounded = whole > tallest or not problem.is_whole
+    scale = float(tallest if is_rounded else whole)
+    return Payoffs(problem.unit_values * scale, problem.probabilities, scale, float(is_rounded))
 
 
 def make_curves(sketches: Sketches, levels: Floats, scale: float, relief: float) -> Curves:

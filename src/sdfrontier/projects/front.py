@@ -1,19 +1,21 @@
-"""The selections seen so far that no other one dominates. Floats name suspects, whole numbers decide."""
+"""The selections seen so far that no other one dominates. Floats decide only the clear cases."""
 
-from collections import Counter
 from collections.abc import Iterable
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sdfrontier.model.dominance import weakly_dominates
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
-from sdfrontier.projects.problem import Problem, to_floats
+from sdfrontier.projects.problem import Problem
 from sdfrontier.runtime.jit import kernel
+from sdfrontier.runtime.run import Run
 
-ROUNDING_PER_SCENARIO = 1e-13  # Bounds the error of an integrated distribution function of outcomes in ±1.
+SLICE_WORK = 3 * 10**7  # Pairs of selections times scenarios, between two polls.
+MOST_AT_ONCE = 256  # Selections.
 
-Distribution = tuple[tuple[int, ...], tuple[int, ...]]  # The distinct outcomes, rising, and their masses.
+Distribution = tuple[tuple[Any, ...], tuple[int, ...]]  # The distinct outcomes, rising, and their masses.
 
 
 class Sketches(NamedTuple):
@@ -23,14 +25,17 @@ class Sketches(NamedTuple):
     chances: Floats
     means: Floats
 
+    def rows(self, chosen: Bools | Ints) -> "Sketches":
+        return Sketches(*(field[chosen] for field in self))
+
 
 class Front:
     """Feasible selections, grouped by distribution, none of which dominates another in the given order."""
 
-    def __init__(self, problem: Problem, order: int) -> None:
-        self.problem, self.order = problem, order
+    def __init__(self, problem: Problem, order: int, run: Run) -> None:
+        self.problem, self.order, self._run = problem, order, run
         self.members: dict[Distribution, set[bytes]] = {}
-        self.sketches = self._sketch([])
+        self.sketches = self._sketch(self.selections())
 
     def __len__(self) -> int:
         return sum(map(len, self.members.values()))
@@ -44,64 +49,92 @@ class Front:
         return np.frombuffer(joined, dtype=np.bool_).reshape(-1, len(self.problem.values))
 
     def add(self, selections: Bools) -> bool:
-        """Take in those that are feasible and not dominated. Return whether there is a new distribution."""
-        selections = selections[self.problem.allows(selections)]
-        fresh: dict[Distribution, set[bytes]] = {}
-        for selection, distribution in zip(selections, distributions(self.problem, selections), strict=True):
-            home = self.members if distribution in self.members else fresh
-            home.setdefault(distribution, set()).add(selection.tobytes())
+        """Take in those that are feasible and not dominated. Return whether there is a new distribution.
+
+        The highest means come first, as they may dominate the others. At a stop the rest is left out.
+        """
+        problem, has_news = self.problem, False
+        selections = selections[problem.allows(selections)]
+        means = np.einsum("kj,j->k", selections, problem.unit_values @ problem.probabilities)
+        selections = selections[np.argsort(-means, kind="stable")]
+        while len(selections):
+            count = 1 + SLICE_WORK // ((len(self.members) + MOST_AT_ONCE) * len(problem.masses))
+            some, selections = np.split(selections, [min(count, MOST_AT_ONCE)])
+            has_news |= self._add(some)
+            if len(selections) and self._run.should_stop():
+                break
+        return has_news
+
+    def _add(self, selections: Bools) -> bool:
+        sketches, fresh, first_rows = self._sketch(selections), dict[Distribution, set[bytes]](), []
+        rows = self._unbeaten(sketches, np.arange(len(selections)), self.sketches)
+        for done, row in enumerate(self._unbeaten(sketches, rows, sketches.rows(rows)).tolist()):
+            if done and self._run.should_stop():
+                break
+            found = distribution(self.problem, selections[row])
+            if (group := self.members.get(found) or fresh.get(found)) is None:
+                group = fresh[found] = set()
+                first_rows.append(row)
+            group.add(selections[row].tobytes())
         if not fresh:
             return False
-        old = list(self.members), self.sketches
-        new = list(fresh), self._sketch(list(fresh))
-        new = self._undominated(*new, *old)
-        new = self._undominated(*new, *new)
-        kept, sketches = self._undominated(*old, *new)
-        for distribution in self.members.keys() - set(kept) if len(kept) < len(self.members) else ():
-            del self.members[distribution]
-        self.members.update((distribution, fresh[distribution]) for distribution in new[0])
-        self.sketches = Sketches(*map(np.concatenate, zip(sketches, new[1], strict=True)))
-        return bool(new[0])
+        old, new, sketches = list(self.members), list(fresh), sketches.rows(np.array(first_rows))
+        enters = self._undominated(new, sketches, old, self.sketches)
+        enters &= self._undominated(new, sketches, new, sketches)
+        new, sketches = list(compress(new, enters)), sketches.rows(enters)
+        stays = self._undominated(old, self.sketches, new, sketches)
+        for row in np.flatnonzero(~stays).tolist():
+            del self.members[old[row]]
+        self.members.update((found, fresh[found]) for found in new)
+        kept = self.sketches if stays.all() else self.sketches.rows(stays)
+        self.sketches = Sketches(*map(np.concatenate, zip(kept, sketches, strict=True)))
+        return bool(new)
 
-    def _sketch(self, listed: list[Distribution]) -> Sketches:
-        n = len(self.problem.masses)
-        outcomes = np.array([x + x[-1:] * (n - len(x)) for x, _ in listed], dtype=object).reshape(-1, n)
-        masses = np.array([p + (0,) * (n - len(p)) for _, p in listed], dtype=object).reshape(-1, n)
-        scaled, chances = to_floats(outcomes, self.problem.size), to_floats(masses, self.problem.masses.sum())
-        return Sketches(scaled, chances, (scaled * chances).sum(axis=1))
+    def _sketch(self, selections: Bools) -> Sketches:
+        outcomes = np.einsum("kj,ji->ki", selections, self.problem.unit_values)
+        rising = np.argsort(outcomes, axis=1)
+        outcomes, chances = np.take_along_axis(outcomes, rising, axis=1), self.problem.probabilities[rising]
+        return Sketches(outcomes, chances, (outcomes * chances).sum(axis=1))
+
+    def _unbeaten(self, sketches: Sketches, rows: Ints, rivals: Sketches) -> Ints:
+        """Those of the rows that no rival dominates by more than any rounding."""
+        suspects = np.zeros(len(sketches.means), dtype=np.int64)
+        _next_suspects(sketches, rivals, rows, suspects, self.order, -self.problem.rounding)
+        return np.asarray(rows[suspects[rows] == len(rivals.means)])
 
     def _undominated(
         self, listed: list[Distribution], sketches: Sketches, rivals: list[Distribution], theirs: Sketches
-    ) -> tuple[list[Distribution], Sketches]:
-        """Those of `listed` that no rival dominates."""
-        slack = ROUNDING_PER_SCENARIO * len(self.problem.masses)
-        stays, suspects = np.ones(len(listed), dtype=np.bool_), np.zeros(len(listed), dtype=np.int64)
-        unsettled = np.arange(len(listed))
+    ) -> Bools:
+        """Which of `listed` no rival dominates. Raises Cancelled at a stop."""
+        stays, suspects = np.zeros(len(listed), dtype=np.bool_), np.zeros(len(listed), dtype=np.int64)
+        unsettled = self._unbeaten(sketches, np.arange(len(listed)), theirs)
+        stays[unsettled] = True
         while len(unsettled):
-            _next_suspects(sketches, theirs, unsettled, suspects, self.order, slack)
+            _next_suspects(sketches, theirs, unsettled, suspects, self.order, self.problem.rounding)
             unsettled = unsettled[suspects[unsettled] < len(rivals)]
             for i in unsettled.tolist():
-                stays[i] = not dominates(rivals[suspects[i]], listed[i], self.order)
+                if rivals[suspects[i]] is not listed[i]:
+                    self._run.check()
+                    stays[i] = not dominates(rivals[suspects[i]], listed[i], self.order)
             unsettled = unsettled[stays[unsettled]]
             suspects[unsettled] += 1
-        if stays.all():
-            return listed, sketches
-        return [listed[i] for i in np.flatnonzero(stays).tolist()], Sketches(*(a[stays] for a in sketches))
+        return stays
 
 
-def distributions(problem: Problem, selections: Bools) -> list[Distribution]:
-    """The exact distribution of each selection."""
-    masses, found = problem.masses.tolist(), []
-    for outcomes in problem.outcomes(selections).tolist():
-        merged = Counter[int]()
-        for outcome, mass in sorted(zip(outcomes, masses, strict=True)):
-            merged[outcome] += mass
-        found.append((tuple(merged), tuple(merged.values())))
-    return found
+def distribution(problem: Problem, selection: Bools) -> Distribution:
+    """The exact distribution of a selection."""
+    outcomes, masses = list[Any](), list[int]()
+    for outcome, mass in sorted(zip(problem.outcomes(selection), problem.masses.tolist(), strict=True)):
+        if outcomes and outcomes[-1] == outcome:
+            masses[-1] += mass
+        else:
+            outcomes.append(outcome)
+            masses.append(mass)
+    return tuple(outcomes), tuple(masses)
 
 
 def dominates(first: Distribution, second: Distribution, order: int) -> bool:
-    """Whether the first strictly dominates the second, decided in Python's integers."""
+    """Whether the first strictly dominates the second, decided exactly."""
     return first != second and weakly_dominates(*first, *second, order, 0)
 
 
@@ -112,6 +145,8 @@ def _is_no_worse(x: Any, p: Any, y: Any, q: Any, order: int, slack: Any) -> bool
     Unlike the `spare` of `weakly_dominates`, the slack is on the integrals, where the rounding errors are.
     Going up through all outcomes, d1, d2 and d3 are F¹, F² and twice F³ of y, less those of x. Between two
     outcomes d2 is linear, and d3 is a parabola that is least where d2 rises through 0.
+
+    A negative slack asks for that much to spare, from the worst of x on. Below it there is nothing to test.
     """
     i = j = 0
     d1 = d2 = d3 = 0 * slack
@@ -124,7 +159,7 @@ def _is_no_worse(x: Any, p: Any, y: Any, q: Any, order: int, slack: Any) -> bool
         if order == 3 and d2 < 0 < after and (d3 + slack) * d1 < d2 * d2:
             return False
         d2, d3 = after, d3 + (d2 + after) * step
-        if (d2 if order == 2 else d3) < -slack:
+        if (i or from_x) and (d2 if order == 2 else d3) < -slack:
             return False
         if from_x:
             d1, i = d1 - p[i], i + 1

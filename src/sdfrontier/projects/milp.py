@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from threading import Thread
 from typing import Any
 
 import highspy
@@ -15,7 +14,6 @@ from sdfrontier.runtime.run import Cancelled, Run
 
 # Rows with a largest entry of 1 are widened by this, so that rounding cuts off no feasible selection.
 WIDENING = 1e-9
-POLL_SECONDS = 0.2
 # Restarts, cuts below the root, strong branching and these heuristics cost more here than they save.
 _OPTIONS = {
     "output_flag": False,
@@ -80,9 +78,8 @@ class Program:
         highs, objective = self._highs, np.zeros(self._highs.getNumCol())
         objective[columns] = costs
         highs.changeColsCost(len(objective), np.arange(len(objective)), objective)
-        self._run.check()
         highs.setOptionValue("time_limit", highs.getRunTime() + self._run.seconds_left)
-        self._solve()
+        self._run.wait_for(highs.run)  # HiGHS can go a minute without asking whether to stop.
         status = highs.getModelStatus()
         if status == _Status.kSolutionLimit and not highs.getSolution().value_valid:
             raise Undecided
@@ -93,16 +90,6 @@ class Program:
         if self._run.should_stop():
             raise Cancelled
         raise SolverError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
-
-    def _solve(self) -> None:
-        """HiGHS can go a minute without asking whether to stop. It is then left to end in its own thread."""
-        solver = Thread(target=self._highs.run, daemon=True)
-        solver.start()
-        while solver.is_alive():
-            is_to_stop = self._run.should_stop()
-            solver.join(POLL_SECONDS)
-            if is_to_stop and solver.is_alive():
-                raise Cancelled
 
     def best_selection(self, columns: Ints, costs: Any) -> tuple[Bools, Floats] | None:
         """Like `minimize`, with the selection, which is feasible in exact arithmetic."""

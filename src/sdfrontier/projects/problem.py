@@ -1,21 +1,25 @@
-"""A selection problem in whole numbers, on which every comparison is exact."""
+"""A selection problem in whole numbers or fractions, on which every comparison is exact."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from math import gcd
+from functools import cache, cached_property
+from itertools import pairwise
+from math import frexp, gcd, lcm
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdfrontier.model.expressions import Condition
-from sdfrontier.numerics.arrays import Bools, Floats, Objects
-from sdfrontier.numerics.exact import to_integers
+from sdfrontier.numerics.arrays import Bools, Floats, Ints, Objects
+from sdfrontier.numerics.exact import ExactArray, to_integers
 from sdfrontier.projects.table import Projects
+from sdfrontier.runtime.run import Run
 
 INT64_ROOM = 2**62
+LONGEST_DENOMINATOR = 2048  # Bits. With a longer common denominator, the values stay fractions.
+ROUNDING_PER_TERM = 1e-13  # For each project and scenario, on outcomes within ±1.
 
 
 @dataclass(frozen=True)
@@ -23,7 +27,8 @@ class Problem:
     """Choose x in {0, 1}^m with rows·x <= bounds. The entries are Python integers.
 
     Attributes:
-        values: (m, n), a multiple of the values in the scenarios that can happen.
+        values: (m, n), a multiple of the values in the scenarios that can happen. Where whole numbers would
+            be far longer than the data, these are flint's fractions.
         masses: (n,), a multiple of their probabilities.
         rows: (r, m). Conditions that every selection meets are left out.
         bounds: (r,).
@@ -37,9 +42,14 @@ class Problem:
     texts: tuple[str, ...]
 
     @cached_property
+    def is_whole(self) -> bool:
+        """Whether the values are whole numbers."""
+        return isinstance(self.values[0, 0], int)
+
+    @cached_property
     def size(self) -> int:
         """A bound on the absolute value of every outcome."""
-        return int(np.abs(self.values).max(axis=1).sum()) or 1
+        return sum(int(largest) + (not self.is_whole) for largest in np.abs(self.values).max(axis=1)) or 1
 
     @cached_property
     def unit_values(self) -> Floats:
@@ -51,24 +61,42 @@ class Problem:
         return to_floats(self.masses, self.masses.sum())
 
     @cached_property
+    def rounding(self) -> float:
+        """Bounds the error of an outcome from `unit_values`, of their mean, and of their F² and F³."""
+        return ROUNDING_PER_TERM * sum(self.values.shape)
+
+    @cached_property
     def twins(self) -> list[list[int]]:
         """The groups of two or more projects that agree in every value and every row."""
-        groups = defaultdict(list)
-        for j, column in enumerate(np.hstack([self.values, self.rows.T]).tolist()):
-            groups[tuple(column)].append(j)
+        alike, groups = defaultdict(list), defaultdict(list)
+        for j, floats in enumerate(self.unit_values):
+            alike[floats.tobytes()].append(j)
+        for j in sorted(j for group in alike.values() if len(group) > 1 for j in group):
+            groups[(*self.values[j], *self.rows[:, j])].append(j)
         return [group for group in groups.values() if len(group) > 1]
 
-    def outcomes(self, selections: Bools) -> NDArray[Any]:
-        """(k, n): the exact value of each selection in each scenario."""
-        return _exact_product(selections, self.values)
+    def outcomes(self, selection: Bools) -> list[Any]:
+        """The exact value of a selection in each scenario."""
+        return list(self._narrow_values[selection].sum(axis=0).tolist())
 
-    def totals(self, selections: Bools) -> NDArray[Any]:
-        """(k,): a multiple of each selection's exact mean."""
-        return _exact_product(selections, (self.values @ self.masses)[:, None])[:, 0]
+    def mean_ranks(self, selections: Bools) -> Ints:
+        """(k,): numbers that rise and tie with the exact means, which are computed where floats are close."""
+        means = np.einsum("kj,j->k", selections, self.unit_values @ self.probabilities)
+        order, ranks = np.argsort(means), np.empty(len(means), dtype=np.int64)
+        ranks[order] = np.arange(len(means))
+        ends = np.flatnonzero(np.diff(means[order], prepend=-np.inf, append=np.inf) > self.rounding)
+        total = cache(lambda j: self.values[j] @ self.masses)
+        for start, stop in pairwise(ends.tolist()):
+            if stop - start > 1:
+                close = selections[order[start:stop]]
+                differing = np.flatnonzero(close.any(axis=0) & ~close.all(axis=0))
+                totals = close[:, differing] @ np.array(list(map(total, differing.tolist())), dtype=object)
+                ranks[order[start:stop]] = start + np.unique(totals, return_inverse=True)[1]
+        return ranks
 
     def allows(self, selections: Bools) -> Bools:
         """Which selections meet all conditions."""
-        used = _exact_product(selections, self.rows.T)
+        used = np.einsum("kj,rj->kr", selections, self._narrow_rows)
         return np.asarray((used <= self.bounds.astype(used.dtype)).all(axis=1))
 
     def with_rows(self, rows: list[int]) -> "Problem":
@@ -81,13 +109,22 @@ class Problem:
         largest = np.abs(self.rows).max(axis=1, initial=1)
         return to_floats(self.rows, largest[:, None]), to_floats(self.bounds, largest)
 
+    @cached_property
+    def _narrow_values(self) -> NDArray[Any]:
+        return self.values.astype(np.int64) if self.is_whole and self.size < INT64_ROOM else self.values
 
-def make_problem(projects: Projects, conditions: Sequence[Condition]) -> Problem:
-    """Scale the values, the probabilities and each condition to whole numbers."""
+    @cached_property
+    def _narrow_rows(self) -> NDArray[Any]:
+        return self.rows.astype(np.int64) if np.abs(self.rows).sum() < INT64_ROOM else self.rows
+
+
+def make_problem(projects: Projects, conditions: Sequence[Condition], run: Run) -> Problem:
+    """Scale the values, the probabilities and each condition. Raises Cancelled at a limit."""
     probabilities = projects._exact_probabilities.fractions
     possible = probabilities > 0
     rows, bounds, texts = [], [], []
     for condition in conditions:
+        run.check()
         *coefficients, bound = _whole(np.array([*condition.coefficients, condition.bound], dtype=object))
         for sign in {"<=": (1,), ">=": (-1,), "=": (1, -1)}[condition.relation]:
             row = [sign * a for a in coefficients]
@@ -97,7 +134,7 @@ def make_problem(projects: Projects, conditions: Sequence[Condition]) -> Problem
                 bounds.append(max(sign * bound, sum(a for a in row if a < 0) - 1) // divisor)
                 texts.append(condition.text)
     return Problem(
-        _whole(projects._exact_values.fractions[:, possible]),
+        _values(projects._exact_values, possible, run),
         _whole(probabilities[possible]),
         np.array(rows, dtype=object).reshape(len(rows), len(projects.names)),
         np.array(bounds, dtype=object),
@@ -117,8 +154,24 @@ def _whole(fractions: Objects) -> Objects:
     return np.array([number // divisor for number in numbers], dtype=object).reshape(fractions.shape)
 
 
-def _exact_product(selections: Bools, matrix: Objects) -> NDArray[Any]:
-    if np.abs(matrix).sum() < INT64_ROOM:
-        return np.asarray(np.einsum("kj,ji->ki", selections, matrix.astype(np.int64)))
-    sums = [matrix[chosen].sum(axis=0) for chosen in selections]
-    return np.array(sums, dtype=object).reshape(len(selections), matrix.shape[1])
+def _values(table: ExactArray, possible: Bools, run: Run) -> Objects:
+    """The table's possible scenarios, in the smallest whole numbers unless those would be long."""
+    rows, common = [], 1
+    for j in range(len(table.floats)):
+        run.check()
+        rows.append([value.as_integer_ratio() for value in table[j].fractions[possible]])
+        if common.bit_length() <= LONGEST_DENOMINATOR:
+            common = lcm(common, *{q for _, q in rows[-1]})
+    values = np.empty((len(rows), possible.sum()), dtype=object)
+    if common.bit_length() > LONGEST_DENOMINATOR:
+        from flint import fmpq
+
+        unit = fmpq(2) ** -frexp(np.abs(table.floats[:, possible]).max())[1]
+        for j, row in enumerate(rows):
+            run.check()
+            values[j] = [fmpq(p, q) * unit for p, q in row]
+        return values
+    for j, row in enumerate(rows):
+        run.check()
+        values[j] = [p * (common // q) for p, q in row]
+    return values // (gcd(*values.flat) or 1)

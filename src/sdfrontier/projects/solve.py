@@ -13,6 +13,7 @@ from sdfrontier.projects.problem import Problem, make_problem
 from sdfrontier.projects.rules import ProjectRules, resolve_rules
 from sdfrontier.projects.table import Projects
 from sdfrontier.projects.twins import with_twins
+from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
@@ -43,36 +44,47 @@ def project_frontier(
         samples: How many Tchebycheff programs to solve. By default 100, or all that a time limit allows.
         settings: Limits, workers and the seed.
     """
-    from sdfrontier.projects import complete, tchebycheff
-    from sdfrontier.projects.front import Distribution, Front
-
     _check_request(projects, order, method, samples)
     conditions = resolve_rules(projects, budget, rules)
     with Run(settings) as run:
-        problem = make_problem(projects, conditions)
-        front, shown = Front(problem, order), set[Distribution]()
+        selections, proved = np.zeros((0, len(projects.names)), dtype=np.bool_), np.zeros(0, dtype=np.bool_)
         with suppress(Cancelled):
-            if method == "complete":
-                complete.list_all(front, run)
-            else:
-                tchebycheff.sample(
-                    front, shown, samples or (None if run.settings.time_limit else DEFAULT_SAMPLES), run
-                )
-        is_listed = method == "complete" and run.stop is Stop.FINISHED
-        proved = [is_listed or known in shown for known, group in front.members.items() for _ in group]
-        selections, origins = with_twins(front.selections(), problem.twins, run)
-        rows = _canonical_order(problem, selections)
+            selections, proved = _solve(make_problem(projects, conditions, run), order, method, samples, run)
         return ProjectFrontier(
             projects=projects,
             _conditions=conditions,
-            selections=selections[rows],
-            proved=np.array(proved, dtype=np.bool_)[origins[rows]],
+            selections=selections,
+            proved=proved,
             order=int(order),
             method=method,
-            complete=is_listed and run.stop is Stop.FINISHED,
+            complete=method == "complete" and run.stop is Stop.FINISHED,
             stop=run.stop,
             seconds=run.seconds,
         )
+
+
+def _solve(problem: Problem, order: int, method: str, samples: int | None, run: Run) -> tuple[Bools, Bools]:
+    """The selections found by the end or by a limit, in their order, and which are proved efficient."""
+    with clock.paused():
+        from sdfrontier.projects import complete, tchebycheff
+        from sdfrontier.projects.front import Distribution, Front
+
+    front, shown = Front(problem, order, run), set[Distribution]()
+    with suppress(Cancelled):
+        if method == "complete":
+            complete.list_all(front, run)
+        else:
+            tchebycheff.sample(
+                front, shown, samples or (None if run.settings.time_limit else DEFAULT_SAMPLES), run
+            )
+    is_listed = method == "complete" and run.stop is Stop.FINISHED
+    proved = [
+        is_listed or (bool(shown) and known in shown) for known, group in front.members.items() for _ in group
+    ]
+    found = front.selections()
+    selections, origins = with_twins(found, problem.twins, run)
+    rows = _canonical_order(selections, problem.mean_ranks(found)[origins])
+    return selections[rows], np.array(proved, dtype=np.bool_)[origins[rows]]
 
 
 def _check_request(projects: Projects, order: int, method: str, samples: int | None) -> None:
@@ -88,6 +100,7 @@ def _check_request(projects: Projects, order: int, method: str, samples: int | N
         raise InputError(f"the number of samples must be a whole number, 1 or more, not {samples!r}")
 
 
-def _canonical_order(problem: Problem, selections: Bools) -> Ints:
+def _canonical_order(selections: Bools, mean_ranks: Ints) -> Ints:
     """By falling exact mean; among equal means, those with the earlier projects first."""
-    return np.lexsort((*~np.packbits(selections, axis=1).T[::-1], -problem.totals(selections)))
+    keys = ~np.hstack([mean_ranks.astype(">u8")[:, None].view(np.uint8), np.packbits(selections, axis=1)])
+    return np.argsort(keys.view(f"S{keys.shape[1]}")[:, 0], kind="stable")

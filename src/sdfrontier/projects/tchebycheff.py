@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats
-from sdfrontier.projects.front import Distribution, Front, distributions, dominates
+from sdfrontier.projects.front import Distribution, Front, distribution, dominates
 from sdfrontier.projects.milp import Undecided, best_on_average
 from sdfrontier.projects.problem import Problem
 from sdfrontier.projects.shortfalls import Shortfalls, scaled_outcomes
@@ -66,9 +66,9 @@ def _test_new(answer: Front, tested: set[Distribution], proved: set[Distribution
         tested.update(batch)
         verdicts = run.map(test, [answer.selections([known])[0] for known in batch])
         for known, (is_efficient, seen) in zip(batch, verdicts, strict=True):
-            answer.add(seen)
             if is_efficient:
                 proved.add(known)
+            answer.add(seen)
 
 
 def _draw_weights(size: int, seed: int) -> Iterator[Floats]:
@@ -119,7 +119,7 @@ def _test(problem: Problem, order: int, run: Run, selection: Bools) -> tuple[boo
     One that dominates it is no worse in any objective. Those that are no worse are listed one by one and
     compared exactly. If they run out, there is none.
     """
-    own = distributions(problem, selection[None])[0]
+    own = distribution(problem, selection)
     outcomes = np.unique(scaled_outcomes(problem, selection))
     levels = outcomes[:: 1 + len(outcomes) // PROOF_LEVELS]
     model, seen = Shortfalls(problem, order, levels, selection, run), [selection]
@@ -131,7 +131,7 @@ def _test(problem: Problem, order: int, run: Run, selection: Bools) -> tuple[boo
             if (found := model.best_selection(model.objectives, 1.0)) is None:
                 return True, np.array(seen)
             seen.append(found[0])
-            if dominates(distributions(problem, found[0][None])[0], own, order):
+            if dominates(distribution(problem, found[0]), own, order):
                 break
             model.tighten(found[1])
     return False, np.array(seen)
