@@ -14,6 +14,7 @@ from sdfrontier.numerics.arrays import Floats, Ints, read_only
 from sdfrontier.preferences.lotteries import Lottery
 from sdfrontier.projects.frontier import ProjectFrontier
 from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.wording import STOPS
 
 Kind = Literal["projects", "vertices", "sample"]
 
@@ -60,7 +61,7 @@ class Alternatives:
 
     def lottery(self, portfolio: int) -> Lottery:
         """The distribution of the portfolio in this row of `weights`."""
-        return Lottery(self.outcomes[portfolio], self.scenarios._exact_probabilities.fractions)
+        return Lottery._of(self.outcomes[portfolio], self.scenarios.probabilities)
 
     @property
     def scope(self) -> str:
@@ -87,7 +88,8 @@ def holdings(frontier: Portfolios | ProjectFrontier) -> tuple[Scenarios, NDArray
     if not isinstance(frontier, ProjectFrontier):
         raise InputError(f"preferences need a frontier of portfolios, not a {type(frontier).__name__}")
     table = frontier.projects
-    values, chances = table._exact_values.fractions.T, table._exact_probabilities.fractions
+    transposed = np.ix_(range(len(table.scenarios)), range(len(table.names)))[::-1]
+    values, chances = table._exact_values[transposed], table._exact_probabilities.fractions
     return Scenarios(values, chances, assets=table.names, states=table.scenarios), frontier.selections
 
 
@@ -96,7 +98,9 @@ def alternatives_of(frontier: Portfolios | ProjectFrontier, most: int | None, se
     scenarios, weights = holdings(frontier)
     kind: Kind = "vertices" if frontier.complete else "sample"
     if not len(weights):
-        raise InputError("the frontier has no portfolio to choose from")
+        raise InputError(
+            f"the frontier has no portfolio to choose from. {STOPS.get(frontier.stop, '')}".strip()
+        )
     if most is None:
         most = int(np.clip(DEFAULT_OUTCOMES // len(scenarios.states), *DEFAULT_PORTFOLIOS))
     if not (isinstance(most, Integral) and most >= 2):
@@ -114,6 +118,8 @@ def alternatives_of(frontier: Portfolios | ProjectFrontier, most: int | None, se
 
 def _subset(weights: NDArray[Any], size: int, seed: int) -> Ints:
     """The rows at the ends of each share's range, filled up with random ones."""
-    ends = [int(pick(column)) for pick in (np.argmax, np.argmin) for column in weights.T]
+    ends = [
+        row for end in (np.max, np.min) for row in (weights == end(weights, axis=0)).argmax(axis=0).tolist()
+    ]
     drawn = np.random.default_rng(seed).choice(len(weights), size, replace=False)
     return np.sort(list(dict.fromkeys([*ends, *drawn.tolist()]))[:size])

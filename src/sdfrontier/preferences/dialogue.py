@@ -15,9 +15,8 @@ from sdfrontier.preferences.elicitation import ANSWERS, Answer, Elicitation, Ste
 from sdfrontier.preferences.lotteries import Lottery, Statement
 from sdfrontier.preferences.narrowing import Narrowing
 from sdfrontier.preferences.parsing import parse_statement
-from sdfrontier.preferences.pool import Pool
 from sdfrontier.preferences.simulated import Valuation, answer_by
-from sdfrontier.preferences.utilities import Preference, UtilitySet
+from sdfrontier.preferences.utilities import Preference
 from sdfrontier.projects.frontier import ProjectFrontier
 from sdfrontier.runtime.errors import InputError, expect
 from sdfrontier.runtime.run import Cancelled, Run, Stop
@@ -53,24 +52,14 @@ class Dialogue:
         expect(settings, Settings, "the settings")
         self._settings, self._spent = settings or Settings(), 0.0
         stated = (statements,) if isinstance(statements, str | Statement) else tuple(statements)
-        if isinstance(source, Elicitation):
-            if stated or order not in (None, source.order) or max_portfolios is not None:
-                raise InputError("a dialogue is resumed with its own statements, order and portfolios")
-            self._result = replace(source, stop=Stop.FINISHED)
-        else:
-            alternatives = alternatives_of(source, max_portfolios, self._settings.seed)
-            if order == 2 and source.order == 3:
-                raise InputError(
-                    "a TSD frontier lacks portfolios that order 2 needs; start from the SSD frontier"
-                )
-            parsed = tuple(s if isinstance(s, Statement) else parse_statement(s, source) for s in stated)
-            self._result = _unstarted(alternatives, source.order if order is None else order, parsed)
-        result = self._result
-        lotteries = [side for statement in result.statements for side in (statement.left, statement.right)]
-        self._pool = Pool(result.alternatives, lotteries, result.order)
-        self._narrowing = Narrowing(result.alternatives, self._pool)
-        if not result.steps or result.current.stop is not Stop.FINISHED:
-            self._advance(result.answers, result.steps[:-1])
+        with self._run() as run:
+            result = self._result = _opened(source, stated, order, max_portfolios, self._settings.seed)
+            lotteries = [
+                side for statement in result.statements for side in (statement.left, statement.right)
+            ]
+            self._narrowing = Narrowing(result.alternatives, lotteries, result.order)
+            if not result.steps or result.current.stop is not Stop.FINISHED:
+                self._advance(result.answers, result.steps[:-1], run)
 
     @property
     def result(self) -> Elicitation:
@@ -89,7 +78,8 @@ class Dialogue:
             raise InputError(f"an answer is {', '.join(ANSWERS[:-1])} or {ANSWERS[-1]}, not {answer!r}")
         if self._result.current.challenger is None:
             raise InputError("there is no question to answer")
-        self._advance((*self._result.answers, answer), self._result.steps)
+        with self._run() as run:
+            self._advance((*self._result.answers, answer), self._result.steps, run)
         return self._result.current
 
     def undo(self) -> Step:
@@ -108,20 +98,19 @@ class Dialogue:
         if not (isinstance(portfolio, Integral) and 0 <= portfolio < len(result.alternatives.weights)):
             raise InputError(f"there is no portfolio {portfolio!r} among {len(result.alternatives.weights)}")
         with self._run() as run, suppress(Cancelled):
-            utilities = UtilitySet(self._pool, self._preferences(result.answers, result.steps), run)
+            utilities = self._narrowing.utilities(self._preferences(result.answers, result.steps), run)
             _, cost = self._narrowing.challenge(utilities, result.current.left, portfolio)
         return cost
 
-    def _advance(self, answers: tuple[Answer, ...], asked: tuple[Step, ...]) -> None:
+    def _advance(self, answers: tuple[Answer, ...], asked: tuple[Step, ...], run: Run) -> None:
         """Compute the step after these answers to the questions of these steps."""
         result, preferences = self._result, self._preferences(answers, asked)
         incumbent = preferences[-1].left if answers else _median(result.alternatives)
-        with self._run() as run:
-            with suppress(Cancelled):
-                if conflict := UtilitySet(self._pool, preferences, run).conflict():
-                    raise self._contradiction(conflict, preferences)
-            step = self._narrowing.step(preferences, incumbent, asked[-1] if asked else None, run)
-            seconds = result.seconds + run.seconds
+        with suppress(Cancelled):
+            if conflict := self._narrowing.utilities(preferences, run).conflict():
+                raise self._contradiction(conflict, preferences)
+        step = self._narrowing.step(preferences, incumbent, asked[-1] if asked else None, run)
+        seconds = result.seconds + run.seconds
         self._result = replace(result, answers=answers, steps=(*asked, step), stop=run.stop, seconds=seconds)
 
     def _preferences(self, answers: Sequence[Answer], asked: Sequence[Step]) -> list[Preference]:
@@ -204,7 +193,23 @@ def after(settings: Settings, seconds: float) -> Settings:
     return replace(settings, time_limit=limit and max(NO_TIME, limit - seconds))
 
 
-def _unstarted(alternatives: Alternatives, order: int, statements: tuple[Statement, ...]) -> Elicitation:
+def _opened(
+    source: Portfolios | ProjectFrontier | Elicitation,
+    stated: tuple[Statement | str, ...],
+    order: int | None,
+    max_portfolios: int | None,
+    seed: int,
+) -> Elicitation:
+    """A dialogue to resume, or one without steps on a frontier."""
+    if isinstance(source, Elicitation):
+        if stated or order not in (None, source.order) or max_portfolios is not None:
+            raise InputError("a dialogue is resumed with its own statements, order and portfolios")
+        return replace(source, stop=Stop.FINISHED)
+    alternatives = alternatives_of(source, max_portfolios, seed)
+    if order == 2 and source.order == 3:
+        raise InputError("a TSD frontier lacks portfolios that order 2 needs; start from the SSD frontier")
+    statements = tuple(s if isinstance(s, Statement) else parse_statement(s, source) for s in stated)
+    order = source.order if order is None else order
     check_order(order)
     return Elicitation(
         alternatives=alternatives,

@@ -34,6 +34,13 @@ class Lottery:
         object.__setattr__(self, "outcomes", read_only(amounts))
         object.__setattr__(self, "probabilities", chances)
 
+    @classmethod
+    def _of(cls, outcomes: Floats, probabilities: Floats) -> "Lottery":
+        """From read-only arrays that have been checked."""
+        lottery = object.__new__(cls)
+        vars(lottery).update(outcomes=outcomes, probabilities=probabilities)
+        return lottery
+
     def mean(self) -> float:
         """The expected outcome."""
         return float(self.outcomes @ self.probabilities)

@@ -1,12 +1,14 @@
 """One step of the elicitation: the portfolios left (3), the challenger (17) and the opportunity cost (18)."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Ints
 from sdfrontier.preferences.alternatives import Alternatives
 from sdfrontier.preferences.elicitation import Step, make_step
+from sdfrontier.preferences.lotteries import Lottery
 from sdfrontier.preferences.pool import Pool
 from sdfrontier.preferences.utilities import Preference, UtilitySet, Witness
 from sdfrontier.runtime.run import Cancelled, Run, Stop
@@ -17,9 +19,15 @@ NEGLIGIBLE_COST = 1e-8  # No question is asked about less expected utility than 
 class Narrowing:
     """Computes steps, and remembers for each portfolio the last utility that made it the best."""
 
-    def __init__(self, alternatives: Alternatives, pool: Pool) -> None:
-        self._alternatives, self._pool = alternatives, pool
+    def __init__(self, alternatives: Alternatives, lotteries: Sequence[Lottery], order: int) -> None:
+        self._alternatives, self._make_pool = alternatives, partial(Pool, alternatives, lotteries, order)
+        self._pool: Pool | None = None
         self._witnesses: dict[int, Witness] = {}
+
+    def utilities(self, preferences: Sequence[Preference], run: Run) -> UtilitySet:
+        """Those that agree with the preferences. The first call sorts all outcomes; it may be Cancelled."""
+        self._pool = self._pool or run.wait_for(self._make_pool)
+        return UtilitySet(self._pool, preferences, run)
 
     def step(self, preferences: Sequence[Preference], incumbent: int, before: Step | None, run: Run) -> Step:
         """The state under these preferences, which include those of the step `before`."""
@@ -28,7 +36,7 @@ class Narrowing:
         cost = before.opportunity_cost if before and before.incumbent == incumbent else 1.0
         challenger, stop = None, Stop.FINISHED
         try:
-            self._eliminate(UtilitySet(self._pool, preferences, run), is_left, run)
+            self._eliminate(self.utilities(preferences, run), is_left, run)
             incumbent, challenger, cost = self._next_question(
                 preferences, np.flatnonzero(is_left), incumbent, cost, run
             )
@@ -59,12 +67,12 @@ class Narrowing:
 
         If no utility prefers the incumbent, the answer is clear: the challenger takes over unasked.
         """
-        utilities, retired = UtilitySet(self._pool, preferences, run), set()
+        utilities, retired = self.utilities(preferences, run), set()
         while True:
             challenger, cost = self.challenge(utilities, left, incumbent)
             if min(cost, ceiling) <= NEGLIGIBLE_COST:
                 return incumbent, None, 0.0
-            loyal = UtilitySet(self._pool, [*preferences, Preference(incumbent, ">", challenger)], run)
+            loyal = self.utilities([*preferences, Preference(incumbent, ">", challenger)], run)
             if challenger in retired or not loyal.is_empty():
                 return incumbent, challenger, min(cost, ceiling)
             retired.add(incumbent)
@@ -80,9 +88,9 @@ class Narrowing:
             losses = (
                 self._witnesses[portfolio].losses
                 if portfolio in self._witnesses
-                else self._pool.grid_losses[:, 0]
+                else utilities.pool.grid_losses[:, 0]
             )
-            return float((losses[incumbent] - losses[portfolio]) / losses[self._pool.worst])
+            return float((losses[incumbent] - losses[portfolio]) / losses[utilities.pool.worst])
 
         challenger, cost = incumbent, 0.0
         for portfolio in sorted(left.tolist(), key=known_gain, reverse=True):

@@ -6,6 +6,7 @@ mixture of these and of the linear one. A distribution's loss is 1 less its expe
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -27,7 +28,6 @@ class Pool:
     Attributes:
         blur: How far rounding may have moved a scaled outcome.
         grid: Some levels to start from, LINEAR first.
-        grid_losses: (size, levels), the losses at those.
     """
 
     def __init__(self, alternatives: Alternatives, lotteries: Sequence[Lottery], order: int) -> None:
@@ -46,7 +46,11 @@ class Pool:
         self.worst, self.best = self.size - 2, self.size - 1
         quantiles = np.quantile(outcomes, np.linspace(0, 1, GRID_LEVELS) ** 2)
         self.grid = np.append(LINEAR, np.unique(quantiles[quantiles > 0]))
-        self.grid_losses = self.losses(self.grid)
+
+    @cached_property
+    def grid_losses(self) -> Floats:
+        """(size, levels), the losses at the levels of the grid."""
+        return self.losses(self.grid)
 
     def losses(self, levels: Floats) -> Floats:
         """(size, levels): each distribution's loss under each elementary utility."""

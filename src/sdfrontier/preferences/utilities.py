@@ -42,7 +42,7 @@ class UtilitySet:
     """The utilities of the pool's order that agree with the preferences."""
 
     def __init__(self, pool: Pool, preferences: Sequence[Preference], run: Run) -> None:
-        self._pool, self._preferences, self._run = pool, preferences, run
+        self.pool, self._preferences, self._run = pool, preferences, run
         pairs = [(p.left, p.right, p.relation == ">") for p in preferences]
         pairs += [(p.right, p.left, False) for p in preferences if p.relation == "~"]
         self._better, self._worse, strict = np.array(pairs, dtype=np.int64).reshape(-1, 3).T
@@ -56,7 +56,7 @@ class UtilitySet:
 
     def is_empty(self) -> bool:
         """Whether the preferences were shown to contradict one another."""
-        return self.rules_out(self._pool.best, np.array([], dtype=np.int64))[0]
+        return self.rules_out(self.pool.best, np.array([], dtype=np.int64))[0]
 
     def conflict(self) -> list[int]:
         """The numbers of preferences that contradict one another and of which none can be spared, if any."""
@@ -65,7 +65,7 @@ class UtilitySet:
         needed = list(range(len(self._preferences)))
         for number in range(len(needed)):
             rest = [i for i in needed if i != number]
-            if UtilitySet(self._pool, [self._preferences[i] for i in rest], self._run).is_empty():
+            if UtilitySet(self.pool, [self._preferences[i] for i in rest], self._run).is_empty():
                 needed = rest
         return needed
 
@@ -76,7 +76,7 @@ class UtilitySet:
         strict preference may ask for any positive gain. The proof that there is none is a mixture of the
         comparisons that asks for a gain which no level gives. If rounding allows neither, nothing is shown.
         """
-        pool, linear = self._pool, self._pool.grid_losses[:, 0]
+        pool, linear = self.pool, self.pool.grid_losses[:, 0]
         better, worse = np.append(self._better, np.full(len(rivals), member)), np.append(self._worse, rivals)
         floors = np.full(len(better), -self._tie)
         strict = np.flatnonzero(self._is_strict)
@@ -101,7 +101,7 @@ class UtilitySet:
 
     def greatest_gain(self, member: int, other: int, enough: float) -> float:
         """An upper bound on how much more `member` can be worth than `other`: tight, or at most `enough`."""
-        pool, bound = self._pool, 1.0
+        pool, bound = self.pool, 1.0
         floors = np.append(np.full(len(self._better), -self._tie), -1.0)
         comparisons = Comparisons(
             np.append(self._better, pool.worst), np.append(self._worse, pool.best), floors

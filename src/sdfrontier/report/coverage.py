@@ -41,7 +41,7 @@ def _curve(result: Portfolios, label: str, number: int) -> dict[str, Any]:
     try:
         volume = hypervolume(some, draws=MOST_DRAWS, settings=Settings(time_limit=MOST_SECONDS))
     except SdfrontierError:
-        return scatter([np.nan], [np.nan], name=f"{label}: not estimated in {MOST_SECONDS} s")
+        return scatter([np.nan], [np.nan], name=f"{label}: not estimated")
     sizes = np.unique(np.geomspace(1, len(volume.curve), POINTS).round().astype(int))
     shares = volume.curve[sizes - 1]
     errors = 2 * np.sqrt(shares * (1 - shares) / volume.draws)
