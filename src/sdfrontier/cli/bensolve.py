@@ -2,16 +2,21 @@
 
 import argparse
 import json
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sdfrontier.cli.common import add_run_arguments, note, settings_from
+from sdfrontier.cli.outputs import Delivery, Writer
 from sdfrontier.cli.solve import describe_problem, load_problem, verdict
 from sdfrontier.runtime.errors import InputError, SolverError
+from sdfrontier.runtime.wording import STOPS
 
 if TYPE_CHECKING:
     from sdfrontier.molp.solution import Solution
+    from sdfrontier.runtime.run import Run
 
 METHODS = {None: "auto", "primal": "benson", "dual": "dual-benson"}
 LEVELS = ("0", "1", "2", "3")
@@ -58,7 +63,8 @@ def run(options: argparse.Namespace) -> int:
     """Read, solve, write the files, print."""
     from sdfrontier.io.atomic import check_writable
     from sdfrontier.io.records.solution import summary
-    from sdfrontier.molp.api import solve
+    from sdfrontier.molp.api import solve_within
+    from sdfrontier.runtime.run import Run
 
     talks = options.message_level != "0"
     settings = replace(settings_from(options), progress=talks)
@@ -70,19 +76,25 @@ def run(options: argparse.Namespace) -> int:
     if talks:
         for remark in [describe_problem(problem), *_idle_remarks(options)]:
             note(remark)
-    solution = solve(
-        problem, method=METHODS[options.alg_phase2], epsilon=options.eps_phase2, settings=settings
-    )
-    _write_files(solution, stem, options)
+    with Run(settings) as running:
+        solution = solve_within(problem, running, METHODS[options.alg_phase2], epsilon=options.eps_phase2)
+        delivery, files = Delivery(solution), dict[str, Writer]()
+        delivery.attempt(lambda: files.update(_files(solution, stem, options, running)), f"{stem}*")
+    if files:
+        delivery.write(files)
     if options.json:
-        print(json.dumps(summary(solution), allow_nan=False))
+        delivery.show(lambda: json.dumps(summary(solution), allow_nan=False))
     elif talks:
-        print(_screen(solution, short=options.format != "long"))
+        delivery.show(lambda: _screen(solution, short=options.format != "long"))
     if talks or solution.status == "incomplete":
         note(verdict(solution))
-    if options.test and solution.status == "optimal":
+    if solution.status == "optimal" and running.stop in STOPS:
+        note(f"{STOPS[running.stop]} The images are whole, but adjacencies or pictures are missing.")
+    if status := delivery.close():
+        return status
+    if options.test and solution.status == "optimal" and running.stop != "interrupted":
         _test(solution, talks)
-    return EXIT_STATUSES.get(solution.stop, 0)
+    return EXIT_STATUSES.get(running.stop, 0)
 
 
 def _stem(path: Path) -> str:
@@ -98,19 +110,20 @@ def _idle_remarks(options: argparse.Namespace) -> list[str]:
     return [f"-{letter} has no effect: {why}." for letter, why in flags]
 
 
-def _write_files(solution: "Solution", stem: str, options: argparse.Namespace) -> None:
+def _files(solution: "Solution", stem: str, options: argparse.Namespace, run: "Run") -> dict[str, Writer]:
     from sdfrontier import __version__
     from sdfrontier.io.atomic import write_text
     from sdfrontier.io.bensolve.listings import listings
     from sdfrontier.io.bensolve.off import pictures
+    from sdfrontier.runtime.run import Cancelled
 
-    files = dict(listings(solution, short=options.format == "short", with_preimages=options.solution))
+    files = dict(listings(solution, run, short=options.format == "short", with_preimages=options.solution))
     if options.plot and solution.status == "optimal":
-        files.update(pictures(solution, Path(stem).name))
+        with suppress(Cancelled):
+            files.update(pictures(solution, Path(stem).name, run))
     log = [f"sdfrontier {__version__}: {options.file}", describe_problem(solution.problem), verdict(solution)]
     files[".log"] = "\n".join([*log, *_idle_remarks(options), ""])
-    for ending, text in files.items():
-        write_text(stem + ending, text)
+    return {stem + ending: partial(write_text, text=text) for ending, text in files.items()}
 
 
 def _screen(solution: "Solution", short: bool) -> str:

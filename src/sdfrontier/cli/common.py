@@ -3,10 +3,11 @@
 import argparse
 import json
 import os
-import sys
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from sdfrontier.cli.outputs import Delivery
+from sdfrontier.runtime.console import note as note
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.settings import Settings
 
@@ -35,7 +36,7 @@ def add_run_arguments(parser: argparse.ArgumentParser) -> None:
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     """Add -o, --report and --compare."""
     group = parser.add_argument_group("output files")
-    group.add_argument("-o", "--output", metavar="FILE", help="save the result as .json, .npz or .csv")
+    group.add_argument("-o", "--output", metavar="FILE", help="save the result as .json, .npz, .csv or .xlsx")
     group.add_argument("--report", metavar="FILE.html", help="write a page with pictures that works offline")
     group.add_argument(
         "--compare",
@@ -79,19 +80,13 @@ def finish(
     options: argparse.Namespace, result: "Result", summary: dict[str, Any], describe: Callable[[], str]
 ) -> int:
     """Write the output files, print the summary or the text for people, and return the exit status."""
-    try:
-        if options.output is not None:
-            result.save(options.output)
-        if options.report is not None:
-            result.write_report(options.report, *options.others)
-    finally:
-        print(json.dumps(summary, allow_nan=False) if options.json else describe())
-    return 130 if getattr(result, "stop", None) == "interrupted" else 0
-
-
-def note(text: str) -> None:
-    """Tell the user something on standard error."""
-    print(text, file=sys.stderr)
+    delivery = Delivery(result)
+    if options.output is not None:
+        delivery.write({options.output: result.save})
+    if options.report is not None:
+        delivery.write({options.report: lambda path: result.write_report(path, *options.others)})
+    delivery.show(lambda: json.dumps(summary, allow_nan=False) if options.json else describe())
+    return delivery.close() or (130 if getattr(result, "stop", None) == "interrupted" else 0)
 
 
 def format_table(rows: Sequence[Sequence[str]], align: str) -> str:

@@ -41,7 +41,7 @@ _PROJECT_FLAGS = {flag: flag[2:].replace("-", "_") for flag in ("--budget", *PRO
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "FILE is a table of returns, a table of projects (with --budget), a saved frontier, or a saved "
-        "dialogue, which is resumed. The file of -o is written after each answer."
+        "dialogue, which is resumed. The file of -o is written after each typed answer."
     )
     add_table_arguments(parser)
     add_project_arguments(parser, required=False)
@@ -105,6 +105,8 @@ def _open_dialogue(options: argparse.Namespace, source: Any) -> tuple["Dialogue"
         share = settings.time_limit and FRONTIER_SHARE * settings.time_limit
         source = _frontier(options, replace(settings, time_limit=share))
         was_interrupted = source.stop is Stop.INTERRUPTED
+        if was_interrupted and options.budget is not None and not len(source.selections):
+            raise KeyboardInterrupt
         settings = (
             replace(settings, time_limit=NO_TIME) if was_interrupted else after(settings, source.seconds)
         )

@@ -14,7 +14,10 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from sdfrontier import __version__
+from sdfrontier.cli.outputs import settle_streams
+from sdfrontier.runtime.console import note
 from sdfrontier.runtime.errors import InputError, SolverError
+from sdfrontier.runtime.interrupts import handled_interrupts
 
 COMMANDS = {
     "ssd": "list the portfolios that are efficient for risk-averse investors",
@@ -30,17 +33,30 @@ _VALUE_WITH_MINUS = re.compile(r"-(\.?\d|inf|(?![o-]).*[<>=≤≥])")  # -10% an
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return the exit status."""
-    words = list(sys.argv[1:] if arguments is None else arguments)
+    settle_streams()
+    try:
+        status = _run(list(sys.argv[1:] if arguments is None else arguments))
+    finally:
+        settle_streams()
+    from sdfrontier.runtime.run import is_work_left
+
+    if arguments is None and is_work_left():
+        os._exit(status)  # All is written, and Python would wait for a solver whose answer nobody wants.
+    return status
+
+
+def _run(words: list[str]) -> int:
     if words and words[0] not in COMMANDS and any(word.lower().endswith(".vlp") for word in words):
         words.insert(0, "bensolve")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser(words[0] if words else "").parse_args(words)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), handled_interrupts() as interrupts:
             warnings.showwarning = _show_warning
             status: int = options.run(options)
-        sys.stdout.flush()
+        if not status:
+            sys.stdout.flush()
     except InputError as fault:
         return _fail(f"error: {fault}", 2)
     except SolverError as fault:
@@ -50,9 +66,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    return status
+    except OSError as fault:
+        return _fail(f"error: {fault}", 2)
+    return status or (130 if interrupts.is_pending else 0)
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
@@ -72,9 +89,9 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"sdfrontier: warning: {message}", file=sys.stderr)
+    note(f"sdfrontier: warning: {message}")
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"sdfrontier: {message}", file=sys.stderr)
+    note(f"sdfrontier: {message}")
     return status

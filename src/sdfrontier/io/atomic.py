@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.errors import InputError, WriteError
 
 PathName = str | os.PathLike[str]
 
@@ -16,32 +16,33 @@ def check_writable(path: PathName, suffixes: tuple[str, ...] = ()) -> None:
     target = Path(path)
     if suffixes and target.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
-    if target.is_dir():
-        raise InputError(f"{path}: cannot write: it is a folder")
-    if not target.parent.is_dir():
-        raise InputError(f"{path}: cannot write: there is no folder {target.parent}")
+    if os.path.isdir(target):
+        raise WriteError(f"{path}: cannot write: it is a folder")
+    if not os.path.isdir(target.parent):
+        raise WriteError(f"{path}: cannot write: there is no folder {target.parent}")
     if not os.access(target.parent, os.W_OK):
-        raise InputError(f"{path}: cannot write: no permission for the folder {target.parent}")
+        raise WriteError(f"{path}: cannot write: no permission for the folder {target.parent}")
 
 
 @contextmanager
 def atomic_file(path: PathName) -> Iterator[IO[bytes]]:
     """A binary file that replaces `path` when the block ends without an exception."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{os.urandom(6).hex()}.part")
     try:
-        with draft.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
+        target = Path(os.path.realpath(path))
+        draft = target.with_name(f".{os.urandom(6).hex()}.part")
+        try:
+            with draft.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
     except OSError as fault:
-        raise InputError(f"{path}: cannot write: {fault.strerror or fault}") from None
-    finally:
-        if os.path.lexists(draft):
-            draft.unlink()
+        raise WriteError(f"{path}: cannot write: {fault.strerror or fault}") from None
 
 
 def write_text(path: PathName, text: str) -> None:

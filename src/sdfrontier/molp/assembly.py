@@ -28,22 +28,26 @@ def assemble(problem: Problem, standard: Standard, image: Image, **facts: Any) -
     if not len(image.generators):
         return empty_solution(problem, image.status, **facts)
     sign, distinct = -1 if problem.maximize else 1, image.incidence is None
-    generators, preimages, is_point = _generators(standard, image, sign)
+    generators, lengths, is_point = _generators(standard, image, sign)
     points, directions = is_point.nonzero()[0], (~is_point).nonzero()[0]
     points = points[_order(generators[points], distinct)]
     directions = directions[_order(generators[directions], distinct)]
-    facets, duals = _facets(standard, image, sign)
+    facets, rates = _facets(standard, image, sign)
     order = _order(facets, distinct)
-    duals = standard.all_duals(facets[order, :-1], duals[order]) * sign
+    duals = image.duals[order]  # The preimages and the duals are the bulk, and are copied only once.
+    duals /= rates[order]
+    duals = standard.all_duals(facets[order, :-1], duals)
+    duals *= sign
     arrays = (
         generators[points],
         generators[directions],
         facets[order],
-        preimages[points],
-        preimages[directions],
+        image.preimages[points],
+        image.preimages[directions] / lengths[directions],
         duals,
     )
-    facts |= {name: as_floats(rows) + 0.0 for name, rows in zip(ExactImage._fields, arrays, strict=True)}
+    for name, rows in zip(ExactImage._fields, map(as_floats, arrays), strict=True):
+        facts[name] = np.add(rows, 0.0, out=rows)
     if is_exact(facets):
         facts["exact"] = ExactImage._make(map(as_fractions, arrays))
     if image.incidence is not None:
@@ -56,23 +60,23 @@ def assemble(problem: Problem, standard: Standard, image: Image, **facts: Any) -
 
 
 def _generators(standard: Standard, image: Image, sign: int) -> tuple[Scalars, Scalars, Bools]:
-    """Vertices and normalised directions, their preimages, and which are vertices."""
+    """Vertices and normalised directions, what those were divided by, and which are vertices."""
     is_point = image.generators[:, -1] != 0
     generators = _cleaned(image.generators)[:, :-1] * image.units * sign
     lengths = sizes(generators)[:, None]
     lengths[is_point] = 1
     generators[is_point] += standard.constants
-    return generators / lengths, image.preimages / lengths, is_point
+    return generators / lengths, lengths, is_point
 
 
 def _facets(standard: Standard, image: Image, sign: int) -> tuple[Scalars, Scalars]:
-    """The rows (w, b) with c·w = 1, and the multipliers of the program's rows on that scale."""
+    """The rows (w, b) with c·w = 1, and what they were divided by for that."""
     facets = _cleaned(image.halfspaces).copy()
     facets[:, :-1] /= image.units
     rates = (facets[:, :-1] @ standard.parameter)[:, None]
     facets /= rates
     facets[:, -1] = facets[:, :-1] @ standard.constants - facets[:, -1] * sign
-    return facets, image.duals / rates
+    return facets, rates
 
 
 def _parallel(standard: Standard, image: Image) -> Bools:
@@ -93,6 +97,9 @@ def _order(rows: Scalars, distinct: bool) -> Ints:
     """The lexicographic order, in which rounding error decides nothing; if `distinct`, without repeats."""
     mantissas, exponents = np.frexp(as_floats(rows))
     keys = np.ldexp(np.rint(mantissas * SORTED_STEPS), exponents)
-    if distinct and len(keys):
-        return np.unique(keys, axis=0, return_index=True)[1]
-    return np.lexsort(keys.T[::-1])
+    order = np.argsort(keys[:, 0])
+    ties = np.flatnonzero(np.diff(keys[order, 0]) == 0)
+    tied = np.union1d(ties, ties + 1)
+    order[tied] = order[tied][np.lexsort((order[tied], *keys[order[tied]].T[::-1]))]
+    repeats = ties[(keys[order[ties]] == keys[order[ties + 1]]).all(axis=1)] + 1
+    return np.delete(order, repeats) if distinct else order

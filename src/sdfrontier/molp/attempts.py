@@ -59,7 +59,7 @@ def solve_exactly(task: Task, guess: Outcome | None = None) -> Outcome:
     if guess and guess.image.status == "incomplete":
         return guess
     known = guess.image if guess and guess.image.incidence and not task.epsilon else None
-    return _attempt(task, standard_form(task.problem, exact=True), EXACT, guess=known)
+    return _attempt(task, standard_form(task.problem, exact=True, poll=task.run.check), EXACT, guess=known)
 
 
 def solve_in_floats(task: Task) -> Outcome:

@@ -1,6 +1,6 @@
 """Which members lie on which faces."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -34,17 +34,34 @@ class Incidence(NamedTuple):
         kept = (new_faces >= 0) & (new_members >= 0)
         return Incidence(len(faces), len(members), new_faces[kept], new_members[kept])
 
-    def sums(self, rows: Floats) -> Floats:
+    def sums(self, rows: Floats, poll: Callable[[], None] = lambda: None) -> Floats:
         """For each face, the sum of its members' rows."""
-        sums = [np.bincount(self.faces, column[self.members], self.n_faces) for column in rows.T]
+        sums = []
+        for column in rows.T:
+            poll()
+            sums.append(np.bincount(self.faces, column[self.members], self.n_faces))
         return np.array(sums, dtype=np.float64).T
 
-    def lists(self) -> tuple[tuple[int, ...], ...]:
+    def lists(self, poll: Callable[[], None] = lambda: None) -> tuple[tuple[int, ...], ...]:
         """The members of each face, ascending."""
-        order = np.lexsort((self.members, self.faces))
-        starts = np.searchsorted(self.faces[order], np.arange(self.n_faces + 1)).tolist()
-        members = self.members[order].tolist()
-        return tuple(tuple(members[start:stop]) for start, stop in pairwise(starts))
+        return tuple(tuple(members.tolist()) for members in self._members(poll))
+
+    def masks(self, poll: Callable[[], None] = lambda: None) -> list[int]:
+        """The members of each face, as the bits of an integer."""
+        masks = []
+        for members in self._members(poll):
+            bits = np.zeros(members.max(initial=0) + 1, dtype=np.bool_)
+            bits[members] = True
+            masks.append(int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little"))
+        return masks
+
+    def _members(self, poll: Callable[[], None]) -> Iterator[Ints]:
+        faces, members = np.divmod(
+            np.sort(self.faces * np.int64(self.n_members) + self.members), self.n_members
+        )
+        for start, stop in pairwise(np.searchsorted(faces, np.arange(self.n_faces + 1)).tolist()):
+            poll()
+            yield members[start:stop]
 
 
 def _places(chosen: Ints, size: int) -> Ints:

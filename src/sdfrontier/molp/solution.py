@@ -1,5 +1,6 @@
 """The result of a vector linear program."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -112,11 +113,14 @@ class Solution(Result):
     @cached_property
     def maximal_efficient_faces(self) -> NumberLists:
         """The vertices and directions of each largest face whose points are all non-dominated."""
+        return self._efficient_faces(lambda: None)
+
+    def _efficient_faces(self, poll: Callable[[], None]) -> NumberLists:
         from sdfrontier.molp.faces import maximal_efficient_faces
 
         if not self.complete or self._parallel is None:
             raise InputError("efficient faces need the whole image: the status 'optimal' and no gap")
-        return maximal_efficient_faces(self.incidence, self._parallel, self.n_vertices)
+        return maximal_efficient_faces(self._structure(), self._parallel, self.n_vertices, poll)
 
     def graph(self) -> Any:
         """A `networkx.Graph` of the vertices and bounded edges; nodes have a `point` and a `preimage`."""

@@ -1,5 +1,6 @@
 """A problem in the form that the algorithms take: a minimisation whose simplest rows have become bounds."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,11 @@ from sdfrontier.molp.doubled import doubled
 from sdfrontier.molp.lp.program import Infeasible, Program
 from sdfrontier.molp.problem import Problem
 from sdfrontier.molp.tolerances import ROUNDING
-from sdfrontier.numerics.arrays import Bools, Ints
+from sdfrontier.numerics.arrays import Bools, Ints, Objects
+from sdfrontier.numerics.exact import ExactArray
 
 BLOCK = 256  # Columns of the matrix that are made dense at a time.
+NUMBERS_PER_SLICE = 20_000
 
 
 class Standard(NamedTuple):
@@ -30,8 +33,10 @@ class Standard(NamedTuple):
     def all_duals(self, weights: Scalars, duals: Scalars) -> Scalars:
         """The multipliers of the problem's rows, from those of the program's for the objectives weights·P."""
         rows, columns, values, _, _, image, _ = self.program
+        if self.kept.all():
+            return duals
         full = zeros(duals, len(duals), len(self.kept))
-        full[:, self.kept] = duals
+        np.put_along_axis(full, np.flatnonzero(self.kept)[None], duals, axis=1)
         bounded = np.flatnonzero((self.sources >= 0).any(axis=0))
         for start in range(0, len(bounded), BLOCK):
             chosen = bounded[start : start + BLOCK]
@@ -45,10 +50,10 @@ class Standard(NamedTuple):
         return full
 
 
-def standard_form(problem: Problem, exact: bool) -> Standard:
+def standard_form(problem: Problem, exact: bool, poll: Callable[[], None] = lambda: None) -> Standard:
     """In rationals or in floating point. Raises Infeasible if two bounds conflict."""
     (m, n), rows, columns, entries = problem._matrix
-    convert = (lambda numbers: (as_rationals(numbers.fractions), False)) if exact else doubled
+    convert = (lambda numbers: (_rationals(numbers, poll), False)) if exact else doubled
     data = (entries, problem._bounds, problem._objectives, problem._ordering.generators)
     (values, bounds, objectives, cone), rounded = zip(*map(convert, data), strict=True)
     finite, counts = problem._finite.copy(), np.bincount(rows, minlength=m)
@@ -69,6 +74,21 @@ def standard_form(problem: Problem, exact: bool) -> Standard:
     rest = (problem._ordering.normals, problem._ordering.parameter, problem._constants)
     normals, parameter, constants = (as_rationals(a.fractions) if exact else a.floats for a in rest)
     return Standard(program, cone, normals, parameter, constants, kept, sources, pivots, any(rounded))
+
+
+def _rationals(numbers: ExactArray, poll: Callable[[], None]) -> Objects:
+    """A large matrix has few distinct entries as a rule, and each is converted once."""
+    shape = numbers.floats.shape
+    if type(numbers) is not ExactArray or "fractions" in vars(numbers):  # The floats may be rounded.
+        distinct = places = np.arange(numbers.floats.size)
+    else:
+        _, distinct, places = np.unique(numbers.floats.ravel(), return_index=True, return_inverse=True)
+    rationals = np.empty(len(distinct), dtype=object)
+    for start in range(0, len(distinct), NUMBERS_PER_SLICE):
+        poll()
+        some = slice(start, start + NUMBERS_PER_SLICE)
+        rationals[some] = as_rationals(numbers[np.unravel_index(distinct[some], shape)].fractions)
+    return rationals[places].reshape(shape)
 
 
 def _tighten(

@@ -32,7 +32,9 @@ def list_by_benson(scenarios: Scenarios, polytope: Polytope, run: Run, enumerato
     """
     geometry, problem = Geometry(scenarios, polytope), lorenz_problem(scenarios, polytope, MAX_LEVELS)
     image = solve_within(problem, run, method="benson", enumerator=enumerator)
-    faces = image.maximal_efficient_faces if image.complete else [(v,) for v in range(image.n_vertices)]
+    faces: tuple[tuple[int, ...], ...] = tuple((v,) for v in range(image.n_vertices))
+    with suppress(Cancelled):
+        faces = image._efficient_faces(run.check) if image.complete else faces
     patience = run.seconds + GRACE_SECONDS if run.should_stop() else 0
     found = _Preimages(geometry, lambda: run.check() if run.seconds > patience else None)
     with suppress(Cancelled):

@@ -1,7 +1,7 @@
 """A polyhedron beside its geometric dual (Heyde and Löhne, 2008), in the rows that Bensolve lists."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -23,19 +23,17 @@ class Polyhedron:
     rows: Floats
     incidence: Incidence | None
 
-    @cached_property
-    def facets(self) -> NumberLists | None:
+    def facets(self, poll: Callable[[], None] = lambda: None) -> NumberLists | None:
         """The rows on each facet."""
-        return None if self.incidence is None else self.incidence.lists()
+        return None if self.incidence is None else self.incidence.lists(poll)
 
-    @cached_property
-    def neighbours(self) -> NumberLists | None:
+    def neighbours(self, poll: Callable[[], None] = lambda: None) -> NumberLists | None:
         """The rows adjacent to each row."""
         from sdfrontier.molp.enumerators.whole import neighbour_lists
 
         if self.incidence is None:
             return None
-        return neighbour_lists(self.incidence.transposed(), self.rows.shape[1])
+        return neighbour_lists(self.incidence.transposed(), self.rows.shape[1], poll)
 
 
 def images(solution: Solution) -> tuple[Polyhedron, Polyhedron]:

@@ -7,18 +7,20 @@ import numpy as np
 from sdfrontier.io.bensolve.duality import images
 from sdfrontier.molp.solution import NumberLists, Solution
 from sdfrontier.numerics.arrays import Floats
+from sdfrontier.runtime.run import Run
 
 MARGIN = 0.3  # Unbounded edges are cut this share of the vertices' spread beyond the last vertex.
 
 
-def pictures(solution: Solution, name: str) -> Iterator[tuple[str, str]]:
-    """The end of each file's name, and its text. `name` is how the names begin."""
+def pictures(solution: Solution, name: str, run: Run) -> Iterator[tuple[str, str]]:
+    """The end of each file's name, and its text. `name` is how the names begin. Raises Cancelled."""
     primal, dual = images(solution)
     inward = _unit(solution.facets[:, :-1]).sum(axis=0) * (-1 if solution.problem.maximize else 1)
     for side, image, axis in (("p", primal, inward), ("d", dual, dual.rows[0, 1:])):
-        if image.facets is None or image.neighbours is None:
+        facets, neighbours = image.facets(run.check), image.neighbours(run.check)
+        if facets is None or neighbours is None:
             return
-        points, polygons = _surface(image.rows, image.facets, image.neighbours, _unit(axis))
+        points, polygons = _surface(image.rows, facets, neighbours, _unit(axis), run)
         yield f"_{side}.off", _off_text(points, polygons)
         scaling = np.diag([*1 / np.ptp(points, axis=0), 1])
         transform = " ".join(f"{entry:.6g}" for entry in scaling.flat)
@@ -26,7 +28,7 @@ def pictures(solution: Solution, name: str) -> Iterator[tuple[str, str]]:
 
 
 def _surface(
-    rows: Floats, facets: NumberLists, neighbours: NumberLists, axis: Floats
+    rows: Floats, facets: NumberLists, neighbours: NumberLists, axis: Floats, run: Run
 ) -> tuple[Floats, list[list[int]]]:
     """The polyhedron, cut by a plane across `axis`, along which all its directions must rise."""
     is_vertex, places = rows[:, 0] == 1, rows[:, 1:]
@@ -44,7 +46,11 @@ def _surface(
         polygons.append([number[v, d] for v in facet for d in (v, *seconds) if (v, d) in number])
     polygons.append([number[end] for end in ends])
     scaled = (points - points.mean(axis=0)) / np.ptp(points, axis=0)
-    return points, [_around(polygon, scaled) for polygon in polygons if len(polygon) >= 3]
+    ordered = []
+    for polygon in polygons:
+        run.check()
+        ordered += [_around(polygon, scaled)] if len(polygon) >= 3 else []
+    return points, ordered
 
 
 def _around(polygon: list[int], points: Floats) -> list[int]:

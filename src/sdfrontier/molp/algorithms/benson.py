@@ -1,7 +1,6 @@
 """Benson's algorithm: an outer approximation of the image is cut down until it is the image."""
 
 from contextlib import suppress
-from math import inf
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from sdfrontier.molp.arithmetic import (
 )
 from sdfrontier.molp.lp.program import Infeasible, Oracle, Questions, Trouble
 from sdfrontier.molp.tolerances import BADLY_SCALED, NEGLIGIBLE
-from sdfrontier.numerics.arrays import Bools, Floats
+from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.runtime.run import Cancelled
 
 
@@ -49,14 +48,13 @@ def benson(setting: Setting) -> Image:
     if len(given) <= len(along):
         return setting.without_vertices("no_vertex")
     allowance = plain(given[0]) * size * rational(given, setting.epsilon)
-    refinement = Refinement(setting.tools, oracle, given, tiebreak, allowance)
+    refinement = Refinement(setting.tools, oracle, given, solutions, tiebreak, allowance)
     with suppress(Cancelled):
         refinement.survey(np.zeros(0, np.int64))
         if setting.guess:
             refinement.solve_and_offer(_middles_of_facets(setting, setting.guess))
         refinement.finish()
-    found = refinement.findings()
-    found = found._replace(solutions=np.vstack([solutions, found.solutions]))
+    found = refinement.findings(np.eye(len(tiebreak))[-1])
     stretch = as_floats(setting.normals @ along / (setting.normals @ setting.parameter) / size).max()
     return _image(setting, dual, found, stretch)
 
@@ -94,9 +92,9 @@ def _middles_of_facets(setting: Setting, guess: Image) -> Scalars:
 def _image(setting: Setting, dual: DualProgram, found: Findings, stretch: float) -> Image:
     """`stretch` turns distances along the vector that was used into distances along c."""
     outline, facets = found.outline, found.essential[found.essential > 0]
-    is_point = np.ones(len(outline.rays), dtype=bool)
-    is_point[outline.incidence.members[outline.incidence.faces == 0]] = False
-    if found.is_finished:
+    if outline:
+        is_point = np.ones(len(outline.rays), dtype=bool)
+        is_point[outline.incidence.members[outline.incidence.faces == 0]] = False
         generators, preimages = _attained(setting, dual, found, outline.witnesses, is_point)
         generators[~is_point], preimages[~is_point] = _on_rays(
             lifted(outline.rays[~is_point, :-1]), generators[~is_point], preimages[~is_point]
@@ -105,35 +103,33 @@ def _image(setting: Setting, dual: DualProgram, found: Findings, stretch: float)
             generators[is_point] = outline.rays[is_point] / outline.rays[is_point, -1:]
         structure = outline.incidence.selected(np.append(facets, 0), np.arange(len(is_point)))
     else:
-        answers = np.arange(len(found.queries))
         generators, preimages = _attained(
-            setting, dual, found, answers, found.queries[:, -1] > setting.tools.tolerance
+            setting, dual, found, slice(None), found.queries[:, -1] > setting.tools.tolerance
         )
         useful = as_floats(np.abs(generators).max(axis=1)) > BADLY_SCALED
         generators = np.vstack([generators[useful], plain(setting.point), lifted(plain(setting.cone))])
         rest = zeros(preimages, len(setting.cone), preimages.shape[1])
         preimages, structure = np.vstack([preimages[useful], setting.preimage, rest]), None
-    distances = outline.shortfalls[is_point] / as_floats(outline.rays[is_point, -1])
     return Image(
-        "optimal" if found.is_finished else "incomplete",
+        "optimal" if outline else "incomplete",
         setting.units,
         generators,
         preimages,
         found.constraints[facets],
         dual.duals(found.solutions[facets]),
         structure,
-        inf if outline.shortfalls[~is_point].any() else float(distances.max() * stretch),
+        float(found.gap * stretch),
         found.margin,
     )
 
 
 def _attained(
-    setting: Setting, dual: DualProgram, found: Findings, answers: Scalars, is_point: Bools
+    setting: Setting, dual: DualProgram, found: Findings, answers: Ints | slice, is_point: Bools
 ) -> tuple[Scalars, Scalars]:
     """The generators and the x of the answers' primal optima."""
     queries = found.queries[answers]
     preimages = dual.preimages(queries, found.multipliers[answers])
-    preimages[is_point] /= queries[is_point, -1:]
+    np.divide(preimages, queries[:, -1:], out=preimages, where=is_point[:, None])
     generators = times(preimages, plain(setting.oracle.program.image).T)
     generators[is_point, -1] += 1
     return generators, preimages

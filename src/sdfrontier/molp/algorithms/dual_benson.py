@@ -11,7 +11,6 @@ from sdfrontier.molp.algorithms.setting import Image, Setting, generic, lifted
 from sdfrontier.molp.arithmetic import Scalars, as_floats, like, normalised, rational, zeros
 from sdfrontier.molp.lp.program import Trouble
 from sdfrontier.molp.solution import Status
-from sdfrontier.numerics.arrays import Bools
 from sdfrontier.runtime.run import Cancelled
 
 
@@ -26,9 +25,10 @@ def dual_benson(setting: Setting, explore: Callable[[Setting, Refinement], None]
     `explore` may supply points before the facets are examined.
     """
     given = np.vstack([setting.point, lifted(setting.cone)])
+    solutions = np.vstack([setting.preimage, zeros(setting.units, len(setting.cone), len(setting.preimage))])
     tiebreak = lifted(generic(len(setting.normals)) @ as_floats(setting.normals))
     allowance = lifted(setting.parameter) * rational(given, setting.epsilon)
-    refinement = Refinement(setting.tools, setting.oracle, given, tiebreak, allowance)
+    refinement = Refinement(setting.tools, setting.oracle, given, solutions, tiebreak, allowance)
     with suppress(Cancelled):
         refinement.survey(setting.tickets)
         if setting.guess:
@@ -36,7 +36,7 @@ def dual_benson(setting: Setting, explore: Callable[[Setting, Refinement], None]
         elif explore:
             explore(setting, refinement)
         refinement.finish()
-    return _image(setting, refinement.findings())
+    return _image(setting, refinement.findings(lifted(as_floats(setting.parameter))))
 
 
 def _weights_of_vertices(setting: Setting, guess: Image) -> Scalars:
@@ -50,17 +50,13 @@ def _weights_of_vertices(setting: Setting, guess: Image) -> Scalars:
 
 def _image(setting: Setting, found: Findings) -> Image:
     outline, members = found.outline, found.essential
-    incidence = outline.incidence.transposed()
-    is_facet = np.zeros(len(outline.rays), dtype=bool)
-    is_facet[incidence.faces[(found.constraints[:, -1] != 0)[incidence.members]]] = True
-    if np.bincount(incidence.members).max() == len(outline.rays) or not is_facet.any():
-        status: Status = "no_vertex" if is_facet.any() else "totally_unbounded"
-        if found.is_finished:
+    if outline:
+        incidence = outline.incidence.transposed()
+        is_facet = np.zeros(len(outline.rays), dtype=bool)
+        is_facet[incidence.faces[(found.constraints[:, -1] != 0)[incidence.members]]] = True
+        if np.bincount(incidence.members).max() == len(outline.rays) or not is_facet.any():
+            status: Status = "no_vertex" if is_facet.any() else "totally_unbounded"
             return setting.without_vertices(status)._replace(margin=found.margin)
-        members = np.unique(incidence.members)
-    given = np.vstack([setting.preimage, zeros(setting.units, len(setting.cone), len(setting.preimage))])
-    generators, preimages = found.constraints[members], np.vstack([given, found.solutions])[members]
-    if found.is_finished:
         if (~is_facet).sum() != 1:
             raise Trouble("the face at infinity is lost")
         proofs = outline.witnesses[is_facet]
@@ -68,21 +64,16 @@ def _image(setting: Setting, found: Findings) -> Image:
     else:
         proofs, structure = np.flatnonzero(found.bounded & (found.queries[:, :-1] != 0).any(axis=1)), None
     halfspaces = found.queries[proofs]
-    if setting.epsilon or not found.is_finished:
+    if setting.epsilon or not outline:
         halfspaces[:, -1] = -(halfspaces[:, :-1] * found.generators[proofs, :-1]).sum(axis=1)
     return Image(
-        "optimal" if found.is_finished else "incomplete",
+        "optimal" if outline else "incomplete",
         setting.units,
-        generators,
-        preimages,
+        found.constraints[members],
+        found.solutions[members],
         halfspaces,
         found.multipliers[proofs],
         structure,
-        _gap(setting, found, is_facet),
+        found.gap if len(proofs) else inf,
         found.margin,
     )
-
-
-def _gap(setting: Setting, found: Findings, is_facet: Bools) -> float:
-    rates = as_floats(found.outline.rays[is_facet, :-1]) @ as_floats(setting.parameter)
-    return float((found.outline.shortfalls[is_facet] / rates).max()) if len(rates) else inf

@@ -9,6 +9,8 @@ from sdfrontier.molp.lp.program import Program
 from sdfrontier.molp.tolerances import ROUNDING
 from sdfrontier.numerics.arrays import Bools, Ints
 
+BLOCK = 256  # Rows that are added up at a time, within the processor's cache.
+
 
 class DualProgram(NamedTuple):
     """The variables are weights w, multipliers u for the rows' bounds, and t for the tops of boxed x.
@@ -25,14 +27,18 @@ class DualProgram(NamedTuple):
 
     def preimages(self, queries: Scalars, multipliers: Scalars) -> Scalars:
         """The optimal x of Benson's program: a point for a query (y, 1), a direction for (d, 0)."""
-        starts = queries[:, -1:] * self.anchors
-        x: Scalars = starts + multipliers[:, : len(self.anchors)]
-        return x if is_exact(x) else x * (np.abs(x) > ROUNDING * np.abs(starts))
+        x, anchored = multipliers[:, : len(self.anchors)].copy(), np.flatnonzero(self.anchors != 0)
+        starts = queries[:, -1:] * self.anchors[anchored]
+        sums = starts + x[:, anchored]
+        x[:, anchored] = sums if is_exact(x) else sums * (np.abs(sums) > ROUNDING * np.abs(starts))
+        return x
 
     def duals(self, solutions: Scalars) -> Scalars:
         """The multipliers of the primal rows."""
-        duals = zeros(solutions, len(solutions), self.primal_rows)
-        np.add.at(duals.T, self.rows, solutions.T[len(self.program.image) - 1 :][: len(self.rows)])
+        duals, first = zeros(solutions, len(solutions), self.primal_rows), len(self.program.image) - 1
+        for start in range(0, len(duals), BLOCK):
+            rows = slice(start, start + BLOCK)
+            np.add.at(duals[rows].T, self.rows, solutions[rows, first : first + len(self.rows)].T)
         return duals
 
 

@@ -14,6 +14,7 @@ from sdfrontier.molp.tolerances import CLEAR_RATIO
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 
 SURVEYED = 1024  # The most first rays that are solved at once.
+SECONDS_PER_NUMBER = 2e-8  # What it takes, roughly, to bring the answers into a solution.
 BROAD_BATCH, BROAD_START, BROAD_EVERY = 512, 100, 32  # See `Refinement.finish`.
 
 
@@ -24,15 +25,15 @@ class Doubt(Trouble):
 class Findings(NamedTuple):
     """The cone as it stands, and all the answers that it rests on. Its witnesses are numbers of answers."""
 
-    outline: Outline
-    essential: Ints  # The constraints that give facets.
+    outline: Outline | None  # None if the run was stopped.
+    essential: Ints  # The constraints that give facets; after a stop, all that touch the cone.
     constraints: Scalars  # The generators, not normalised: the given ones, and then those of the cuts.
-    solutions: Scalars  # One for each cut.
+    solutions: Scalars  # One for each constraint.
     queries: Scalars  # This and the following have a row for each answer.
     generators: Scalars
     bounded: Bools
     multipliers: Scalars
-    is_finished: bool
+    gap: float
     margin: float  # The smallest product that was not taken for 0.
 
 
@@ -44,12 +45,19 @@ class Refinement:
     """
 
     def __init__(
-        self, tools: Tools, oracle: Oracle, given: Scalars, tiebreak: Floats, allowance: Scalars
+        self,
+        tools: Tools,
+        oracle: Oracle,
+        given: Scalars,
+        solutions: Scalars,
+        tiebreak: Floats,
+        allowance: Scalars,
     ) -> None:
+        """The `given` generators are those of the `solutions`, and bound the first cone."""
         self._oracle, self._enumerator = oracle, tools.enumerator(normalised(given))
         self._least_margin, given = tools.least_margin, plain(given)
         self._questions = Questions(given[:0], tiebreak, tools.tolerance, allowance)
-        self._constraints, self._solutions = [given], [plain(oracle.program.image[:0])]
+        self._constraints, self._solutions = [given], [solutions]
         self._answers = [(given[:0], given[:0], np.zeros(0, bool), np.zeros((0, oracle.program.shape[0])))]
         self._tickets = np.full(len(given) + 1, NONE)  # One for each constraint, and the last for NONE.
         self._no_allowance = allowance * 0 if allowance.any() else None
@@ -85,28 +93,49 @@ class Refinement:
             pending = self._enumerator.pending(oracle.batch_size, is_broad)
             if not len(pending.names):
                 break
+            run.keep_back(SECONDS_PER_NUMBER * self._numbers_held())
             run.check()
             hints = self._tickets[pending.constraints]
             self._use(pending, oracle.ask(self._questions._replace(queries=pending.rays, hints=hints)))
             run.progress(f"{self._count:,} programs solved, {len(self._tickets) - 1:,} cuts")
         self._is_finished = True
 
-    def findings(self) -> Findings:
-        """What has been established so far."""
-        outline = self._enumerator.outline()
+    def findings(self, along: Floats) -> Findings:
+        """What has been established so far. The gap is the largest shortfall of a ray r with r·along = 1."""
+        if self._is_finished:
+            outline = self._enumerator.outline()
+            rays, shortfalls, essential = (
+                outline.rays,
+                outline.shortfalls,
+                essential_constraints(outline.incidence),
+            )
+        else:
+            outline, (rays, shortfalls, essential) = None, self._enumerator.remainder()
         queries, generators, bounded, multipliers = map(np.concatenate, zip(*self._answers, strict=True))
         return Findings(
             outline,
-            essential_constraints(outline.incidence),
+            essential,
             np.concatenate(self._constraints),
             np.concatenate(self._solutions),
             queries,
             generators,
             bounded,
             multipliers,
-            self._is_finished,
+            self._gap(rays, shortfalls, along),
             self._enumerator.margins()[1],
         )
+
+    def _numbers_held(self) -> int:
+        m, n = self._oracle.program.shape
+        return self._count * (m + 2 * len(self._questions.tiebreak)) + len(self._tickets) * n
+
+    def _gap(self, rays: Scalars, shortfalls: Floats, along: Floats) -> float:
+        is_short = shortfalls > 0
+        if not is_short.any():
+            return 0.0
+        rates = np.einsum("kj,j->k", as_floats(rays), along)[is_short]
+        is_bounded = rates.min() > self._questions.tolerance * np.abs(along[along != 0]).min()
+        return float((shortfalls[is_short] / rates).max()) if is_bounded else np.inf
 
     def _use(self, pending: Pending, answers: Answers) -> None:
         queries, names, questions = pending.rays[answers.asked], pending.names[answers.asked], self._questions

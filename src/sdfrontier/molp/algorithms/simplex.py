@@ -82,10 +82,12 @@ def _new_walls(setting: Setting, oracle: CompiledOracle, seen: set[bytes]) -> It
     rows = np.vstack([setting.cone, normalised(edges)])
     region = IncrementalEnumerator(setting.cone, COARSE, oracle.run)
     region.cut(rows[len(setting.cone) :], np.full(len(edges), NONE))
+    oracle.run.check()
     outline = region.outline()
+    oracle.run.check()
     if not _is_new(outline.rays.sum(axis=0), seen):
         return
-    middles = outline.incidence.sums(outline.rays)
+    middles = outline.incidence.sums(outline.rays, oracle.run.check)
     for wall in essential_constraints(outline.incidence):
         if wall >= len(setting.cone) and _is_new(middles[wall], seen):
             yield middles[wall] / np.abs(middles[wall]).max(), -rows[wall].real

@@ -15,14 +15,18 @@ from sdfrontier.molp.casts import whole
 from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.enumerators.cone import (
     ALIVE,
+    EDGES,
     END,
     FIRST,
+    FUEL,
     GONE,
     LAST,
     RAYS,
     REMOVED,
+    SEARCHES,
     START,
     TOUCHED,
+    TURN,
     VISIT,
     VISITS,
     WITNESS,
@@ -37,6 +41,7 @@ from sdfrontier.runtime.jit import lean_kernel, subkernel
 
 BLOCK = 64
 LIST_COST = 3  # Of a ray in a constraint's list, against one in a scan of all signatures.
+CANDIDATE_COST = 4  # Of a coordinate of a candidate, likewise. That is also the unit of FUEL.
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -109,13 +114,15 @@ def _candidates(cone: Cone, scratch: Scratch, ray: int) -> int:
     chosen = scratch.shared[: spare + 1]
     if spare < len(own) and LIST_COST * _rarest(cone, own, spare + 1, scratch.shared) <= cone.counters[RAYS]:
         for constraint in chosen:
+            scratch.counters[FUEL] -= cone.rosters[constraint, LAST] - cone.rosters[constraint, FIRST]
             for other in cone.lists[cone.rosters[constraint, FIRST] : cone.rosters[constraint, LAST]]:
                 found[passed] = other
                 passed += _ones(signature & ~signatures[np.uint32(other)]) <= spare
     else:
         passed = _scan(signatures[: cone.counters[RAYS]], signature, spare, found)
-    scratch.searches[0] += 1
-    search, count = scratch.searches[0], 0
+        scratch.counters[FUEL] -= cone.counters[RAYS]
+    scratch.counters[SEARCHES] += 1
+    search, count = scratch.counters[SEARCHES], 0
     seen[ray] = search
     for other in found[:passed]:
         found[count] = other
@@ -145,6 +152,7 @@ def _are_neighbours(cone: Cone, scratch: Scratch, ray: int, other: int, count: i
     if min(facts[ray, END] - facts[ray, START], facts[other, END] - facts[other, START]) == least + 1:
         return True  # The constraints of one of them are independent.
     signature = np.uint64(0)
+    scratch.counters[FUEL] -= count
     for constraint in shared:
         signature |= bit(whole(constraint))
     for third in scratch.candidates[:count]:
@@ -156,16 +164,15 @@ def _are_neighbours(cone: Cone, scratch: Scratch, ray: int, other: int, count: i
 
 
 @lean_kernel
-def find_edges(
-    cone: Cone, scratch: Scratch, constraint: Doubles, tolerance: float, start: int, stop: int
-) -> int:
-    """List the crossed edges of removed[start:stop], which grows as further rays are met.
+def find_edges(cone: Cone, scratch: Scratch, constraint: Doubles, tolerance: float, stop: int) -> bool:
+    """List the crossed edges of removed[TURN:stop], which grows as further rays are met.
 
-    Returns their number, which may exceed the room. Once all rays are classified, `cone` is only read.
+    Returns False if the FUEL ran out first; another call then goes on. EDGES may exceed the room. Once all
+    rays are classified, `cone` is only read.
     """
-    facts, edges, turn = cone.facts, 0, start
-    while turn < min(stop, cone.counters[REMOVED]):
-        ray, turn = cone.removed[turn], turn + 1
+    facts, counters = cone.facts, scratch.counters
+    while counters[TURN] < min(stop, cone.counters[REMOVED]):
+        ray, edges = cone.removed[counters[TURN]], counters[EDGES]
         count = _candidates(cone, scratch, ray)
         for other in scratch.candidates[:count]:
             if facts[other, VISIT] != cone.counters[VISITS]:
@@ -174,4 +181,8 @@ def find_edges(
                 if edges < len(scratch.edges):
                     scratch.edges[edges, 0], scratch.edges[edges, 1] = other, ray
                 edges += 1
-    return edges
+        counters[TURN], counters[EDGES] = counters[TURN] + 1, edges
+        counters[FUEL] -= CANDIDATE_COST * count * len(constraint)
+        if counters[FUEL] < 0:
+            return False
+    return True

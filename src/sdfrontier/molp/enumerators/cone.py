@@ -12,6 +12,7 @@ from sdfrontier.runtime.jit import subkernel
 NAME, WITNESS, START, END, VISIT = range(5)  # Columns of `Cone.facts`.
 FIRST, LAST, LIMIT, ALIVE, COMING = range(5)  # Columns of `Cone.rosters`.
 RAYS, USED, NAMES, VISITS, REMOVED, TOUCHED = range(6)  # Entries of `Cone.counters`.
+SEARCHES, TURN, EDGES, FUEL = range(4)  # Entries of `Scratch.counters`.
 GONE = -2  # The witness of a ray that was cut off.
 
 
@@ -38,7 +39,7 @@ class Scratch(NamedTuple):
     """One thread's working space."""
 
     seen: Ints  # For each ray, the last search that met it.
-    searches: Ints  # One number.
+    counters: Ints  # The searches made, the next removed ray, the edges found, and the work left in a slice.
     candidates: Ints
     shared: Numbers
     edges: Ints  # Pairs (kept, removed) of neighbours on opposite sides of the hyperplane.
@@ -66,7 +67,7 @@ def scratch_for(cone: Cone) -> Scratch:
     rays = len(cone.rays)
     return Scratch(
         seen=np.zeros(rays, np.int64),
-        searches=np.zeros(1, np.int64),
+        counters=np.zeros(4, np.int64),
         candidates=np.empty(rays + 1, np.int64),
         shared=np.empty(len(cone.rosters) + 1, np.int32),
         edges=np.empty((rays, 2), np.int64),

@@ -2,12 +2,14 @@
 
 from sdfrontier.molp.casts import whole
 from sdfrontier.molp.doubled import Doubles
-from sdfrontier.molp.enumerators.adjacency import classify, find_edges
+from sdfrontier.molp.enumerators.adjacency import CANDIDATE_COST, classify, find_edges
 from sdfrontier.molp.enumerators.cone import (
     ALIVE,
     COMING,
+    EDGES,
     END,
     FIRST,
+    FUEL,
     GONE,
     LAST,
     LIMIT,
@@ -17,6 +19,7 @@ from sdfrontier.molp.enumerators.cone import (
     REMOVED,
     START,
     TOUCHED,
+    TURN,
     USED,
     VISIT,
     VISITS,
@@ -66,8 +69,8 @@ def _reserve(cone: Cone, constraint: int, coming: int) -> bool:
     return True
 
 
-@subkernel
-def _make_room(cone: Cone, number: int, edges: Ints) -> bool:
+@lean_kernel
+def make_room(cone: Cone, number: int, edges: Ints) -> bool:
     """Write the new rays' old constraints, and reserve all that the cut will add."""
     facts, rosters, lists, counters = cone.facts, cone.rosters, cone.lists, cone.counters
     first = counters[RAYS]
@@ -122,13 +125,16 @@ def _create(cone: Cone, kept: int, removed: int) -> None:
 
 
 @lean_kernel
-def commit(cone: Cone, number: int, edges: Ints) -> bool:
-    """Complete the cut by constraint `number`, if there is room."""
-    if not _make_room(cone, number, edges):
-        return False
-    facts, lists, counters = cone.facts, cone.lists, cone.counters
+def create(cone: Cone, edges: Ints) -> None:
+    """Add the rays on the next of the edges that room was made for."""
     for k in range(len(edges)):
         _create(cone, edges[k, 0], edges[k, 1])
+
+
+@lean_kernel
+def complete(cone: Cone, number: int) -> None:
+    """End the cut by constraint `number`, whose new rays are there."""
+    facts, lists, counters = cone.facts, cone.lists, cone.counters
     for ray in cone.touched[: counters[TOUCHED]]:
         end = counters[USED]
         for constraint in lists[facts[ray, START] : facts[ray, END]]:
@@ -140,7 +146,6 @@ def commit(cone: Cone, number: int, edges: Ints) -> bool:
         facts[ray, WITNESS], cone.signatures[ray] = GONE, 0
         for constraint in lists[facts[ray, START] : facts[ray, END]]:
             cone.rosters[constraint, ALIVE] -= 1
-    return True
 
 
 @lean_kernel
@@ -149,26 +154,36 @@ def cut_in_turn(
 ) -> tuple[int, int]:
     """Make the cuts until one cannot be made here. Returns their number, and why it stopped.
 
-    A cut is LARGE if it removes more than `large` rays; a pause comes after that many in all.
+    A cut is LARGE if it removes more than `large` rays. When the FUEL runs out, a cut is PAUSED with its TURN
+    above 0, and the next call goes on with it.
     """
-    removals = 0
+    counters = scratch.counters
     for k in range(len(constraints)):
-        if removals > large:
-            return k, PAUSED
-        seed = seeds[k]
-        if seed == GONE or (seed >= 0 and cone.facts[seed, WITNESS] == GONE):
-            if cone.counters[RAYS] > SCAN_LIMIT:
+        if counters[TURN] == 0:
+            seed = seeds[k]
+            if seed == GONE or (seed >= 0 and cone.facts[seed, WITNESS] == GONE):
+                if cone.counters[RAYS] > SCAN_LIMIT:
+                    continue
+                seed = NONE
+            if counters[FUEL] < 0:
+                return k, PAUSED
+            begin(cone, constraints[k], seed, tolerance)
+            counters[EDGES] = 0
+            counters[FUEL] -= (
+                CANDIDATE_COST * cone.rays.shape[1] * (cone.counters[RAYS] if seed == NONE else 1)
+            )
+            if cone.counters[REMOVED] == 0:
+                if seed != NONE:
+                    return k, CONTRADICTION
                 continue
-            seed = NONE
-        begin(cone, constraints[k], seed, tolerance)
-        if cone.counters[REMOVED] == 0:
-            if seed != NONE:
-                return k, CONTRADICTION
-            continue
-        edges = find_edges(cone, scratch, constraints[k], tolerance, whole(0), large)
+        is_listed = find_edges(cone, scratch, constraints[k], tolerance, large)
+        if not is_listed and cone.counters[REMOVED] <= large:
+            return k, PAUSED
+        counters[TURN], edges = 0, scratch.edges[: counters[EDGES]]
         if cone.counters[REMOVED] > large:
             return k, LARGE
-        if edges > len(scratch.edges) or not commit(cone, number + k, scratch.edges[:edges]):
+        if len(edges) < counters[EDGES] or not make_room(cone, number + k, edges):
             return k, NO_ROOM
-        removals += cone.counters[REMOVED]
+        create(cone, edges)
+        complete(cone, number + k)
     return len(constraints), DONE

@@ -3,7 +3,9 @@
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-from sdfrontier.molp.arithmetic import Scalars
+import numpy as np
+
+from sdfrontier.molp.arithmetic import Scalars, as_floats
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.numerics.arrays import Floats, Ints
 
@@ -25,6 +27,14 @@ class Outline(NamedTuple):
     witnesses: Ints
     shortfalls: Floats
     incidence: Incidence  # The faces are the constraints, the members the rays.
+
+
+class Remainder(NamedTuple):
+    """What a run that was stopped needs of its cone. It costs far less than an outline."""
+
+    rays: Floats  # May hold further rows, whose shortfall is 0.
+    shortfalls: Floats
+    constraints: Ints  # Those that some ray lies on.
 
 
 class Enumerator(ABC):
@@ -54,6 +64,11 @@ class Enumerator(ABC):
     @abstractmethod
     def outline(self) -> Outline:
         """The present cone."""
+
+    def remainder(self) -> Remainder:
+        """The present cone, also in the middle of a cut."""
+        rays, _, shortfalls, incidence = self.outline()
+        return Remainder(as_floats(rays), shortfalls, np.flatnonzero(np.bincount(incidence.faces)))
 
     def margins(self) -> tuple[float, float]:
         """The largest product that was taken for 0, and the smallest that was not."""

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import inf
+from typing import Any
 
 import numpy as np
 
 from sdfrontier.molp.arithmetic import Scalars, as_floats, independent_rows, inverse, normalised
-from sdfrontier.molp.enumerators.interface import NONE, Enumerator, Outline, Pending
+from sdfrontier.molp.enumerators.interface import NONE, Enumerator, Outline, Pending, Remainder
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.tolerances import ROUNDING
 from sdfrontier.numerics.arrays import Floats, Ints, Objects
@@ -81,10 +82,16 @@ class RationalEnumerator(Enumerator):
             Incidence.of([list(ray.on) for ray in rays], len(self._members)).transposed(),
         )
 
+    def remainder(self) -> Remainder:
+        shortfalls = np.zeros(len(self._floats))
+        shortfalls[list(self._rays)] = [ray.shortfall for ray in self._rays.values()]
+        return Remainder(self._floats, shortfalls, np.flatnonzero(list(map(bool, self._members))))
+
     def _cut(self, constraint: Objects, number: int) -> None:
         rays, d = self._rays, len(constraint)
+        self._poll()
         near = np.flatnonzero(self._floats @ as_floats(constraint) <= ROUNDING * d * d).tolist()
-        products = {place: rays[place].exact @ constraint for place in near if place in rays}
+        products = {place: self._product(place, constraint) for place in near if place in rays}
         removed = [place for place, product in products.items() if product < 0]
         if not removed:
             return
@@ -95,7 +102,7 @@ class RationalEnumerator(Enumerator):
             self._poll()
             gone = rays[place]
             for other, shared in self._neighbours(place, kept, alive):
-                ray, weights = rays[other], (-products[place], rays[other].exact @ constraint)
+                ray, weights = rays[other], (-products[place], self._product(other, constraint))
                 exact = ray.exact * weights[0] + gone.exact * weights[1]
                 size = np.abs(exact).max()
                 bound = float(weights[0] / size) * ray.shortfall + float(weights[1] / size) * gone.shortfall
@@ -110,6 +117,10 @@ class RationalEnumerator(Enumerator):
             self._members[number] |= 1 << place
         for ray in new:
             self._store(ray)
+
+    def _product(self, place: int, constraint: Objects) -> Any:
+        self._poll()
+        return self._rays[place].exact @ constraint
 
     def _neighbours(self, place: int, among: int, alive: int) -> Iterator[tuple[int, frozenset[int]]]:
         on, least = self._rays[place].on, self._floats.shape[1] - 2

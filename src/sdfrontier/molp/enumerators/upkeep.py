@@ -10,7 +10,6 @@ from sdfrontier.molp.enumerators.cone import (
     LAST,
     LIMIT,
     NAME,
-    RAYS,
     START,
     USED,
     WITNESS,
@@ -49,20 +48,20 @@ def eliminate(constraints: Doubles, rays: Doubles, tolerance: float) -> bool:
 
 
 @lean_kernel
-def gather(facts: Ints, lists: Numbers, constraints: Numbers) -> None:
-    """Copy the lists of the rays with these facts to `constraints`, end to end, and point the facts there."""
-    end = 0
+def gather(facts: Ints, lists: Numbers, constraints: Numbers, end: int) -> int:
+    """Copy these rays' lists to `constraints[end:]`, and point their facts there. Returns the new end."""
     for ray in range(len(facts)):
         own = lists[facts[ray, START] : facts[ray, END]]
         facts[ray, START] = end
         for constraint in own:
             constraints[end], end = constraint, end + 1
         facts[ray, END] = end
+    return end
 
 
 @lean_kernel
-def build_rosters(cone: Cone) -> None:
-    """Derive signatures and the constraints' lists from the rays' lists, which are all that is USED."""
+def place_rosters(cone: Cone) -> None:
+    """Give each constraint an empty list with room, after the rays' lists, which are all that is USED."""
     rosters, end = cone.rosters, cone.counters[USED]
     for constraint in cone.lists[:end]:
         rosters[constraint, COMING] += 1
@@ -71,7 +70,12 @@ def build_rosters(cone: Cone) -> None:
         end += 2 * rosters[constraint, COMING]
         rosters[constraint, LIMIT], rosters[constraint, COMING] = end, 0
     cone.counters[USED] = end
-    for ray in range(cone.counters[RAYS]):
+
+
+@lean_kernel
+def fill_rosters(cone: Cone, start: int, stop: int) -> None:
+    """Enter these rays in the lists of their constraints, and derive their signatures."""
+    for ray in range(start, stop):
         cone.signatures[ray] = 0
         for constraint in cone.lists[cone.facts[ray, START] : cone.facts[ray, END]]:
             enrol(cone, ray, whole(constraint))

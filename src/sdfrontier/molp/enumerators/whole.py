@@ -1,5 +1,6 @@
 """Questions about a whole cone, answered without compiled code."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ from sdfrontier.molp.arithmetic import independent_rows, normalised
 from sdfrontier.molp.enumerators.rational import RationalEnumerator, in_at_least, ones
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.numerics.arrays import Ints, Objects
+
+PAIRS_PER_POLL = 32
 
 
 class ExtremeRays(NamedTuple):
@@ -23,7 +26,7 @@ def extreme_rays(rows: Objects) -> ExtremeRays | None:
     if not len(rows) or len(independent_rows(rows)) < rows.shape[1]:
         return None
     outline = RationalEnumerator(normalised(rows)).outline()
-    faces = _masks(outline.incidence)
+    faces = outline.incidence.masks()
     everything = (1 << len(outline.rays)) - 1
     covered = [any(face & other == face != other for other in faces) for face in faces]
     essential = [faces.index(face) for face, hidden in zip(faces, covered, strict=True) if not hidden]
@@ -32,14 +35,20 @@ def extreme_rays(rows: Objects) -> ExtremeRays | None:
     return ExtremeRays(outline.rays, np.unique(essential), everything in faces)
 
 
-def neighbour_lists(incidence: Incidence, d: int) -> tuple[tuple[int, ...], ...]:
+def neighbour_lists(
+    incidence: Incidence, d: int, poll: Callable[[], None] = lambda: None
+) -> tuple[tuple[int, ...], ...]:
     """The neighbours of each ray of a cone in d dimensions; the rays are the faces of `incidence`."""
-    on_facet, facets_of = _masks(incidence.transposed()), incidence.lists()
+    on_facet, facets_of = incidence.transposed().masks(poll), incidence.lists(poll)
     everything = (1 << incidence.n_faces) - 1
     neighbours: list[list[int]] = [[] for _ in facets_of]
     for ray, facets in enumerate(facets_of):
         own = set(facets)
-        for other in sorted(ones(in_at_least([on_facet[f] for f in facets], d - 2, (1 << ray) - 1))):
+        poll()
+        rivals = in_at_least([on_facet[f] for f in facets], d - 2, (1 << ray) - 1)
+        for tested, other in enumerate(sorted(ones(rivals)), 1):
+            if tested % PAIRS_PER_POLL == 0:
+                poll()
             face = everything
             for facet in own.intersection(facets_of[other]):
                 face &= on_facet[facet]
@@ -47,7 +56,3 @@ def neighbour_lists(incidence: Incidence, d: int) -> tuple[tuple[int, ...], ...]
                 neighbours[ray].append(other)
                 neighbours[other].append(ray)
     return tuple(map(tuple, neighbours))
-
-
-def _masks(incidence: Incidence) -> list[int]:
-    return [sum(1 << member for member in members) for members in incidence.lists()]

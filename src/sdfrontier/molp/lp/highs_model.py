@@ -15,7 +15,9 @@ from sdfrontier.runtime.run import Run
 
 CHOOSE, DUAL, PRIMAL = 0, 1, 4  # Values of HiGHS's simplex_strategy.
 REFINEMENTS = 2
-SLICE_SECONDS = 0.5  # HiGHS returns after this long, and then after multiples of it, so that Ctrl-C is seen.
+SLICE_SECONDS = (
+    0.5  # HiGHS returns after this long, and then after multiples of it, so that it ends when left.
+)
 _Status = highspy.HighsModelStatus
 
 
@@ -34,6 +36,7 @@ class HighsModel:
         self._values, self._is_feasible = data.values.real.copy(), False
         self.highs: Any = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
+        self.highs.setOptionValue("threads", 1)
         self.highs.setOptionValue("solver", "simplex")
         self.highs.setOptionValue("primal_feasibility_tolerance", HIGHS_FEASIBLE)
         self.highs.setOptionValue("dual_feasibility_tolerance", HIGHS_FEASIBLE)
@@ -82,10 +85,9 @@ class HighsModel:
     def _solve(self) -> Any:
         seconds = 0.0
         while True:
-            self._run.check()
             seconds = min(seconds + SLICE_SECONDS, self._run.seconds_left)
             self.highs.setOptionValue("time_limit", self.highs.getRunTime() + seconds)
-            self.highs.run()
+            self._run.wait_for(self.highs.run)
             if self.highs.getModelStatus() != _Status.kTimeLimit:
                 return self.highs.getModelStatus()
 

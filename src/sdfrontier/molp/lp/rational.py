@@ -1,5 +1,6 @@
 """The exact oracle: a floating-point basis is verified in rationals, and repaired by pivots if it fails."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -49,7 +50,7 @@ class RationalOracle(SerialOracle):
         n, nothing = self.program.shape[1], zeros(costs, len(costs))
         x = np.where(has_lower & (at_lower | (lower > 0)), lower, nothing)
         x = np.where(has_upper & (at_upper | (upper < x)), upper, x)
-        basis = _Basis(self.program, basic)
+        basis = _Basis(self.program, basic, self.run.check)
         x, stalls = basis.completed(x), 0
         while True:
             self.run.check()
@@ -77,7 +78,7 @@ class RationalOracle(SerialOracle):
             if stopped != entering:
                 basic = basic.copy()
                 basic[entering], basic[stopped] = True, False
-                basis = _Basis(self.program, basic)
+                basis = _Basis(self.program, basic, self.run.check)
 
     def _image_of(self, x: Objects) -> Objects:
         rows, columns = self._image_entries
@@ -100,7 +101,8 @@ class _Basis:
     Columns with a single entry in it are solved for directly, and only the rest as a dense matrix.
     """
 
-    def __init__(self, program: Program, basic: Bools) -> None:
+    def __init__(self, program: Program, basic: Bools, poll: Callable[[], None]) -> None:
+        self._poll = poll
         self._program, self._basic, n = program, basic, program.shape[1]
         rows, columns, values = program[:3]
         inside = basic[columns] & ~basic[n + rows]
@@ -140,10 +142,12 @@ class _Basis:
 
     def _row_values(self, x: Objects) -> Objects:
         program = self._program
+        self._poll()
         return _product(program.rows, program.columns, program.values, x, program.shape[0])
 
     def _prices(self, multipliers: Objects) -> Objects:
         program = self._program
+        self._poll()
         return _product(program.columns, program.rows, program.values, multipliers, program.shape[1])
 
 
