@@ -14,7 +14,7 @@ from sdfrontier.molp.tolerances import CLEAR_RATIO
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 
 SURVEYED = 1024  # The most first rays that are solved at once.
-SECONDS_PER_NUMBER = 2e-8  # What it takes, roughly, to bring the answers into a solution.
+SECONDS_PER_NUMBER = 4e-8  # What it takes, roughly, to bring the answers into a solution.
 BROAD_BATCH, BROAD_START, BROAD_EVERY = 512, 100, 32  # See `Refinement.finish`.
 
 
