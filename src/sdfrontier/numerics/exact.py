@@ -58,7 +58,7 @@ def to_integers(values: Sequence[Fraction]) -> tuple[list[int], int]:
 
 
 def short_multiples(values: Floats) -> Floats | None:
-    """The values' decimals times a power of ten, if that makes them whole numbers that floats hold exactly."""
+    """The values' decimals times a power of ten, if that makes them whole numbers of few digits."""
     scale = 10.0 ** (SAFE_DIGITS - len(f"{max(values.max(), -values.min()):.0f}"))
     whole: Floats = np.rint(values * scale)
     return whole if scale >= 1 and (whole / scale == values).all() else None

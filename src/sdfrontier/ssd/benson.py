@@ -31,7 +31,9 @@ def list_by_benson(scenarios: Scenarios, polytope: Polytope, run: Run, enumerato
     """
     problem, geometry = lorenz_problem(scenarios, polytope, MAX_LEVELS), Geometry(scenarios, polytope)
     image = solve_within(problem, run, method="benson", enumerator=enumerator)
-    faces = image.maximal_efficient_faces if image.complete else [(v,) for v in range(image.n_vertices)]
+    faces: tuple[tuple[int, ...], ...] = tuple((v,) for v in range(image.n_vertices))
+    with suppress(Cancelled):
+        faces = image._efficient_faces(run.check) if image.complete else faces
     patience = run.seconds + GRACE_SECONDS if run.should_stop() else 0
     found = _Preimages(geometry, polling_after(run, patience))
     with suppress(Cancelled):

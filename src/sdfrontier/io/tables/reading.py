@@ -58,7 +58,7 @@ def read_table(
         missing_codes: Whether -99.99 and -999 mean a missing value, as in French's files.
         rescale_probabilities: Divide the column `probability` by its sum, whatever that is.
         number_duplicates: Call the second column named A "A.2".
-        keep_rounding: Keep the last digits of a computed column that is otherwise constant or a mix of others.
+        keep_rounding: Keep the last digits of a computed column of cash, or of a mix of other columns.
         decimal: "point" or "comma", for a file that does not show which it uses.
         dates: "dmy" or "mdy", likewise.
         encoding: That of a text file which is not UTF-8, UTF-16 or Windows-1252.
