@@ -89,7 +89,7 @@ def test_computed_prices_of_cash_give_a_constant_return():
     scenarios, notes = read_noting(text, prices=True)
     assert set(exact(scenarios)[:, 1]) == {Fraction("0.004")} and "--keep-rounding" in notes
     kept, notes = read_noting(text, prices=True, keep_rounding=True)
-    assert len(set(exact(kept)[:, 1])) > 1 and not notes
+    assert len(set(exact(kept)[:, 1])) > 1 and "--keep-rounding" not in notes
 
 
 def test_a_saved_result_keeps_the_digits_that_it_was_made_with(tmp_path):

@@ -30,7 +30,7 @@ def clock_of_bases(monkeypatch):
 
 @pytest.mark.parametrize(("share", "is_hopeless"), [(1, False), (0.02, True)])
 def test_a_few_cells_tell_a_walk_that_fits_from_one_far_too_long(clock_of_bases, share, is_hopeless):
-    scenarios = Scenarios(market(11, 7, seed=1))
+    scenarios = Scenarios(market(16, 8, seed=1))
     listed = ssd_frontier(scenarios, method="simplex")
     samples = ssd_frontier(scenarios, method="search", samples=60).weights
     samples = samples[[np.abs(listed.weights - row).max(axis=1).min() < 1e-9 for row in samples]]
@@ -41,7 +41,7 @@ def test_a_few_cells_tell_a_walk_that_fits_from_one_far_too_long(clock_of_bases,
 
 
 def test_a_walk_that_was_judged_goes_on_to_the_same_frontier(monkeypatch):
-    returns, verdicts = market(11, 7, seed=1), []
+    returns, verdicts = market(16, 8, seed=1), []
     monkeypatch.setattr(auto, "TRIAL_SHARE", 1e-9)
     monkeypatch.setattr(auto, "SAMPLING_SHARE", 0.005)
     monkeypatch.setattr(size, "takes_over", lambda *_: verdicts.append(False))
