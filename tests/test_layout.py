@@ -16,12 +16,15 @@ LAYERS = (
     {"report", "io"},
     {"preferences"},
     {"ssd", "tsd", "projects"},
+    {"search", "proof"},
+    {"efficiency"},
+    {"scalarization"},
     {"model"},
     {"molp"},
     {"numerics", "runtime"},
 )
 DEPTH = {package: depth for depth, layer in enumerate(LAYERS) for package in layer}
-BESIDE = {("report", "io"), ("numerics", "runtime")}
+BESIDE = {("search", "proof"), ("report", "io"), ("numerics", "runtime")}
 
 
 def imports(path):

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from sdfrontier.runtime.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from sdfrontier.efficiency.benchmark import dominate_benchmark as dominate_benchmark
+    from sdfrontier.efficiency.portfolio import check_portfolio as check_portfolio
     from sdfrontier.io.problems import read_problem as read_problem
     from sdfrontier.io.project_tables import read_projects as read_projects
     from sdfrontier.io.saved import load as load
@@ -17,12 +19,9 @@ if TYPE_CHECKING:
     from sdfrontier.io.weights.portfolio import read_portfolio as read_portfolio
     from sdfrontier.model.dominance import dominates as dominates
     from sdfrontier.model.dominance import series_dominates as series_dominates
-    from sdfrontier.model.hypervolume import hypervolume as hypervolume
     from sdfrontier.model.limits import Limits as Limits
     from sdfrontier.model.sampled import SampledFrontier as SampledFrontier
     from sdfrontier.model.scenarios import Scenarios as Scenarios
-    from sdfrontier.preferences.check.benchmark import dominate_benchmark as dominate_benchmark
-    from sdfrontier.preferences.check.portfolio import check_portfolio as check_portfolio
     from sdfrontier.projects.frontier import ProjectFrontier as ProjectFrontier
     from sdfrontier.projects.rules import ProjectRules as ProjectRules
     from sdfrontier.projects.solve import project_frontier as project_frontier
@@ -31,12 +30,13 @@ if TYPE_CHECKING:
     from sdfrontier.runtime.errors import SdfrontierError as SdfrontierError
     from sdfrontier.runtime.errors import SolverError as SolverError
     from sdfrontier.runtime.settings import Settings as Settings
+    from sdfrontier.scalarization.cvar.optimum import minimize_cvar as minimize_cvar
+    from sdfrontier.scalarization.semivariance.optimum import minimize_semivariance as minimize_semivariance
+    from sdfrontier.search.hypervolume import hypervolume as hypervolume
     from sdfrontier.ssd.api import ssd_frontier as ssd_frontier
     from sdfrontier.ssd.frontier import Frontier as Frontier
     from sdfrontier.ssd.programs import ssd_problem as ssd_problem
-    from sdfrontier.ssd.search.optimum import minimize_cvar as minimize_cvar
     from sdfrontier.tsd.frontier import tsd_frontier as tsd_frontier
-    from sdfrontier.tsd.optimum import minimize_semivariance as minimize_semivariance
 
 __version__ = "0.1.0"
 
@@ -52,13 +52,13 @@ _HOMES = {
     "SdfrontierError": "runtime.errors",
     "Settings": "runtime.settings",
     "SolverError": "runtime.errors",
-    "check_portfolio": "preferences.check.portfolio",
-    "dominate_benchmark": "preferences.check.benchmark",
+    "check_portfolio": "efficiency.portfolio",
+    "dominate_benchmark": "efficiency.benchmark",
     "dominates": "model.dominance",
-    "hypervolume": "model.hypervolume",
+    "hypervolume": "search.hypervolume",
     "load": "io.saved",
-    "minimize_cvar": "ssd.search.optimum",
-    "minimize_semivariance": "tsd.optimum",
+    "minimize_cvar": "scalarization.cvar.optimum",
+    "minimize_semivariance": "scalarization.semivariance.optimum",
     "project_frontier": "projects.solve",
     "read_limits": "io.weights.limits",
     "read_portfolio": "io.weights.portfolio",

@@ -9,13 +9,13 @@ from sdfrontier.cli.main import COMMANDS, _parser
 PACKAGES = ("sdfrontier", "sdfrontier.molp", "sdfrontier.preferences")
 # Users meet these as results, and do not import them.
 RETURNED = {
-    "model.hypervolume": ["Hypervolume"],
+    "search.hypervolume": ["Hypervolume"],
     "model.portfolios": ["ShareRange"],
     "model.utility": ["Utility"],
-    "model.weighted": ["Optimum"],
+    "scalarization.solver": ["Optimum"],
     "molp.solution": ["ExactImage"],
-    "preferences.check.benchmark": ["Dominators"],
-    "preferences.check.portfolio": ["Verdict"],
+    "efficiency.benchmark": ["Dominators"],
+    "efficiency.portfolio": ["Verdict"],
     "ssd.face": ["Face"],
     "ssd.optimum": ["ExactOptimum"],
 }

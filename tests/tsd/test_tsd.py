@@ -7,7 +7,7 @@ from support.search import assert_allowed, assert_attained, cases, make_case
 
 import sdfrontier
 from sdfrontier import InputError, Settings, check_portfolio, minimize_semivariance, tsd_frontier
-from sdfrontier.tsd.solver import SemivarianceSolver
+from sdfrontier.scalarization.semivariance.solver import SemivarianceSolver
 
 RETURNS = market_returns(24, 6, 0)
 

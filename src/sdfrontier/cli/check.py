@@ -11,9 +11,9 @@ from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_
 from sdfrontier.runtime.wording import STOPS
 
 if TYPE_CHECKING:
+    from sdfrontier.efficiency.portfolio import Verdict
     from sdfrontier.model.utility import Utility
     from sdfrontier.numerics.arrays import Floats
-    from sdfrontier.preferences.check.portfolio import Verdict
 
 CVAR_LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75)
 TERMS_SHOWN = 12
@@ -38,8 +38,8 @@ def run(options: argparse.Namespace) -> int:
     scenarios = read_scenarios(options)
     limits = limits_from(options, scenarios.assets)
 
+    from sdfrontier.efficiency.portfolio import check_portfolio
     from sdfrontier.model.holdings import exact_weights
-    from sdfrontier.preferences.check.portfolio import check_portfolio
 
     typed = exact_weights(_portfolio(options, scenarios.assets), scenarios.assets)
     verdict = check_portfolio(scenarios, typed, limits, order=options.order, settings=settings)

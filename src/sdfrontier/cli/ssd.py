@@ -12,8 +12,8 @@ from sdfrontier.cli.common import (
     note,
     settings_from,
 )
+from sdfrontier.cli.search_options import add_search_arguments, executor_from, hypervolume_output
 from sdfrontier.cli.shares import search_advice, share_summary, share_table
-from sdfrontier.cli.sweep_options import add_sweep_arguments, executor_from, hypervolume_output
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.settings import Settings
@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--certify", action="store_true", help="prove the result again, in rational arithmetic")
     add("--export", metavar="FILE.vlp", help="only write the paper's problem (10), for any vector-LP solver")
     add("--grid", type=int, metavar="N", help="with --export: its problem (7), on N return levels")
-    add_sweep_arguments(parser)
+    add_search_arguments(parser)
     add_output_arguments(parser)
     add_run_arguments(parser)
 

@@ -9,8 +9,8 @@ from sdfrontier.cli.common import (
     finish,
     settings_from,
 )
+from sdfrontier.cli.search_options import add_search_arguments, executor_from, hypervolume_output
 from sdfrontier.cli.shares import search_advice, share_summary, share_table
-from sdfrontier.cli.sweep_options import add_sweep_arguments, executor_from, hypervolume_output
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
 from sdfrontier.runtime.wording import counted
 
@@ -18,7 +18,7 @@ from sdfrontier.runtime.wording import counted
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's flags."""
     add_table_arguments(parser)
-    search = add_sweep_arguments(parser)
+    search = add_search_arguments(parser)
     search.add_argument(
         "--grid", type=int, metavar="N", help="use N evenly spaced return levels; default: any"
     )

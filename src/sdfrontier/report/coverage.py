@@ -35,7 +35,7 @@ def coverage_panel(searches: Sequence[tuple[Portfolios, str, int]]) -> Panel:
 
 
 def _curve(result: Portfolios, label: str, number: int) -> dict[str, Any]:
-    from sdfrontier.model.hypervolume import hypervolume
+    from sdfrontier.search.hypervolume import hypervolume
 
     some = replace(result, weights=result.weights[spread(len(result.weights), MOST_PORTFOLIOS)])
     try:

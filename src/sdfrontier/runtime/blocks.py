@@ -1,10 +1,6 @@
 """Long loops in Python, cut so that limits and Ctrl-C are seen."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from sdfrontier.runtime.run import Run
 
 CELLS_IN_BLOCK = 10_000  # Some tens of milliseconds of exact arithmetic.
 
@@ -16,8 +12,3 @@ def in_blocks(rows: range, width: int, poll: Callable[[], None]) -> Iterator[ran
         if start:
             poll()
         yield rows[start : start + size]
-
-
-def polling_after(run: "Run", seconds: float) -> Callable[[], None]:
-    """`run.check`, but for the run's first `seconds`, so that even a very short limit leaves a result."""
-    return lambda: run.check() if run.seconds > seconds else None

@@ -13,7 +13,7 @@ from typing import Any, Self, TypeVar
 from sdfrontier.runtime.cgroups import cpu_quota
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.console import is_terminal, note
-from sdfrontier.runtime.errors import expect
+from sdfrontier.runtime.errors import SolverError, expect
 from sdfrontier.runtime.interrupts import Interrupts, is_main_thread
 from sdfrontier.runtime.memory import default_memory_limit, resident_bytes
 from sdfrontier.runtime.settings import Settings
@@ -21,6 +21,9 @@ from sdfrontier.runtime.settings import Settings
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
+Poll = Callable[[], None]  # Called between slices of work. It raises Cancelled to end the work.
+
+GRACE_SECONDS = 0.5
 WAIT_SECONDS = 0.1
 MEMORY_CHECK_SECONDS = 0.05
 TERMINAL_PROGRESS_SECONDS = 0.5
@@ -40,6 +43,10 @@ class Stop(StrEnum):
 
 class Cancelled(Exception):
     """Raised by `Run.check` to leave work that has no partial result. The algorithm's driver catches it."""
+
+
+def no_poll() -> None:
+    """The poll of work that has no limits."""
 
 
 def available_cores() -> int:
@@ -117,6 +124,25 @@ class Run:
         """Raise Cancelled if the work should stop."""
         if self.should_stop():
             raise Cancelled
+
+    def check_with_grace(self) -> Poll:
+        """A `check` for work toward a first result. It raises GRACE_SECONDS after it first met the stop."""
+        seen = inf
+
+        def check() -> None:
+            nonlocal seen
+            if self.should_stop():
+                seen = min(seen, clock.now())
+                if clock.now() - seen > GRACE_SECONDS:
+                    raise Cancelled
+
+        return check
+
+    def unanswered(self) -> BaseException:
+        """What to raise when the run ended before it had anything to return."""
+        if self.stop is Stop.INTERRUPTED:
+            return KeyboardInterrupt()
+        return SolverError(f"the {self.stop.replace('_', ' ')} came before an answer")
 
     def keep_back(self, seconds: float) -> None:
         """Stop now if no more is left of the time than it will take to put the result together."""

@@ -12,8 +12,8 @@ from sdfrontier.model.sampled import SampledFrontier
 from sdfrontier.model.scenarios import Scenarios, as_scenarios
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.clock import clock
-from sdfrontier.runtime.errors import InputError, SolverError
-from sdfrontier.runtime.run import Cancelled, Run, Stop
+from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.run import Cancelled, Run
 from sdfrontier.runtime.settings import Settings
 from sdfrontier.ssd.auto import try_to_list
 from sdfrontier.ssd.frontier import Frontier
@@ -55,7 +55,11 @@ def ssd_frontier(
     with Run(settings) as run:
         listed = _list(scenarios, polytope, run, method, faces, enumerator or "incremental")
         if not isinstance(listed, Skeleton):
-            return _search(scenarios, polytope, run, samples, executor, listed)
+            from sdfrontier.search.frontier import search_frontier
+
+            return search_frontier(
+                scenarios, polytope, run, 2, samples=samples, starts=listed, executor=executor
+            )
         frontier = _frontier(
             scenarios, polytope, listed, run, certified=method == "benson" and listed.complete
         )
@@ -96,27 +100,7 @@ def _list(
 
         return list_frontier(scenarios, polytope, run, faces)
     except Cancelled:
-        if run.stop is Stop.INTERRUPTED:
-            raise KeyboardInterrupt from None
-        raise SolverError("a limit ended the run before the first efficient portfolio was found") from None
-
-
-def _search(
-    scenarios: Scenarios,
-    polytope: Polytope,
-    run: Run,
-    samples: int | None,
-    executor: Executor | None,
-    starts: Floats,
-) -> SampledFrontier:
-    from sdfrontier.ssd.search import proved_never_held, search_weights
-
-    weights = search_weights(scenarios, polytope, run, samples=samples, starts=starts, executor=executor)
-    never_held = proved_never_held(scenarios, polytope, run, weights)
-    return SampledFrontier(
-        scenarios=scenarios, _polytope=polytope, weights=weights, order=2,
-        never_held=never_held, stop=run.stop, seconds=run.seconds,
-    )  # fmt: skip
+        raise run.unanswered() from None
 
 
 def _frontier(

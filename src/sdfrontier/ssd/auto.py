@@ -55,20 +55,20 @@ def try_to_list(scenarios: Scenarios, polytope: Polytope, run: Run, faces: bool)
 
 def _samples(scenarios: Scenarios, polytope: Polytope, run: Run, seconds: float) -> Floats:
     """Distinct optima of random weighted sums, until more would cost more than they save in the judgement."""
-    from sdfrontier.model.standard import standardize
-    from sdfrontier.model.sweep.driver import DECIMALS
-    from sdfrontier.model.sweep.tasks import Sampling
-    from sdfrontier.ssd.search.solver import CvarSolver
+    from sdfrontier.scalarization.cvar.solver import CvarSolver
+    from sdfrontier.scalarization.distinct import Distinct
+    from sdfrontier.scalarization.table import standardize
+    from sdfrontier.search.tasks import Sampling
     from sdfrontier.ssd.walk.size import judging_seconds
 
-    table, started = standardize(scenarios, polytope), run.seconds
-    solvers = [CvarSolver(table, run.should_stop) for _ in range(run.workers)]
+    table, started = standardize(scenarios, polytope, run.check), run.seconds
+    solvers = [CvarSolver(table, run.check) for _ in range(run.workers)]
     random, start = np.random.default_rng(run.settings.seed), table.start
-    found: dict[bytes, Floats] = {}
+    found = Distinct()
     with run.phase(SAMPLING_SHARE * seconds):
         while not run.should_stop() and run.seconds - started < judging_seconds(len(found) + 1, seconds):
             tasks = [(Sampling(start, SAMPLES_IN_TASK, int(random.integers(2**63))), s) for s in solvers]
             for harvest in run.map(lambda task: task[0].perform(task[1]), tasks):
                 for start in harvest.portfolios:
-                    found[(start.round(DECIMALS) + 0.0).tobytes()] = start
-    return np.array(list(found.values())).reshape(-1, len(start))
+                    found.add(start)
+    return np.array(list(found)).reshape(-1, len(start))

@@ -1,6 +1,5 @@
 """The frontier from Benson's outer approximation of problem (10)."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 
@@ -10,14 +9,13 @@ from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.molp.api import solve_within
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.runtime.blocks import polling_after
 from sdfrontier.runtime.errors import SolverError
-from sdfrontier.runtime.run import Cancelled, Run, Stop
+from sdfrontier.runtime.run import Cancelled, Poll, Run, Stop
 from sdfrontier.ssd.certify.proof import certify
 from sdfrontier.ssd.geometry import Cell, Geometry, Vector
 from sdfrontier.ssd.programs import lorenz_problem
 from sdfrontier.ssd.rays import rays
-from sdfrontier.ssd.skeleton import GRACE_SECONDS, Skeleton, canonical_edges, canonical_faces, canonical_order
+from sdfrontier.ssd.skeleton import Skeleton, canonical_edges, canonical_faces, canonical_order
 from sdfrontier.ssd.utilities import marginal_utilities
 
 MAX_LEVELS = 64
@@ -34,8 +32,7 @@ def list_by_benson(scenarios: Scenarios, polytope: Polytope, run: Run, enumerato
     faces: tuple[tuple[int, ...], ...] = tuple((v,) for v in range(image.n_vertices))
     with suppress(Cancelled):
         faces = image._efficient_faces(run.check) if image.complete else faces
-    patience = run.seconds + GRACE_SECONDS if run.should_stop() else 0
-    found = _Preimages(geometry, polling_after(run, patience))
+    found = _Preimages(geometry, run.check_with_grace())
     with suppress(Cancelled):
         for face in faces:
             found.add(image.preimages[[v for v in face if v < image.n_vertices], : geometry.m].mean(axis=0))
@@ -56,7 +53,7 @@ def list_by_benson(scenarios: Scenarios, polytope: Polytope, run: Run, enumerato
 class _Preimages:
     """Efficient cells with their vertices and edges, in rationals."""
 
-    def __init__(self, geometry: Geometry, poll: Callable[[], None]) -> None:
+    def __init__(self, geometry: Geometry, poll: Poll) -> None:
         self.geometry, self.poll = geometry, poll
         self.number: dict[str, int] = {}
         self.points: list[Vector] = []

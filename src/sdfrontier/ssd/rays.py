@@ -1,10 +1,11 @@
 """The edges of the complex at a vertex, however degenerate, by double description in rationals."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from flint import fmpq_mat
 
+from sdfrontier.runtime.run import Poll
 from sdfrontier.ssd.geometry import Geometry, Vector
 
 
@@ -21,7 +22,7 @@ def rays(
     fixed: Sequence[int],
     walls: Sequence[int],
     cuts: Sequence[int],
-    poll: Callable[[], None],
+    poll: Poll,
 ) -> list[Vector]:
     """The extreme rays of the cones into which `cuts` divide the directions along `fixed` and inside `walls`.
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers, read_only
 
-GRACE_SECONDS = 0.5  # How far the search for a first vertex may pass a limit, so that there is a result.
 WEIGHT_ERROR = 1e-9  # A vertex's weights as floats are proved to be this close to the exact ones.
 MEAN_DIGITS = 11  # Means that agree this far, on a scale where the assets' span 1, are ordered by weights.
 

@@ -1,17 +1,15 @@
 """Marginal utilities that make a cell optimal: the proof that it is efficient."""
 
-from collections.abc import Callable
 from itertools import accumulate, pairwise
 from typing import Any
 
 from sdfrontier.numerics.rational_lp import Range, RationalProgram, to_fmpq
 from sdfrontier.runtime.errors import SolverError
+from sdfrontier.runtime.run import Poll
 from sdfrontier.ssd.geometry import Cell, Geometry
 
 
-def marginal_utilities(
-    geometry: Geometry, cell: Cell, poll: Callable[[], None] | None = None
-) -> dict[int, Any] | None:
+def marginal_utilities(geometry: Geometry, cell: Cell, poll: Poll | None = None) -> dict[int, Any] | None:
     """By state, u > 0 that fall from block to block and for which the cell maximises Σ p·u·x; or None.
 
     That is: the gradient Σ p·u·r, plus multiples ν >= 0 of the tight bounds' inward normals and any of the

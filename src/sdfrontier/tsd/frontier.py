@@ -1,22 +1,16 @@
 """The search of the TSD-efficient set."""
 
 from concurrent.futures import Executor
-from functools import partial
 from numbers import Integral
 from typing import Any
 
-import numpy as np
-
 from sdfrontier.model.limits import Limits, resolve_limits
-from sdfrontier.model.never_held import proved_never_held
 from sdfrontier.model.sampled import SampledFrontier
 from sdfrontier.model.scenarios import as_scenarios
-from sdfrontier.model.standard import standardize
-from sdfrontier.model.sweep.driver import search
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Run
 from sdfrontier.runtime.settings import Settings
-from sdfrontier.tsd.solver import SemivarianceSolver
+from sdfrontier.search.frontier import search_frontier
 
 MAX_GRID = 100_000
 
@@ -48,18 +42,4 @@ def tsd_frontier(
     scenarios = as_scenarios(returns)
     polytope = resolve_limits(limits, scenarios.assets)
     with Run(settings) as run:
-        table = standardize(scenarios, polytope)
-        levels = None if grid is None else np.linspace(table.returns.min(), table.returns.max(), grid)
-        weights = search(
-            table, partial(SemivarianceSolver, grid=levels), run, samples=samples, executor=executor
-        )
-        never_held = proved_never_held(scenarios, polytope, run, weights)
-        return SampledFrontier(
-            scenarios=scenarios,
-            _polytope=polytope,
-            weights=weights,
-            order=3,
-            never_held=never_held,
-            stop=run.stop,
-            seconds=run.seconds,
-        )
+        return search_frontier(scenarios, polytope, run, 3, samples=samples, grid=grid, executor=executor)

@@ -1,6 +1,6 @@
 """The edges at one vertex, and which sets of them span efficient faces."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from itertools import groupby
 from typing import Any
 
@@ -8,6 +8,7 @@ from flint import fmpq_mat
 
 from sdfrontier.numerics.rational_lp import RationalProgram, to_fmpq
 from sdfrontier.runtime.errors import SolverError
+from sdfrontier.runtime.run import Poll
 from sdfrontier.ssd.geometry import Cell, Geometry, Vector
 from sdfrontier.ssd.rays import rays
 
@@ -20,7 +21,7 @@ class Star:
         directions: The edges, but for those that lower the curve somewhere and raise it nowhere.
     """
 
-    def __init__(self, geometry: Geometry, point: Vector, poll: Callable[[], None]) -> None:
+    def __init__(self, geometry: Geometry, point: Vector, poll: Poll) -> None:
         cell = geometry.cell_at(point)
         heights = [_subset_sums([geometry.masses[state] for state in block], poll) for block in cell.blocks]
         self.directions, changes = [], []
@@ -53,7 +54,7 @@ class Star:
         raise SolverError("the exact linear program returned an answer that proves nothing")
 
 
-def _subset_sums(masses: list[Any], poll: Callable[[], None]) -> list[Any]:
+def _subset_sums(masses: list[Any], poll: Poll) -> list[Any]:
     sums: list[Any] = []
     for mass in masses:
         poll()

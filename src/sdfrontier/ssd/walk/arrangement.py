@@ -1,6 +1,5 @@
 """The table and the limits in exact numbers, scaled so that no unit of returns is left in them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -12,6 +11,7 @@ from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.exact import independent, to_integers
 from sdfrontier.runtime.blocks import in_blocks
+from sdfrontier.runtime.run import Poll
 from sdfrontier.ssd.planes import bounds_by_plane
 
 FRACTIONS_WIDTH = 16  # Returns that stay fractions are stretched to this range, so a whole number is central.
@@ -59,7 +59,7 @@ class Arrangement:
         return self.n > 1 and len(set(self.masses)) == 1 and self.means.count(self.means[0]) == self.m
 
 
-def build_arrangement(scenarios: Scenarios, polytope: Polytope, poll: Callable[[], None]) -> Arrangement:
+def build_arrangement(scenarios: Scenarios, polytope: Polytope, poll: Poll) -> Arrangement:
     """Scale and merge. The weights sum to 1, so a shift of all returns changes no comparison."""
     m = len(scenarios.assets)
     rows: list[Row] = [(0,) * j + (1,) + (0,) * (m - j - 1) for j in range(m)] + [(1,) * m]
@@ -100,9 +100,7 @@ def _take_equations(rows: list[Row], bounds: list[Fraction | None]) -> dict[int,
     return dict(found[i] for i in independent([rows[plane // 2] for plane, _ in found]))
 
 
-def _distinct_states(
-    scenarios: Scenarios, poll: Callable[[], None]
-) -> tuple[list[Row], int, list[int], list[int]]:
+def _distinct_states(scenarios: Scenarios, poll: Poll) -> tuple[list[Row], int, list[int], list[int]]:
     """Of the distinct possible states: the returns about their centre, their scale, masses and numbers."""
     returns, scale = _centred(scenarios._exact_returns.proportional_rows(poll), poll)
     masses = to_integers(scenarios._exact_probabilities.fractions.tolist())[0]
@@ -114,7 +112,7 @@ def _distinct_states(
     return list(merged), scale, [mass for mass, _ in merged.values()], [state for _, state in merged.values()]
 
 
-def _centred(rows: list[list[Any]], poll: Callable[[], None]) -> tuple[list[Row], int]:
+def _centred(rows: list[list[Any]], poll: Poll) -> tuple[list[Row], int]:
     """Whole numbers lose their common divisor. Fractions keep their denominators, each of which is short."""
     least, greatest, unit = rows[0][0], rows[0][0], 0
     for block in in_blocks(range(len(rows)), len(rows[0]), poll):

@@ -1,11 +1,11 @@
 """One problem in all the forms that the walk needs, the costly ones on first use."""
 
 import threading
-from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from sdfrontier.numerics.arrays import Numbers
+from sdfrontier.runtime.run import Poll
 from sdfrontier.ssd.walk.arrangement import Arrangement
 from sdfrontier.ssd.walk.circuits import Trade, as_circuits, with_trades_among
 from sdfrontier.ssd.walk.expand import Workspace, new_workspace
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class Context:
     """Starts light: no residues, and room for small blocks only. The first doubt makes it `equip` itself."""
 
-    def __init__(self, arrangement: Arrangement, poll: Callable[[], None]) -> None:
+    def __init__(self, arrangement: Arrangement, poll: Poll) -> None:
         self.arrangement, self.poll = arrangement, poll
         self.first, shifts = first_basis(arrangement, poll)
         self.table = build_table(arrangement, shifts, poll)
@@ -42,12 +42,12 @@ class Context:
             self._spaces[owner] = new_workspace(self.table, roomy=owner[1])
         return self.table, self._residues, self._spaces[owner]
 
-    def exact_corner(self, key: Numbers, poll: Callable[[], None] = lambda: None) -> "ExactCorner":
+    def exact_corner(self, key: Numbers, poll: Poll = lambda: None) -> "ExactCorner":
         from sdfrontier.ssd.walk.exact import ExactCorner
 
         return ExactCorner(self._exact_table, tuple(key.tolist()), poll)
 
-    def exact_cone(self, corner: "ExactCorner", poll: Callable[[], None]) -> "ExactCone":
+    def exact_cone(self, corner: "ExactCorner", poll: Poll) -> "ExactCone":
         """A corner's cone in rationals. The kernels learn the circuits among the assets that it may move."""
         from sdfrontier.ssd.walk.exact_cone import ExactCone
 

@@ -1,6 +1,5 @@
 """A corner of the perturbed complex in rational arithmetic, for the bases that the kernels leave in doubt."""
 
-from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.rational_lp import from_fmpq, to_fmpq
 from sdfrontier.runtime.blocks import in_blocks
 from sdfrontier.runtime.errors import SolverError
+from sdfrontier.runtime.run import Poll
 from sdfrontier.ssd.planes import inward, tie_plane
 from sdfrontier.ssd.walk.arrangement import Arrangement, Key
 from sdfrontier.ssd.walk.corner import DEGENERATE, RISKLESS, SIMPLE, Pattern
@@ -31,7 +31,7 @@ Edge = int | Split  # An int is the plane of the bound that the edge frees.
 class ExactTable:
     """The arrangement and its perturbation as flint's rationals. `profile` has blocks of columns."""
 
-    def __init__(self, arrangement: Arrangement, shifts: Floats, poll: Callable[[], None]) -> None:
+    def __init__(self, arrangement: Arrangement, shifts: Floats, poll: Poll) -> None:
         self.arrangement = arrangement
         rows, scales = arrangement.rows, arrangement.scales
         blocks = in_blocks(range(len(rows)), arrangement.m, poll)
@@ -61,7 +61,7 @@ class ExactCorner:
         rates: By plane of the basis, the change of every quantity when that plane alone moves by 1.
     """
 
-    def __init__(self, table: ExactTable, key: Key, poll: Callable[[], None]) -> None:
+    def __init__(self, table: ExactTable, key: Key, poll: Poll) -> None:
         self.table, self.key = table, key
         h, n = table.arrangement.h, table.arrangement.n
         normals, *sides = zip(*map(table.plane, (*key, *table.arrangement.equations)), strict=True)

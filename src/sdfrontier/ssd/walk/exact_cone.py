@@ -3,7 +3,7 @@
 It works on the marginal utilities of the states, so its size is polynomial however large a block is.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.numerics.rational_lp import Range, RationalProgram
+from sdfrontier.runtime.run import Poll
 from sdfrontier.ssd.planes import inward
 from sdfrontier.ssd.walk.corner import Pattern
 from sdfrontier.ssd.walk.exact import Edge, ExactCorner, Split
@@ -25,7 +26,7 @@ class ExactCone:
     block's floor. Any strict inequality can be scaled to a gap of 1.
     """
 
-    def __init__(self, corner: ExactCorner, poll: Callable[[], None]) -> None:
+    def __init__(self, corner: ExactCorner, poll: Poll) -> None:
         self._corner, self._poll = corner, poll
         blocks = corner.blocks
         tied = [(b, state) for b, block in enumerate(blocks) if len(block) > 1 for state in block]

@@ -9,11 +9,10 @@ from sdfrontier.model.expressions import Condition
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Floats, Numbers
-from sdfrontier.runtime.blocks import polling_after
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run
 from sdfrontier.ssd.planes import tie_plane
-from sdfrontier.ssd.skeleton import GRACE_SECONDS, Skeleton
+from sdfrontier.ssd.skeleton import Skeleton
 from sdfrontier.ssd.walk.arrangement import Arrangement, build_arrangement
 from sdfrontier.ssd.walk.context import Context
 from sdfrontier.ssd.walk.corner import DOUBTFUL, RISKLESS
@@ -32,7 +31,7 @@ class Listing:
         if len(scenarios.states) > MAX_STATES:
             raise InputError(f"the simplex method takes at most {MAX_STATES:,} states; use the search")
         self._scenarios, self._polytope, self._run = scenarios, polytope, run
-        poll = polling_after(run, GRACE_SECONDS)
+        poll = run.check_with_grace()
         self.context = Context(build_arrangement(scenarios, polytope, poll), poll)
         self._walker = Walker(self.context, run)
         self._riskless: Listing | None = None

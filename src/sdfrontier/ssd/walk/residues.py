@@ -1,6 +1,5 @@
 """The planes modulo primes, for the exact tests of `incidence`."""
 
-from collections.abc import Callable
 from functools import cache
 from itertools import count, islice
 from math import log2
@@ -9,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Ints, Objects
+from sdfrontier.runtime.run import Poll
 from sdfrontier.ssd.walk.arrangement import Arrangement
 
 PRIME_BITS = 30  # Every prime is above 2^30 and below 2^31, so that sums of two products fit 63 bits.
@@ -37,7 +37,7 @@ def no_residues() -> Residues:
     return Residues(np.zeros(0, np.int64), np.zeros((0, 0, 0), np.int64), np.zeros(0), 0.0, np.zeros(0))
 
 
-def build_residues(arrangement: Arrangement, poll: Callable[[], None]) -> Residues:
+def build_residues(arrangement: Arrangement, poll: Poll) -> Residues:
     """Enough primes for Hadamard's bound on any determinant of m + 1 planes, as far as they fit."""
     m, h, rows = arrangement.m, arrangement.h, []
     most = min(MAX_PRIMES, MAX_RESIDUES // ((h + arrangement.n) * (m + 1)))

@@ -1,12 +1,13 @@
 """The first basis: efficient, and of the highest mean."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.exact import independent
+from sdfrontier.runtime.run import Poll
 from sdfrontier.ssd.walk.arrangement import Arrangement, Key
 from sdfrontier.ssd.walk.corner import RISKLESS
 from sdfrontier.ssd.walk.table import perturbation
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from sdfrontier.ssd.walk.exact import Edge, ExactCorner
 
 
-def first_basis(arrangement: Arrangement, poll: Callable[[], None]) -> tuple[Key, Floats]:
+def first_basis(arrangement: Arrangement, poll: Poll) -> tuple[Key, Floats]:
     """The basis, and the perturbation of the whole walk. `poll` is called between steps, and may raise."""
     key = _fill_best_assets(arrangement)
     if key is not None:
@@ -42,7 +43,7 @@ def _fill_best_assets(arrangement: Arrangement) -> Key | None:
     return None
 
 
-def _highest_mean(arrangement: Arrangement, poll: Callable[[], None]) -> Key:
+def _highest_mean(arrangement: Arrangement, poll: Poll) -> Key:
     """A basis of a vertex of the polytope with the highest mean."""
     from sdfrontier.numerics.rational_lp import RationalProgram
 
@@ -67,7 +68,7 @@ def _highest_mean(arrangement: Arrangement, poll: Callable[[], None]) -> Key:
     return tuple(sorted(planes[i] for i in chosen[len(equations) :]))
 
 
-def _climb(arrangement: Arrangement, shifts: Floats, key: Key, poll: Callable[[], None]) -> Key:
+def _climb(arrangement: Arrangement, shifts: Floats, key: Key, poll: Poll) -> Key:
     """The simplex method for the highest mean and then the greatest area under the Lorenz curve.
 
     The area weighs all of the curve positively, so the end is efficient. So is any riskless vertex on the

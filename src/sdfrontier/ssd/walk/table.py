@@ -1,6 +1,5 @@
 """The arrangement as arrays for the kernels, rounded to floats."""
 
-from collections.abc import Callable
 from functools import cache
 from random import Random
 from typing import NamedTuple
@@ -10,6 +9,7 @@ import numpy as np
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.numerics.lanes import padded_matrix
 from sdfrontier.runtime.blocks import in_blocks
+from sdfrontier.runtime.run import Poll
 from sdfrontier.ssd.walk.arrangement import Arrangement, Key
 from sdfrontier.ssd.walk.circuits import Circuits, as_circuits
 
@@ -47,7 +47,7 @@ def perturbation(arrangement: Arrangement, first: Key) -> Floats:
     return shifts
 
 
-def build_table(arrangement: Arrangement, shifts: Floats, poll: Callable[[], None]) -> Table:
+def build_table(arrangement: Arrangement, shifts: Floats, poll: Poll) -> Table:
     rows, total = arrangement.rows, sum(arrangement.masses)
     profile = padded_matrix(arrangement.m, len(rows) + 1)
     m, scales = arrangement.m, arrangement.scales

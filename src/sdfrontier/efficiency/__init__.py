@@ -1,0 +1,1 @@
+"""One portfolio or benchmark: is it dominated, and by what."""

@@ -1,1 +1,0 @@
-"""Linear programs over the portfolios that dominate a given series of returns."""

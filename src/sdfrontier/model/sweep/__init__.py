@@ -1,1 +1,0 @@
-"""The search for share ranges that both orders use: sample weighted sums, then climb."""

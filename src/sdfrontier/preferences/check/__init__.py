@@ -1,1 +1,0 @@
-"""Testing one portfolio for efficiency, and beating a benchmark."""

@@ -1,0 +1,1 @@
+"""Weighted sums of risk measures, each of which one efficient portfolio maximises."""

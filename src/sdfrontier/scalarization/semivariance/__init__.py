@@ -1,0 +1,1 @@
+"""Weighted sums of semivariances and the mean, for order 3."""

@@ -1,0 +1,141 @@
+"""Rounds of sampling and climbing, planned from the seed and the results so far but never from the clock."""
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
+from math import inf
+
+import numpy as np
+
+from sdfrontier.model.sampled import check_samples
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.runtime.run import Run, Stop
+from sdfrontier.scalarization.distinct import Distinct
+from sdfrontier.scalarization.table import StandardTable
+from sdfrontier.search import effort
+from sdfrontier.search.climb import LEAST_PROGRESS, End
+from sdfrontier.search.tasks import Climbing, Crew, MakeSolver, Sampling, Tracing
+
+# A round has this many sampling tasks, or half of all those before it, up to the most.
+LEAST_TASKS, MOST_TASKS = 4, 200
+SAMPLES_PER_TRACED = 3  # One sample in so many is placed so as to fill the gaps in the mean.
+# An asset that has not yet moved gets this share of the climbs of one that has.
+EFFORT_FOR_UNMOVED = 0.3
+# The shares of the climbs that start at the end of any range, where the unusual portfolios are, and near
+# their own end, set back so far toward a random sample. The others start at a good new sample.
+FROM_ANY_END, FROM_OWN_END, SETBACKS = 0.2, 0.25, (0.001, 0.3)
+# First strides by order, as shares of the widest range found. The SSD-efficient set has narrow ridges, which
+# long strides miss. From a portfolio that lacks the asset they are so many times longer.
+STRIDES, LONGER = {2: (0.0005, 0.1), 3: (0.01, 0.3)}, 3
+# With more than this share of failed solves, the run reports numerical trouble.
+TOLERATED_FAILURES = 0.1
+
+
+class Found:
+    """The distinct portfolios so far, and the one at each end of each range."""
+
+    def __init__(self, first: Floats) -> None:
+        self.portfolios = Distinct()
+        self.least, self.greatest = first.copy(), first.copy()
+        self.at_end = {End(j, sign): first for j in range(len(first)) for sign in (-1, 1)}
+        self.add([first])
+
+    def add(self, portfolios: Iterable[Floats]) -> None:
+        """Keep those that are new."""
+        for weights in portfolios:
+            self.portfolios.add(weights)
+            for sign, record in ((-1, self.least), (1, self.greatest)):
+                for j in np.flatnonzero(sign * (weights - record) > 0):
+                    record[j], self.at_end[End(int(j), sign)] = weights[j], weights
+
+
+def search(
+    table: StandardTable,
+    make_solver: MakeSolver,
+    run: Run,
+    *,
+    samples: int | None = None,
+    starts: Floats | None = None,
+    executor: Executor | None = None,
+) -> Floats:
+    """Efficient portfolios by falling mean: at least one, or else it raises Cancelled.
+
+    The efficient `starts` are climbed from and returned too. With neither
+    `samples` nor a time limit, the run ends DEFAULT_SECONDS after it began at the latest.
+    """
+    check_samples(samples)
+    solver = make_solver(table, run.check_with_grace())
+    found = Found(solver.solve(solver.mean_criterion()))
+    found.add(() if starts is None else starts)
+    is_default = samples is None and run.settings.time_limit is None
+    samples = samples or effort.default_samples(table)
+    with run.phase(effort.DEFAULT_SECONDS - run.seconds if is_default else inf):
+        crew = Crew(table, make_solver, run, executor)
+        _search_in_rounds(crew, solver.order, found, samples)
+        stop = run.stop
+    in_trouble = stop is Stop.FINISHED and crew.failures > TOLERATED_FAILURES * samples
+    run.stop = Stop.NUMERICAL_TROUBLE if in_trouble else stop
+    return found.portfolios.by_falling_mean(table)
+
+
+def _search_in_rounds(crew: Crew, order: int, found: Found, samples: int) -> None:
+    random, size = np.random.default_rng(crew.run.settings.seed), effort.samples_per_task(crew.table)
+    done, fresh = 0, [next(iter(found.portfolios))]
+    while done < samples and not crew.run.should_stop():
+        status = f"{done:,} of {samples:,} samples, {len(found.portfolios):,} portfolios"
+        count = min(max(LEAST_TASKS * size, done // 2), MOST_TASKS * size, samples - done)
+        fresh = crew.perform(list(_plan_sampling(fresh, count, size, random)), status) or fresh
+        found.add(fresh)
+        climbs = effort.climbs_for(crew.table, done + count) - effort.climbs_for(crew.table, done)
+        planned = _plan_climbs(crew.table, order, found, np.array(fresh), climbs, random)
+        found.add(crew.perform(list(planned), status))
+        done += count
+
+
+def _plan_sampling(
+    fresh: list[Floats], count: int, size: int, random: np.random.Generator
+) -> Iterator[Sampling | Tracing]:
+    for kind, total in (
+        (Tracing, count // SAMPLES_PER_TRACED),
+        (Sampling, count - count // SAMPLES_PER_TRACED),
+    ):
+        for first in range(0, total, size):
+            start = fresh[random.integers(len(fresh))]
+            yield kind(start, min(size, total - first), int(random.integers(2**63)))
+
+
+def _plan_climbs(
+    table: StandardTable, order: int, found: Found, fresh: Floats, count: int, random: np.random.Generator
+) -> Iterator[Climbing]:
+    """Spread climbs evenly over the open ends."""
+    ends, widths = _open_ends(table, found), found.greatest - found.least
+    if not ends or not count:
+        return
+    widest = float(widths.max()) or 1.0
+    records = list({id(weights): weights for weights in found.at_end.values()}.values())
+    bounds = np.cumsum([1.0 if widths[end.asset] > LEAST_PROGRESS else EFFORT_FOR_UNMOVED for end in ends])
+    for mark in (np.arange(count) + random.random()) * bounds[-1] / count:
+        end = ends[min(int(bounds.searchsorted(mark)), len(ends) - 1)]
+        start, chance = fresh[random.integers(len(fresh))], random.random()
+        if chance < FROM_ANY_END:
+            start = records[random.integers(len(records))]
+        elif widths[end.asset] > LEAST_PROGRESS and chance < FROM_ANY_END + FROM_OWN_END:
+            start = found.at_end[end] + _log_uniform(random, *SETBACKS) * (start - found.at_end[end])
+        elif widths[end.asset] > LEAST_PROGRESS:
+            rivals = fresh[random.integers(len(fresh), size=int(len(fresh) ** random.uniform(0.4, 1)))]
+            start = rivals[(end.sign * rivals[:, end.asset]).argmax()]
+        stride = _log_uniform(random, *STRIDES[order]) * (1 if start[end.asset] else LONGER) * widest
+        yield Climbing(start, end, stride, int(random.integers(2**63)))
+
+
+def _log_uniform(random: np.random.Generator, least: float, greatest: float) -> float:
+    return float(least * (greatest / least) ** random.random())
+
+
+def _open_ends(table: StandardTable, found: Found) -> list[End]:
+    """The ends that have not reached what the bounds on the weights allow."""
+    m = len(table.start)
+    lower, upper = table.lower[:m], table.upper[:m]
+    if np.isfinite(lower).all():
+        upper = np.minimum(upper, lower + 1 - lower.sum())
+    gaps = ((1, upper - found.greatest), (-1, found.least - lower))
+    return [End(int(j), sign) for sign, gap in gaps for j in np.flatnonzero(gap > LEAST_PROGRESS)]
