@@ -62,9 +62,9 @@ def test_twins_each_get_the_whole_range():
 def test_a_grid_confines_the_levels(monkeypatch):
     solve, used = SemivarianceSolver.solve, set()
 
-    def record(solver, criterion, *tilt):
+    def record(solver, criterion, *linear):
         used.update((solver.table.centre + solver.table.spread * criterion.levels).round(6))
-        return solve(solver, criterion, *tilt)
+        return solve(solver, criterion, *linear)
 
     monkeypatch.setattr(SemivarianceSolver, "solve", record)
     tsd_frontier(RETURNS, samples=40, grid=5)

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdfrontier.efficiency.improvement import DOMINANCE_ROUNDING, LEAST_MARGIN, Improvement, improve
+from sdfrontier.efficiency.improvement import Improvement, improve
 from sdfrontier.efficiency.programs import MarginProgram
+from sdfrontier.efficiency.tolerances import DOMINANCE_ROUNDING, LEAST_MARGIN
 from sdfrontier.model.dominance import check_order, dominates_in_floats
 from sdfrontier.model.holdings import series_by_state
 from sdfrontier.model.limits import Limits, resolve_limits

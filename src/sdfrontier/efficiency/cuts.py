@@ -90,11 +90,11 @@ def worst_shortfall(y: Ranked, z: Ranked) -> float:
 
 
 @lean_kernel
-def merit_cut(x: Ranked, order: int, ceiling: float, q: Floats) -> float:
-    """Fill `q` so that the merit of any returns y is at most Σ q_i y_i + c, with equality at x; return c.
+def equivalent_cut(x: Ranked, order: int, bliss: float, q: Floats) -> float:
+    """Fill `q` and return c so that Σ q_i y_i + c bounds the certainty equivalent of any y, tightly at x.
 
-    The merit is a measure that dominance raises. At order 2 it is the mean less a quarter of Gini's mean
-    difference, and at order 3 it is ceiling − √E(ceiling − y)₊².
+    It is that of one investor to whom every dominance matters. At order 2 it is the mean less a quarter of
+    Gini's mean difference. At order 3 it is bliss − √E(bliss − y)₊², from a quadratic utility.
     """
     if order == 2:
         mass = 0.0
@@ -102,7 +102,7 @@ def merit_cut(x: Ranked, order: int, ceiling: float, q: Floats) -> float:
             q[state] = x.probabilities[state] * (1.5 - mass - x.probabilities[state] / 2)
             mass += x.probabilities[state]
         return 0.0
-    total = np.sqrt(shortfall_cut(x, ceiling, q))
+    total = np.sqrt(shortfall_cut(x, bliss, q))
     for i in range(len(q)):
         q[i] *= total
-    return float(ceiling * (1 - total))
+    return float(bliss * (1 - total))

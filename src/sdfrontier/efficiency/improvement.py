@@ -5,24 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.efficiency.programs import MarginProgram, MeritProgram, Prices
+from sdfrontier.efficiency.programs import EquivalentProgram, MarginProgram, Prices
+from sdfrontier.efficiency.tolerances import (
+    DOMINANCE_ROUNDING,
+    FIRM_PRICE,
+    LEAST_EQUIVALENT_GAIN,
+    LEAST_MARGIN,
+    LEAST_SINGULAR_VALUE,
+)
 from sdfrontier.model.dominance import dominates_in_floats
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Run
-from sdfrontier.scalarization.semivariance.solver import LEAST_DEPTH, semivariance_terms
+from sdfrontier.scalarization.semivariance.solver import semivariance_terms
 from sdfrontier.scalarization.table import StandardTable
-
-# Gains up to these, in spreads, count as none. Where curved constraints touch, as at order 3, a rounding
-# error allows a gain of its square root.
-LEAST_MARGIN = 1e-9
-LEAST_MERIT = {2: 1e-8, 3: 1e-5}
-# A price of at least this, out of 1 in all, is taken to fix the shortfalls below its level.
-FIRM_PRICE = 1e-3
-# A singular value below this, in spreads, is 0.
-LEAST_SINGULAR_VALUE = 1e-9
-# By how much, in spreads, rounding may keep an answer from dominating.
-DOMINANCE_ROUNDING = 1e-7
+from sdfrontier.scalarization.tolerances import LEAST_DEPTH
 
 
 class Improvement(NamedTuple):
@@ -33,22 +30,26 @@ class Improvement(NamedTuple):
 
 
 class Support(NamedTuple):
-    """The portfolio maximises these priced tail values, plus the merit if that has a `ceiling`."""
+    """The portfolio maximises these priced tail values and, given a `bliss`, the certainty equivalent."""
 
     prices: Prices
-    ceiling: float | None
+    bliss: float | None
 
 
 def improve(table: StandardTable, weights: Floats, order: int, run: Run) -> Improvement | Support:
-    """Widen the margin first. Then raise the merit, since a portfolio of widest margin may be dominated."""
+    """Widen the margin first. Such a portfolio may be dominated, so then raise the certainty equivalent."""
     widest, target = MarginProgram(table, order, run.check), table.outcomes(weights)
     margin = widest.solve(target, enough=LEAST_MARGIN)
     base, margin = (widest.weights(), margin) if margin > LEAST_MARGIN else (weights, 0.0)
     narrowed = _with_fixed_shortfalls(table, base, widest.prices()) if order == 3 else table
-    merit = MeritProgram(narrowed, order, run.check)
-    better = merit.improve(base, LEAST_MERIT[order])
+    equivalent = EquivalentProgram(narrowed, order, run.check)
+    better = equivalent.improve(base, LEAST_EQUIVALENT_GAIN[order])
     if better is None and not margin:
-        return Support(merit.prices(), merit.ceiling) if narrowed is table else Support(widest.prices(), None)
+        return (
+            Support(equivalent.prices(), equivalent.bliss)
+            if narrowed is table
+            else Support(widest.prices(), None)
+        )
     better = base if better is None else better
     spare = DOMINANCE_ROUNDING - margin
     if not dominates_in_floats(table.outcomes(better), target, table.probabilities, order, spare):

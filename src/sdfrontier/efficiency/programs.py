@@ -1,27 +1,30 @@
-"""The two questions about the portfolios that dominate a target: by how much, and which is efficient."""
+"""The two questions about the portfolios that dominate a target: by how much, and which is efficient.
+
+Both are linear programs with dominance constraints (Dentcheva and Ruszczyński; Kuosmanen), solved by
+cutting planes.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from sdfrontier.efficiency import dual_simplex
-from sdfrontier.efficiency.cuts import merit_cut
-from sdfrontier.efficiency.dual_simplex import MERIT_LEVEL, Cuts, Program
-from sdfrontier.numerics.active_set import WIDENING, active_set_at, make_region, maximize_linear
+from sdfrontier.efficiency.cuts import equivalent_cut
+from sdfrontier.efficiency.dual_simplex import EQUIVALENT_LEVEL, Cuts, Separation
+from sdfrontier.efficiency.tolerances import (
+    CLEAR_MULTIPLIER,
+    COST_PERTURBATION,
+    CUT_TOLERANCE,
+    LOOSEST_CUT_TOLERANCE,
+)
+from sdfrontier.numerics.active_set import active_set_at, make_region, maximize_linear
 from sdfrontier.numerics.arrays import Floats
+from sdfrontier.numerics.tolerances import BOUND_PERTURBATION
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Poll
-from sdfrontier.scalarization.solver import HEADROOM, MAX_SLICE_STEPS, slices
+from sdfrontier.scalarization.solver import BLISS_DISTANCE, MAX_SLICE_STEPS, slices
 from sdfrontier.scalarization.table import StandardTable
 from sdfrontier.scalarization.tails import rank
-
-# By how much, in spreads, a solution may violate a cut: at first, and when rounding stalls the method.
-CUT_TOLERANCE = 1e-12
-LOOSEST_CUT_TOLERANCE = 1e-9
-# With every multiplier above this, the solution is the only one.
-CLEAR_MULTIPLIER = 1e-7
-# The size of the random costs of the weights that keep the method from cycling.
-JITTER = 1e-11
 
 
 class Prices(NamedTuple):
@@ -35,7 +38,7 @@ class _Relaxation:
     """The limits on the weights and the cuts that bind so far."""
 
     def __init__(
-        self, table: StandardTable, order: int, ceiling: float, tilt: Floats | None, poll: Poll
+        self, table: StandardTable, order: int, bliss: float, linear: Floats | None, poll: Poll
     ) -> None:
         self.table, self.order, self.poll = table, order, poll
         n, m = table.returns.shape
@@ -43,36 +46,36 @@ class _Relaxation:
             np.pad(table.rows, ((0, 0), (0, 1))),
             np.insert(table.lower, m, -np.inf),
             np.insert(table.upper, m, np.inf),
-            WIDENING,
+            BOUND_PERTURBATION,
         )
-        costs = JITTER * np.random.default_rng(0).random(m) + (0 if tilt is None else tilt)
+        costs = COST_PERTURBATION * np.random.default_rng(0).random(m) + (0 if linear is None else linear)
         target, ranked = (rank(np.zeros(n), table.probabilities) for _ in range(2))
         scratch = np.zeros(n), np.zeros(n), np.zeros(m + 1)
-        self.program = Program(
-            table.returns, table.by_asset, order, ceiling, np.append(costs, 1.0), target, ranked, *scratch
+        self.separation = Separation(
+            table.returns, table.by_asset, order, bliss, np.append(costs, 1.0), target, ranked, *scratch
         )
-        room = min(n, m) + len(table.rows) + 4
-        self.cuts = Cuts(np.zeros((room, m + 1)), np.zeros(room), np.ones(room))
+        most = min(n, m) + len(table.rows) + 4
+        self.cuts = Cuts(np.zeros((most, m + 1)), np.zeros(most), np.ones(most))
 
     def _start(self, q: Floats, floor: float, level: float) -> None:
         """Solve the program that has one cut."""
         self.active = active_set_at(self.region, np.append(self.table.start, 0.0), len(self.cuts.floors))
         self.cuts.normals[0] = np.append(np.einsum("i,ij->j", q, self.table.returns), -1.0)
         self.cuts.floors[0], self.cuts.levels[0] = floor, level
-        objective = self.cuts.normals[0] + self.program.objective
+        objective = self.cuts.normals[0] + self.separation.objective
         for pivots in slices(self.table, self.poll):
             if maximize_linear(self.region, self.active, objective, pivots):
                 break
-        dual_simplex.hold_first_cut(self.region, self.active, self.cuts)
+        dual_simplex.enter_first_cut(self.region, self.active, self.cuts)
 
     def _solve(self, target: Floats, tolerance: float, enough: float) -> float:
         """Lower the bound on s. A stall loosens the tolerance; a dead end also lowers the target by it."""
         state, last_bound, lowered = (self.region, self.active, self.cuts), np.inf, 0.0
         self._aim_at(target)
         for pivots in slices(self.table, self.poll):
-            if not dual_simplex.settle(*state):
+            if not dual_simplex.refactor_cuts(*state):
                 break
-            status = dual_simplex.descend(self.program, *state, tolerance, enough, pivots)
+            status = dual_simplex.descend(self.separation, *state, tolerance, enough, pivots)
             bound = float(self.active.value[len(self.table.start)])
             if lowered:
                 bound -= lowered * float(self.prices().weights.sum())
@@ -90,8 +93,8 @@ class _Relaxation:
         raise SolverError("the portfolios that dominate a given one could not be found accurately")
 
     def _aim_at(self, target: Floats) -> None:
-        self.program = self.program._replace(target=rank(target, self.table.probabilities))
-        dual_simplex.retarget(self.program, self.active, self.cuts)
+        self.separation = self.separation._replace(target=rank(target, self.table.probabilities))
+        dual_simplex.retarget(self.separation, self.active, self.cuts)
 
     def weights(self) -> Floats:
         """The portfolio that the last solve ended with."""
@@ -99,9 +102,9 @@ class _Relaxation:
 
     def prices(self) -> Prices:
         """The positive multipliers of the cuts of dominance, by rising level."""
-        slots, levels = self.active.slot[len(self.active.value) :], self.cuts.levels
-        weights = -self.program.multipliers[slots]
-        kept = ((slots >= 0) & (weights > 0) & (levels != MERIT_LEVEL)).nonzero()[0]
+        columns, levels = self.active.column[len(self.active.value) :], self.cuts.levels
+        weights = -self.separation.multipliers[columns]
+        kept = ((columns >= 0) & (weights > 0) & (levels != EQUIVALENT_LEVEL)).nonzero()[0]
         kept = kept[levels[kept].argsort(kind="stable")]
         return Prices(levels[kept], weights[kept])
 
@@ -109,12 +112,12 @@ class _Relaxation:
 class MarginProgram(_Relaxation):
     """The greatest amount that a portfolio can give up in every state and still dominate a target.
 
-    The prices sum to 1, and the solution maximises the sum of the tail values that they weigh. A `tilt` on
-    the weights chooses among solutions. Each solve starts from the cuts of the last.
+    The prices sum to 1, and the solution maximises the sum of the tail values that they weigh. A `linear`
+    term in the weights chooses among solutions. Each solve starts from the cuts of the last.
     """
 
-    def __init__(self, table: StandardTable, order: int, poll: Poll, tilt: Floats | None = None) -> None:
-        super().__init__(table, order, np.inf, tilt, poll)
+    def __init__(self, table: StandardTable, order: int, poll: Poll, linear: Floats | None = None) -> None:
+        super().__init__(table, order, np.inf, linear, poll)
         self._start(table.probabilities, 0.0, 1.0)
 
     def solve(self, target: Floats, tolerance: float = CUT_TOLERANCE, enough: float = -np.inf) -> float:
@@ -123,33 +126,33 @@ class MarginProgram(_Relaxation):
 
     def is_unique(self) -> bool:
         """Whether the solution is the only one, which makes it efficient at order 2."""
-        holder, limits = self.active.holder, len(self.active.value)
-        can_move = np.append(self.region.lower < self.region.upper, True)[np.minimum(holder, limits)]
-        return bool((np.abs(self.program.multipliers[can_move]) > CLEAR_MULTIPLIER).all())
+        nonbasic, limits = self.active.nonbasic, len(self.active.value)
+        can_move = np.append(self.region.lower < self.region.upper, True)[np.minimum(nonbasic, limits)]
+        return bool((np.abs(self.separation.multipliers[can_move]) > CLEAR_MULTIPLIER).all())
 
 
-class MeritProgram(_Relaxation):
-    """The greatest merit among the portfolios that dominate a given one. The solution is efficient."""
+class EquivalentProgram(_Relaxation):
+    """The greatest certainty equivalent among the portfolios that dominate a given one. It is efficient."""
 
-    def __init__(self, table: StandardTable, order: int, poll: Poll, tilt: Floats | None = None) -> None:
-        super().__init__(table, order, float(table.returns.max()) + HEADROOM, tilt, poll)
+    def __init__(self, table: StandardTable, order: int, poll: Poll, linear: Floats | None = None) -> None:
+        super().__init__(table, order, float(table.returns.max()) + BLISS_DISTANCE, linear, poll)
 
     @property
-    def ceiling(self) -> float:
-        """The level of the merit at order 3, which is above the returns of the last solution."""
-        return self.program.ceiling
+    def bliss(self) -> float:
+        """The bliss point of the utility at order 3, which is above the returns of the last solution."""
+        return self.separation.bliss
 
     def improve(self, weights: Floats, least_gain: float) -> Floats | None:
-        """An efficient portfolio that dominates `weights`, or None if none gains `least_gain` in merit."""
+        """An efficient portfolio that dominates `weights`, or None if none gains `least_gain`."""
         target, better = self.table.outcomes(weights), weights
         while True:
-            ceiling = max(self.ceiling, 2 * float(self.table.outcomes(better).max()) + HEADROOM)
-            self.program, q = self.program._replace(ceiling=ceiling), np.zeros(len(target))
-            constant = merit_cut(rank(target, self.table.probabilities), self.order, ceiling, q)
-            self._start(q, -constant, MERIT_LEVEL)
+            bliss = max(self.bliss, 2 * float(self.table.outcomes(better).max()) + BLISS_DISTANCE)
+            self.separation, q = self.separation._replace(bliss=bliss), np.zeros(len(target))
+            constant = equivalent_cut(rank(target, self.table.probabilities), self.order, bliss, q)
+            self._start(q, -constant, EQUIVALENT_LEVEL)
             enough = float((q * target).sum()) + constant + least_gain
             if self._solve(target, CUT_TOLERANCE, enough) <= enough:
                 return None
             better = self.weights()
-            if self.table.outcomes(better).max() <= ceiling - HEADROOM / 2:
+            if self.table.outcomes(better).max() <= bliss - BLISS_DISTANCE / 2:
                 return better

@@ -6,9 +6,7 @@ import numpy as np
 
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.scalarization.table import StandardTable
-
-# Portfolios that agree to so many decimals are one.
-DECIMALS = 9
+from sdfrontier.scalarization.tolerances import DISTINCT_DECIMALS
 
 
 class Distinct:
@@ -25,7 +23,7 @@ class Distinct:
 
     def add(self, weights: Floats) -> None:
         """Keep the portfolio if it is new."""
-        self._by_digits.setdefault((weights.round(DECIMALS) + 0.0).tobytes(), weights)
+        self._by_digits.setdefault((weights.round(DISTINCT_DECIMALS) + 0.0).tobytes(), weights)
 
     def by_falling_mean(self, table: StandardTable) -> Floats:
         """All of them, as rows."""

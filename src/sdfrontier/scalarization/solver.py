@@ -13,14 +13,10 @@ from sdfrontier.runtime.errors import InputError, SolverError
 from sdfrontier.runtime.run import Cancelled, Poll, Run, no_poll
 from sdfrontier.runtime.settings import Settings
 from sdfrontier.scalarization.table import StandardTable
+from sdfrontier.scalarization.tolerances import AUGMENTATION, FALLING_AUGMENTATION
 
-# The weight of the strictly concave criterion that every weighted sum includes, beside weights of about 1.
-# It makes each optimum efficient.
-STRICTNESS = 1e-4
-# For a user's own weights it falls through these values, so that it only breaks ties.
-FALLING_STRICTNESS = (STRICTNESS, 1e-6, 1e-8)
-# At order 3 that criterion is flat from a ceiling on, about this far above all returns, in spreads.
-HEADROOM = 1.0
+# At order 3 the augmenting term is a quadratic utility, with its bliss point so far above all returns.
+BLISS_DISTANCE = 1.0
 # Multiplications between two looks at the clock, roughly.
 SLICE_WORK = 50_000_000
 SORTING_WORK = 8  # The sorts of one line search through n states cost about this times n^1.5.
@@ -33,7 +29,7 @@ class Criterion(NamedTuple):
 
     levels: Floats
     weights: Floats
-    strictness: float = STRICTNESS
+    augmentation: float = AUGMENTATION
 
     def mixed(self, other: "Criterion", ratio: float) -> "Criterion":
         """The mean of both, in which `other` weighs `ratio` times as much."""
@@ -53,23 +49,23 @@ class WeightedSolver(ABC):
     """Maximises one criterion after another, each from where the last one ended."""
 
     order: int
-    widening: float
+    perturbation: float
 
     def __init__(self, table: StandardTable, poll: Poll = no_poll) -> None:
         self.table, self.poll = table, poll
-        self.region = make_region(table.rows, table.lower, table.upper, self.widening)
-        self.no_tilt = np.zeros(len(table.start))
+        self.region = make_region(table.rows, table.lower, table.upper, self.perturbation)
+        self.no_linear_term = np.zeros(len(table.start))
         self.move_to(table.start)
 
     def move_to(self, weights: Floats) -> None:
         """Start the next solve from a feasible portfolio."""
         self.active = active_set_at(self.region, weights)
 
-    def solve(self, criterion: Criterion, tilt: Floats | None = None) -> Floats:
-        """The portfolio that maximises the criterion plus tilt·weights. Without a tilt it is efficient."""
+    def solve(self, criterion: Criterion, linear: Floats | None = None) -> Floats:
+        """The portfolio that maximises the criterion plus linear·weights; efficient without that term."""
         self._set_criterion(criterion)
         for steps in slices(self.table, self.poll):
-            taken, weights = self._iterate(self.no_tilt if tilt is None else tilt, steps)
+            taken, weights = self._iterate(self.no_linear_term if linear is None else linear, steps)
             if taken < 0:
                 break
             if taken < steps:
@@ -80,7 +76,7 @@ class WeightedSolver(ABC):
     def _set_criterion(self, criterion: Criterion) -> None: ...
 
     @abstractmethod
-    def _iterate(self, tilt: Floats, steps: int) -> tuple[int, Floats]:
+    def _iterate(self, linear: Floats, steps: int) -> tuple[int, Floats]:
         """The steps taken, fewer than `steps` at the optimum and -1 on failure, and the weights reached."""
 
     @abstractmethod
@@ -123,7 +119,9 @@ def solve_once(solver: WeightedSolver, levels: Floats, weights: Floats, settings
     with Run(settings) as run:
         solver.poll = run.check
         try:
-            return [solver.solve(Criterion(levels, shares / shares.sum(), s)) for s in FALLING_STRICTNESS][-1]
+            return [solver.solve(Criterion(levels, shares / shares.sum(), s)) for s in FALLING_AUGMENTATION][
+                -1
+            ]
         except Cancelled:
             raise run.unanswered() from None
 

@@ -11,6 +11,7 @@ from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.errors import InputError, SolverError
 from sdfrontier.runtime.jit import lean_kernel
 from sdfrontier.runtime.run import Poll, no_poll
+from sdfrontier.scalarization.tolerances import LIMIT_MISS, ON_BOUND
 
 MAX_STATES = 100_000
 MAX_ASSETS = 10_000
@@ -18,10 +19,6 @@ MAX_CELLS = 25_000_000
 MAX_DECIMAL_DIGITS = 12
 # The spread is at least this share of the whole range, lest one wild asset have enormous returns.
 LEAST_SPREAD = 1e-2
-# The most by which a solver's portfolio may miss a limit on its weights.
-FEASIBILITY = 1e-9
-# A weight this near to a bound or to 0 is put there.
-ON_BOUND = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +51,7 @@ class StandardTable:
         """A solver's portfolio without rounding errors at its bounds. Missing a limit is a SolverError."""
         tidied = weights.copy()
         miss = _snap_to_bounds(tidied, self.rows, self.lower, self.upper)
-        if not miss <= FEASIBILITY:
+        if not miss <= LIMIT_MISS:
             raise SolverError(f"a solver's portfolio misses the limits by {miss:.1e}")
         return tidied
 

@@ -11,26 +11,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.efficiency.programs import CUT_TOLERANCE, MarginProgram, MeritProgram
+from sdfrontier.efficiency.programs import EquivalentProgram, MarginProgram
+from sdfrontier.efficiency.tolerances import CUT_TOLERANCE
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.scalarization.solver import Criterion, WeightedSolver
+from sdfrontier.search.tolerances import (
+    LEAST_PROGRESS,
+    LEAST_PROPOSAL_TOLERANCE,
+    PROPOSAL_SHARE,
+    TIE_BREAK,
+    WEAK_EFFICIENCY,
+)
 
 STEPS = 30
 # After a step that ends where it began, a random criterion is mixed in: how often, and at what powers of 10.
 KICK_CHANCE, KICK_SIZES = 0.7, (-1.5, 1.0)
-# The last stride of a climb, as a share of its first.
-LAST_STRIDE = 0.1
+# The last step of a climb, as a share of its first.
+LAST_STEP = 0.1
 # If not even this reward, in spreads per unit of weight, moves the share, it is at a limit.
 GREATEST_REWARD = 1e4
-# A change of a share below this is none.
-LEAST_PROGRESS = 1e-9
-# The reward, in spreads per unit of weight, that chooses among portfolios with the same returns.
-TIE_BREAK = {2: 1e-9, 3: 1e-11}
-# At order 3 the margin program only proposes a criterion. Its tolerance is this share of the reward earned,
-# and no less than the least.
-PROPOSAL_SHARE, LEAST_PROPOSAL_TOLERANCE = 0.02, 1e-7
-# A solution at order 2 whose merit can rise by more than this, in spreads, is only weakly efficient.
-LEAST_MERIT = 1e-9
 
 
 class End(NamedTuple):
@@ -45,11 +44,11 @@ class End(NamedTuple):
 
 
 def climb(
-    solver: WeightedSolver, end: End, start: Floats, stride: float, random: np.random.Generator
+    solver: WeightedSolver, end: End, start: Floats, step: float, random: np.random.Generator
 ) -> Iterator[Floats]:
     """Efficient portfolios, each nearer to `end` than those before.
 
-    `start` need not be efficient. The first step aims to gain `stride`.
+    `start` need not be efficient. The first step aims to gain `step`.
     """
     table, order = solver.table, solver.order
     upward = end.sign * (np.arange(len(start)) == end.asset).astype(np.float64)
@@ -63,15 +62,15 @@ def climb(
         if order == 3:
             return solver.solve(criterion, TIE_BREAK[order] * upward), criterion
         if end.height(weights) > record + LEAST_PROGRESS and not margin.is_unique():
-            merit = MeritProgram(table, order, solver.poll, TIE_BREAK[order] * upward)
-            better = merit.improve(weights, LEAST_MERIT)
+            equivalent = EquivalentProgram(table, order, solver.poll, TIE_BREAK[order] * upward)
+            better = equivalent.improve(weights, WEAK_EFFICIENCY)
             weights = weights if better is None else better
         return weights, criterion
 
     solver.move_to(start)
-    record, reward = -np.inf, stride / 10
-    weights, criterion = project(start, reward * stride)
-    for aim in np.geomspace(stride, LAST_STRIDE * stride, STEPS):
+    record, reward = -np.inf, step / 10
+    weights, criterion = project(start, reward * step)
+    for aim in np.geomspace(step, LAST_STEP * step, STEPS):
         pulled = solver.solve(criterion, reward * upward)
         gained = end.height(pulled) - end.height(weights)
         if gained <= LEAST_PROGRESS:

@@ -12,8 +12,9 @@ from sdfrontier.runtime.run import Run, Stop
 from sdfrontier.scalarization.distinct import Distinct
 from sdfrontier.scalarization.table import StandardTable
 from sdfrontier.search import effort
-from sdfrontier.search.climb import LEAST_PROGRESS, End
-from sdfrontier.search.tasks import Climbing, Crew, MakeSolver, Sampling, Tracing
+from sdfrontier.search.climb import End
+from sdfrontier.search.tasks import Climbing, MakeSolver, Sampling, Tracing, Workers
+from sdfrontier.search.tolerances import LEAST_PROGRESS
 
 # A round has this many sampling tasks, or half of all those before it, up to the most.
 LEAST_TASKS, MOST_TASKS = 4, 200
@@ -23,9 +24,9 @@ EFFORT_FOR_UNMOVED = 0.3
 # The shares of the climbs that start at the end of any range, where the unusual portfolios are, and near
 # their own end, set back so far toward a random sample. The others start at a good new sample.
 FROM_ANY_END, FROM_OWN_END, SETBACKS = 0.2, 0.25, (0.001, 0.3)
-# First strides by order, as shares of the widest range found. The SSD-efficient set has narrow ridges, which
-# long strides miss. From a portfolio that lacks the asset they are so many times longer.
-STRIDES, LONGER = {2: (0.0005, 0.1), 3: (0.01, 0.3)}, 3
+# First steps by order, as shares of the widest range found. The SSD-efficient set has narrow ridges, which
+# long steps miss. From a portfolio that lacks the asset they are so many times longer.
+FIRST_STEPS, LONGER = {2: (0.0005, 0.1), 3: (0.01, 0.3)}, 3
 # With more than this share of failed solves, the run reports numerical trouble.
 TOLERATED_FAILURES = 0.1
 
@@ -69,25 +70,25 @@ def search(
     is_default = samples is None and run.settings.time_limit is None
     samples = samples or effort.default_samples(table)
     with run.phase(effort.DEFAULT_SECONDS - run.seconds if is_default else inf):
-        crew = Crew(table, make_solver, run, executor)
-        _search_in_rounds(crew, solver.order, found, samples)
+        workers = Workers(table, make_solver, run, executor)
+        _search_in_rounds(workers, solver.order, found, samples)
         stop = run.stop
-    in_trouble = stop is Stop.FINISHED and crew.failures > TOLERATED_FAILURES * samples
+    in_trouble = stop is Stop.FINISHED and workers.failures > TOLERATED_FAILURES * samples
     run.stop = Stop.NUMERICAL_TROUBLE if in_trouble else stop
     return found.portfolios.by_falling_mean(table)
 
 
-def _search_in_rounds(crew: Crew, order: int, found: Found, samples: int) -> None:
-    random, size = np.random.default_rng(crew.run.settings.seed), effort.samples_per_task(crew.table)
+def _search_in_rounds(workers: Workers, order: int, found: Found, samples: int) -> None:
+    random, size = np.random.default_rng(workers.run.settings.seed), effort.samples_per_task(workers.table)
     done, fresh = 0, [next(iter(found.portfolios))]
-    while done < samples and not crew.run.should_stop():
+    while done < samples and not workers.run.should_stop():
         status = f"{done:,} of {samples:,} samples, {len(found.portfolios):,} portfolios"
         count = min(max(LEAST_TASKS * size, done // 2), MOST_TASKS * size, samples - done)
-        fresh = crew.perform(list(_plan_sampling(fresh, count, size, random)), status) or fresh
+        fresh = workers.perform(list(_plan_sampling(fresh, count, size, random)), status) or fresh
         found.add(fresh)
-        climbs = effort.climbs_for(crew.table, done + count) - effort.climbs_for(crew.table, done)
-        planned = _plan_climbs(crew.table, order, found, np.array(fresh), climbs, random)
-        found.add(crew.perform(list(planned), status))
+        climbs = effort.climbs_for(workers.table, done + count) - effort.climbs_for(workers.table, done)
+        planned = _plan_climbs(workers.table, order, found, np.array(fresh), climbs, random)
+        found.add(workers.perform(list(planned), status))
         done += count
 
 
@@ -123,8 +124,8 @@ def _plan_climbs(
         elif widths[end.asset] > LEAST_PROGRESS:
             rivals = fresh[random.integers(len(fresh), size=int(len(fresh) ** random.uniform(0.4, 1)))]
             start = rivals[(end.sign * rivals[:, end.asset]).argmax()]
-        stride = _log_uniform(random, *STRIDES[order]) * (1 if start[end.asset] else LONGER) * widest
-        yield Climbing(start, end, stride, int(random.integers(2**63)))
+        step = _log_uniform(random, *FIRST_STEPS[order]) * (1 if start[end.asset] else LONGER) * widest
+        yield Climbing(start, end, step, int(random.integers(2**63)))
 
 
 def _log_uniform(random: np.random.Generator, least: float, greatest: float) -> float:

@@ -14,13 +14,12 @@ from sdfrontier.runtime.jit import kernel, subkernel
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
 from sdfrontier.scalarization.table import StandardTable, standardize
+from sdfrontier.search.tolerances import EQUAL_RETURNS
 from sdfrontier.search.uniform import UniformSampler
 
 DEFAULT_DRAWS, MAX_DRAWS = 10_000, 100_000_000
 CELLS_AT_ONCE = 200_000
 MOST_AT_ONCE = 2500
-# Added to a portfolio's returns, in spreads, so that rounding does not keep it from dominating its equal.
-SPARE = 1e-10
 NORMAL_QUANTILE_95 = 1.959963984540054
 
 _weakly_dominates = subkernel(weakly_dominates)
@@ -122,6 +121,6 @@ def _mark(
 ) -> None:
     for d in range(len(z)):
         for k in range(min(len(y), firsts[d] - start)):
-            if _weakly_dominates(y[k], y_masses[k], z[d], z_masses[d], order, SPARE):
+            if _weakly_dominates(y[k], y_masses[k], z[d], z_masses[d], order, EQUAL_RETURNS):
                 firsts[d] = start + k
                 break

@@ -24,7 +24,7 @@ MEAN_POWERS, NARROW_POWERS = (-2.0, 4.0), 0.02
 MakeSolver = Callable[[StandardTable, Poll], WeightedSolver]
 
 
-class Harvest(NamedTuple):
+class TaskResult(NamedTuple):
     """Efficient portfolios, and the number of solves that failed."""
 
     portfolios: list[Floats]
@@ -39,7 +39,7 @@ class Sampling:
     size: int
     seed: int
 
-    def perform(self, solver: WeightedSolver) -> Harvest:
+    def perform(self, solver: WeightedSolver) -> TaskResult:
         random, weights = np.random.default_rng(self.seed), self.start
         found, failures = [], 0
         solver.move_to(weights)
@@ -51,7 +51,7 @@ class Sampling:
                 except SolverError:
                     solver.move_to(weights)
                     failures += 1
-        return Harvest(found, failures)
+        return TaskResult(found, failures)
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Tracing:
     size: int
     seed: int
 
-    def perform(self, solver: WeightedSolver) -> Harvest:
+    def perform(self, solver: WeightedSolver) -> TaskResult:
         random, table = np.random.default_rng(self.seed), solver.table
         found: list[Floats] = []
         solver.move_to(self.start)
@@ -82,8 +82,8 @@ class Tracing:
                     at = 1 + int((np.diff(means) * np.minimum(np.diff(powers), NARROW_POWERS)).argmax())
                     power = powers[at - 1] + (powers[at] - powers[at - 1]) * random.uniform(0.3, 0.7)
         except SolverError:
-            return Harvest(found, 1)
-        return Harvest(found)
+            return TaskResult(found, 1)
+        return TaskResult(found)
 
 
 @dataclass(frozen=True)
@@ -92,26 +92,26 @@ class Climbing:
 
     start: Floats
     end: End
-    stride: float
+    step: float
     seed: int
 
-    def perform(self, solver: WeightedSolver) -> Harvest:
+    def perform(self, solver: WeightedSolver) -> TaskResult:
         found = []
         try:
             with suppress(Cancelled):
                 for weights in climb(
-                    solver, self.end, self.start, self.stride, np.random.default_rng(self.seed)
+                    solver, self.end, self.start, self.step, np.random.default_rng(self.seed)
                 ):
                     found = [weights]
         except SolverError:
-            return Harvest(found, 1)
-        return Harvest(found)
+            return TaskResult(found, 1)
+        return TaskResult(found)
 
 
 Task = Sampling | Tracing | Climbing
 
 
-class Crew:
+class Workers:
     """Performs tasks on the run's threads or on an executor."""
 
     def __init__(
@@ -124,12 +124,12 @@ class Crew:
 
     def perform(self, tasks: Sequence[Task], status: str) -> list[Floats]:
         """The portfolios that the tasks found, in their order. If the run stops, some are missing."""
-        harvests = self._harvest(tasks, status)
-        self.failures += sum(harvest.failures for harvest in harvests)
-        return [weights for harvest in harvests for weights in harvest.portfolios]
+        results = self._results(tasks, status)
+        self.failures += sum(result.failures for result in results)
+        return [weights for result in results for weights in result.portfolios]
 
-    def _harvest(self, tasks: Sequence[Task], status: str) -> list[Harvest]:
-        done: dict[int, Harvest] = {}
+    def _results(self, tasks: Sequence[Task], status: str) -> list[TaskResult]:
+        done: dict[int, TaskResult] = {}
         if self.executor is not None:
             try:
                 self._perform_remotely(self.executor, tasks, status, done)
@@ -143,19 +143,19 @@ class Crew:
         )
         return [done[number] for number in range(len(tasks))]
 
-    def _perform_here(self, task: Task, status: str) -> Harvest:
+    def _perform_here(self, task: Task, status: str) -> TaskResult:
         if self.run.should_stop():
-            return Harvest([])
+            return TaskResult([])
         self.run.progress(status)
         return task.perform(self.make_solver(self.table, self.run.check))
 
     def _perform_remotely(
-        self, executor: Executor, tasks: Sequence[Task], status: str, done: dict[int, Harvest]
+        self, executor: Executor, tasks: Sequence[Task], status: str, done: dict[int, TaskResult]
     ) -> None:
-        """Enter the harvests in `done` as they come, so that they outlast a failure of the executor."""
+        """Enter the results in `done` as they come, so that they outlast a failure of the executor."""
         from sdfrontier.runtime.cluster import watch_of
 
-        check_cluster, waiting = watch_of(executor), dict[Future[Harvest], int]()
+        check_cluster, waiting = watch_of(executor), dict[Future[TaskResult], int]()
         try:
             for number, task in enumerate(tasks):
                 if not self.run.should_stop():
@@ -175,7 +175,7 @@ class Crew:
                 future.cancel()
 
 
-def _perform_within(table: StandardTable, make_solver: MakeSolver, task: Task, seconds: float) -> Harvest:
+def _perform_within(table: StandardTable, make_solver: MakeSolver, task: Task, seconds: float) -> TaskResult:
     deadline = clock.now() + seconds
 
     def poll() -> None:

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from sdfrontier.numerics.active_set import WIDENING, active_set_at, make_region, maximize_linear
+from sdfrontier.numerics.active_set import active_set_at, make_region, maximize_linear
 from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.tolerances import BOUND_PERTURBATION
 from sdfrontier.runtime.jit import kernel
 from sdfrontier.runtime.run import Run
 from sdfrontier.scalarization.solver import slices
 from sdfrontier.scalarization.table import StandardTable
+from sdfrontier.search.tolerances import LEAST_WIDTH
 
 TRIAL_DRAWS = 2000
 # Draws from the simplex are filtered if at least this share of them meets the limits.
@@ -15,8 +17,6 @@ LEAST_ACCEPTANCE = 0.02
 STEPS_PER_ASSET = 60
 # The square matrices that preparing the walks holds at once.
 MATRICES = 10
-# A weight or constraint that varies by less than this over the allowed portfolios is fixed.
-LEAST_WIDTH = 1e-9
 
 
 class UniformSampler:
@@ -66,7 +66,7 @@ def _interior(table: StandardTable, run: Run) -> tuple[Floats, Floats]:
     """
     run.can_allocate(MATRICES * len(table.lower) ** 2 * table.lower.itemsize)
     run.check()
-    m, region = len(table.start), make_region(table.rows, table.lower, table.upper, WIDENING)
+    m, region = len(table.start), make_region(table.rows, table.lower, table.upper, BOUND_PERTURBATION)
     forms, active, corners = np.vstack([np.eye(m), table.rows]), active_set_at(region, table.start), []
     for objective in np.vstack([forms, -forms]):
         for pivots in slices(table, run.check):

@@ -68,7 +68,7 @@ def _samples(scenarios: Scenarios, polytope: Polytope, run: Run, seconds: float)
     with run.phase(SAMPLING_SHARE * seconds):
         while not run.should_stop() and run.seconds - started < judging_seconds(len(found) + 1, seconds):
             tasks = [(Sampling(start, SAMPLES_IN_TASK, int(random.integers(2**63))), s) for s in solvers]
-            for harvest in run.map(lambda task: task[0].perform(task[1]), tasks):
-                for start in harvest.portfolios:
+            for result in run.map(lambda task: task[0].perform(task[1]), tasks):
+                for start in result.portfolios:
                     found.add(start)
     return np.array(list(found)).reshape(-1, len(start))

@@ -9,34 +9,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.arrays import Count, Floats, Ints, new_count
 from sdfrontier.numerics.sorting import sort_by_keys
 from sdfrontier.runtime.jit import subkernel
+from sdfrontier.scalarization.tolerances import LEAST_APPROACH
 
-# Blocks that approach more slowly than this, in spreads per unit of weight, run side by side.
-LEAST_APPROACH = 1e-10
-CROSSINGS_BEFORE_LEAP = 24
+CROSSINGS_BEFORE_BRACKETING = 24
 
 
 class Distortion(NamedTuple):
-    """W(q) = intercepts[k] + slopes[k]·q − bend·q², where k counts the `knots` below q."""
+    """W(q) = intercepts[k] + slopes[k]·q − curvature·q², where k counts the `knots` below q."""
 
     knots: Floats
     intercepts: Floats
     slopes: Floats
-    bend: float
+    curvature: float
 
 
 class Ranking(NamedTuple):
     """Each block is named by one of its states, its leader."""
 
-    order: Ints  # The leaders from the worst up, followed at index n by their number.
-    follower: Ints  # The next state of the same block, or -1.
+    order: Ints  # The leaders from the worst up,
+    n_blocks: Count  # and their number.
+    next_tied: Ints  # The next state of the same block, or -1.
     mass: Floats  # A block's probability, at its leader.
     outcome: Floats  # Each state's return,
-    speed: Floats  # and its rate along the current direction.
+    rate: Floats  # and its rate along the current direction.
     below: Floats  # By position: the probability of the blocks below,
-    worth: Floats  # and W of it.
+    distorted: Floats  # and W of it.
     times: Floats  # By position, when a block meets the next. Also the keys of a sort.
     tree: Ints  # A tournament among `times`.
 
@@ -44,10 +44,9 @@ class Ranking(NamedTuple):
 def make_ranking(outcomes: Floats, probabilities: Floats) -> Ranking:
     """Every state in a block of its own."""
     n = len(outcomes)
-    order = np.append(np.argsort(outcomes, kind="stable"), n)
-    speed, below, worth, times = np.zeros(n), np.zeros(n + 1), np.zeros(n + 1), np.zeros(n)
-    tree = np.zeros(2 * n, dtype=np.int64)
-    return Ranking(order, np.full(n, -1), probabilities.copy(), outcomes, speed, below, worth, times, tree)
+    blocks = np.argsort(outcomes, kind="stable"), new_count(n), np.full(n, -1), probabilities.copy()
+    scratch = np.zeros(n), np.zeros(n + 1), np.zeros(n + 1), np.zeros(n)
+    return Ranking(*blocks, outcomes, *scratch, np.zeros(2 * n, np.int64))
 
 
 @subkernel
@@ -60,35 +59,37 @@ def distort(w: Distortion, q: float) -> float:
             low = middle + 1
         else:
             high = middle
-    return float(w.intercepts[low] + (w.slopes[low] - w.bend * q) * q)
+    return float(w.intercepts[low] + (w.slopes[low] - w.curvature * q) * q)
 
 
 @subkernel
 def weigh(ranking: Ranking, w: Distortion) -> float:
-    """Fill `below` and `worth` for the present order, and return the objective's slope."""
+    """Fill `below` and `distorted` for the present order, and return the objective's slope."""
     k, q, slope = 0, 0.0, 0.0
-    for position in range(ranking.order[-1]):
+    for position in range(ranking.n_blocks[()]):
         leader = ranking.order[position]
         q += ranking.mass[leader]
         while k < len(w.knots) and w.knots[k] < q:
             k += 1
         ranking.below[position + 1] = q
-        ranking.worth[position + 1] = w.intercepts[k] + (w.slopes[k] - w.bend * q) * q
-        slope += (ranking.worth[position + 1] - ranking.worth[position]) * ranking.speed[leader]
+        ranking.distorted[position + 1] = w.intercepts[k] + (w.slopes[k] - w.curvature * q) * q
+        slope += (ranking.distorted[position + 1] - ranking.distorted[position]) * ranking.rate[leader]
     return slope
 
 
 @subkernel
 def _slope_at(ranking: Ranking, w: Distortion, step: float) -> float:
-    for position in range(ranking.order[-1]):
+    for position in range(ranking.n_blocks[()]):
         leader = ranking.order[position]
-        ranking.times[position] = ranking.outcome[leader] + step * ranking.speed[leader]
-    sort_by_keys(ranking.order, ranking.times, ranking.order[-1])
+        ranking.times[position] = ranking.outcome[leader] + step * ranking.rate[leader]
+    sort_by_keys(ranking.order, ranking.times, ranking.n_blocks[()])
     return weigh(ranking, w)
 
 
 @subkernel
-def _leap(ranking: Ranking, w: Distortion, level: float, start: float, limit: float) -> tuple[float, float]:
+def _bracket(
+    ranking: Ranking, w: Distortion, level: float, start: float, limit: float
+) -> tuple[float, float]:
     """Bracket the step where the slope falls to `level`, to a width of `start`. Stop on the near side."""
     near, far = start, np.inf
     while near < limit and far - near > max(start, 1e-9 * near):
@@ -101,19 +102,19 @@ def _leap(ranking: Ranking, w: Distortion, level: float, start: float, limit: fl
 
 
 @subkernel
-def _meeting(order: Ints, outcome: Floats, speed: Floats, position: int) -> float:
-    if position + 1 >= order[-1]:
+def _meeting(order: Ints, count: int, outcome: Floats, rate: Floats, position: int) -> float:
+    if position + 1 >= count:
         return np.inf
     lower, upper = order[position], order[position + 1]
-    approach = speed[lower] - speed[upper]
+    approach = rate[lower] - rate[upper]
     return float((outcome[upper] - outcome[lower]) / approach) if approach > LEAST_APPROACH else np.inf
 
 
 @subkernel
 def _start_tournament(ranking: Ranking) -> None:
-    count, times, tree = ranking.order[-1], ranking.times, ranking.tree
+    count, times, tree = ranking.n_blocks[()], ranking.times, ranking.tree
     for position in range(count):
-        times[position] = _meeting(ranking.order, ranking.outcome, ranking.speed, position)
+        times[position] = _meeting(ranking.order, count, ranking.outcome, ranking.rate, position)
         tree[count + position] = position
     for node in range(count - 1, 0, -1):
         left, right = tree[2 * node], tree[2 * node + 1]
@@ -123,20 +124,20 @@ def _start_tournament(ranking: Ranking) -> None:
 @subkernel
 def _cross(ranking: Ranking, w: Distortion, position: int) -> float:
     """Swap the block at `position` with the next one, and return the fall of the slope."""
-    order, times, tree = ranking.order, ranking.times, ranking.tree
-    rising, falling, before = order[position], order[position + 1], ranking.worth[position + 1]
+    order, count, times, tree = ranking.order, ranking.n_blocks[()], ranking.times, ranking.tree
+    rising, falling, before = order[position], order[position + 1], ranking.distorted[position + 1]
     order[position], order[position + 1] = falling, rising
     ranking.below[position + 1] = ranking.below[position] + ranking.mass[falling]
-    after = ranking.worth[position + 1] = distort(w, ranking.below[position + 1])
+    after = ranking.distorted[position + 1] = distort(w, ranking.below[position + 1])
     for changed in range(max(0, position - 1), position + 2):
-        times[changed] = _meeting(order, ranking.outcome, ranking.speed, changed)
-        node = (order[-1] + changed) >> 1
+        times[changed] = _meeting(order, count, ranking.outcome, ranking.rate, changed)
+        node = (count + changed) >> 1
         while node > 0:
             left, right = tree[2 * node], tree[2 * node + 1]
             tree[node] = left if times[left] <= times[right] else right
             node >>= 1
-    kink = before + after - ranking.worth[position] - ranking.worth[position + 2]
-    return float(kink * (ranking.speed[rising] - ranking.speed[falling]))
+    kink = before + after - ranking.distorted[position] - ranking.distorted[position + 2]
+    return float(kink * (ranking.rate[rising] - ranking.rate[falling]))
 
 
 @subkernel
@@ -144,7 +145,7 @@ def line_search(ranking: Ranking, w: Distortion, level: float, limit: float) -> 
     """The step at which the slope falls to `level`, and the position of the lower block that ties there.
 
     The position is -1 if `limit` comes first. A few crossings are passed one by one; they show the scale on
-    which to leap over the many.
+    which to bracket the step among the many.
     """
     step, slope, crossings = 0.0, weigh(ranking, w), 0
     _start_tournament(ranking)
@@ -157,6 +158,6 @@ def line_search(ranking: Ranking, w: Distortion, level: float, limit: float) -> 
         if slope <= level:
             return step, position
         crossings += step > 0
-        if crossings == CROSSINGS_BEFORE_LEAP:
-            step, slope = _leap(ranking, w, level, step, limit)
+        if crossings == CROSSINGS_BEFORE_BRACKETING:
+            step, slope = _bracket(ranking, w, level, step, limit)
             _start_tournament(ranking)

@@ -7,6 +7,7 @@ from sdfrontier.numerics.arrays import Floats
 from sdfrontier.scalarization.cvar.ranking import Distortion, make_ranking
 from sdfrontier.scalarization.cvar.simplex import States, pivot, refresh
 from sdfrontier.scalarization.solver import Criterion, WeightedSolver, few_weights
+from sdfrontier.scalarization.tolerances import TIE_PERTURBATION
 
 
 class CvarSolver(WeightedSolver):
@@ -17,26 +18,27 @@ class CvarSolver(WeightedSolver):
     """
 
     order = 2
-    # Of bounds, in weight, and of ties, in spreads: far above rounding, far below the data's last digit.
-    widening = 1e-11
+    perturbation = TIE_PERTURBATION
 
     def move_to(self, weights: Floats) -> None:
         table, n = self.table, len(self.table.probabilities)
         if not hasattr(self, "states"):
-            offsets = 10 * self.widening * np.random.default_rng(0).random(n)
+            offsets = 10 * self.perturbation * np.random.default_rng(0).random(n)
             self.states = States(table.returns, table.by_asset, table.probabilities, offsets)
         self.active = active_set_at(self.region, weights, n)
         self.ranking = make_ranking(table.outcomes(weights) + self.states.offsets, table.probabilities)
 
     def _set_criterion(self, criterion: Criterion) -> None:
-        levels, weights, strictness = criterion
+        levels, weights, augmentation = criterion
         intercepts, slopes = np.zeros((2, len(levels) + 1))
         intercepts[1:] = weights.cumsum()
         slopes[:-1] = (weights / levels)[::-1].cumsum()[::-1]
-        self.distortion = Distortion(np.array(levels), intercepts, slopes + 2 * strictness, float(strictness))
+        self.distortion = Distortion(
+            np.array(levels), intercepts, slopes + 2 * augmentation, float(augmentation)
+        )
 
-    def _iterate(self, tilt: Floats, steps: int) -> tuple[int, Floats]:
-        taken = pivot(self.states, self.region, self.active, self.ranking, self.distortion, tilt, steps)
+    def _iterate(self, linear: Floats, steps: int) -> tuple[int, Floats]:
+        taken = pivot(self.states, self.region, self.active, self.ranking, self.distortion, linear, steps)
         weights = refresh(self.states, self.region, self.active, self.ranking)
         return (taken if len(weights) else -1), weights
 

@@ -2,52 +2,51 @@
 
 import numpy as np
 
-from sdfrontier.numerics.active_set import WIDENING, corner, rebuild
+from sdfrontier.numerics.active_set import refactor, unperturbed_point
 from sdfrontier.numerics.arrays import Floats
+from sdfrontier.numerics.tolerances import BOUND_PERTURBATION
 from sdfrontier.runtime.run import Poll, no_poll
 from sdfrontier.scalarization.semivariance.newton import Marginal, fill_marginal, make_sample, newton
-from sdfrontier.scalarization.solver import HEADROOM, Criterion, WeightedSolver, few_weights
+from sdfrontier.scalarization.solver import BLISS_DISTANCE, Criterion, WeightedSolver, few_weights
 from sdfrontier.scalarization.table import StandardTable
 from sdfrontier.scalarization.tails import rank, tail_value
-
-# Searched levels lie at least this far above the worst return, in spreads. Nearer ones differ by less.
-LEAST_DEPTH = 1e-4
+from sdfrontier.scalarization.tolerances import LEAST_DEPTH
 
 
 class SemivarianceSolver(WeightedSolver):
     """A criterion's weights apply to −E[(level − x)₊²]/2, and at an infinite level to the mean.
 
-    The strictly concave criterion is the quadratic utility that is flat at `ceiling` and has slope 1 at 0.
-    With the ceiling above the optimum's returns, the whole utility is of third order and strictly concave
+    The strictly concave criterion is the quadratic utility that peaks at `bliss` and has slope 1 at 0.
+    With that point above the optimum's returns, the whole utility is of third order and strictly concave
     there. So the optimal returns are unique, and no portfolio dominates them.
     """
 
     order = 3
-    widening = WIDENING
+    perturbation = BOUND_PERTURBATION
 
     def __init__(self, table: StandardTable, poll: Poll = no_poll, grid: int | None = None) -> None:
         """With a `grid`, `draw` and `priced` use only so many levels, evenly spaced over the returns."""
         super().__init__(table, poll)
         self.sample = make_sample(table.returns, table.by_asset, table.probabilities)
-        self.ceiling = float(table.returns.max()) + HEADROOM
+        self.bliss = float(table.returns.max()) + BLISS_DISTANCE
         self.grid = None if grid is None else np.linspace(table.returns.min(), table.returns.max(), grid)
 
-    def solve(self, criterion: Criterion, tilt: Floats | None = None) -> Floats:
-        weights = super().solve(criterion, tilt)
-        while (best := self.sample.outcome.max()) > self.ceiling - HEADROOM / 2:
-            self.ceiling = 2 * float(best) + HEADROOM
-            weights = super().solve(criterion, tilt)
+    def solve(self, criterion: Criterion, linear: Floats | None = None) -> Floats:
+        weights = super().solve(criterion, linear)
+        while (best := self.sample.outcome.max()) > self.bliss - BLISS_DISTANCE / 2:
+            self.bliss = 2 * float(best) + BLISS_DISTANCE
+            weights = super().solve(criterion, linear)
         return weights
 
     def _set_criterion(self, criterion: Criterion) -> None:
-        levels, weights, strictness = criterion
+        levels, weights, augmentation = criterion
         self.marginal = Marginal(*np.zeros((3, int(levels.searchsorted(np.inf)) + 1)))
-        fill_marginal(self.marginal, levels, weights, strictness, self.ceiling)
+        fill_marginal(self.marginal, levels, weights, augmentation, self.bliss)
 
-    def _iterate(self, tilt: Floats, steps: int) -> tuple[int, Floats]:
-        taken = newton(self.sample, self.region, self.active, self.marginal, tilt, steps)
-        rebuild(self.region, self.active)
-        return taken, corner(self.region, self.active, np.zeros(len(tilt)))
+    def _iterate(self, linear: Floats, steps: int) -> tuple[int, Floats]:
+        taken = newton(self.sample, self.region, self.active, self.marginal, linear, steps)
+        refactor(self.region, self.active)
+        return taken, unperturbed_point(self.region, self.active, np.zeros(len(linear)))
 
     def mean_criterion(self) -> Criterion:
         return Criterion(np.full(1, np.inf), np.ones(1))
