@@ -121,7 +121,9 @@ def _export(options: argparse.Namespace) -> int:
 
 
 def _counts(result: "Portfolios", no_faces: bool) -> dict[str, Any]:
-    faces = None if no_faces else getattr(result, "_known_faces", None)
+    from sdfrontier.ssd.frontier import Frontier, skeleton_of
+
+    faces = skeleton_of(result).faces if isinstance(result, Frontier) and not no_faces else None
     return {
         "n_vertices": len(result.weights),
         "n_edges": getattr(result, "n_edges", None),

@@ -77,8 +77,8 @@ def dominate_benchmark(
     if found is None:
         raise run.unanswered()
     portfolios = SampledFrontier(
+        polytope,
         scenarios=scenarios,
-        _polytope=polytope,
         weights=found.by_falling_mean(table),
         order=order,
         never_held=(),

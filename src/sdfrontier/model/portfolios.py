@@ -1,6 +1,6 @@
 """What every set of efficient portfolios offers, whether it was listed or searched."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -41,8 +41,8 @@ class Portfolios(Result):
         seconds: How long it took.
     """
 
+    _polytope: Polytope = field(kw_only=False)
     scenarios: Scenarios
-    _polytope: Polytope
     weights: Floats
     order: int
     complete: bool
@@ -97,3 +97,8 @@ class Portfolios(Result):
         """The weights as a pandas DataFrame."""
         pandas = require("pandas", "pandas", "to_frame()")
         return pandas.DataFrame(self.weights, columns=list(self.assets), copy=True)
+
+
+def polytope_of(result: Portfolios) -> Polytope:
+    """The feasible weights, which the constructor takes as its first argument."""
+    return result._polytope

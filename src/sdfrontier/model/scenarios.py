@@ -82,6 +82,16 @@ class Scenarios:
         return f"<Scenarios: {len(self.states)} states, {len(self.assets)} assets>"
 
 
+def exact_returns_of(scenarios: Scenarios) -> ExactArray:
+    """The returns as the rationals that they stand for."""
+    return scenarios._exact_returns
+
+
+def exact_probabilities_of(scenarios: Scenarios) -> ExactArray:
+    """The probabilities as rationals that sum to 1."""
+    return scenarios._exact_probabilities
+
+
 def as_scenarios(returns: Any) -> Scenarios:
     """`returns` itself if it is a `Scenarios`, otherwise one made from it."""
     if isinstance(returns, Scenarios):

@@ -13,6 +13,7 @@ from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Floats, Ints, read_only
 from sdfrontier.preferences.lotteries import Lottery
 from sdfrontier.projects.frontier import ProjectFrontier
+from sdfrontier.projects.table import exact_table_of
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.wording import STOPS
 
@@ -87,9 +88,9 @@ def holdings(frontier: Portfolios | ProjectFrontier) -> tuple[Scenarios, NDArray
         return frontier.scenarios, frontier.weights
     if not isinstance(frontier, ProjectFrontier):
         raise InputError(f"preferences need a frontier of portfolios, not a {type(frontier).__name__}")
-    table = frontier.projects
+    table, exact = frontier.projects, exact_table_of(frontier.projects)
     transposed = np.ix_(range(len(table.scenarios)), range(len(table.names)))[::-1]
-    values, chances = table._exact_values[transposed], table._exact_probabilities.fractions
+    values, chances = exact.values[transposed], exact.probabilities.fractions
     scenarios = Scenarios(values, chances, assets=table.names, states=table.scenarios, keep_rounding=True)
     return scenarios, frontier.selections
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from sdfrontier.model.expressions import parse_linear, parse_number, parse_portfolio
 from sdfrontier.model.portfolios import Portfolios
+from sdfrontier.model.scenarios import exact_probabilities_of
 from sdfrontier.preferences.alternatives import holdings
 from sdfrontier.preferences.lotteries import Lottery, Relation, Statement
 from sdfrontier.projects.frontier import ProjectFrontier
@@ -54,7 +55,7 @@ def _side(text: str, frontier: Portfolios | ProjectFrontier) -> Lottery:
         )
         constant = float(sure)
     outcomes = scenarios.returns @ np.array(held, dtype=np.float64) + constant
-    return Lottery(outcomes, scenarios._exact_probabilities.fractions)
+    return Lottery(outcomes, exact_probabilities_of(scenarios).fractions)
 
 
 def _lottery(text: str) -> Lottery:

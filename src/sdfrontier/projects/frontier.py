@@ -1,6 +1,6 @@
 """The efficient selections of a table of projects."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -31,8 +31,8 @@ class ProjectFrontier(Result):
         seconds: How long it took.
     """
 
+    _conditions: tuple[Condition, ...] = field(kw_only=False)
     projects: Projects
-    _conditions: tuple[Condition, ...]
     selections: Bools
     proved: Bools
     order: int
@@ -81,3 +81,8 @@ class ProjectFrontier(Result):
         """The selections as a pandas DataFrame, with a column for each project."""
         pandas = require("pandas", "pandas", "to_frame()")
         return pandas.DataFrame(self.selections, columns=list(self.projects.names), copy=True)
+
+
+def conditions_of(result: ProjectFrontier) -> tuple[Condition, ...]:
+    """The budget and the rules, which the constructor takes as its first argument."""
+    return result._conditions

@@ -51,8 +51,8 @@ def project_frontier(
         with suppress(Cancelled):
             selections, proved = _solve(make_problem(projects, conditions, run), order, method, samples, run)
         return ProjectFrontier(
+            conditions,
             projects=projects,
-            _conditions=conditions,
             selections=selections,
             proved=proved,
             order=int(order),

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -90,6 +90,18 @@ class Projects:
 
     def __repr__(self) -> str:
         return f"<Projects: {len(self.names)} projects, {len(self.scenarios)} scenarios>"
+
+
+class ExactProjects(NamedTuple):
+    """A table's numbers as the rationals that they stand for. `uses` are by resource, with COST first."""
+
+    values: ExactArray
+    probabilities: ExactArray
+    uses: Mapping[str, ExactArray]
+
+
+def exact_table_of(projects: Projects) -> ExactProjects:
+    return ExactProjects(projects._exact_values, projects._exact_probabilities, projects._exact_uses)
 
 
 def _numbers(given: Any, what: str) -> ExactArray:

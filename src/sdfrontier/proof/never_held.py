@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from sdfrontier.model.polytope import Polytope
-from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.model.scenarios import Scenarios, exact_returns_of
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.runtime.run import Run
 from sdfrontier.scalarization.table import standardize
@@ -77,7 +77,7 @@ def _beaten_by_assets(scenarios: Scenarios, polytope: Polytope, states: Ints, j:
         rivals = rivals[scenarios.returns[i, rivals] >= scenarios.returns[i, j]]
         if not len(rivals):
             return False
-    exact = scenarios._exact_returns[np.ix_(states, np.append(rivals, j))].fractions
+    exact = exact_returns_of(scenarios)[np.ix_(states, np.append(rivals, j))].fractions
     gains = exact[:, :-1] - exact[:, -1:]
     return _have_room(polytope, rivals[(gains >= 0).all(axis=0) & (gains > 0).any(axis=0)])
 

@@ -35,6 +35,6 @@ def search_frontier(
         raise run.unanswered() from None
     never_held = proved_never_held(scenarios, polytope, run, weights)
     return SampledFrontier(
-        scenarios=scenarios, _polytope=polytope, weights=weights, order=order,
+        polytope, scenarios=scenarios, weights=weights, order=order,
         never_held=never_held, stop=run.stop, seconds=run.seconds,
     )  # fmt: skip

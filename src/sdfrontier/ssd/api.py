@@ -108,9 +108,9 @@ def _frontier(
 ) -> Frontier:
     never_held = _never_held(scenarios, polytope, listed) if listed.complete else ()
     return Frontier(
-        scenarios=scenarios, _polytope=polytope, weights=listed.weights, order=2, complete=listed.complete,
-        never_held=never_held, stop=run.stop, seconds=run.seconds,
-        edges=listed.edges, certified=certified, _bases=listed.bases, _faces=listed.faces,
+        polytope, listed.bases, listed.faces, scenarios=scenarios, weights=listed.weights, edges=listed.edges,
+        order=2, complete=listed.complete, certified=certified, never_held=never_held,
+        stop=run.stop, seconds=run.seconds,
     )  # fmt: skip
 
 

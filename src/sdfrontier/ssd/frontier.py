@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,7 @@ import numpy as np
 
 from sdfrontier.model.expressions import parse_conditions, parse_linear
 from sdfrontier.model.holdings import exact_weights
-from sdfrontier.model.portfolios import Portfolios
+from sdfrontier.model.portfolios import Portfolios, polytope_of
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers, Objects, read_only
 from sdfrontier.runtime.errors import InputError, SolverError
 from sdfrontier.runtime.run import Cancelled, Run, Stop
@@ -35,10 +35,10 @@ class Frontier(Portfolios):
         certified: Whether the run that made this result also proved it as `certify` does.
     """
 
+    _bases: Numbers = field(kw_only=False)
+    _faces: FaceLists | None = field(kw_only=False)
     edges: Numbers
     certified: bool
-    _bases: Numbers
-    _faces: FaceLists | None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -148,9 +148,8 @@ class Frontier(Portfolios):
         from sdfrontier.ssd.certify.proof import certify
 
         self._need_all("a certificate")
-        skeleton = Skeleton(True, self.weights, self._bases, self.edges, self._known_faces)
         with suppress(Cancelled):
-            certify(self.scenarios, self._polytope, skeleton, run)
+            certify(self.scenarios, polytope_of(self), skeleton_of(self), run)
             return True
         return False
 
@@ -169,15 +168,11 @@ class Frontier(Portfolios):
     def _point(self, number: int) -> "Vector":
         return self._geometry.vertex(self._bases[number].tolist())
 
-    @property
-    def _known_faces(self) -> FaceLists | None:
-        return self.__dict__.get("_face_lists", self._faces)
-
     @cached_property
     def _geometry(self) -> "Geometry":
         from sdfrontier.ssd.geometry import Geometry
 
-        return Geometry(self.scenarios, self._polytope)
+        return Geometry(self.scenarios, polytope_of(self))
 
     @cached_property
     def _face_lists(self) -> FaceLists:
@@ -188,7 +183,7 @@ class Frontier(Portfolios):
         if self._faces:
             return self._faces
         with Run() as run:
-            again = list_frontier(self.scenarios, self._polytope, run, faces=True)
+            again = list_frontier(self.scenarios, polytope_of(self), run, faces=True)
         if again.faces is None:
             raise KeyboardInterrupt if run.stop is Stop.INTERRUPTED else MemoryError("the faces do not fit")
         if np.array_equal(again.bases, self._bases):
@@ -211,3 +206,9 @@ class Frontier(Portfolios):
         return {
             key: value for key, value in self.__dict__.items() if key not in ("_geometry", "maximal_faces")
         }
+
+
+def skeleton_of(frontier: Frontier) -> Skeleton:
+    """The frontier as plain arrays, with its faces if they have been computed."""
+    faces = vars(frontier).get("_face_lists", frontier._faces)
+    return Skeleton(frontier.complete, frontier.weights, frontier._bases, frontier.edges, faces)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mat
 
 from sdfrontier.model.polytope import Polytope
-from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_returns_of
 from sdfrontier.numerics.exact import independent
 from sdfrontier.numerics.rational_lp import RationalProgram, from_fmpq, to_fmpq
 from sdfrontier.ssd.planes import bounds_by_plane, inward, tie_plane
@@ -35,7 +35,7 @@ class Geometry:
     """
 
     def __init__(self, scenarios: Scenarios, polytope: Polytope) -> None:
-        returns = [tuple(row) for row in scenarios._exact_returns.fractions]
+        returns = [tuple(row) for row in exact_returns_of(scenarios).fractions]
         self.n, self.m = len(returns), len(scenarios.assets)
         units = [[int(i == j) for j in range(self.m)] for i in range(self.m)]
         self._rows = [list(map(to_fmpq, row)) for row in (*units, *polytope.rows, *returns)]
@@ -50,7 +50,7 @@ class Geometry:
         firsts: dict[tuple[Fraction, ...], int] = {}
         self.masses: dict[int, Any] = {}
         self.first_like: list[int | None] = []
-        for state, mass in enumerate(scenarios._exact_probabilities.fractions):
+        for state, mass in enumerate(exact_probabilities_of(scenarios).fractions):
             self.first_like.append(firsts.setdefault(returns[state], state) if mass else None)
             if (first := self.first_like[-1]) is not None:
                 self.masses[first] = self.masses.get(first, 0) + to_fmpq(mass)

@@ -8,7 +8,7 @@ import numpy as np
 
 from sdfrontier.model.limits import Limits, resolve_limits
 from sdfrontier.model.polytope import Polytope
-from sdfrontier.model.scenarios import Scenarios, as_scenarios
+from sdfrontier.model.scenarios import Scenarios, as_scenarios, exact_probabilities_of, exact_returns_of
 from sdfrontier.molp.problem import MAX_OBJECTIVES, Entries, Problem
 from sdfrontier.numerics.arrays import Objects
 from sdfrontier.numerics.exact import ExactArray, to_integers
@@ -62,8 +62,8 @@ def _shortfall_problem(scenarios: Scenarios, polytope: Polytope, grid: int) -> P
 
 
 def _possible_states(scenarios: Scenarios) -> tuple[Objects, Objects]:
-    probabilities = scenarios._exact_probabilities.fractions
-    return scenarios._exact_returns.fractions[probabilities > 0], probabilities[probabilities > 0]
+    probabilities = exact_probabilities_of(scenarios).fractions
+    return exact_returns_of(scenarios).fractions[probabilities > 0], probabilities[probabilities > 0]
 
 
 def _assemble(

@@ -6,7 +6,7 @@ from typing import Any, get_args
 import numpy as np
 
 from sdfrontier.io.containers import Record
-from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_returns_of
 from sdfrontier.numerics.arrays import Ints
 from sdfrontier.preferences.alternatives import Alternatives, Kind
 from sdfrontier.preferences.elicitation import ANSWERS, Elicitation, Step, make_step
@@ -48,8 +48,8 @@ def to_record(result: Elicitation) -> Record:
         "available": alternatives.available,
         "frontier_complete": alternatives.frontier_complete,
         "states": list(scenarios.states),
-        "returns": scenarios._exact_returns.to_plain(),
-        "probabilities": scenarios._exact_probabilities.to_plain(),
+        "returns": exact_returns_of(scenarios).to_plain(),
+        "probabilities": exact_probabilities_of(scenarios).to_plain(),
         "rows": alternatives.rows,
         "weights": alternatives.weights,
     }

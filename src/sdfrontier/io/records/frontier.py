@@ -7,7 +7,7 @@ import numpy as np
 from sdfrontier.io.containers import Ragged, Record
 from sdfrontier.io.records.portfolios import shared_fields, shared_record, weight_rows
 from sdfrontier.numerics.arrays import Numbers
-from sdfrontier.ssd.frontier import Frontier
+from sdfrontier.ssd.frontier import Frontier, skeleton_of
 from sdfrontier.ssd.planes import bounds_by_plane
 from sdfrontier.ssd.skeleton import faces_end_to_end
 
@@ -16,22 +16,23 @@ to_rows = weight_rows
 
 def to_record(result: Frontier) -> Record:
     """Faces that have not been computed are null."""
-    faces = result._known_faces
+    skeleton = skeleton_of(result)
+    faces = skeleton.faces
     counts = {
         "n_vertices": result.n_vertices,
         "n_edges": result.n_edges,
         "n_maximal_faces": None if faces is None else len(faces.starts),
         "certified": result.certified,
     }
-    lists = {"edges": result.edges, "bases": result._bases, "maximal_faces": faces and Ragged(faces.lists())}
+    lists = {"edges": result.edges, "bases": skeleton.bases, "maximal_faces": faces and Ragged(faces.lists())}
     return counts | shared_record(result, "vertices") | lists
 
 
 def from_record(record: Record) -> Frontier:
     """The inverse of `to_record`."""
-    fields = shared_fields(record, "vertices")
+    polytope, fields = shared_fields(record, "vertices")
     count, m = fields["weights"].shape
-    bounds, n = bounds_by_plane(fields["_polytope"]), len(fields["scenarios"].states)
+    bounds, n = bounds_by_plane(polytope), len(fields["scenarios"].states)
     bases = _numbers(record["bases"], "bases", len(bounds) + n * n).reshape(count, m)
     if fields["order"] != 2 or any(bounds[plane] is None for plane in np.unique(bases[bases < len(bounds)])):
         raise ValueError("'order' must be 2, and 'bases' may name only bounds that exist")
@@ -43,7 +44,7 @@ def from_record(record: Record) -> Frontier:
             raise ValueError("'maximal_faces' must hold lists of vertices, none of them empty")
         faces = faces_end_to_end(sizes, members)
     edges = _numbers(record["edges"], "edges", count).reshape(len(record["edges"]), 2)
-    return Frontier(**fields, edges=edges, certified=record["certified"] is True, _bases=bases, _faces=faces)
+    return Frontier(polytope, bases, faces, **fields, edges=edges, certified=record["certified"] is True)
 
 
 def _numbers(given: Any, key: str, limit: int) -> Numbers:

@@ -9,15 +9,15 @@ import numpy as np
 from sdfrontier.io.containers import Record
 from sdfrontier.model.expressions import Condition
 from sdfrontier.model.polytope import Polytope
-from sdfrontier.model.portfolios import Portfolios
-from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.model.portfolios import Portfolios, polytope_of
+from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_returns_of
 from sdfrontier.numerics.exact import to_fraction, to_text
 from sdfrontier.runtime.run import Stop
 
 
 def shared_record(result: Portfolios, rows_key: str) -> Record:
     """The fields of `Portfolios`, with the weights under `rows_key`."""
-    polytope = result._polytope
+    polytope = polytope_of(result)
     return {
         "complete": result.complete,
         "order": result.order,
@@ -28,8 +28,8 @@ def shared_record(result: Portfolios, rows_key: str) -> Record:
         "share_max": result.share_max.tolist(),
         "never_held": list(result.never_held),
         "states": list(result.scenarios.states),
-        "returns": result.scenarios._exact_returns.to_plain(),
-        "probabilities": _texts(result.scenarios._exact_probabilities.fractions.tolist()),
+        "returns": exact_returns_of(result.scenarios).to_plain(),
+        "probabilities": _texts(exact_probabilities_of(result.scenarios).fractions.tolist()),
         "min_weight": _texts(polytope.lower),
         "max_weight": _texts(polytope.upper),
         "constraints": [condition_record(condition) for condition in polytope.conditions],
@@ -37,8 +37,8 @@ def shared_record(result: Portfolios, rows_key: str) -> Record:
     }
 
 
-def shared_fields(record: Record, rows_key: str) -> dict[str, Any]:
-    """The keyword arguments of `Portfolios` that `shared_record` stored."""
+def shared_fields(record: Record, rows_key: str) -> tuple[Polytope, dict[str, Any]]:
+    """The arguments of `Portfolios` that `shared_record` stored."""
     scenarios = Scenarios(
         record["returns"],
         record["probabilities"],
@@ -55,11 +55,8 @@ def shared_fields(record: Record, rows_key: str) -> dict[str, Any]:
         raise ValueError(f"'{rows_key}' holds something that is not a number")
     if record["order"] not in (2, 3) or not isinstance(record["complete"], bool):
         raise ValueError("'order' must be 2 or 3, and 'complete' true or false")
-    return {
+    return Polytope(assets, _bounds(record["min_weight"]), _bounds(record["max_weight"]), conditions), {
         "scenarios": scenarios,
-        "_polytope": Polytope(
-            assets, _bounds(record["min_weight"]), _bounds(record["max_weight"]), conditions
-        ),
         "weights": weights,
         "order": int(record["order"]),
         "complete": record["complete"],

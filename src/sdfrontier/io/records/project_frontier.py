@@ -7,8 +7,8 @@ import numpy as np
 
 from sdfrontier.io.containers import Record
 from sdfrontier.io.records.portfolios import condition_record, read_condition
-from sdfrontier.projects.frontier import ProjectFrontier
-from sdfrontier.projects.table import COST, Projects
+from sdfrontier.projects.frontier import ProjectFrontier, conditions_of
+from sdfrontier.projects.table import COST, Projects, exact_table_of
 from sdfrontier.runtime.run import Stop
 
 
@@ -28,14 +28,14 @@ def summary(result: ProjectFrontier) -> Record:
 
 
 def to_record(result: ProjectFrontier) -> Record:
-    projects = result.projects
+    projects, exact = result.projects, exact_table_of(result.projects)
     return summary(result) | {
         "projects": list(projects.names),
         "scenarios": list(projects.scenarios),
-        "values": projects._exact_values.to_plain(),
-        "probabilities": projects._exact_probabilities.to_plain(),
-        "uses": {name: use.to_plain() for name, use in projects._exact_uses.items()},
-        "constraints": [condition_record(condition) for condition in result._conditions],
+        "values": exact.values.to_plain(),
+        "probabilities": exact.probabilities.to_plain(),
+        "uses": {name: use.to_plain() for name, use in exact.uses.items()},
+        "constraints": [condition_record(condition) for condition in conditions_of(result)],
     }
 
 
@@ -59,8 +59,8 @@ def from_record(record: Record) -> ProjectFrontier:
     if record["order"] not in (2, 3) or not isinstance(record["complete"], bool):
         raise ValueError("'order' must be 2 or 3, and 'complete' true or false")
     return ProjectFrontier(
+        tuple(read_condition(entry, len(position)) for entry in record["constraints"]),
         projects=projects,
-        _conditions=tuple(read_condition(entry, len(position)) for entry in record["constraints"]),
         selections=selections,
         proved=proved,
         order=int(record["order"]),

@@ -19,7 +19,8 @@ def from_record(record: Record) -> SampledFrontier:
     """The inverse of `to_record`."""
     if record["complete"] is not False:
         raise ValueError("a sampled frontier cannot be complete")
-    return SampledFrontier(**shared_fields(record, _rows_key(record["order"])))
+    polytope, fields = shared_fields(record, _rows_key(record["order"]))
+    return SampledFrontier(polytope, **fields)
 
 
 def _rows_key(order: int) -> str:

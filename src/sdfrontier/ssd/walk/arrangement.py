@@ -8,7 +8,7 @@ from operator import mul
 from typing import Any
 
 from sdfrontier.model.polytope import Polytope
-from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_returns_of
 from sdfrontier.numerics.exact import independent, to_integers
 from sdfrontier.runtime.blocks import in_blocks
 from sdfrontier.runtime.run import Poll
@@ -102,8 +102,8 @@ def _take_equations(rows: list[Row], bounds: list[Fraction | None]) -> dict[int,
 
 def _distinct_states(scenarios: Scenarios, poll: Poll) -> tuple[list[Row], int, list[int], list[int]]:
     """Of the distinct possible states: the returns about their centre, their scale, masses and numbers."""
-    returns, scale = _centred(scenarios._exact_returns.proportional_rows(poll), poll)
-    masses = to_integers(scenarios._exact_probabilities.fractions.tolist())[0]
+    returns, scale = _centred(exact_returns_of(scenarios).proportional_rows(poll), poll)
+    masses = to_integers(exact_probabilities_of(scenarios).fractions.tolist())[0]
     merged: dict[Row, list[int]] = {}
     for block in in_blocks(range(len(masses)), len(scenarios.assets), poll):
         for state in block:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sdfrontier.model.expressions import Condition
 from sdfrontier.model.polytope import Polytope
-from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.model.scenarios import Scenarios, exact_returns_of
 from sdfrontier.numerics.arrays import Floats, Numbers
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run
@@ -92,7 +92,7 @@ def _riskless_only(
     scenarios: Scenarios, polytope: Polytope, arrangement: Arrangement
 ) -> tuple[Scenarios, Polytope]:
     """If a riskless portfolio has the highest mean, only such are efficient: a problem with one state."""
-    returns = scenarios._exact_returns.fractions
+    returns = exact_returns_of(scenarios).fractions
     lead, *others = arrangement.states
     ties = tuple(Condition(tuple(returns[i] - returns[lead]), "=", Fraction(0), "") for i in others)
     level = Polytope(polytope.assets, polytope.lower, polytope.upper, polytope.conditions + ties)
