@@ -12,7 +12,7 @@ from support.projects import generated
 
 from sdfrontier import InputError, Settings, project_frontier
 from sdfrontier.preferences import Dialogue, Lottery, Statement, elicit, exponential_utility, utilities
-from sdfrontier.preferences.tableau import Status, maximize
+from sdfrontier.preferences.self_dual import Status, maximize
 
 ANSWERS = st.lists(st.sampled_from(["incumbent", "challenger", "indifferent"]), max_size=3)
 SEEDS = st.integers(0, 10**6)

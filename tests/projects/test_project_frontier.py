@@ -14,7 +14,7 @@ from support.projects import enumerate_efficient, generated, small_problems, str
 
 from sdfrontier import InputError, ProjectRules, Projects, Settings, project_frontier, read_projects
 from sdfrontier.projects import bounds, complete, tchebycheff
-from sdfrontier.projects.front import Front
+from sdfrontier.projects.archive import Archive
 from sdfrontier.projects.problem import make_problem
 from sdfrontier.projects.rules import resolve_rules
 from sdfrontier.runtime.run import Run
@@ -51,7 +51,7 @@ def test_tchebycheff_proves_only_efficient_selections(problem, order):
 def test_coarse_tables_and_shared_out_slices_lose_nothing(monkeypatch, n, unequal, order):
     monkeypatch.setattr(bounds, "TABLE_BYTES", 20_000)
     monkeypatch.setattr(complete, "SLICE_WORK", 2000)
-    monkeypatch.setattr(complete, "RELIEFS", (0,))
+    monkeypatch.setattr(complete, "EPSILONS", (0,))
     projects, budget = generated(10, n, unequal=unequal)
     expected = enumerate_efficient(projects, lambda x: projects.costs @ x <= budget, order)
     assert len(expected) > 1
@@ -197,7 +197,7 @@ def test_pruning_with_several_resources_loses_nothing(seed, n, is_rounded):
     uses = {"staff": random.integers(-2, 9, m), "space": random.random(m)}
     projects = Projects(values, table.costs, table._exact_probabilities.fractions, resources=uses)
     rules = ProjectRules(limits={"staff": 12, "space": 2}, needs={"project1": "project2"})
-    front = Front(make_problem(projects, resolve_rules(projects, 1.3 * budget, rules), Run()), 2, Run())
+    front = Archive(make_problem(projects, resolve_rules(projects, 1.3 * budget, rules), Run()), 2, Run())
     front.add(np.array(list(product([False, True], repeat=m))))
     found = project_frontier(projects, 1.3 * budget, rules).selections
     assert sorted(found.tolist()) == sorted(front.selections().tolist())

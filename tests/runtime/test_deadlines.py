@@ -15,8 +15,8 @@ from sdfrontier.molp import api, solve
 from sdfrontier.molp.algorithms import refinement
 from sdfrontier.molp.enumerators import cutting, incremental
 from sdfrontier.molp.standard import standard_form
-from sdfrontier.preferences import Dialogue, lotteries, narrowing
-from sdfrontier.projects import front, problem
+from sdfrontier.preferences import Dialogue, lotteries, screening
+from sdfrontier.projects import archive, problem
 from sdfrontier.runtime.run import Cancelled, Run, Stop, is_work_left
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
@@ -136,9 +136,9 @@ def test_long_fractions_are_not_put_over_one_denominator(monkeypatch, order, see
 
 def test_clear_cases_of_dominance_need_no_exact_arithmetic(monkeypatch):
     values = np.arange(1, 9)[:, None] * [1.0, 2.1, 3.3]
-    known = front.Front(problem.make_problem(Projects(values, [1] * 8), (), Run()), 2, Run())
-    calls = stop_after(monkeypatch, front, "distribution", np.inf)
-    monkeypatch.setattr(front, "dominates", forbidden)
+    known = archive.Archive(problem.make_problem(Projects(values, [1] * 8), (), Run()), 2, Run())
+    calls = stop_after(monkeypatch, archive, "distribution", np.inf)
+    monkeypatch.setattr(archive, "dominates", forbidden)
     known.add(np.eye(8, dtype=bool))
     assert known.selections().argmax(axis=1).tolist() == [7] and len(calls) == 1
 
@@ -146,8 +146,8 @@ def test_clear_cases_of_dominance_need_no_exact_arithmetic(monkeypatch):
 def test_a_stop_among_many_new_selections_keeps_those_taken_in(monkeypatch):
     values = [[k, 100 - 2 * k] for k in range(20)]
     run = Run()
-    known = front.Front(problem.make_problem(Projects(values, [1] * 20), (), run), 2, run)
-    calls = stop_after(monkeypatch, front, "distribution", 3)
+    known = archive.Archive(problem.make_problem(Projects(values, [1] * 20), (), run), 2, run)
+    calls = stop_after(monkeypatch, archive, "distribution", 3)
     known.add(np.eye(20, dtype=bool))
     assert len(known) == len(calls) == 3
 
@@ -157,14 +157,14 @@ def test_a_stop_among_many_new_selections_keeps_those_taken_in(monkeypatch):
 )
 @pytest.mark.parametrize("method", ["complete", "tchebycheff"])
 def test_the_advice_of_projects_fits_the_cause(cli, monkeypatch, method, stop, advice):
-    stop_after(monkeypatch, front.Front, "add", stop=stop)
+    stop_after(monkeypatch, archive.Archive, "add", stop=stop)
     headline = cli(*PROJECTS, "--method", method).out.split("\n\n")[0]
     assert ("--time-limit" in headline) == ("--" in headline) == advice and "--samples" not in headline
 
 
 def test_a_dialogue_prepares_nothing_outside_its_limit(monkeypatch):
     frontier = project_frontier(Projects([[4, 4], [0, 11], [1, 6]], [1, 1, 1]), 1)
-    monkeypatch.setattr(narrowing, "Pool", forbidden)
+    monkeypatch.setattr(screening, "Prospects", forbidden)
     monkeypatch.setattr(lotteries, "exact_probabilities", forbidden)
     result = Dialogue(frontier, settings=Settings(time_limit=1e-9)).result
     assert (result.stop, len(result.current.left)) == (Stop.TIME_LIMIT, 2)

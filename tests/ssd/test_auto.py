@@ -12,7 +12,6 @@ from sdfrontier.runtime.run import Run
 from sdfrontier.ssd import auto
 from sdfrontier.ssd.walk import size
 from sdfrontier.ssd.walk.listing import Listing
-from sdfrontier.ssd.walk.store import TAKEN
 
 
 @pytest.fixture
@@ -22,7 +21,7 @@ def clock_of_bases(monkeypatch):
 
     def counting(*arguments):
         expand(*arguments)
-        done[0] += arguments[3].counts[TAKEN]
+        done[0] += arguments[3].counts.taken
 
     monkeypatch.setattr(size, "expand", counting)
     monkeypatch.setattr(clock, "now", lambda: done[0])

@@ -99,23 +99,23 @@ def test_bad_limits_are_named(limits, words):
 @pytest.mark.parametrize("limits", [None, Limits(max_weight=0.25), Limits(min_weight=-0.1)])
 def test_ordinary_ties_stay_inside_the_kernels(limits, monkeypatch):
     returns = market(9, 6)
-    monkeypatch.delattr(Context, "exact_corner")
+    monkeypatch.delattr(Context, "exact_basis")
     assert ssd_frontier(np.column_stack([returns, np.ones(9)]), limits, method="simplex", faces=True).complete
 
 
 @pytest.fixture
-def rational_corners(monkeypatch):
+def rational_bases(monkeypatch):
     """The bases that the kernels have left to rational arithmetic."""
-    keys, solve = [], Context.exact_corner
-    monkeypatch.setattr(Context, "exact_corner", lambda *given: keys.append(given[1]) or solve(*given))
+    keys, solve = [], Context.exact_basis
+    monkeypatch.setattr(Context, "exact_basis", lambda *given: keys.append(given[1]) or solve(*given))
     return keys
 
 
-def test_capped_twins_stay_inside_the_kernels_once_they_are_known(rational_corners):
+def test_capped_twins_stay_inside_the_kernels_once_they_are_known(rational_bases):
     returns = market(5, 3, seed=4)
     frontier = listed(np.column_stack([returns, returns, returns[:, 0]]), Limits(max_weight=0.3))
     assert [0.3, 0] in frontier.vertices[:, [0, 3]].tolist()
-    assert len(rational_corners) <= 3
+    assert len(rational_bases) <= 3
 
 
 MIXES = [[3, 3, 0, 0, 0], [2, 0, 2, 2, 0], [1, 1, 1, 1, 2], [9, -3, 0, 0, 0]]
@@ -126,10 +126,10 @@ MIXES = [[3, 3, 0, 0, 0], [2, 0, 2, 2, 0], [1, 1, 1, 1, 2], [9, -3, 0, 0, 0]]
     "limits",
     [None, Limits(max_weight=0.4), Limits(min_weight=-0.1), Limits(constraints=["asset1 + asset2 <= 0.5"])],
 )
-def test_an_index_of_the_assets_stays_inside_the_kernels_once_it_is_known(mixes, limits, rational_corners):
+def test_an_index_of_the_assets_stays_inside_the_kernels_once_it_is_known(mixes, limits, rational_bases):
     whole = np.rint(100 * market(5, 5, seed=2))
     frontier = listed(np.column_stack([6 * whole, whole @ np.transpose(mixes)]), limits)
-    assert len(rational_corners) <= 2 * len(mixes) < frontier.n_vertices
+    assert len(rational_bases) <= 2 * len(mixes) < frontier.n_vertices
 
 
 def ratios(prices):
@@ -137,12 +137,12 @@ def ratios(prices):
     return exact[1:] / exact[:-1] - 1
 
 
-def test_ratios_of_prices_are_listed_exactly_with_their_ties(rational_corners):
+def test_ratios_of_prices_are_listed_exactly_with_their_ties(rational_bases):
     prices = np.cumprod(1 + market(8, 4, seed=1) / 100, axis=0)
     prices[2], prices[5, :2] = prices[1], prices[4, :2]
     frontier = listed(ratios(np.column_stack([prices, np.ones(8)])))
     assert frontier.vertices[-1].tolist() == [0, 0, 0, 0, 1]
-    assert frontier.n_vertices > 10 and not rational_corners
+    assert frontier.n_vertices > 10 and not rational_bases
 
 
 def test_ratios_of_many_prices_keep_short_denominators():
@@ -154,7 +154,7 @@ def test_ratios_of_many_prices_keep_short_denominators():
 def test_equal_means_stay_inside_the_kernels(monkeypatch):
     returns = market(7, 5)
     returns[0] = (50 - returns[1:].sum(axis=0)).round(2)
-    monkeypatch.delattr(Context, "exact_corner")
+    monkeypatch.delattr(Context, "exact_basis")
     assert listed(returns).n_vertices > 1
 
 

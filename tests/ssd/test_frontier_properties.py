@@ -14,8 +14,7 @@ from support.frontiers import as_sets, market, tied_problems, tied_tables
 from sdfrontier import Limits, Scenarios, Settings, ssd_frontier
 from sdfrontier.model.limits import resolve_limits
 from sdfrontier.ssd.walk import driver, faces
-from sdfrontier.ssd.walk.corner import DOUBTFUL
-from sdfrontier.ssd.walk.store import BASES, DOUBTS, TAKEN
+from sdfrontier.ssd.walk.basis import UNDECIDED
 
 seeds = st.integers(0, 2**32)
 
@@ -113,20 +112,20 @@ def test_workers_do_not_matter(limits):
 
 @given(tied_problems(states=5, assets=5))
 def test_rational_path_alone_gives_the_same_frontier(problem):
-    def doubt_every_basis(table, residues, space, batch, store, quota):
-        if not batch.counts[BASES]:
+    def decide_no_basis(table, residues, space, batch, store, quota):
+        if not batch.counts.bases:
             driver.take(store, batch, 1)
-        batch.status[:] = DOUBTFUL
-        batch.counts[[TAKEN, DOUBTS]] = batch.counts[BASES]
+        batch.status[:] = UNDECIDED
+        batch.counts.taken = batch.counts.undecided = batch.counts.bases
 
-    def doubt_every_face(table, residues, space, keys, owned, doubtful):
-        doubtful[:] = True
+    def decide_no_face(table, residues, space, keys, sets, undecided):
+        undecided[:] = True
         return len(keys)
 
     expected = as_sets(listed(*problem))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(driver, "expand", doubt_every_basis)
-        patch.setattr(faces, "find_owned", doubt_every_face)
+        patch.setattr(driver, "expand", decide_no_basis)
+        patch.setattr(faces, "find_maximal_sets", decide_no_face)
         assert as_sets(listed(*problem)) == expected
 
 

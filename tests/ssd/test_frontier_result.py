@@ -15,6 +15,10 @@ from support.brute_force import best_gain
 from support.frontiers import as_sets, market, tied_problems
 
 from sdfrontier import InputError, Limits, Scenarios, load, ssd_frontier
+from sdfrontier.model.portfolios import polytope_of
+from sdfrontier.runtime.errors import SolverError
+from sdfrontier.ssd.complex.geometry import Geometry
+from sdfrontier.ssd.frontier import skeleton_of
 
 
 @pytest.fixture(scope="module")
@@ -142,6 +146,20 @@ def test_faces_on_demand_follow_the_saved_order_of_vertices(frontier):
     edges = np.argsort(order)[frontier.edges]
     moved = replace(frontier, weights=frontier.weights[order], _bases=frontier._bases[order], edges=edges)
     assert as_sets(moved) == as_sets(frontier)
+
+
+def test_saved_vertices_with_other_planes_are_matched_by_their_exact_points(tmp_path):
+    listed = ssd_frontier(np.column_stack([market(5, 3), np.ones(5)]), Limits(max_weight=0.5))
+    geometry = Geometry(listed.scenarios, polytope_of(listed))
+    cells = [geometry.cell_at(geometry.point(weights)) for weights in listed.exact_vertices()]
+    bases = np.array([sorted(geometry.basis(geometry.fixing(cell)[::-1])) for cell in cells], np.int32)
+    assert (bases != np.sort(skeleton_of(listed).bases)).any()
+    flipped = {"weights": listed.weights[::-1], "edges": listed.n_vertices - 1 - listed.edges}
+    replace(listed, _bases=bases[::-1], **flipped).save(tmp_path / "frontier.json")
+    loaded = load(tmp_path / "frontier.json")
+    assert as_sets(loaded) == as_sets(listed) and len(loaded.maximal_faces) > 1
+    with pytest.raises(SolverError, match="not those of its table"):
+        _ = replace(listed, _bases=bases[[1, *range(1, len(bases))]]).maximal_faces
 
 
 @pytest.mark.parametrize(

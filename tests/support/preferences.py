@@ -11,8 +11,8 @@ def choice_of(outcomes, probabilities=None):
     """A frontier whose portfolios have these rows of outcomes, whether or not they are efficient."""
     count = len(outcomes)
     return ProjectFrontier(
+        (),
         projects=Projects(outcomes, [1] * count, probabilities),
-        _conditions=(),
         selections=np.eye(count, dtype=bool),
         proved=np.ones(count, dtype=bool),
         order=2,

@@ -12,14 +12,13 @@ from sdfrontier.preferences.alternatives import Alternatives
 from sdfrontier.preferences.elicitation import Elicitation, Step
 from sdfrontier.preferences.lotteries import Lottery
 from sdfrontier.preferences.simulated import Valuation
-from sdfrontier.runtime.wording import STOPS, counted
+from sdfrontier.runtime.wording import LEAST_SHOWN_WEIGHT, STOPS, counted, per_cent
 
 WIDTH = 80
 BAR = 20
 BINS = 10
 DIGITS = 3  # Significant digits of the span of two distributions, unless more are needed to tell them apart.
 MOST_DECIMALS = 12
-SMALLEST_SHARE = 5e-5  # A share below this would print as 0.00 %.
 _QUANTILES = {
     "Worst case": 0,
     "5 % quantile": 0.05,
@@ -101,7 +100,7 @@ def ending(result: Elicitation) -> str:
         text = f"{STOPS.get(result.stop, '')} Stopped after {answers}. The incumbent is {name}.".strip()
     held = zip(alternatives.names, alternatives.weights[step.incumbent], strict=True)
     is_projects = alternatives.kind == "projects"
-    parts = [n if is_projects else f"{n} {_percent(w)}" for n, w in held if abs(w) >= SMALLEST_SHARE]
+    parts = [n if is_projects else f"{n} {per_cent(w)}" for n, w in held if abs(w) >= LEAST_SHOWN_WEIGHT]
     return f"{textwrap.fill(text, WIDTH)}\n{_listing('It holds', parts) or 'It holds nothing.'}"
 
 
@@ -139,16 +138,12 @@ def _project_shares(alternatives: Alternatives, step: Step) -> str:
 
 def _asset_shares(result: Elicitation) -> str:
     names, step, first = result.alternatives.names, result.current, result.steps[0]
-    is_held = np.maximum(step.share_max, -step.share_min) >= SMALLEST_SHARE
+    is_held = np.maximum(step.share_max, -step.share_min) >= LEAST_SHOWN_WEIGHT
     rows = [("Asset", "Least", "Greatest", "At first" if result.answers else "")]
     for j in np.flatnonzero(is_held):
-        before = f"{_percent(first.share_min[j])} to {_percent(first.share_max[j])}" if result.answers else ""
-        rows.append((names[j], _percent(step.share_min[j]), _percent(step.share_max[j]), before))
+        before = f"{per_cent(first.share_min[j])} to {per_cent(first.share_max[j])}" if result.answers else ""
+        rows.append((names[j], per_cent(step.share_min[j]), per_cent(step.share_max[j]), before))
     return f"{format_table(rows, '<>>>')}\n{_listing('Not held', compress(names, ~is_held))}".rstrip()
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:z.2f} %"
 
 
 def _listing(title: str, members: Iterable[str]) -> str:

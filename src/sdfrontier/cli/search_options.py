@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from sdfrontier.cli.common import note, settings_from
 from sdfrontier.runtime.errors import SolverError
+from sdfrontier.runtime.wording import per_cent
 
 if TYPE_CHECKING:
     from sdfrontier.model.portfolios import Portfolios
@@ -51,6 +52,6 @@ def hypervolume_output(options: argparse.Namespace, result: "Portfolios") -> tup
         note(f"No hypervolume: {fault}.")
         return {"hypervolume": None}, ""
     keys = {name: getattr(volume, name) for name in ("estimate", "standard_error", "interval", "draws")}
-    estimate, low, high = (f"{100 * share:.2f} %" for share in (volume.estimate, *volume.interval))
+    estimate, low, high = map(per_cent, (volume.estimate, *volume.interval))
     text = f"\nHypervolume: {estimate} of {volume.draws:,} random portfolios are dominated by one of these"
     return {"hypervolume": keys}, f"{text} (95 % interval: {low} to {high})."

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from sdfrontier.cli.common import format_table
-from sdfrontier.runtime.wording import STOPS
+from sdfrontier.runtime.wording import STOPS, per_cent
 
 if TYPE_CHECKING:
     from sdfrontier.model.portfolios import Portfolios
@@ -40,7 +40,7 @@ def share_table(result: "Portfolios") -> str:
         absent = "not held in any portfolio found" if least == greatest == 0 else ""
         proved = "never held" if result.complete else "never held (proved)"
         remark = proved if asset in result.never_held else absent
-        rows.append((asset, f"{100 * least:.2f} %", f"{100 * greatest:.2f} %", remark))
+        rows.append((asset, per_cent(least), per_cent(greatest), remark))
     table = format_table(rows, "<>><")
     if result.complete:
         return table

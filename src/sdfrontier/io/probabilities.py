@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 
 from sdfrontier.io.grid import Grid
-from sdfrontier.model.probabilities import FLOAT_ROUNDING, shown_sum, sum_to_one
+from sdfrontier.model.probabilities import shown_sum, sum_to_one
+from sdfrontier.model.tolerances import FLOAT_SUM_ROUNDING
 from sdfrontier.numerics.arrays import Objects
 from sdfrontier.runtime.errors import InputError
 
@@ -26,7 +27,7 @@ def read_probabilities(
             f"{where}: the probabilities sum to {shown_sum(values)}, not to 1. "
             "Correct them, or divide them by their sum with --rescale-probabilities."
         )
-    if min(abs(total - 1), abs(total / 100 - 1)) > FLOAT_ROUNDING:
+    if min(abs(total - 1), abs(total / 100 - 1)) > FLOAT_SUM_ROUNDING:
         remarks.append(
             f"The probabilities that were used sum to {shown_sum(values)} and were divided by that."
         )

@@ -9,12 +9,10 @@ import numpy as np
 from sdfrontier.model.holdings import exact_numbers, exact_weights
 from sdfrontier.model.probabilities import exact_probabilities
 from sdfrontier.model.scenarios import as_scenarios
+from sdfrontier.model.tolerances import ROUNDING_PER_STATE
 from sdfrontier.numerics.arrays import Floats, Objects
 from sdfrontier.numerics.exact import to_fraction, to_integers
 from sdfrontier.runtime.errors import InputError
-
-# A shift of returns of size 1 that outweighs the rounding of `weakly_dominates` in floats, for each state.
-ROUNDING_PER_STATE = 2.0**-44
 
 
 def dominates(

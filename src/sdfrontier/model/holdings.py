@@ -1,7 +1,6 @@
 """A portfolio or a series of returns, as a user gives it."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,10 @@ from sdfrontier.model.expressions import parse_portfolio
 from sdfrontier.model.labelled import by_state, keys_and_values
 from sdfrontier.model.names import find_name
 from sdfrontier.model.polytope import Polytope
+from sdfrontier.model.tolerances import LIMIT_ROUNDING, WEIGHT_SUM_ROUNDING
 from sdfrontier.numerics.arrays import Floats, Objects
 from sdfrontier.numerics.exact import to_fractions
 from sdfrontier.runtime.errors import InputError
-
-# How far the sum of the weights may be from 1, as that of 0.33 three times is.
-SUM_ROUNDING = Fraction(2, 100)
-# A portfolio that misses a limit by at most this, in weight, meets it.
-LIMIT_ROUNDING = 1e-9
 
 
 def exact_numbers(values: Any, what: str) -> Objects:
@@ -60,8 +55,8 @@ def series_by_state(series: Any, states: Sequence[str]) -> Floats:
 def allowed_weights(weights: Objects, polytope: Polytope) -> Floats:
     """The weights, rescaled if rounding spoilt their sum. Breaking a limit is an InputError."""
     total = weights.sum()
-    if abs(total - 1) > SUM_ROUNDING:
-        hint = " For per cent, write 50% or 0.5." if abs(total / 100 - 1) <= SUM_ROUNDING else ""
+    if abs(total - 1) > WEIGHT_SUM_ROUNDING:
+        hint = " For per cent, write 50% or 0.5." if abs(total / 100 - 1) <= WEIGHT_SUM_ROUNDING else ""
         raise InputError(f"the portfolio's weights sum to {float(total):.6g}, not to 1.{hint}")
     loose = np.array(
         [w not in bounds for w, *bounds in zip(weights, polytope.lower, polytope.upper, strict=True)]

@@ -12,10 +12,10 @@ import numpy as np
 from sdfrontier.model.expressions import Condition, parse_conditions
 from sdfrontier.model.names import find_name, shorten
 from sdfrontier.model.polytope import Polytope
+from sdfrontier.model.tolerances import IDLE_SLACK
 from sdfrontier.numerics.exact import to_fraction
 from sdfrontier.runtime.errors import InputError, expect
 
-IDLE_SLACK = 1e-9  # A constraint never binds if every portfolio stays further from it than this, in weight.
 _PER_CENT = "Weights are fractions: for per cent, write 30% or 0.3."
 
 

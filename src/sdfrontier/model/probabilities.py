@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.model.labelled import by_state
+from sdfrontier.model.tolerances import DECIMAL_SUM_ROUNDING, FLOAT_SUM_ROUNDING
 from sdfrontier.numerics.arrays import Objects
 from sdfrontier.numerics.exact import ExactArray, to_fraction
 from sdfrontier.runtime.errors import InputError
-
-FLOAT_ROUNDING = Fraction(1, 10**6)  # How far the sum may be from 1 through floats, also of single precision.
-DECIMAL_ROUNDING = Fraction(2, 100)  # How far it may be through few decimals, if these can explain the gap.
 
 
 def exact_probabilities(given: Any, states: Sequence[str]) -> ExactArray:
@@ -36,13 +34,13 @@ def sum_to_one(values: Objects) -> bool:
     total = values.sum()
     unit = 100 if total > 50 else 1
     gap = abs(total / unit - 1)
-    if gap <= FLOAT_ROUNDING:
+    if gap <= FLOAT_SUM_ROUNDING:
         return True
     places = next((k for k in range(10) if all(10**k % (v / unit).denominator == 0 for v in values)), None)
     if places is None or places < 2:
         return False
     is_explained = 2 * gap * 10**places < np.count_nonzero(values)
-    return bool(is_explained and (gap <= DECIMAL_ROUNDING or len(set(values)) == 1))
+    return bool(is_explained and (gap <= DECIMAL_SUM_ROUNDING or len(set(values)) == 1))
 
 
 def shown_sum(values: Objects) -> str:

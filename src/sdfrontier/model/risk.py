@@ -24,10 +24,16 @@ def lorenz(outcomes: Floats, probabilities: Floats, levels: Floats) -> Floats:
 
 def cvar(outcomes: Floats, probabilities: Floats, levels: Any) -> Floats:
     """Minus the mean of the worst share `level` of each row of `outcomes`, for each of `levels`."""
+    levels = cvar_levels(levels)
+    return np.asarray(-lorenz(outcomes, probabilities, levels) / levels)
+
+
+def cvar_levels(given: Any) -> Floats:
+    """The levels as an array. One that is not in (0, 1] is an InputError."""
     try:
-        levels = np.asarray(levels, dtype=np.float64).ravel()
+        levels = np.asarray(given, dtype=np.float64).ravel()
     except (ValueError, TypeError):
         levels = np.array([np.nan])
     if not ((levels > 0) & (levels <= 1)).all():
         raise InputError("a CVaR level must be a number above 0 and at most 1")
-    return np.asarray(-lorenz(outcomes, probabilities, levels) / levels)
+    return levels

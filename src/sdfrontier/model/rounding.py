@@ -8,19 +8,16 @@ from fractions import Fraction
 
 import numpy as np
 
+from sdfrontier.model.tolerances import CELL_ROUNDING, LEAST_CELL_SPREAD, LEAST_MIX_SHARE
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.numerics.exact import ExactArray, to_fraction
 
-# The rounding of a cell, as a share of the largest one or of 1. It covers 15 digits, and 100 × (ratio - 1).
-ROUNDING = 2.0**-44
-LEAST_SPREAD = 1e6  # In roundings. A table whose cells differ by less is left alone.
 TYPED_DIGITS = 13  # A column whose cells all have at most so many significant digits is typed.
 SPARE_STATES = 3  # A mix must hold in so many more states than it has terms, or it may be a coincidence.
 CELLS_LOOKED_AT = 200
 MAX_CELLS, MAX_PURSUIT_WORK = 200_000, 50_000_000  # Beyond these, only constant columns are looked for.
 CHEAP_PURSUIT_WORK = 30_000
 LARGEST_DENOMINATOR = 1000
-LEAST_SHARE = 1e-7  # A smaller coefficient of a mix is 0.
 TERMS_SHOWN = 4
 
 
@@ -33,8 +30,8 @@ def without_rounding(
     """
     x = returns.floats
     lowest, highest = x.min(axis=0), x.max(axis=0)
-    rounding = ROUNDING * max(highest.max(), -lowest.min(), 1.0)
-    if len(x) < 2 or highest.max() - lowest.min() < LEAST_SPREAD * rounding:
+    rounding = CELL_ROUNDING * max(highest.max(), -lowest.min(), 1.0)
+    if len(x) < 2 or highest.max() - lowest.min() < LEAST_CELL_SPREAD * rounding:
         return returns, []
     if not (free := _has_long_cells(x if prices is None else prices)).any():
         return returns, []
@@ -84,7 +81,7 @@ def _dependent_sets(x: Floats, computed: Bools, rounding: float) -> Iterator[Int
         for target, shares in zip(
             targets, np.linalg.lstsq(rows[:, basis], rows[:, targets])[0].T, strict=True
         ):
-            yield np.append(basis[np.abs(shares) > LEAST_SHARE], target)
+            yield np.append(basis[np.abs(shares) > LEAST_MIX_SHARE], target)
 
 
 def _pursue(x: Floats, targets: Ints, reach: float) -> Iterator[Ints]:
@@ -117,7 +114,7 @@ def _pursue(x: Floats, targets: Ints, reach: float) -> Iterator[Ints]:
                 explained.add(targets[t])
                 others = np.setdiff1d(np.flatnonzero(chosen[t]), targets[t])
                 shares = np.linalg.lstsq(x[:, others], x[:, targets[t]])[0]
-                yield np.append(others[np.abs(shares) > LEAST_SHARE], targets[t])
+                yield np.append(others[np.abs(shares) > LEAST_MIX_SHARE], targets[t])
 
 
 def _exact_mix(
@@ -135,7 +132,7 @@ def _exact_mix(
     simple = [Fraction(share).limit_denominator(LARGEST_DENOMINATOR) for share in fitted]
     decimals = ([to_fraction(round(share, digits)) for share in fitted] for digits in range(4, 18))
     for shares in (shares for tried in ([simple], decimals) for shares in tried):
-        if abs(sum(fitted) - 1) < LEAST_SHARE:
+        if abs(sum(fitted) - 1) < LEAST_MIX_SHARE:
             shares[int(np.argmax(fitted))] += 1 - sum(shares)
         rest = x[:, target] - x[:, others] @ np.array(shares, dtype=np.float64)
         for constant in (0.0, *(round(float(rest.mean()), digits) for digits in range(18))):

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+Scalars = Any  # From `named_scalars`.
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Numbers = NDArray[np.int32]
@@ -19,3 +20,8 @@ def read_only(array: Array) -> Array:
     """Lock `array` against writing and return it."""
     array.setflags(write=False)
     return array
+
+
+def named_scalars(**kinds: type) -> Scalars:
+    """A record of zeros with these fields, which kernels and Python alike read and assign as attributes."""
+    return np.zeros(1, np.dtype((np.record, list(kinds.items()))))[0]

@@ -13,8 +13,8 @@ from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.preferences.alternatives import Alternatives, alternatives_of
 from sdfrontier.preferences.elicitation import ANSWERS, Answer, Elicitation, Step
 from sdfrontier.preferences.lotteries import Lottery, Statement
-from sdfrontier.preferences.narrowing import Narrowing
 from sdfrontier.preferences.parsing import parse_statement
+from sdfrontier.preferences.screening import Screening
 from sdfrontier.preferences.simulated import Valuation, answer_by
 from sdfrontier.preferences.utilities import Preference
 from sdfrontier.projects.frontier import ProjectFrontier
@@ -57,7 +57,7 @@ class Dialogue:
             lotteries = [
                 side for statement in result.statements for side in (statement.left, statement.right)
             ]
-            self._narrowing = Narrowing(result.alternatives, lotteries, result.order)
+            self._screening = Screening(result.alternatives, lotteries, result.order)
             if not result.steps or result.current.stop is not Stop.FINISHED:
                 self._advance(result.answers, result.steps[:-1], run)
 
@@ -98,8 +98,8 @@ class Dialogue:
         if not (isinstance(portfolio, Integral) and 0 <= portfolio < len(result.alternatives.weights)):
             raise InputError(f"there is no portfolio {portfolio!r} among {len(result.alternatives.weights)}")
         with self._run() as run, suppress(Cancelled):
-            utilities = self._narrowing.utilities(self._preferences(result.answers, result.steps), run)
-            _, cost = self._narrowing.challenge(utilities, result.current.left, portfolio)
+            utilities = self._screening.utilities(self._preferences(result.answers, result.steps), run)
+            _, cost = self._screening.challenge(utilities, result.current.left, portfolio)
         return cost
 
     def _advance(self, answers: tuple[Answer, ...], asked: tuple[Step, ...], run: Run) -> None:
@@ -107,9 +107,9 @@ class Dialogue:
         result, preferences = self._result, self._preferences(answers, asked)
         incumbent = preferences[-1].left if answers else _median(result.alternatives)
         with suppress(Cancelled):
-            if conflict := self._narrowing.utilities(preferences, run).conflict():
+            if conflict := self._screening.utilities(preferences, run).conflict():
                 raise self._contradiction(conflict, preferences)
-        step = self._narrowing.step(preferences, incumbent, asked[-1] if asked else None, run)
+        step = self._screening.step(preferences, incumbent, asked[-1] if asked else None, run)
         seconds = result.seconds + run.seconds
         self._result = replace(result, answers=answers, steps=(*asked, step), stop=run.stop, seconds=seconds)
 

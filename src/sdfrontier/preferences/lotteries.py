@@ -8,12 +8,11 @@ import numpy as np
 from sdfrontier.model.probabilities import exact_probabilities
 from sdfrontier.numerics.arrays import Floats, read_only
 from sdfrontier.numerics.exact import ExactArray
+from sdfrontier.preferences.tolerances import SAME_PROBABILITY
 from sdfrontier.projects.table import LARGEST_NUMBER
 from sdfrontier.runtime.errors import InputError
 
 Relation = Literal[">", ">=", "~"]
-
-SUM_ROUNDING = 1e-12  # A sum of probabilities that misses a level by less is taken to reach it.
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -48,7 +47,7 @@ class Lottery:
     def quantile(self, level: float) -> float:
         """The least outcome at which the distribution function reaches `level`; at 0, the worst possible."""
         possible = self.probabilities > 0
-        shy = max(0.0, level - SUM_ROUNDING)
+        shy = max(0.0, level - SAME_PROBABILITY)
         weights = self.probabilities[possible]
         return float(np.quantile(self.outcomes[possible], shy, weights=weights, method="inverted_cdf"))
 

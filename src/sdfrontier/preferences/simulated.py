@@ -8,11 +8,10 @@ import numpy as np
 
 from sdfrontier.preferences.elicitation import Answer
 from sdfrontier.preferences.lotteries import Lottery
+from sdfrontier.preferences.tolerances import SAME_WORTH
 from sdfrontier.runtime.errors import InputError
 
 Valuation = Callable[[Lottery], float]
-
-SAME_WORTH = 1e-14  # Values this close, relative to their size, differ by rounding.
 
 
 def exponential_utility(risk_aversion: float) -> Valuation:

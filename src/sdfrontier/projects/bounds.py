@@ -1,11 +1,11 @@
-"""Ceilings on the Lorenz curves of all selections that complete a partial one.
+"""Upper bounds on the Lorenz curves of all selections that complete a partial one.
 
 Give each scenario a weight between 0 and its probability, with sum q. Then L(q) is at most the weighted sum
 of the outcomes. That sum is linear in the selection, so a knapsack table gives its maximum over the undecided
-projects. Each such linear function is a direction. The lower convex hull of these maxima is a ceiling,
+projects. The lower convex hull of the maxima of many such *linear bounds* is an upper bound on the curve,
 because L is convex.
 
-Many scenarios have too many sets to try. Then the curve of each scenario's own maximum lowers the ceiling.
+Many scenarios have too many sets to try. Then the curve of each scenario's own maximum lowers the bound.
 """
 
 from typing import NamedTuple
@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
-from sdfrontier.projects.curves import Ceiling
-from sdfrontier.projects.problem import Problem
+from sdfrontier.numerics.sorting import sort_by_keys
+from sdfrontier.projects.curves import UpperBound
+from sdfrontier.projects.problem import SelectionProblem
 from sdfrontier.runtime.jit import kernel, subkernel
 
 EXACT_USE = 2**50  # Rows whose entries add up to more are rounded down, which only admits more selections.
@@ -34,7 +35,7 @@ class Rows(NamedTuple):
     most: Ints
 
 
-class Directions(NamedTuple):
+class LinearBounds(NamedTuple):
     """D linear functions, each at least L at its level for every feasible selection.
 
     Attributes:
@@ -49,10 +50,10 @@ class Directions(NamedTuple):
 
 
 class Bounds(NamedTuple):
-    """Directions, sorted by level. Those of level g + 1 are `first[g]` to `first[g + 1]`.
+    """Linear bounds, sorted by level. Those of level g + 1 are `first[g]` to `first[g + 1]`.
 
     After them come the outcomes of single scenarios, if there are `chances` for them. `best` is
-    (m + 1, cells, D): the most that the projects from j on can add with room // `width`.
+    (m + 1, cells, D): the most that the projects from j on can add with capacity // `width`.
     """
 
     levels: Floats
@@ -65,14 +66,14 @@ class Bounds(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Space for `fill_ceiling`. The scenarios' `ranking` changes little from one node to the next."""
+    """Space for `fill_upper_bound`. The scenarios' `ranking` changes little from one node to the next."""
 
     hull: Ints
     outcomes: Floats
     ranking: Ints
 
 
-def make_rows(problem: Problem, knapsack: int, order: Ints) -> Rows:
+def make_rows(problem: SelectionProblem, knapsack: int, order: Ints) -> Rows:
     """The rows for the projects in this order, with row `knapsack` first. Without rows, one of zeros."""
     uses = np.zeros((len(order), max(1, len(problem.rows))), dtype=np.int64)
     bounds = np.zeros(uses.shape[1], dtype=np.int64)
@@ -83,19 +84,19 @@ def make_rows(problem: Problem, knapsack: int, order: Ints) -> Rows:
     return Rows(uses, np.ascontiguousarray(bounds - np.cumsum(freed[::-1], axis=0)[::-1]))
 
 
-def make_bounds(directions: Directions, values: Floats, chances: Floats, rows: Rows, order: Ints) -> Bounds:
-    """Solve the knapsacks of the directions and of these scenarios, for the projects in this order."""
-    by_level = np.argsort(directions.levels, kind="stable")
-    levels, first = np.unique(directions.levels[by_level], return_index=True)
-    gains = np.ascontiguousarray(np.hstack([directions.gains[:, by_level], values])[order])
-    (m, count), room = gains.shape, max(0, int(rows.most[0, 0]))
+def make_bounds(linear: LinearBounds, values: Floats, chances: Floats, rows: Rows, order: Ints) -> Bounds:
+    """Solve the knapsacks of the linear bounds and of these scenarios, for the projects in this order."""
+    by_level = np.argsort(linear.levels, kind="stable")
+    levels, first = np.unique(linear.levels[by_level], return_index=True)
+    gains = np.ascontiguousarray(np.hstack([linear.gains[:, by_level], values])[order])
+    (m, count), capacity = gains.shape, max(0, int(rows.most[0, 0]))
     cells = max(2, min(m * m, TABLE_BYTES // (gains.itemsize * (m + 1) * count)))
-    unit = room // (cells * FINE_PER_CELL) + 1
-    stride = room // unit // cells + 1
-    best = np.zeros((m + 1, room // (unit * stride) + 1, count))
+    unit = capacity // (cells * FINE_PER_CELL) + 1
+    stride = capacity // unit // cells + 1
+    best = np.zeros((m + 1, capacity // (unit * stride) + 1, count))
     sizes, frees = np.abs(rows.uses[:, 0]) // unit, rows.uses[:, 0] < 0
     _solve_knapsacks(best, gains, sizes, frees, stride, np.empty((2, best.shape[1] * stride)))
-    first, start = np.append(first, len(by_level)), np.append(directions.start[by_level], 0 * chances)
+    first, start = np.append(first, len(by_level)), np.append(linear.start[by_level], 0 * chances)
     return Bounds(np.append(0.0, levels), first, start, gains, best, unit * stride, chances)
 
 
@@ -103,59 +104,56 @@ def make_bounds(directions: Directions, values: Floats, chances: Floats, rows: R
 def _solve_knapsacks(
     best: Floats, gains: Floats, sizes: Ints, frees: Bools, stride: int, work: Floats
 ) -> None:
-    """A project that frees room is counted as taken, and it is leaving it out that takes room."""
+    """A project that frees capacity is counted as taken, and leaving it out uses capacity."""
     later, now, fine = work[0], work[1], work.shape[1]
     for d in range(gains.shape[1]):
-        for room in range(fine):
-            later[room] = 0.0
+        for capacity in range(fine):
+            later[capacity] = 0.0
         for j in range(len(gains) - 1, -1, -1):
             free, paid = (gains[j, d], 0.0) if frees[j] else (0.0, gains[j, d])
             size = min(sizes[j], fine)
-            for room in range(size):
-                now[room] = later[room] + free
+            for capacity in range(size):
+                now[capacity] = later[capacity] + free
             same, less, out = later[size:], later[: fine - size], now[size:]
-            for room in range(fine - size):
-                out[room] = max(same[room] + free, less[room] + paid)
+            for capacity in range(fine - size):
+                out[capacity] = max(same[capacity] + free, less[capacity] + paid)
             for cell in range(best.shape[1]):
                 best[j, cell, d] = now[(cell + 1) * stride - 1]
             later, now = now, later
 
 
 @subkernel
-def fill_ceiling(
-    bounds: Bounds, ceiling: Ceiling, gained: Floats, depth: int, room: int, scratch: Scratch
+def fill_upper_bound(
+    bounds: Bounds, upper: UpperBound, gained: Floats, depth: int, capacity: int, scratch: Scratch
 ) -> None:
-    """The ceiling of a node at `depth` that has these sums, and `room` in the knapsack."""
-    best, heights, singles = bounds.best[depth, room // bounds.width], ceiling.heights, bounds.first[-1]
+    """The upper bound of a node at `depth` that has these sums, and `capacity` in the knapsack."""
+    best, heights, singles = bounds.best[depth, capacity // bounds.width], upper.heights, bounds.first[-1]
     for g in range(1, len(heights)):
         least = np.inf
         for d in range(np.uint64(bounds.first[g - 1]), np.uint64(bounds.first[g])):
             least = min(least, gained[d] + best[d])
         heights[g] = least
-    for i in range(len(bounds.chances)):
-        scratch.outcomes[i] = gained[singles + i] + best[singles + i]
-    _lower_to_curve(ceiling, scratch.outcomes, bounds.chances, scratch.ranking)
-    _lower_to_hull(ceiling, scratch.hull)
+    for place, i in enumerate(scratch.ranking):
+        scratch.outcomes[place] = gained[singles + i] + best[singles + i]
+    sort_by_keys(scratch.ranking, scratch.outcomes, len(scratch.ranking))
+    _lower_to_curve(upper, scratch.outcomes, bounds.chances, scratch.ranking)
+    _lower_to_hull(upper, scratch.hull)
 
 
 @subkernel
-def _lower_to_curve(ceiling: Ceiling, outcomes: Floats, chances: Floats, ranking: Ints) -> None:
-    levels, heights, _ = ceiling
-    for place in range(1, len(ranking)):
-        while place > 0 and outcomes[ranking[place]] < outcomes[ranking[place - 1]]:
-            ranking[place], ranking[place - 1] = ranking[place - 1], ranking[place]
-            place -= 1
+def _lower_to_curve(upper: UpperBound, outcomes: Floats, chances: Floats, ranking: Ints) -> None:
+    levels, heights, _ = upper
     g, mass, height = 1, 0.0, 0.0
-    for i in ranking:
+    for place, i in enumerate(ranking):
         while g < len(levels) and levels[g] <= mass + chances[i]:
-            heights[g] = min(heights[g], height + (levels[g] - mass) * outcomes[i])
+            heights[g] = min(heights[g], height + (levels[g] - mass) * outcomes[place])
             g += 1
-        mass, height = mass + chances[i], height + chances[i] * outcomes[i]
+        mass, height = mass + chances[i], height + chances[i] * outcomes[place]
 
 
 @subkernel
-def _lower_to_hull(ceiling: Ceiling, hull: Ints) -> None:
-    levels, heights, slopes = ceiling
+def _lower_to_hull(upper: UpperBound, hull: Ints) -> None:
+    levels, heights, slopes = upper
     top = 0
     for g in range(1, len(levels)):
         while top > 0:
@@ -166,8 +164,8 @@ def _lower_to_hull(ceiling: Ceiling, hull: Ints) -> None:
             top -= 1
         top += 1
         hull[top] = g
-    for corner in range(top):
-        a, b = hull[corner], hull[corner + 1]
+    for piece in range(top):
+        a, b = hull[piece], hull[piece + 1]
         slope = (heights[b] - heights[a]) / (levels[b] - levels[a])
         for g in range(a, b):
             heights[g], slopes[g] = heights[a] + slope * (levels[g] - levels[a]), slope

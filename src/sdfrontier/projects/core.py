@@ -1,20 +1,20 @@
-"""The close calls of a large table as a small problem, with all other projects fixed as in one selection."""
+"""The core problem of a knapsack: the projects nearest to breaking even, with all others fixed."""
 
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Ints
-from sdfrontier.projects.problem import Problem
+from sdfrontier.projects.problem import SelectionProblem
 
 
 class Core:
     """`problem` has the free projects and then a mandatory one, which stands for all that are fixed in."""
 
-    def __init__(self, whole: Problem, free: Ints, selection: Bools) -> None:
+    def __init__(self, whole: SelectionProblem, free: Ints, selection: Bools) -> None:
         self._whole, self._free, self._fixed = whole, free, selection.copy()
         self._fixed[free] = False
         rows = np.zeros((len(whole.rows) + 1, len(free) + 1), dtype=object)
         rows[:-1, :-1], rows[-1, -1] = whole.rows[:, free], -1
-        self.problem = Problem(
+        self.problem = SelectionProblem(
             np.vstack([whole.values[free], whole.values[self._fixed].sum(axis=0)]),
             whole.masses,
             rows,

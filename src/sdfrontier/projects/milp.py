@@ -8,12 +8,11 @@ import highspy
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
-from sdfrontier.projects.problem import Problem
+from sdfrontier.projects.problem import SelectionProblem
+from sdfrontier.projects.tolerances import ROW_WIDENING
 from sdfrontier.runtime.errors import InputError, SolverError
 from sdfrontier.runtime.run import Cancelled, Run
 
-# Rows with a largest entry of 1 are widened by this, so that rounding cuts off no feasible selection.
-WIDENING = 1e-9
 # Restarts, cuts below the root, strong branching and these heuristics cost more here than they save.
 _OPTIONS = {
     "output_flag": False,
@@ -34,17 +33,17 @@ class Undecided(Exception):
     """HiGHS used up its nodes, with no selection and no proof that there is none."""
 
 
-class Program:
+class SelectionMilp:
     """A minimisation whose first m columns are the projects, and whose first rows are the problem's."""
 
-    def __init__(self, problem: Problem, run: Run, *, relaxed: bool = False) -> None:
+    def __init__(self, problem: SelectionProblem, run: Run, *, relaxed: bool = False) -> None:
         self.problem, self._run, self._m = problem, run, len(problem.values)
         self._highs: Any = highspy.Highs()
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self.projects = self.add_columns(self._m, 0.0, 1.0)
         rows, bounds = problem.float_rows()
-        self.add_rows(self.projects, rows, upper=bounds + WIDENING)
+        self.add_rows(self.projects, rows, upper=bounds + ROW_WIDENING)
         if not relaxed:
             self._highs.changeColsIntegrality(self._m, self.projects, np.ones(self._m, dtype=np.uint8))
             pairs = [pair for group in problem.twins for pair in pairwise(group)]
@@ -105,9 +104,9 @@ class Program:
         return np.asarray(np.maximum(0.0, -np.array(self._highs.getSolution().row_dual)))
 
 
-def best_on_average(problem: Problem, run: Run) -> Bools:
+def best_on_average(problem: SelectionProblem, run: Run) -> Bools:
     """A selection whose mean is the highest, within HiGHS's gap. If there is none, the conflict is named."""
-    program, means = Program(problem, run), problem.unit_values @ problem.probabilities
+    program, means = SelectionMilp(problem, run), problem.unit_values @ problem.probabilities
     found = program.best_selection(program.projects, -means * len(means))
     if found is None:
         texts = dict.fromkeys(problem.texts[r] for r in _conflict(problem, run))
@@ -116,12 +115,12 @@ def best_on_average(problem: Problem, run: Run) -> Bools:
     return found[0]
 
 
-def _conflict(problem: Problem, run: Run) -> Sequence[int]:
+def _conflict(problem: SelectionProblem, run: Run) -> Sequence[int]:
     """Rows that cannot be met together, of which none can be spared unless a limit ends the search."""
     needed = list(range(len(problem.rows)))
     for row in reversed(range(len(needed))):
         rest = [r for r in needed if r != row]
-        program = Program(problem.with_rows(rest), run)
+        program = SelectionMilp(problem.with_rows(rest), run)
         try:
             if program.best_selection(program.projects, 0.0) is None:
                 needed = rest

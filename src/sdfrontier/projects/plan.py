@@ -1,4 +1,4 @@
-"""The choices that make the tree small: the knapsack row, the order of the projects and the directions.
+"""The choices that make the tree small: the knapsack row, the order of the projects and the linear bounds.
 
 None of them affects the answer. They come from the linear relaxation, and from the selections known so far.
 """
@@ -8,20 +8,20 @@ from collections import Counter
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
-from sdfrontier.projects.bounds import Directions, make_bounds, make_rows
+from sdfrontier.projects.bounds import LinearBounds, make_bounds, make_rows
 from sdfrontier.projects.curves import Payoffs, make_payoffs
-from sdfrontier.projects.milp import Program
-from sdfrontier.projects.problem import Problem, to_floats
+from sdfrontier.projects.milp import SelectionMilp
+from sdfrontier.projects.problem import SelectionProblem, to_floats
 from sdfrontier.projects.tree import Tree
 from sdfrontier.runtime.run import Run
 
 MOST_SETS = 300  # If there are more sets of scenarios, those that bind at known selections are used.
-LARGEST_PENALTY = 15  # Relative to the largest outcome. With more, rounding could exceed `curves.HALF`.
+LARGEST_PENALTY = 15  # Relative to the largest outcome. With more, rounding could exceed HALF_UNIT.
 
 
-def plan_tree(problem: Problem, known: Bools, run: Run) -> tuple[Tree, Ints]:
+def plan_tree(problem: SelectionProblem, known: Bools, run: Run) -> tuple[Tree, Ints]:
     """The search tree, and the projects in the order in which it branches on them."""
-    payoffs, relaxation = make_payoffs(problem), Program(problem, run, relaxed=True)
+    payoffs, relaxation = make_payoffs(problem), SelectionMilp(problem, run, relaxed=True)
     rows, _ = problem.float_rows()
     means = problem.unit_values @ problem.probabilities
     prices = _prices(relaxation, means)
@@ -29,34 +29,34 @@ def plan_tree(problem: Problem, known: Bools, run: Run) -> tuple[Tree, Ints]:
     profits = means - prices @ rows
     order, follows_twin = _branching_order(problem, profits)
     sets = _scenario_sets(problem, known)
-    directions = _set_directions(problem, payoffs, sets)
+    linear = _set_bounds(problem, payoffs, sets)
     if len(rows) > 1:
-        directions = _with_penalties(directions, relaxation, knapsack, payoffs.scale)
+        linear = _with_penalties(linear, relaxation, knapsack, payoffs.scale)
     uses, singles = make_rows(problem, knapsack, order), slice(0 if has_few_scenarios(problem) else None)
-    bounds = make_bounds(directions, payoffs.values[:, singles], payoffs.chances[singles], uses, order)
+    bounds = make_bounds(linear, payoffs.values[:, singles], payoffs.chances[singles], uses, order)
     return Tree(payoffs, uses, bounds, profits[order] > 0, follows_twin), order
 
 
-def closest_calls(problem: Problem, run: Run) -> Ints:
-    """The projects by the size of their profit at the rows' prices, relative to their risk."""
+def core_order(problem: SelectionProblem, run: Run) -> Ints:
+    """The core's projects first: by the size of their profit at the rows' prices, relative to their risk."""
     means = problem.unit_values @ problem.probabilities
-    profits = means - _prices(Program(problem, run, relaxed=True), means) @ problem.float_rows()[0]
+    profits = means - _prices(SelectionMilp(problem, run, relaxed=True), means) @ problem.float_rows()[0]
     return np.argsort(np.arctan2(np.abs(profits), problem.unit_values.std(axis=1)), kind="stable")
 
 
-def has_few_scenarios(problem: Problem) -> bool:
-    """Whether all sets of scenarios are directions. The plan then does not depend on what is known."""
+def has_few_scenarios(problem: SelectionProblem) -> bool:
+    """Whether all sets of scenarios give bounds. The plan then does not depend on what is known."""
     return bool(2 ** len(problem.masses) <= MOST_SETS)
 
 
-def _prices(relaxation: Program, gains: Floats) -> Floats:
+def _prices(relaxation: SelectionMilp, gains: Floats) -> Floats:
     """The rows' Lagrange multipliers where the relaxation's gain is greatest."""
     size = np.abs(gains).max() or 1.0
     relaxation.minimize(relaxation.projects, -gains / size)
     return np.asarray(relaxation.row_prices() * size)
 
 
-def _branching_order(problem: Problem, profits: Floats) -> tuple[Ints, Bools]:
+def _branching_order(problem: SelectionProblem, profits: Floats) -> tuple[Ints, Bools]:
     """First the projects that a row decides alone, then clear, risky and large ones. Twins stay together."""
     leader = np.arange(len(profits))
     for group in problem.twins:
@@ -70,7 +70,7 @@ def _branching_order(problem: Problem, profits: Floats) -> tuple[Ints, Bools]:
     return order, leader[order] != order
 
 
-def _scenario_sets(problem: Problem, known: Bools) -> Bools:
+def _scenario_sets(problem: SelectionProblem, known: Bools) -> Bools:
     """(sets, n): all sets of scenarios if they are few, else the commonest worst sets of known selections."""
     n = len(problem.masses)
     if has_few_scenarios(problem):
@@ -82,21 +82,23 @@ def _scenario_sets(problem: Problem, known: Bools) -> Bools:
     return np.array([np.frombuffer(key, dtype=np.bool_) for _, key in by_turn[:MOST_SETS]])
 
 
-def _set_directions(problem: Problem, payoffs: Payoffs, sets: Bools) -> Directions:
-    """For each set, the direction that weights its scenarios in full."""
+def _set_bounds(problem: SelectionProblem, payoffs: Payoffs, sets: Bools) -> LinearBounds:
+    """For each set, the linear bound that weights its scenarios in full."""
     levels = to_floats(sets.astype(object) @ problem.masses, problem.masses.sum())
     sets, levels = sets[levels > 0], levels[levels > 0]
-    return Directions(levels, np.zeros(len(sets)), payoffs.values @ (sets * payoffs.chances).T)
+    return LinearBounds(levels, np.zeros(len(sets)), payoffs.values @ (sets * payoffs.chances).T)
 
 
-def _with_penalties(plain: Directions, relaxation: Program, knapsack: int, scale: float) -> Directions:
-    """The directions, and their copies into which the other rows enter with Lagrange multipliers."""
+def _with_penalties(
+    plain: LinearBounds, relaxation: SelectionMilp, knapsack: int, scale: float
+) -> LinearBounds:
+    """The linear bounds, and their copies into which the other rows enter with Lagrange multipliers."""
     rows, bounds = relaxation.problem.float_rows()
     prices = np.array([_prices(relaxation, gains) for gains in plain.gains.T])
     prices[:, knapsack] = 0.0
     penalty = prices @ (np.abs(rows).sum(axis=1) + np.abs(bounds))
     useful = (penalty > 0) & (penalty <= LARGEST_PENALTY * scale)
-    return Directions(
+    return LinearBounds(
         np.append(plain.levels, plain.levels[useful]),
         np.append(plain.start, prices[useful] @ bounds),
         np.hstack([plain.gains, plain.gains[:, useful] - (prices[useful] @ rows).T]),

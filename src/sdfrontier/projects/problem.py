@@ -15,15 +15,15 @@ from sdfrontier.model.expressions import Condition
 from sdfrontier.numerics.arrays import Bools, Floats, Ints, Objects
 from sdfrontier.numerics.exact import ExactArray, to_integers
 from sdfrontier.projects.table import Projects
+from sdfrontier.projects.tolerances import ROUNDING_PER_TERM
 from sdfrontier.runtime.run import Run
 
-INT64_ROOM = 2**62
+INT64_LIMIT = 2**62
 LONGEST_DENOMINATOR = 2048  # Bits. With a longer common denominator, the values stay fractions.
-ROUNDING_PER_TERM = 1e-13  # For each project and scenario, on outcomes within ±1.
 
 
 @dataclass(frozen=True)
-class Problem:
+class SelectionProblem:
     """Choose x in {0, 1}^m with rows·x <= bounds. The entries are Python integers.
 
     Attributes:
@@ -99,10 +99,10 @@ class Problem:
         used = np.einsum("kj,rj->kr", selections, self._narrow_rows)
         return np.asarray((used <= self.bounds.astype(used.dtype)).all(axis=1))
 
-    def with_rows(self, rows: list[int]) -> "Problem":
+    def with_rows(self, rows: list[int]) -> "SelectionProblem":
         """The problem with only these rows."""
         texts = tuple(self.texts[r] for r in rows)
-        return Problem(self.values, self.masses, self.rows[rows], self.bounds[rows], texts)
+        return SelectionProblem(self.values, self.masses, self.rows[rows], self.bounds[rows], texts)
 
     def float_rows(self) -> tuple[Floats, Floats]:
         """The rows and bounds in floating point, each row scaled to a largest entry of 1."""
@@ -111,14 +111,14 @@ class Problem:
 
     @cached_property
     def _narrow_values(self) -> NDArray[Any]:
-        return self.values.astype(np.int64) if self.is_whole and self.size < INT64_ROOM else self.values
+        return self.values.astype(np.int64) if self.is_whole and self.size < INT64_LIMIT else self.values
 
     @cached_property
     def _narrow_rows(self) -> NDArray[Any]:
-        return self.rows.astype(np.int64) if np.abs(self.rows).sum() < INT64_ROOM else self.rows
+        return self.rows.astype(np.int64) if np.abs(self.rows).sum() < INT64_LIMIT else self.rows
 
 
-def make_problem(projects: Projects, conditions: Sequence[Condition], run: Run) -> Problem:
+def make_problem(projects: Projects, conditions: Sequence[Condition], run: Run) -> SelectionProblem:
     """Scale the values, the probabilities and each condition. Raises Cancelled at a limit."""
     probabilities = projects._exact_probabilities.fractions
     possible = probabilities > 0
@@ -133,7 +133,7 @@ def make_problem(projects: Projects, conditions: Sequence[Condition], run: Run) 
                 rows.append([a // divisor for a in row])
                 bounds.append(max(sign * bound, sum(a for a in row if a < 0) - 1) // divisor)
                 texts.append(condition.text)
-    return Problem(
+    return SelectionProblem(
         _values(projects._exact_values, possible, run),
         _whole(probabilities[possible]),
         np.array(rows, dtype=object).reshape(len(rows), len(projects.names)),

@@ -3,16 +3,16 @@
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
-from sdfrontier.projects.milp import Program
-from sdfrontier.projects.problem import Problem
+from sdfrontier.projects.milp import SelectionMilp
+from sdfrontier.projects.problem import SelectionProblem
+from sdfrontier.projects.tolerances import TANGENT_GAP
 from sdfrontier.runtime.run import Run
 
 SPAN = 100.0  # Outcomes are scaled to at most this, far above HiGHS's tolerances of about 1e-6.
 FIRST_TANGENTS = (-1, 0, 1)  # Where they touch, in standard deviations from a known selection's outcomes.
-TANGENT_GAP = 1e-4  # A square that its tangents understate by more than this gets another one.
 
 
-class Shortfalls(Program):
+class ShortfallMilp(SelectionMilp):
     """Selections with the objectives E[(t − X)₊^(order − 1)] at each level t, and minus the mean.
 
     A term of order 2 is linear. One of order 3 is a convex square, and HiGHS has no quadratic integer
@@ -20,7 +20,14 @@ class Shortfalls(Program):
     """
 
     def __init__(
-        self, problem: Problem, order: int, levels: Floats, near: Bools, run: Run, *, relaxed: bool = False
+        self,
+        problem: SelectionProblem,
+        order: int,
+        levels: Floats,
+        near: Bools,
+        run: Run,
+        *,
+        relaxed: bool = False,
     ) -> None:
         """The first tangents are taken around the outcomes of the selection `near`."""
         super().__init__(problem, run, relaxed=relaxed)
@@ -71,6 +78,6 @@ class Shortfalls(Program):
         self.add_rows(columns, entries, lower=slopes[k, i] * self._levels[k] - offsets[k, i])
 
 
-def scaled_outcomes(problem: Problem, selections: Bools) -> Floats:
+def scaled_outcomes(problem: SelectionProblem, selections: Bools) -> Floats:
     """The outcomes on the scale of the programs."""
     return np.asarray(selections @ problem.unit_values * SPAN)

@@ -9,7 +9,7 @@ import numpy as np
 from sdfrontier.model.dominance import check_order
 from sdfrontier.numerics.arrays import Bools, Ints
 from sdfrontier.projects.frontier import ProjectFrontier
-from sdfrontier.projects.problem import Problem, make_problem
+from sdfrontier.projects.problem import SelectionProblem, make_problem
 from sdfrontier.projects.rules import ProjectRules, resolve_rules
 from sdfrontier.projects.table import Projects
 from sdfrontier.projects.twins import with_twins
@@ -63,25 +63,29 @@ def project_frontier(
         )
 
 
-def _solve(problem: Problem, order: int, method: str, samples: int | None, run: Run) -> tuple[Bools, Bools]:
+def _solve(
+    problem: SelectionProblem, order: int, method: str, samples: int | None, run: Run
+) -> tuple[Bools, Bools]:
     """The selections found by the end or by a limit, in their order, and which are proved efficient."""
     with clock.paused():
         from sdfrontier.projects import complete, tchebycheff
-        from sdfrontier.projects.front import Distribution, Front
+        from sdfrontier.projects.archive import Archive, Distribution
 
-    front, shown = Front(problem, order, run), set[Distribution]()
+    archive, shown = Archive(problem, order, run), set[Distribution]()
     with suppress(Cancelled):
         if method == "complete":
-            complete.list_all(front, run)
+            complete.list_all(archive, run)
         else:
             tchebycheff.sample(
-                front, shown, samples or (None if run.settings.time_limit else DEFAULT_SAMPLES), run
+                archive, shown, samples or (None if run.settings.time_limit else DEFAULT_SAMPLES), run
             )
     is_listed = method == "complete" and run.stop is Stop.FINISHED
     proved = [
-        is_listed or (bool(shown) and known in shown) for known, group in front.members.items() for _ in group
+        is_listed or (bool(shown) and known in shown)
+        for known, group in archive.members.items()
+        for _ in group
     ]
-    found = front.selections()
+    found = archive.selections()
     selections, origins = with_twins(found, problem.twins, run)
     rows = _canonical_order(selections, problem.mean_ranks(found)[origins])
     return selections[rows], np.array(proved, dtype=np.bool_)[origins[rows]]

@@ -9,10 +9,11 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats
-from sdfrontier.projects.front import Distribution, Front, distribution, dominates
+from sdfrontier.projects.archive import Archive, Distribution, distribution, dominates
 from sdfrontier.projects.milp import Undecided, best_on_average
-from sdfrontier.projects.problem import Problem
-from sdfrontier.projects.shortfalls import Shortfalls, scaled_outcomes
+from sdfrontier.projects.problem import SelectionProblem
+from sdfrontier.projects.shortfalls import ShortfallMilp, scaled_outcomes
+from sdfrontier.projects.tolerances import PROOF_WIDENING, SMALLEST_RANGE
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Run
 
@@ -21,14 +22,12 @@ Solution = TypeVar("Solution")
 GRID_LEVELS = 8
 AUGMENTATION = 1e-3  # The weight of the objectives' sum beside their maximum.
 CONCENTRATION = 0.3  # Of the Dirichlet weights. Below 1, a draw stresses few objectives.
-SMALLEST_RANGE = 1e-3  # Of an objective, on the scale of `shortfalls.SPAN`.
 TANGENT_ROUNDS = 2
 RELAXED_ROUNDS = 10
 SAMPLE_NODES = 5_000  # One hard program is not to hold up all others.
 PROOF_NODES = 50_000
 PROOF_LEVELS = 40
 PROOF_ROUNDS = 30
-PROOF_WIDENING = 1e-5  # The search for a better selection admits near misses, so that rounding hides none.
 
 
 class _Norm(NamedTuple):
@@ -40,7 +39,7 @@ class _Norm(NamedTuple):
     start: Bools
 
 
-def sample(answer: Front, proved: set[Distribution], samples: int | None, run: Run) -> None:
+def sample(answer: Archive, proved: set[Distribution], samples: int | None, run: Run) -> None:
     """Add the optima of `samples` random norms to `answer`, and those shown efficient to `proved`.
 
     An optimum need not be efficient, since the objectives are taken on a grid of levels. So each is put to
@@ -59,7 +58,7 @@ def sample(answer: Front, proved: set[Distribution], samples: int | None, run: R
         run.progress(f"{solved:,} programs, {len(answer):,} portfolios")
 
 
-def _test_new(answer: Front, tested: set[Distribution], proved: set[Distribution], run: Run) -> None:
+def _test_new(answer: Archive, tested: set[Distribution], proved: set[Distribution], run: Run) -> None:
     """Test each distribution that has not been, also those that the tests bring up."""
     test = partial(_test, answer.problem, answer.order, run)
     while batch := [known for known in answer.members if known not in tested][: run.workers]:
@@ -76,11 +75,11 @@ def _draw_weights(size: int, seed: int) -> Iterator[Floats]:
     return (random.dirichlet(np.full(size, CONCENTRATION)) for _ in count())
 
 
-def _find_norm(problem: Problem, order: int, start: Bools, run: Run) -> _Norm:
+def _find_norm(problem: SelectionProblem, order: int, start: Bools, run: Run) -> _Norm:
     """Spread the levels over the outcomes of `start`, and minimise each objective in the relaxation."""
     outcomes = scaled_outcomes(problem, start)
     levels = np.linspace(outcomes.min(), outcomes.max(), GRID_LEVELS + 2)[1:-1]
-    model, table = Shortfalls(problem, order, levels, start, run, relaxed=True), []
+    model, table = ShortfallMilp(problem, order, levels, start, run, relaxed=True), []
     for alone in np.eye(len(model.objectives)):
         for _ in range(RELAXED_ROUNDS):
             values = _found(model.minimize(model.objectives, alone + AUGMENTATION))
@@ -91,9 +90,9 @@ def _find_norm(problem: Problem, order: int, start: Bools, run: Run) -> _Norm:
     return _Norm(levels, np.min(table, axis=0), ranges, start)
 
 
-def _nearest(problem: Problem, order: int, norm: _Norm, run: Run, weights: Floats) -> Bools:
+def _nearest(problem: SelectionProblem, order: int, norm: _Norm, run: Run, weights: Floats) -> Bools:
     """Minimise the greatest weighted distance of an objective from its ideal, in rounds of cutting planes."""
-    model, scales = Shortfalls(problem, order, norm.levels, norm.start, run), weights / norm.ranges
+    model, scales = ShortfallMilp(problem, order, norm.levels, norm.start, run), weights / norm.ranges
     distance, selection = model.add_columns(1), norm.start
     columns = np.column_stack([model.objectives, distance.repeat(len(scales))])
     model.add_rows(columns, np.column_stack([scales, -np.ones(len(scales))]), upper=scales * norm.ideal)
@@ -113,7 +112,7 @@ def _found(solution: Solution | None) -> Solution:
     return solution
 
 
-def _test(problem: Problem, order: int, run: Run, selection: Bools) -> tuple[bool, Bools]:
+def _test(problem: SelectionProblem, order: int, run: Run, selection: Bools) -> tuple[bool, Bools]:
     """Whether a selection was shown to be efficient, and the selections that turned up on the way.
 
     One that dominates it is no worse in any objective. Those that are no worse are listed one by one and
@@ -122,7 +121,7 @@ def _test(problem: Problem, order: int, run: Run, selection: Bools) -> tuple[boo
     own = distribution(problem, selection)
     outcomes = np.unique(scaled_outcomes(problem, selection))
     levels = outcomes[:: 1 + len(outcomes) // PROOF_LEVELS]
-    model, seen = Shortfalls(problem, order, levels, selection, run), [selection]
+    model, seen = ShortfallMilp(problem, order, levels, selection, run), [selection]
     model.add_rows(model.objectives[:, None], 1.0, upper=model.evaluate(selection) + PROOF_WIDENING)
     model.limit_nodes(PROOF_NODES)
     with suppress(Undecided):

@@ -60,8 +60,3 @@ def labels_of(orders: Sequence[int]) -> list[str]:
         seen[order] += 1
         labels.append(DOMINANCE[order] + (f" {seen[order]}" if seen[order] > 1 else ""))
     return labels
-
-
-def per_cent(share: float) -> str:
-    """0.3913 as 39.13 %."""
-    return f"{round(100 * float(share), 2) + 0.0:.2f} %"

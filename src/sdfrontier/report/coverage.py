@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.model.portfolios import Portfolios
-from sdfrontier.report.content import Figure, Panel, per_cent
+from sdfrontier.report.content import Figure, Panel
 from sdfrontier.report.figures import axis, colour, figure, scatter, spread
 from sdfrontier.runtime.errors import SdfrontierError
 from sdfrontier.runtime.settings import Settings
-from sdfrontier.runtime.wording import counted
+from sdfrontier.runtime.wording import counted, per_cent
 
 MOST_PORTFOLIOS = 2000
 MOST_DRAWS = 2000

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.preferences.elicitation import Elicitation
-from sdfrontier.report.content import DOMINANCE, Figure, Panel, Section, Table, per_cent, status
+from sdfrontier.report.content import DOMINANCE, Figure, Panel, Section, Table, status
 from sdfrontier.report.figures import (
-    LEAST_SHOWN_WEIGHT,
     axis,
     colour,
     figure,
@@ -21,7 +20,7 @@ from sdfrontier.report.figures import (
     weights_text,
 )
 from sdfrontier.report.ranges import Ranges, range_figure, range_table
-from sdfrontier.runtime.wording import counted
+from sdfrontier.runtime.wording import LEAST_SHOWN_WEIGHT, counted, per_cent
 
 
 def elicitation_section(result: Elicitation) -> Section:

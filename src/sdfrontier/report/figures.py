@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Ints
-from sdfrontier.report.content import Figure, per_cent
+from sdfrontier.report.content import Figure
+from sdfrontier.runtime.wording import LEAST_SHOWN_WEIGHT, per_cent
 
 INK, GRID = "#1f2933", "#e4e7eb"
 HEIGHT = 340
 LINES_IN_HOVER = 15
 LONGEST_NAME = 28
-LEAST_SHOWN_WEIGHT = 5e-5  # A weight below this would be shown as 0.00 %.
 
 _COLOURS = ((0, 114, 178), (213, 94, 0), (0, 158, 115), (204, 121, 167))  # Told apart by the colour-blind.
 

@@ -7,21 +7,12 @@ from itertools import compress
 import numpy as np
 
 from sdfrontier.projects.frontier import ProjectFrontier
-from sdfrontier.report.content import (
-    Figure,
-    Panel,
-    Section,
-    Status,
-    Table,
-    labels_of,
-    per_cent,
-    status,
-)
+from sdfrontier.report.content import Figure, Panel, Section, Status, Table, labels_of, status
 from sdfrontier.report.figures import axis, colour, figure, hover_text, inert, name_axis, numbers, rows_height
 from sdfrontier.report.frontiers import MEANINGS
 from sdfrontier.report.planes import Cloud, cvar_levels, measure, plane_figures, shown_rows
 from sdfrontier.report.ranges import all_names
-from sdfrontier.runtime.wording import counted
+from sdfrontier.runtime.wording import counted, per_cent
 
 PORTFOLIOS_LISTED = 20
 NAMES_IN_A_LINE = 3

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.report.content import Figure, Table, per_cent
+from sdfrontier.report.content import Figure, Table
 from sdfrontier.report.figures import axis, colour, figure, name_axis, rows_height, scatter, weights_text
+from sdfrontier.runtime.wording import per_cent
 
 NAMES_DRAWN = 60
 BAR_WIDTH = 7

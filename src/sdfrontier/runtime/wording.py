@@ -1,5 +1,6 @@
 """Phrases that commands and reports share."""
 
+LEAST_SHOWN_WEIGHT = 5e-5  # A weight below this would be shown as 0.00 %.
 STOPS = {
     "time_limit": "The time limit ended the run.",
     "memory_limit": "The memory limit ended the run.",
@@ -11,3 +12,8 @@ STOPS = {
 def counted(number: int, noun: str, plural: str = "") -> str:
     """The number with its noun: 1 edge, 1,200 edges."""
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def per_cent(share: float) -> str:
+    """0.3913 as 39.13 %."""
+    return f"{100 * share:z.2f} %"

@@ -16,8 +16,9 @@ from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run
 from sdfrontier.runtime.settings import Settings
 from sdfrontier.ssd.auto import try_to_list
+from sdfrontier.ssd.complex.skeleton import Skeleton
 from sdfrontier.ssd.frontier import Frontier
-from sdfrontier.ssd.skeleton import WEIGHT_ERROR, Skeleton
+from sdfrontier.ssd.tolerances import WEIGHT_ERROR
 
 METHODS = ("auto", "simplex", "benson", "search")
 ENUMERATORS = ("incremental", "cdd")
@@ -123,7 +124,7 @@ def _never_held(scenarios: Scenarios, polytope: Polytope, listed: Skeleton) -> t
         if 0 in (polytope.lower[j], polytope.upper[j]):
             is_zero = not np.count_nonzero(column)
         else:
-            from sdfrontier.ssd.geometry import Geometry
+            from sdfrontier.ssd.complex.geometry import Geometry
 
             points = map(Geometry(scenarios, polytope).vertex, map(np.ndarray.tolist, listed.bases))
             is_zero = np.abs(column).max() <= WEIGHT_ERROR and not any(point[j] for point in points)

@@ -12,20 +12,21 @@ from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Cancelled, Poll, Run, Stop
 from sdfrontier.ssd.certify.proof import certify
-from sdfrontier.ssd.geometry import Cell, Geometry, Vector
+from sdfrontier.ssd.complex.geometry import Cell, Geometry, Vector
+from sdfrontier.ssd.complex.rays import rays
+from sdfrontier.ssd.complex.skeleton import Skeleton, canonical_edges, canonical_faces, canonical_order
+from sdfrontier.ssd.complex.utilities import marginal_utilities
 from sdfrontier.ssd.programs import lorenz_problem
-from sdfrontier.ssd.rays import rays
-from sdfrontier.ssd.skeleton import Skeleton, canonical_edges, canonical_faces, canonical_order
-from sdfrontier.ssd.utilities import marginal_utilities
+from sdfrontier.ssd.tolerances import PREIMAGE_ERROR
 
 MAX_LEVELS = 64
-SNAP = 1e-8  # A change of the weights that is taken for the rounding of Benson's preimages.
 
 
 def list_by_benson(scenarios: Scenarios, polytope: Polytope, run: Run, enumerator: str) -> Skeleton:
     """Solve (10), and take the whole preimage of each maximal efficient face of its image.
 
-    The image is computed in floating point. So the result is complete only once it is certified.
+    This is the paper's own method, with the algorithm of Benson (1998). The image is computed in floating
+    point, so the result is complete only once it is certified.
     """
     problem, geometry = lorenz_problem(scenarios, polytope, MAX_LEVELS), Geometry(scenarios, polytope)
     image = solve_within(problem, run, method="benson", enumerator=enumerator)
@@ -66,7 +67,7 @@ class _Preimages:
         They have the same order of the states, but may leave any bound that efficiency allows.
         """
         geometry = self.geometry
-        cell = geometry.cell_near(geometry.point(list(map(Fraction, weights.tolist()))), SNAP)
+        cell = geometry.cell_near(geometry.point(list(map(Fraction, weights.tolist()))), PREIMAGE_ERROR)
         if cell is None or not marginal_utilities(geometry, cell, self.poll):
             return
         for plane in sorted(cell.tight):

@@ -11,10 +11,10 @@ import numpy as np
 from sdfrontier.model.utility import Utility
 from sdfrontier.numerics.arrays import Floats, Numbers, read_only
 from sdfrontier.runtime.errors import SolverError
+from sdfrontier.ssd.vertices import Vertices
 
 if TYPE_CHECKING:
-    from sdfrontier.ssd.frontier import Frontier
-    from sdfrontier.ssd.geometry import Cell, Vector
+    from sdfrontier.ssd.complex.geometry import Cell, Vector
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,7 +25,7 @@ class Face:
         vertex_numbers: Its rows in the frontier's `vertices`, in rising order.
     """
 
-    _frontier: "Frontier"
+    _all: Vertices
     vertex_numbers: Numbers
 
     def __repr__(self) -> str:
@@ -34,12 +34,12 @@ class Face:
     @property
     def vertices(self) -> Floats:
         """The weights of its vertices."""
-        return self._frontier.weights[self.vertex_numbers]
+        return self._all.weights[self.vertex_numbers]
 
     @property
     def dimension(self) -> int:
         """0 for a single portfolio, 1 for a segment, and so on."""
-        return len(self._frontier.assets) - len(self._equations)
+        return self._all.geometry.m - len(self._equations)
 
     def equations(self, *, exact: bool = False) -> tuple[Any, Any]:
         """(A, b) with independent rows: A @ weights == b on the face. Fractions if `exact`."""
@@ -47,7 +47,7 @@ class Face:
 
     def inequalities(self, *, exact: bool = False) -> tuple[Any, Any]:
         """(A, b) with a row for each facet: the face is where the equations and A @ weights <= b hold."""
-        geometry, points = self._frontier._geometry, self._points
+        geometry, points = self._all.geometry, self._points
         planes = {
             frozenset(v for v, point in enumerate(points) if not geometry.slack(plane, point)): plane
             for plane in reversed(geometry.bounding(self._cell))
@@ -62,7 +62,7 @@ class Face:
         """
         from sdfrontier.numerics.rational_lp import from_fmpq
 
-        states = self._frontier._geometry.first_like
+        states = self._all.geometry.first_like
         values = [Fraction(0) if state is None else from_fmpq(self._utilities[state]) for state in states]
         return np.array(values, dtype=object if exact else np.float64)
 
@@ -72,9 +72,9 @@ class Face:
         Its slopes at the centre's returns are the `marginal_utilities`. Portfolios elsewhere on the face
         have the same marginal utilities at other returns.
         """
-        from sdfrontier.ssd.geometry import centre
+        from sdfrontier.ssd.complex.geometry import centre
 
-        returns = self._frontier._geometry.returns(centre(self._points))
+        returns = self._all.geometry.returns(centre(self._points))
         blocks = self._cell.blocks
         kinks, slopes = [], []
         for number, block in enumerate(blocks, 1):
@@ -91,24 +91,24 @@ class Face:
 
     @cached_property
     def _points(self) -> "list[Vector]":
-        return [self._frontier._point(vertex) for vertex in self.vertex_numbers]
+        return [self._all.point(vertex) for vertex in self.vertex_numbers]
 
     @cached_property
     def _cell(self) -> "Cell":
-        from sdfrontier.ssd.geometry import centre
+        from sdfrontier.ssd.complex.geometry import centre
 
-        return self._frontier._geometry.cell_at(centre(self._points))
+        return self._all.geometry.cell_at(centre(self._points))
 
     @cached_property
     def _equations(self) -> list[int]:
-        geometry = self._frontier._geometry
+        geometry = self._all.geometry
         return geometry.basis(geometry.fixing(self._cell))
 
     @cached_property
     def _utilities(self) -> dict[int, Any]:
-        from sdfrontier.ssd.utilities import marginal_utilities
+        from sdfrontier.ssd.complex.utilities import marginal_utilities
 
-        geometry = self._frontier._geometry
+        geometry = self._all.geometry
         found = marginal_utilities(geometry, self._cell)
         if found is None:
             raise SolverError("this face is not efficient: the result is damaged")
@@ -118,7 +118,7 @@ class Face:
     def _system(self, planes: list[int], sign: int, exact: bool) -> tuple[Any, Any]:
         from sdfrontier.numerics.rational_lp import from_fmpq
 
-        geometry = self._frontier._geometry
+        geometry = self._all.geometry
         rows = [[from_fmpq(sign * a) for a in (*geometry.normal(p), geometry.side(p))] for p in planes]
         system = np.array(rows, dtype=object if exact else np.float64).reshape(len(rows), geometry.m + 1)
         return system[:, :-1], system[:, -1]

@@ -5,23 +5,22 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from sdfrontier.model.expressions import parse_conditions, parse_linear
 from sdfrontier.model.holdings import exact_weights
 from sdfrontier.model.portfolios import Portfolios, polytope_of
-from sdfrontier.numerics.arrays import Floats, Ints, Numbers, Objects, read_only
-from sdfrontier.runtime.errors import InputError, SolverError
+from sdfrontier.numerics.arrays import Floats, Numbers, Objects, read_only
+from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
+from sdfrontier.ssd.complex.skeleton import FaceLists, Skeleton
 from sdfrontier.ssd.face import Face
-from sdfrontier.ssd.optimum import ExactOptimum, optimize
-from sdfrontier.ssd.skeleton import WEIGHT_ERROR, FaceLists, Skeleton
-
-if TYPE_CHECKING:
-    from sdfrontier.ssd.geometry import Geometry, Vector
+from sdfrontier.ssd.optimum import ExactOptimum, best_on_faces, best_vertex, dot
+from sdfrontier.ssd.tolerances import WEIGHT_ERROR
+from sdfrontier.ssd.vertices import Vertices
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -72,11 +71,11 @@ class Frontier(Portfolios):
     @cached_property
     def maximal_faces(self) -> tuple[Face, ...]:
         """The largest efficient polytopes. Their union is the frontier. Computed on first use."""
-        return tuple(Face(self, members) for members in self._face_lists.lists())
+        return tuple(Face(self._vertices, members) for members in self._face_lists.lists())
 
     def exact_vertex(self, number: int) -> tuple[Fraction, ...]:
         """One vertex as fractions."""
-        return self._geometry.weights(self._point(number))
+        return self._vertices.geometry.weights(self._vertices.point(number))
 
     def exact_vertices(self) -> Objects:
         """All vertices as an array of fractions."""
@@ -125,11 +124,11 @@ class Frontier(Portfolios):
         Ties and bounds count as met if a change of each weight by `tolerance` meets them; with 0 the test is
         exact. It does not use the list, so it also serves for an incomplete frontier.
         """
-        from sdfrontier.ssd.utilities import marginal_utilities
+        from sdfrontier.ssd.complex.utilities import marginal_utilities
 
         if not 0 <= tolerance < np.inf:
             raise InputError(f"the tolerance must be 0 or more, not {tolerance!r}")
-        geometry = self._geometry
+        geometry = self._vertices.geometry
         cell = geometry.cell_near(geometry.point(exact_weights(portfolio, self.assets).tolist()), tolerance)
         return cell is not None and marginal_utilities(geometry, cell) is not None
 
@@ -158,21 +157,24 @@ class Frontier(Portfolios):
         texts: Any = subject_to if isinstance(subject_to, list | tuple) else [subject_to]
         conditions = [one for text in texts for one in parse_conditions(text, self.assets)]
         if isinstance(objective, str):
-            return optimize(self, *parse_linear(objective, self.assets), sign, conditions)
-        return optimize(self, exact_weights(objective, self.assets).tolist(), Fraction(0), sign, conditions)
+            costs, constant = parse_linear(objective, self.assets)
+        else:
+            costs, constant = exact_weights(objective, self.assets).tolist(), Fraction(0)
+        signed = [sign * cost for cost in costs]
+        if conditions:
+            best = best_on_faces(self._vertices, self._face_lists, self.maximal_faces, signed, conditions)
+        else:
+            best = best_vertex(self._vertices, signed)
+        value = dot(costs, best) + constant
+        return ExactOptimum(read_only(np.array(best, dtype=np.float64)), float(value), best, value)
 
     def _need_all(self, what: str) -> None:
         if not self.complete:
             raise InputError(f"{what} needs a complete frontier; this one ended early ({self.stop})")
 
-    def _point(self, number: int) -> "Vector":
-        return self._geometry.vertex(self._bases[number].tolist())
-
     @cached_property
-    def _geometry(self) -> "Geometry":
-        from sdfrontier.ssd.geometry import Geometry
-
-        return Geometry(self.scenarios, polytope_of(self))
+    def _vertices(self) -> Vertices:
+        return Vertices(self.scenarios, polytope_of(self), self.weights, self._bases)
 
     @cached_property
     def _face_lists(self) -> FaceLists:
@@ -188,24 +190,10 @@ class Frontier(Portfolios):
             raise KeyboardInterrupt if run.stop is Stop.INTERRUPTED else MemoryError("the faces do not fit")
         if np.array_equal(again.bases, self._bases):
             return again.faces
-        return again.faces.renumbered(self._numbers_of(again.bases))
-
-    def _numbers_of(self, bases: Numbers) -> Ints:
-        """A saved result may have its vertices in another order, and other planes for the degenerate ones."""
-        ours = {planes.tobytes(): number for number, planes in enumerate(self._bases)}
-        numbers = np.array([ours.pop(planes.tobytes(), -1) for planes in bases])
-        name, vertex = self._geometry.name, self._geometry.vertex
-        by_point = {name(self._point(number)): number for number in ours.values()}
-        for row in np.flatnonzero(numbers < 0):
-            numbers[row] = by_point.pop(name(vertex(bases[row].tolist())), -1)
-        if numbers.min() < 0 or len(numbers) != self.n_vertices:
-            raise SolverError("the result's vertices are not those of its table")
-        return numbers
+        return again.faces.renumbered(self._vertices.numbers_of(again.bases))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            key: value for key, value in self.__dict__.items() if key not in ("_geometry", "maximal_faces")
-        }
+        return {key: value for key, value in vars(self).items() if key != "maximal_faces"}
 
 
 def skeleton_of(frontier: Frontier) -> Skeleton:

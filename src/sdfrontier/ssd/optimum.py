@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sdfrontier.model.expressions import Condition
 from sdfrontier.model.polytope import condition_range
-from sdfrontier.numerics.arrays import Bools, Floats, read_only
+from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.runtime.errors import InputError
-from sdfrontier.ssd.skeleton import WEIGHT_ERROR, FaceLists
-
-if TYPE_CHECKING:
-    from sdfrontier.ssd.frontier import Frontier
+from sdfrontier.ssd.complex.skeleton import FaceLists
+from sdfrontier.ssd.face import Face
+from sdfrontier.ssd.tolerances import WEIGHT_ERROR
+from sdfrontier.ssd.vertices import Vertices
 
 
 class ExactOptimum(NamedTuple):
@@ -25,39 +25,30 @@ class ExactOptimum(NamedTuple):
     exact_value: Fraction
 
 
-def optimize(
-    frontier: "Frontier",
-    costs: Sequence[Fraction],
-    constant: Fraction,
-    sign: int,
+def best_vertex(vertices: Vertices, costs: list[Fraction]) -> tuple[Fraction, ...]:
+    """Maximise costs·weights. Floats only rule candidates out; the rest are compared in rationals."""
+    values, error = _values(vertices, costs)
+    near = map(vertices.point, np.flatnonzero(values >= values.max() - 2 * error).tolist())
+    return max(map(vertices.geometry.weights, near), key=lambda vertex: dot(costs, vertex))
+
+
+def best_on_faces(
+    vertices: Vertices,
+    lists: FaceLists,
+    faces: Sequence[Face],
+    costs: list[Fraction],
     conditions: list[Condition],
-) -> ExactOptimum:
-    """Maximise sign · costs·weights. Floats only rule candidates out; the rest are solved in rationals."""
-    signed = [sign * cost for cost in costs]
-    if conditions:
-        weights = _best_on_faces(frontier, signed, conditions)
-    else:
-        values, error = _values(frontier, signed)
-        near = np.flatnonzero(values >= values.max() - 2 * error).tolist()
-        weights = max(map(frontier.exact_vertex, near), key=lambda vertex: _dot(signed, vertex))
-    value = _dot(costs, weights) + constant
-    return ExactOptimum(read_only(np.array(weights, dtype=np.float64)), float(value), weights, value)
-
-
-def _best_on_faces(
-    frontier: "Frontier", costs: list[Fraction], conditions: list[Condition]
 ) -> tuple[Fraction, ...]:
-    """One linear program a face, by falling best vertex, until no face left can do better."""
-    faces, geometry = frontier._face_lists, frontier._geometry
-    values, error = _values(frontier, costs)
-    ceilings = _highest(values, faces) + error
-    possible = np.flatnonzero(np.all([_may_meet(frontier, condition) for condition in conditions], axis=0))
+    """Likewise under conditions: a linear program a face, by falling best vertex, while one can do better."""
+    values, error = _values(vertices, costs)
+    bounds = _highest(values, lists) + error
+    possible = np.flatnonzero(np.all([_may_meet(vertices, lists, c) for c in conditions], axis=0))
     rows, ranges = [c.coefficients for c in conditions], list(map(condition_range, conditions))
     best = None
-    for face in possible[np.argsort(-ceilings[possible], kind="stable")]:
-        if best and ceilings[face] < best.value:
+    for face in possible[np.argsort(-bounds[possible], kind="stable")]:
+        if best and bounds[face] < best.value:
             break
-        found = geometry.program(frontier.maximal_faces[face]._cell, rows, ranges).maximize(costs)
+        found = vertices.geometry.program(faces[face]._cell, rows, ranges).maximize(costs)
         if found.status == "optimal" and not (best and found.value <= best.value):
             best = found
     if best is None:
@@ -65,19 +56,19 @@ def _best_on_faces(
     return tuple(best.x)
 
 
-def _may_meet(frontier: "Frontier", condition: Condition) -> Bools:
+def _may_meet(vertices: Vertices, faces: FaceLists, condition: Condition) -> Bools:
     """By face: False if all its vertices clearly break the condition on one side."""
-    (values, error), faces = _values(frontier, condition.coefficients), frontier._face_lists
+    values, error = _values(vertices, condition.coefficients)
     lower, upper = condition_range(condition)
     high_enough = _highest(values, faces) + error >= (-np.inf if lower is None else float(lower))
     return high_enough & (-_highest(-values, faces) - error <= (np.inf if upper is None else float(upper)))
 
 
-def _values(frontier: "Frontier", costs: Sequence[Fraction]) -> tuple[Floats, float]:
+def _values(vertices: Vertices, costs: Sequence[Fraction]) -> tuple[Floats, float]:
     """A linear function at every vertex, and a bound on the error."""
     floats = np.array(costs, dtype=np.float64)
-    size = max(1.0, frontier.share_max.max(), -frontier.share_min.min())
-    return frontier.weights @ floats, 2 * WEIGHT_ERROR * size * float(np.abs(floats).sum())
+    size = max(1.0, vertices.largest_weight)
+    return vertices.weights @ floats, 2 * WEIGHT_ERROR * size * float(np.abs(floats).sum())
 
 
 def _highest(values: Floats, faces: FaceLists) -> Floats:
@@ -89,5 +80,5 @@ def _highest(values: Floats, faces: FaceLists) -> Floats:
     return highest
 
 
-def _dot(costs: Sequence[Fraction], weights: Sequence[Fraction]) -> Fraction:
+def dot(costs: Sequence[Fraction], weights: Sequence[Fraction]) -> Fraction:
     return sum(map(Fraction.__mul__, costs, weights), Fraction(0))

@@ -7,9 +7,9 @@ import numpy as np
 from sdfrontier.io.containers import Ragged, Record
 from sdfrontier.io.records.portfolios import shared_fields, shared_record, weight_rows
 from sdfrontier.numerics.arrays import Numbers
+from sdfrontier.ssd.complex.planes import bounds_by_plane
+from sdfrontier.ssd.complex.skeleton import faces_end_to_end
 from sdfrontier.ssd.frontier import Frontier, skeleton_of
-from sdfrontier.ssd.planes import bounds_by_plane
-from sdfrontier.ssd.skeleton import faces_end_to_end
 
 to_rows = weight_rows
 

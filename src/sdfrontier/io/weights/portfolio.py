@@ -8,8 +8,8 @@ from typing import Any
 
 from sdfrontier.io.grid import Grid, is_number
 from sdfrontier.io.weights.lists import has_word, number_at, read_at, read_list
-from sdfrontier.model.holdings import SUM_ROUNDING
 from sdfrontier.model.names import find_name, fold, shorten
+from sdfrontier.model.tolerances import WEIGHT_SUM_ROUNDING
 from sdfrontier.runtime.errors import InputError
 
 _WEIGHT = re.compile(
@@ -37,9 +37,11 @@ def read_portfolio(
                 raise InputError(f"{grid.place(i)}: {name!r} is given twice")
             weights[name] = number_at(grid, i, column)
     total = sum(weights.values(), Fraction(0))
-    if abs(total - 1) <= SUM_ROUNDING:
+    if abs(total - 1) <= WEIGHT_SUM_ROUNDING:
         return weights
-    if total <= 0 or not (abs(total / 100 - 1) <= SUM_ROUNDING or has_word(grid.header[column], _VALUE)):
+    if total <= 0 or not (
+        abs(total / 100 - 1) <= WEIGHT_SUM_ROUNDING or has_word(grid.header[column], _VALUE)
+    ):
         raise InputError(
             f"{grid.source}: the weights sum to {float(total):.6g}, not to 1 or 100. "
             "If they are amounts of money, name their column value."

@@ -6,7 +6,7 @@ import numpy as np
 
 from sdfrontier.model.holdings import exact_numbers
 from sdfrontier.model.limits import Limits, resolve_limits
-from sdfrontier.model.risk import cvar
+from sdfrontier.model.risk import cvar, cvar_levels
 from sdfrontier.model.scenarios import as_scenarios
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.settings import Settings
@@ -37,8 +37,7 @@ def minimize_cvar(
             )
         weights = dict(zip(np.arange(1, n + 1) / n, listed, strict=True))
     levels, shares = by_rising_level(weights)
-    if not ((levels > 0) & (levels <= 1)).all():
-        raise InputError("a CVaR level must be above 0 and at most 1")
+    levels = cvar_levels(levels)
     table = standardize(scenarios, resolve_limits(limits, scenarios.assets))
     best = solve_once(CvarSolver(table), np.maximum(levels, table.probabilities.min()), shares, settings)
     return Optimum(

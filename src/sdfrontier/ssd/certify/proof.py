@@ -10,10 +10,11 @@ from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Run
 from sdfrontier.ssd.certify.star import Star
-from sdfrontier.ssd.geometry import Cell, Geometry, Vector, centre
-from sdfrontier.ssd.rays import rays
-from sdfrontier.ssd.skeleton import WEIGHT_ERROR, Skeleton
-from sdfrontier.ssd.utilities import marginal_utilities
+from sdfrontier.ssd.complex.geometry import Cell, Geometry, Vector, centre
+from sdfrontier.ssd.complex.rays import rays
+from sdfrontier.ssd.complex.skeleton import Skeleton
+from sdfrontier.ssd.complex.utilities import marginal_utilities
+from sdfrontier.ssd.tolerances import WEIGHT_ERROR
 
 
 def certify(scenarios: Scenarios, polytope: Polytope, skeleton: Skeleton, run: Run) -> None:
@@ -67,8 +68,8 @@ class _Proof:
         for vertex in face.union(*(self.neighbours[vertex] for vertex in face - self.riskless)):
             inside = geometry.holds(cell, self.points[vertex])
             _require(inside == (vertex in face), f"face {number} is wrong about vertex {vertex}")
-        holders = set.intersection(*(self.through[vertex] for vertex in face))
-        _require(holders == {number}, f"face {number} is not maximal")
+        containing = set.intersection(*(self.through[vertex] for vertex in face))
+        _require(containing == {number}, f"face {number} is not maximal")
 
     def check_risky_vertex(self, vertex: int) -> None:
         """The vertex is efficient, and so are exactly its listed edges and the faces that fall from it."""

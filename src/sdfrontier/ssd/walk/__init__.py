@@ -1,10 +1,11 @@
-"""The multi-objective simplex on problem (10), in the space of the weights.
+"""The multi-objective simplex on problem (10), in the space of the weights. docs/mathematics.md proves it.
 
-docs/mathematics.md gives the method and its proofs. `arrangement` holds the problem in integers, and `start`
-finds the first basis. `driver` lists the others: the kernels `corner`, `edges`, `cone` and `step` expand a
-basis in floating point with error bounds, and `exact` expands in rationals those that leave a doubt.
-`graph` turns bases into vertices, `faces` adds the maximal faces, and `listing` runs all of it.
+`listing` runs it all. The table goes one way: into integers (`arrangement`), then into floats (`table`), then
+to the kernel `expand`, which `driver` calls from the first basis (`start`) on. For each basis, `inverse` and
+`basis` solve it, `edges` lists its edges, `cone` tests them for efficiency and `step` follows them, all in
+floating point with error bounds. `exact` and `exact_cone` do the same in rationals where those leave a sign
+undecided. `graph` turns bases into vertices, and `faces` adds the maximal faces.
 
-The walk descends in *merit*. That is the mean or, where the states are equally likely and all assets have
-one mean, the area under the generalised Lorenz curve.
+The walk descends in the mean. Where the states are equally likely and all assets have one mean, the area
+under the generalised Lorenz curve takes its place, here and wherever this package says "mean" of an edge.
 """

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import gcd
-from operator import mul
+from operator import mul, sub
 from typing import Any
 
 from sdfrontier.model.polytope import Polytope
@@ -12,17 +12,17 @@ from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_
 from sdfrontier.numerics.exact import independent, to_integers
 from sdfrontier.runtime.blocks import in_blocks
 from sdfrontier.runtime.run import Poll
-from sdfrontier.ssd.planes import bounds_by_plane
+from sdfrontier.ssd.complex.planes import bounds_by_plane
 
 FRACTIONS_WIDTH = 16  # Returns that stay fractions are stretched to this range, so a whole number is central.
 
 Row = tuple[Any, ...]  # Whole numbers or, for returns without a short common denominator, flint's rationals.
-Key = tuple[int, ...]  # A basis: in rising order, the planes besides the equations that define a corner.
+Key = tuple[int, ...]  # A basis: in rising order, the planes besides the equations that define its vertex.
 
 
 @dataclass(frozen=True)
 class Arrangement:
-    """The hyperplanes that cut the feasible weights into cells, numbered as in `ssd.planes`.
+    """The hyperplanes that cut the feasible weights into cells, numbered as in `complex.planes`.
 
     Attributes:
         rows, scales: Quantity q is rows[q]·weights / scales[q], with no coefficient above 1 in size.
@@ -55,7 +55,7 @@ class Arrangement:
         return len(self.bounds)
 
     @cached_property
-    def merit_is_area(self) -> bool:
+    def area_for_mean(self) -> bool:
         return self.n > 1 and len(set(self.masses)) == 1 and self.means.count(self.means[0]) == self.m
 
 
@@ -84,16 +84,27 @@ def build_arrangement(scenarios: Scenarios, polytope: Polytope, poll: Poll) -> A
     )
 
 
+def riskless_part(whole: Arrangement, poll: Poll) -> Arrangement:
+    """The problem with the first state alone, and for each other an equation that ties it to the first."""
+    bounded = whole.h // 2
+    rows, (first, *others) = whole.rows[:bounded], whole.rows[bounded:]
+    for other in others:
+        gaps = [Fraction(int(gap.numerator), int(gap.denominator)) for gap in map(sub, other, first)]
+        rows.append(tuple(to_integers(gaps)[0]))
+    scales = whole.scales[:bounded] + [max(map(abs, row)) for row in rows[bounded:]]
+    bounds = [whole.equations.get(plane & ~1, bound) for plane, bound in enumerate(whole.bounds)]
+    bounds += [Fraction(0)] * (2 * len(others))
+    equations, (returns, scale) = _take_equations(rows, bounds), _centred([list(first)], poll)
+    return Arrangement(rows + returns, [*scales, scale], bounds, equations, [1], [0], list(returns[0]))
+
+
 def _take_equations(rows: list[Row], bounds: list[Fraction | None]) -> dict[int, Fraction]:
     """Remove the equations from `bounds`, and return those that the others do not imply."""
     found = []
     for plane in range(0, len(bounds), 2):
-        if (
-            bounds[plane + 1] is not None
-            and (value := bounds[plane]) is not None
-            and value == bounds[plane + 1]
-        ):
-            found.append((plane, value))
+        lower, upper = bounds[plane : plane + 2]
+        if upper is not None and lower == upper:
+            found.append((plane, upper))
             bounds[plane] = bounds[plane + 1] = None
     if len(found) == 1:
         return dict(found)

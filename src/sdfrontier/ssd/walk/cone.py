@@ -1,8 +1,8 @@
 """Which edges are efficient: a simplex over the weights α >= 1 of the Lorenz levels with change·α <= 0.
 
 An edge is efficient when its slack -change·α can be 0, and a face when those of its edges can be 0 together
-(Isermann, 1977). The pivots only search. Each verdict is checked against `change` with its error bound, so
-rounding in the tableau can cause a doubt but no wrong answer.
+(Isermann; Zionts and Wallenius). The pivots only search. Each verdict is checked against `change` with its
+error bound, so rounding in the tableau can leave an edge undecided, but cause no wrong answer.
 """
 
 from typing import NamedTuple
@@ -12,16 +12,15 @@ import numpy as np
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.numerics.lanes import add_row, padded_matrix, set_row
 from sdfrontier.runtime.jit import subkernel
+from sdfrontier.ssd.tolerances import EDGE_TEST_GAIN, EDGE_TEST_PIVOT, REFUTATION_MARGIN, WITNESS_MARGIN
+from sdfrontier.ssd.walk.basis import UNDECIDED
 from sdfrontier.ssd.walk.edges import Edges
 
-REACHED, OUT_OF_REACH, UNDECIDED = 0, 1, 2
+REACHED, OUT_OF_REACH = 0, 1  # The verdicts, besides UNDECIDED.
+# Rows of scratch: the basic α - 1 between the witnesses and at one, and the values given to tight slacks.
+# A refutation sums its rows in the first.
+CENTRE, EXCESS, STEPS = range(3)
 
-SMALLEST_PIVOT = 1e-9  # In a tableau whose first entries are at most 1 in size.
-SMALLEST_GAIN = 1e-13  # A reduced cost or an infeasibility that is worth a pivot, on the same scale.
-WITNESS_ROOM = 8.0  # Witnesses stand this many error bounds off a tight row.
-REFUTATION_ROOM = (
-    64.0  # Refutations first aim this many error bounds below zero; large multipliers need more.
-)
 WITNESS_ROUNDS = 12  # Attempts to step off the rows that are tight by a dependence.
 PIVOTS_PER_VARIABLE = 4  # More than this in one search is taken for cycling.
 
@@ -38,7 +37,7 @@ class Cone(NamedTuple):
         verdicts: By edge, for the caller.
         tight, raised: Scratch for the columns of slacks and the rows of α.
         sums: By edge, the sum of its row of `change`.
-        scratch: Three rows.
+        scratch: Three rows: CENTRE, EXCESS and STEPS.
     """
 
     tableau: Floats
@@ -58,25 +57,14 @@ def new_cone(edges: Edges) -> Cone:
     rows, width = edges.change.shape
     basic, nonbasic, place, since, verdicts, tight, raised = np.empty((7, rows + width), dtype=np.int64)
     tableau, scratch = padded_matrix(rows + 1, width), padded_matrix(3, width)
-    return Cone(
-        tableau,
-        basic,
-        nonbasic,
-        place,
-        np.zeros(rows, np.bool_),
-        since,
-        verdicts,
-        tight,
-        raised,
-        np.empty(rows),
-        scratch,
-    )
+    locked, sums = np.zeros(rows, np.bool_), np.empty(rows)
+    return Cone(tableau, basic, nonbasic, place, locked, since, verdicts, tight, raised, sums, scratch)
 
 
 @subkernel
 def open_cone(cone: Cone, edges: Edges) -> bool:
-    """Find weights for which the corner is optimal, by the dual simplex on the sum of α."""
-    rows, levels, tableau = edges.counts[0], edges.counts[1], cone.tableau
+    """Find weights for which the basis is optimal, by the dual simplex on the sum of α."""
+    rows, levels, tableau = edges.counts.rows, edges.counts.levels, cone.tableau
     for row in range(rows):
         set_row(tableau, row, edges.change, row, -1.0, levels)
         total = 0.0
@@ -89,7 +77,7 @@ def open_cone(cone: Cone, edges: Edges) -> bool:
         cone.nonbasic[level], cone.place[rows + level] = rows + level, ~level
     tableau[rows, levels] = levels
     for _ in range(PIVOTS_PER_VARIABLE * (rows + levels)):
-        worst, lowest = -1, -SMALLEST_GAIN * tableau[rows, levels]
+        worst, lowest = -1, -EDGE_TEST_GAIN * tableau[rows, levels]
         for row in range(rows):
             if tableau[row, levels] < lowest:
                 worst, lowest = row, tableau[row, levels]
@@ -98,7 +86,7 @@ def open_cone(cone: Cone, edges: Edges) -> bool:
         entering, pivot, cost = -1, 0.0, 1.0
         for column in range(levels):
             entry = tableau[worst, column]
-            if entry * cost > pivot * tableau[rows, column] and entry > SMALLEST_PIVOT:
+            if entry * cost > pivot * tableau[rows, column] and entry > EDGE_TEST_PIVOT:
                 entering, pivot, cost = column, entry, tableau[rows, column]
         if entering < 0:
             return False
@@ -112,29 +100,29 @@ def tighten(cone: Cone, edges: Edges, edge: int) -> int:
 
     OUT_OF_REACH is proved. REACHED is a guess until `prove_locked` confirms it.
     """
-    rows, levels, tableau = edges.counts[0], edges.counts[1], cone.tableau
-    room = REFUTATION_ROOM * edges.error[0]
+    rows, levels, tableau = edges.counts.rows, edges.counts.levels, cone.tableau
+    margin = REFUTATION_MARGIN * edges.error.bound
     for _ in range(PIVOTS_PER_VARIABLE * (rows + levels)):
         target = cone.place[edge]
         if target < 0:
             return REACHED
-        if tableau[target, levels] <= SMALLEST_GAIN * tableau[rows, levels]:
+        if tableau[target, levels] <= EDGE_TEST_GAIN * tableau[rows, levels]:
             return _pivot_out(cone, target, rows, levels)
-        entering, steepest = -1, -SMALLEST_GAIN
+        entering, steepest = -1, -EDGE_TEST_GAIN
         for column in range(levels):
-            cost, variable = tableau[target, column] - room * tableau[rows, column], cone.nonbasic[column]
+            cost, variable = tableau[target, column] - margin * tableau[rows, column], cone.nonbasic[column]
             if cost < steepest and not (variable < rows and cone.locked[variable]):
                 entering, steepest = column, cost
         if entering < 0:
-            refuted, error = _refute(cone, edges, edge, room)
-            if refuted or 2 * error < room:
+            refuted, error = _refute(cone, edges, edge, margin)
+            if refuted or 2 * error < margin:
                 return OUT_OF_REACH if refuted else UNDECIDED
-            room = 4 * error
+            margin = 4 * error
             continue
         leaving, pivot, value = -1, 0.0, 1.0
         for row in range(rows):
             entry = -tableau[row, entering]
-            if entry > SMALLEST_PIVOT and entry * value > pivot * tableau[row, levels]:
+            if entry > EDGE_TEST_PIVOT and entry * value > pivot * tableau[row, levels]:
                 leaving, pivot, value = row, entry, tableau[row, levels]
         if leaving < 0:
             return UNDECIDED
@@ -145,7 +133,7 @@ def tighten(cone: Cone, edges: Edges, edge: int) -> int:
 @subkernel
 def _pivot_out(cone: Cone, row: int, rows: int, levels: int) -> int:
     """Make a basic slack that is already 0 nonbasic."""
-    entering, largest = -1, SMALLEST_PIVOT
+    entering, largest = -1, EDGE_TEST_PIVOT
     for column in range(levels):
         variable, entry = cone.nonbasic[column], abs(cone.tableau[row, column])
         if entry > largest and not (variable < rows and cone.locked[variable]):
@@ -161,19 +149,19 @@ def prove_locked(cone: Cone, edges: Edges) -> bool:
     """Prove that the locked slacks can vanish together, for some α > 0 that keeps the others positive.
 
     Two witnesses for each locked edge push its slack to either side of 0, further than all other locked
-    slacks stray. Their convex hull then holds such an α. For a single edge the corner's own weights serve
+    slacks stray. Their convex hull then holds such an α. For a single edge the basis's own weights serve
     as the second witness.
     """
-    rows, levels, tableau = edges.counts[0], edges.counts[1], cone.tableau
+    rows, levels, tableau = edges.counts.rows, edges.counts.levels, cone.tableau
     tight = raised = locked = 0
     for row in range(rows):
         cone.raised[raised], cone.tight[tight] = row, ~cone.place[row]
         raised += cone.basic[row] >= rows
         tight += cone.place[row] < 0 and not cone.locked[row]
         locked += cone.locked[row]
-    push = WITNESS_ROOM * edges.error[0] * tableau[rows, levels]
+    push = WITNESS_MARGIN * edges.error.bound * tableau[rows, levels]
     for k in range(tight):
-        cone.scratch[2, k] = push
+        cone.scratch[STEPS, k] = push
     for _ in range(WITNESS_ROUNDS):
         if _has_witnesses(cone, edges, tight, raised, locked, push):
             return True
@@ -183,13 +171,13 @@ def prove_locked(cone: Cone, edges: Edges) -> bool:
 
 @subkernel
 def _has_witnesses(cone: Cone, edges: Edges, tight: int, raised: int, locked: int, push: float) -> bool:
-    """Try the point at which the tight slacks that are not locked have the values in the last scratch row."""
+    """Try the point at which the tight slacks that are not locked have the values in the row STEPS."""
     for i in range(raised):
         row = cone.raised[i]
-        cone.scratch[0, i] = cone.tableau[row, edges.counts[1]]
+        cone.scratch[CENTRE, i] = cone.tableau[row, edges.counts.levels]
         for k in range(tight):
-            cone.scratch[0, i] += cone.scratch[2, k] * cone.tableau[row, cone.tight[k]]
-    for edge in range(edges.counts[0]):
+            cone.scratch[CENTRE, i] += cone.scratch[STEPS, k] * cone.tableau[row, cone.tight[k]]
+    for edge in range(edges.counts.rows):
         if cone.locked[edge]:
             for side in range(-1, 0 if locked == 1 else 2, 2):
                 if not _is_witness(cone, edges, raised, edge, side * locked * push):
@@ -200,7 +188,7 @@ def _has_witnesses(cone: Cone, edges: Edges, tight: int, raised: int, locked: in
 @subkernel
 def _step_off(cone: Cone, rows: int, levels: int, tight: int, push: float) -> None:
     """Raise the tight slacks that lift a basic one which is too near 0: Agmon's relaxation method."""
-    tableau, steps = cone.tableau, cone.scratch[2]
+    tableau, steps = cone.tableau, cone.scratch[STEPS]
     for row in range(rows):
         if cone.basic[row] >= rows or cone.zero_since[cone.basic[row]]:
             continue
@@ -217,44 +205,44 @@ def _step_off(cone: Cone, rows: int, levels: int, tight: int, push: float) -> No
 
 @subkernel
 def _is_witness(cone: Cone, edges: Edges, raised: int, edge: int, push: float) -> bool:
-    rows, excess = edges.counts[0], cone.scratch[1]
-    total = float(edges.counts[1])
+    rows, excess = edges.counts.rows, cone.scratch[EXCESS]
+    total = float(edges.counts.levels)
     for i in range(raised):
-        excess[i] = cone.scratch[0, i] + push * cone.tableau[cone.raised[i], ~cone.place[edge]]
+        excess[i] = cone.scratch[CENTRE, i] + push * cone.tableau[cone.raised[i], ~cone.place[edge]]
         total += abs(excess[i])
         if not excess[i] > -1:
             return False
-    doubt, lead = edges.error[0] * total, 0.0
+    error, clearance = edges.error.bound * total, 0.0
     for row in range(rows):
         slack = -cone.sums[row]
         for i in range(raised):
             slack -= edges.change[row, cone.basic[cone.raised[i]] - rows] * excess[i]
         if row == edge:
-            lead += (slack if push > 0 else -slack) - doubt
+            clearance += (slack if push > 0 else -slack) - error
         elif cone.locked[row]:
-            lead -= abs(slack) + doubt
-        elif not (slack > doubt or cone.zero_since[row]):
+            clearance -= abs(slack) + error
+        elif not (slack > error or cone.zero_since[row]):
             return False
-    return lead > 0
+    return clearance > 0
 
 
 @subkernel
-def _refute(cone: Cone, edges: Edges, edge: int, room: float) -> tuple[bool, float]:
+def _refute(cone: Cone, edges: Edges, edge: int, margin: float) -> tuple[bool, float]:
     """Whether the edge's row, less multiples of the tight rows, is proved negative; and that sum's error."""
-    rows, levels, target = edges.counts[0], edges.counts[1], cone.place[edge]
-    set_row(cone.scratch, 0, edges.change, edge, 1.0, levels)
+    rows, levels, target = edges.counts.rows, edges.counts.levels, cone.place[edge]
+    set_row(cone.scratch, CENTRE, edges.change, edge, 1.0, levels)
     weight = 1.0
     for other in range(rows):
         column = ~cone.place[other]
         if column >= 0:
-            multiplier = cone.tableau[target, column] - room * cone.tableau[rows, column]
+            multiplier = cone.tableau[target, column] - margin * cone.tableau[rows, column]
             if multiplier > 0 or cone.locked[other]:
-                add_row(cone.scratch, 0, edges.change, other, -multiplier, levels)
+                add_row(cone.scratch, CENTRE, edges.change, other, -multiplier, levels)
                 weight += abs(multiplier)
     negative = True
     for level in range(levels):
-        negative &= cone.scratch[0, level] < -weight * edges.error[0]
-    return negative, weight * edges.error[0]
+        negative &= cone.scratch[CENTRE, level] < -weight * edges.error.bound
+    return negative, weight * edges.error.bound
 
 
 @subkernel

@@ -14,45 +14,46 @@ from sdfrontier.ssd.walk.start import first_basis
 from sdfrontier.ssd.walk.table import Table, build_table
 
 if TYPE_CHECKING:
-    from sdfrontier.ssd.walk.exact import ExactCorner, ExactTable
+    from sdfrontier.ssd.walk.exact import ExactBasis, ExactTable
     from sdfrontier.ssd.walk.exact_cone import ExactCone
 
 
 class Context:
-    """Starts light: no residues, and room for small blocks only. The first doubt makes it `equip` itself."""
+    """Until a basis is undecided, there are no residues and the workspaces take small blocks only."""
 
     def __init__(self, arrangement: Arrangement, poll: Poll) -> None:
         self.arrangement, self.poll = arrangement, poll
         self.first, shifts = first_basis(arrangement, poll)
         self.table = build_table(arrangement, shifts, poll)
         self._residues = no_residues()
-        self._equipped = False
+        self._takes_ties = False
         self._spaces: dict[tuple[int, bool], Workspace] = {}
         self._trades: list[Trade] = []
         self._learning = threading.Lock()
 
-    def equip(self) -> None:
-        if not self._equipped:
-            self._residues, self._equipped = build_residues(self.arrangement, self.poll), True
+    def prepare_for_ties(self) -> None:
+        """Let the kernels decide ties, and take large blocks."""
+        if not self._takes_ties:
+            self._residues, self._takes_ties = build_residues(self.arrangement, self.poll), True
 
-    def tools(self) -> tuple[Table, Residues, Workspace]:
+    def kernel_arguments(self) -> tuple[Table, Residues, Workspace]:
         """The first arguments of every kernel, with the calling thread's own workspace."""
-        owner = threading.get_ident(), self._equipped
-        if owner not in self._spaces:
-            self._spaces[owner] = new_workspace(self.table, roomy=owner[1])
-        return self.table, self._residues, self._spaces[owner]
+        user = threading.get_ident(), self._takes_ties
+        if user not in self._spaces:
+            self._spaces[user] = new_workspace(self.table, large_blocks=user[1])
+        return self.table, self._residues, self._spaces[user]
 
-    def exact_corner(self, key: Numbers, poll: Poll = lambda: None) -> "ExactCorner":
-        from sdfrontier.ssd.walk.exact import ExactCorner
+    def exact_basis(self, key: Numbers, poll: Poll = lambda: None) -> "ExactBasis":
+        from sdfrontier.ssd.walk.exact import ExactBasis
 
-        return ExactCorner(self._exact_table, tuple(key.tolist()), poll)
+        return ExactBasis(self._exact_table, tuple(key.tolist()), poll)
 
-    def exact_cone(self, corner: "ExactCorner", poll: Poll) -> "ExactCone":
-        """A corner's cone in rationals. The kernels learn the circuits among the assets that it may move."""
+    def exact_cone(self, basis: "ExactBasis", poll: Poll) -> "ExactCone":
+        """A basis's cone in rationals. The kernels learn the circuits among the assets that it may move."""
         from sdfrontier.ssd.walk.exact_cone import ExactCone
 
-        cone = ExactCone(corner, poll)
-        held = {plane // 2 for plane in corner.tight if plane not in cone.efficient_edges}
+        cone = ExactCone(basis, poll)
+        held = {plane // 2 for plane in basis.tight if plane not in cone.efficient_edges}
         assets = [j for j in range(self.arrangement.m) if j not in held]
         with self._learning:
             self._trades = with_trades_among(self._trades, self.arrangement, assets)

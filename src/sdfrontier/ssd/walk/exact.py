@@ -1,4 +1,4 @@
-"""A corner of the perturbed complex in rational arithmetic, for the bases that the kernels leave in doubt."""
+"""A basis of the perturbed complex in rational arithmetic, for the bases that the kernels leave undecided."""
 
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -11,9 +11,9 @@ from sdfrontier.numerics.rational_lp import from_fmpq, to_fmpq
 from sdfrontier.runtime.blocks import in_blocks
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Poll
-from sdfrontier.ssd.planes import inward, tie_plane
+from sdfrontier.ssd.complex.planes import inward, tie_plane
 from sdfrontier.ssd.walk.arrangement import Arrangement, Key
-from sdfrontier.ssd.walk.corner import DEGENERATE, RISKLESS, SIMPLE, Pattern
+from sdfrontier.ssd.walk.basis import DEGENERATE, RISKLESS, SIMPLE, Pattern
 
 Blocks = list[frozenset[int]]
 
@@ -29,7 +29,7 @@ Edge = int | Split  # An int is the plane of the bound that the edge frees.
 
 
 class ExactTable:
-    """The arrangement and its perturbation as flint's rationals. `profile` has blocks of columns."""
+    """The arrangement and its perturbation as flint's rationals. `coefficients` has blocks of columns."""
 
     def __init__(self, arrangement: Arrangement, shifts: Floats, poll: Poll) -> None:
         self.arrangement = arrangement
@@ -37,7 +37,7 @@ class ExactTable:
         blocks = in_blocks(range(len(rows)), arrangement.m, poll)
         self.rows = [[fmpq(a) / scales[q] for a in rows[q]] for block in blocks for q in block]
         blocks = in_blocks(range(len(rows)), arrangement.m**2, poll)
-        self.profile = [fmpq_mat(self.rows[block.start : block.stop]).transpose() for block in blocks]
+        self.coefficients = [fmpq_mat(self.rows[block.start : block.stop]).transpose() for block in blocks]
         self.walls = {plane: to_fmpq(b) for plane, b in enumerate(arrangement.bounds) if b is not None}
         self.bounds = self.walls | {plane: to_fmpq(b) for plane, b in arrangement.equations.items()}
         self.shifts = [fmpq(*shift.as_integer_ratio()) for shift in shifts.tolist()]
@@ -52,7 +52,7 @@ class ExactTable:
         return normal, fmpq(0), self.shifts[h + lead] - self.shifts[h + state]
 
 
-class ExactCorner:
+class ExactBasis:
     """One basis, solved.
 
     Attributes:
@@ -68,7 +68,7 @@ class ExactCorner:
         inverse = fmpq_mat(list(normals)).inv().transpose()
         moves = fmpq_mat(inverse.tolist() + (fmpq_mat([list(side) for side in sides]) * inverse).tolist())
         rows: list[list[Any]] = [[] for _ in range(moves.nrows())]
-        for block in table.profile:
+        for block in table.coefficients:
             if rows[0]:
                 poll()
             for row, part in zip(rows, (moves * block).tolist(), strict=True):
@@ -127,8 +127,8 @@ class ExactCorner:
                 below += masses[state]
         return mean, area
 
-    def merit_change(self, edge: Edge) -> Any:
-        return self.gains(edge)[self.table.arrangement.merit_is_area]
+    def mean_change(self, edge: Edge) -> Any:
+        return self.gains(edge)[self.table.arrangement.area_for_mean]
 
     def neighbour(self, edge: Edge) -> Key:
         """The basis at the other end of an edge."""

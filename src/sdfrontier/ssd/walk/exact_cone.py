@@ -1,4 +1,4 @@
-"""Which edges and faces at a corner are efficient, in rational arithmetic.
+"""Which edges and faces at a basis are efficient, in rational arithmetic.
 
 It works on the marginal utilities of the states, so its size is polynomial however large a block is.
 """
@@ -12,31 +12,31 @@ import numpy as np
 
 from sdfrontier.numerics.rational_lp import Range, RationalProgram
 from sdfrontier.runtime.run import Poll
-from sdfrontier.ssd.planes import inward
-from sdfrontier.ssd.walk.corner import Pattern
-from sdfrontier.ssd.walk.exact import Edge, ExactCorner, Split
+from sdfrontier.ssd.complex.planes import inward
+from sdfrontier.ssd.walk.basis import Pattern
+from sdfrontier.ssd.walk.exact import Edge, ExactBasis, Split
 
 Pair = tuple[int, int]  # The first state's marginal utility exceeds the second's.
 
 
 class ExactCone:
-    """The marginal utilities u > 0, falling from block to block, for which a corner is optimal.
+    """The marginal utilities u > 0, falling from block to block, for which a basis is optimal.
 
     The variables are each block's step down to the next, at least 1, and each tied state's excess over its
     block's floor. Any strict inequality can be scaled to a gap of 1.
     """
 
-    def __init__(self, corner: ExactCorner, poll: Poll) -> None:
-        self._corner, self._poll = corner, poll
-        blocks = corner.blocks
+    def __init__(self, basis: ExactBasis, poll: Poll) -> None:
+        self._basis, self._poll = basis, poll
+        blocks = basis.blocks
         tied = [(b, state) for b, block in enumerate(blocks) if len(block) > 1 for state in block]
         excess = {state: len(blocks) + i for i, (_, state) in enumerate(tied)}
         size = len(blocks) + len(tied)
-        rows = [self._gradient(plane, list(excess)) for plane in corner.key]
-        ranges: list[Range] = [(None, 0) if plane in corner.tight else (0, 0) for plane in corner.key]
+        rows = [self._gradient(plane, list(excess)) for plane in basis.key]
+        ranges: list[Range] = [(None, 0) if plane in basis.tight else (0, 0) for plane in basis.key]
         rows += [_difference(size, b - 1, excess[state]) for b, state in tied if b]
         ranges += [(1, None)] * (len(rows) - len(ranges))
-        self._variable: dict[int | Pair, int] = {plane: size + i for i, plane in enumerate(corner.tight)}
+        self._variable: dict[int | Pair, int] = {plane: size + i for i, plane in enumerate(basis.tight)}
         for pair in (pair for block in blocks for pair in combinations(sorted(block), 2)):
             self._variable[pair] = size + len(rows)
             rows.append(_difference(size, excess[pair[0]], excess[pair[1]]))
@@ -45,18 +45,18 @@ class ExactCone:
 
     @cached_property
     def efficient_edges(self) -> list[Edge]:
-        edges: list[Edge] = [plane for plane in self._corner.tight if self._allows([plane], [])]
-        for number, block in enumerate(self._corner.blocks):
+        edges: list[Edge] = [plane for plane in self._basis.tight if self._allows([plane], [])]
+        for number, block in enumerate(self._basis.blocks):
             edges += (Split(number, upper) for upper in self._splits(sorted(block), [], []))
         return edges
 
-    def owned_faces(self) -> list[Pattern]:
-        """The maximal efficient faces in which this corner comes first: by merit, then by the weights."""
-        corner = self._corner
+    def faces_below(self) -> list[Pattern]:
+        """The maximal efficient faces whose top this basis is: by mean, then by the weights."""
+        basis = self._basis
         down: list[Edge] = []
         up: list[Edge] = []
         for edge in self.efficient_edges:
-            change = corner.merit_change(edge) or next(rate for rate in corner.direction(edge) if rate)
+            change = basis.mean_change(edge) or next(rate for rate in basis.direction(edge) if rate)
             (down if change < 0 else up).append(edge)
         known: list[set[Edge]] = []
         branches: list[tuple[list[Edge], list[Edge]]] = [([], down)]
@@ -75,12 +75,12 @@ class ExactCone:
     def _gradient(self, plane: int, tied: list[int]) -> list[Any]:
         """The change of Σ p·u·x when a plane of the basis moves (a bound inward), by variable."""
         self._poll()
-        arrangement = self._corner.table.arrangement
+        arrangement = self._basis.table.arrangement
         sign = inward(plane) if plane < arrangement.h else 1
-        rates = self._corner.rates[plane][arrangement.h // 2 :]
+        rates = self._basis.rates[plane][arrangement.h // 2 :]
         terms = [sign * mass * rate for mass, rate in zip(arrangement.masses, rates, strict=True)]
         steps, total = [], 0
-        for block in self._corner.blocks:
+        for block in self._basis.blocks:
             total += sum(terms[state] for state in block)
             steps.append(total)
         return steps + [terms[state] for state in tied]
@@ -97,7 +97,7 @@ class ExactCone:
 
     def _is_face(self, edges: list[Edge]) -> bool:
         splits = [edge for edge in edges if isinstance(edge, Split)]
-        pairs = {(i, j) for block, upper in splits for i in self._corner.blocks[block] - upper for j in upper}
+        pairs = {(i, j) for block, upper in splits for i in self._basis.blocks[block] - upper for j in upper}
         freed = [edge for edge in edges if isinstance(edge, int)]
         return not any((j, i) in pairs for i, j in pairs) and self._allows(freed, pairs)
 
@@ -116,15 +116,15 @@ class ExactCone:
         return feasible
 
     def _pattern(self, face: set[Edge]) -> Pattern:
-        arrangement = self._corner.table.arrangement
+        arrangement = self._basis.table.arrangement
         pattern, rank = np.zeros(arrangement.n + arrangement.h, dtype=np.uint16), 0
-        for block in self._corner.blocks:
+        for block in self._basis.blocks:
             pattern[list(block)] = rank
             rank += len(block)
         for edge in face:
             if isinstance(edge, Split):
                 pattern[list(edge.upper)] += 1
-        pattern[[arrangement.n + plane for plane in self._corner.tight if plane not in face]] = 1
+        pattern[[arrangement.n + plane for plane in self._basis.tight if plane not in face]] = 1
         return pattern
 
 

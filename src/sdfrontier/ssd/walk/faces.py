@@ -7,14 +7,13 @@ import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Ints, Numbers
 from sdfrontier.runtime.run import Run
-from sdfrontier.ssd.skeleton import FaceLists, canonical_faces, sort_each
+from sdfrontier.ssd.complex.skeleton import FaceLists, canonical_faces, sort_each
+from sdfrontier.ssd.walk.basis import RISKLESS, SIMPLE, Pattern
 from sdfrontier.ssd.walk.context import Context
-from sdfrontier.ssd.walk.corner import RISKLESS, SIMPLE, Pattern
-from sdfrontier.ssd.walk.graph import Graph
-from sdfrontier.ssd.walk.members import Atlas, Roll, list_members, new_roll
-from sdfrontier.ssd.walk.owners import find_owned, new_owned
-from sdfrontier.ssd.walk.patterns import patterns_of
-from sdfrontier.ssd.walk.store import BASES, LINKS, Store
+from sdfrontier.ssd.walk.graph import Graph, patterns_of
+from sdfrontier.ssd.walk.maximal_sets import find_maximal_sets, new_maximal_sets
+from sdfrontier.ssd.walk.members import Adjacency, Traversal, list_members, new_traversal
+from sdfrontier.ssd.walk.store import Store
 
 CELLS_IN_SLICE = 1 << 19  # Bases times table cells for one task: some tens of milliseconds.
 MEMBERS_AT_ONCE = 1 << 18
@@ -26,7 +25,7 @@ def maximal_faces(context: Context, store: Store, graph: Graph, run: Run) -> Fac
     Raises Cancelled if the run stops first.
     """
     finder = _Finder(context, store, graph, run)
-    risky = np.flatnonzero(store.status[: store.counts[BASES]] != RISKLESS)
+    risky = np.flatnonzero(store.status[: store.counts.bases] != RISKLESS)
     risky = risky[np.argsort(graph.vertex_of[risky], kind="stable")]  # Neighbours then share the cache.
     pieces = [piece for part in run.map(finder.faces_at, finder.slices(risky)) for piece in part]
     sizes, members = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
@@ -39,56 +38,61 @@ def maximal_faces(context: Context, store: Store, graph: Graph, run: Run) -> Fac
 class _Finder:
     def __init__(self, context: Context, store: Store, graph: Graph, run: Run) -> None:
         self.context, self.store, self.graph, self.run = context, store, graph, run
-        self.atlas = self._atlas()
-        self.rolls: dict[int, Roll] = {}
+        self.adjacency = self._adjacency()
+        self.traversals: dict[int, Traversal] = {}
         self.done = 0
 
     def slices(self, bases: Ints) -> list[Ints]:
-        size = max(1, CELLS_IN_SLICE // self.context.table.profile.size)
+        size = max(1, CELLS_IN_SLICE // self.context.table.coefficients.size)
         return [bases[start : start + size] for start in range(0, len(bases), size)]
 
     def faces_at(self, bases: Ints) -> list[tuple[Ints, Numbers]]:
-        """The sizes and vertices of the faces that these bases own."""
+        """The sizes and vertices of the faces whose tops these bases are."""
         self.run.check()
         keys, vertices = self.store.keys[bases], self.graph.vertex_of[bases]
-        owned, doubtful = new_owned(self.atlas.patterns.shape[1], len(bases)), np.empty(len(bases), np.bool_)
+        sets, undecided = (
+            new_maximal_sets(self.adjacency.patterns.shape[1], len(bases)),
+            np.empty(len(bases), np.bool_),
+        )
         pieces, start = [], 0
         while start < len(bases):
-            count = find_owned(*self.context.tools(), keys[start:], owned, doubtful[start:])
-            found = slice(owned.found[0])
-            pieces += self._members(owned.patterns[found], vertices[start:][owned.owners[found]])
+            count = find_maximal_sets(*self.context.kernel_arguments(), keys[start:], sets, undecided[start:])
+            found = slice(sets.counts.faces)
+            pieces += self._members(sets.patterns[found], vertices[start:][sets.tops[found]])
             start += count
-        for i in np.flatnonzero(doubtful):
-            corner = self.context.exact_corner(keys[i], self.run.check)
-            faces = self.context.exact_cone(corner, self.run.check).owned_faces()
+        for i in np.flatnonzero(undecided):
+            basis = self.context.exact_basis(keys[i], self.run.check)
+            faces = self.context.exact_cone(basis, self.run.check).faces_below()
             pieces += self._members(np.array(faces), np.full(len(faces), vertices[i]))
         self.done += len(bases)
-        self.run.progress(f"maximal faces at {self.done:,} of {self.store.counts[BASES]:,} vertices")
+        self.run.progress(f"maximal faces at {self.done:,} of {self.store.counts.bases:,} vertices")
         return pieces
 
-    def _members(self, faces: Pattern, owners: Numbers) -> list[tuple[Ints, Numbers]]:
+    def _members(self, faces: Pattern, tops: Numbers) -> list[tuple[Ints, Numbers]]:
         thread = threading.get_ident()
-        roll = self.rolls[thread] = self.rolls.get(thread) or new_roll(self.atlas, MEMBERS_AT_ONCE)
+        traversal = self.traversals[thread] = self.traversals.get(thread) or new_traversal(
+            self.adjacency, MEMBERS_AT_ONCE
+        )
         sizes, pieces, start = np.empty(len(faces), np.int64), [], 0
         while start < len(faces):
             self.run.check()
-            count = list_members(self.atlas, roll, faces[start:], owners[start:], sizes[start:])
+            count = list_members(self.adjacency, traversal, faces[start:], tops[start:], sizes[start:])
             listed = sizes[start : start + count]
-            pieces.append((listed, sort_each(listed, roll.members[: listed.sum()])))
+            pieces.append((listed, sort_each(listed, traversal.members[: listed.sum()])))
             start += count
         return pieces
 
-    def _atlas(self) -> Atlas:
+    def _adjacency(self) -> Adjacency:
         def describe(bases: Ints) -> Pattern:
             self.run.check()
             return patterns_of(self.context, self.store.keys[bases])
 
         patterns = np.concatenate(self.run.map(describe, self.slices(self.graph.basis_of)))
-        source, target = self.graph.vertex_of.take(self.store.links[: self.store.counts[LINKS]]).T
+        source, target = self.graph.vertex_of.take(self.store.links[: self.store.counts.links]).T
         codes = np.sort(source.astype(np.int64) << 32 | target)
         codes = codes[np.diff(codes, prepend=-1) != 0]
         first = np.searchsorted(codes, np.arange(len(patterns) + 1) << 32)
-        return Atlas(patterns, first, codes.astype(np.int32), self.context.arrangement.n)
+        return Adjacency(patterns, first, codes.astype(np.int32), self.context.arrangement.n)
 
 
 def _without_contained(faces: FaceLists, simple: Bools, run: Run) -> FaceLists:
@@ -105,9 +109,9 @@ def _without_contained(faces: FaceLists, simple: Bools, run: Run) -> FaceLists:
     wanted[np.concatenate([lists[f] for f in suspects])] = True
     by_start = np.argsort(faces.starts)
     places = np.flatnonzero(wanted[faces.members])
-    holders = by_start[np.searchsorted(faces.starts[by_start], places, side="right") - 1]
+    containing = by_start[np.searchsorted(faces.starts[by_start], places, side="right") - 1]
     through: dict[int, set[int]] = defaultdict(set)
-    for vertex, face in zip(faces.members[places].tolist(), holders.tolist(), strict=True):
+    for vertex, face in zip(faces.members[places].tolist(), containing.tolist(), strict=True):
         if keep[face]:
             through[vertex].add(face)
     for f in suspects:

@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Floats, Ints, Numbers
-from sdfrontier.ssd.skeleton import canonical_edges, canonical_order
+from sdfrontier.numerics.arrays import Bools, Floats, Ints, Numbers
+from sdfrontier.runtime.jit import lean_kernel
+from sdfrontier.ssd.complex.skeleton import canonical_edges, canonical_order
+from sdfrontier.ssd.walk.basis import RISKLESS, SIMPLE, UNDECIDED, WAITING, Pattern, locate, write_pattern
 from sdfrontier.ssd.walk.context import Context
-from sdfrontier.ssd.walk.corner import DOUBTFUL, RISKLESS, SIMPLE, WAITING, Pattern
-from sdfrontier.ssd.walk.patterns import patterns_of
-from sdfrontier.ssd.walk.store import BASES, DOUBTS, FLAT, LINKS, Store
+from sdfrontier.ssd.walk.expand import Workspace
+from sdfrontier.ssd.walk.residues import Residues
+from sdfrontier.ssd.walk.store import Store
+from sdfrontier.ssd.walk.table import Table
 
 
 class Graph(NamedTuple):
@@ -31,11 +34,11 @@ class Graph(NamedTuple):
 
 def build_graph(context: Context, store: Store) -> Graph:
     """Merge the bases that share a vertex, and drop the links that shrink to a point."""
-    status = store.status[: store.counts[BASES]]
+    status = store.status[: store.counts.bases]
     simple = status == SIMPLE
-    shared = np.flatnonzero(~simple & (status != WAITING) & (status != DOUBTFUL))
+    shared = np.flatnonzero(~simple & (status != WAITING) & (status != UNDECIDED))
     chosen = np.flatnonzero(simple)
-    complete = len(chosen) + len(shared) == len(status) and not store.counts[DOUBTS]
+    complete = len(chosen) + len(shared) == len(status) and not store.counts.undecided
     if len(shared):
         shared = shared[np.lexsort((shared, *store.keys[shared].T[::-1]))]
         patterns = patterns_of(context, store.keys[shared])
@@ -50,10 +53,10 @@ def build_graph(context: Context, store: Store) -> Graph:
         riskless = status[shared[firsts]] == RISKLESS
         if complete:
             riskless_edges = _edges_among(vertex_of[shared[firsts[riskless]]], patterns[riskless])
-    links = vertex_of.take(store.links[: store.counts[LINKS]])
+    links = vertex_of.take(store.links[: store.counts.links])
     if riskless_edges:
         links = np.concatenate([links, np.array(riskless_edges, dtype=np.int32)])
-    distinct = complete and not len(shared) and not store.counts[FLAT]
+    distinct = complete and not len(shared) and not store.counts.two_way
     return Graph(
         complete, store.weights.take(basis_of, axis=0), canonical_edges(links, distinct), vertex_of, basis_of
     )
@@ -70,3 +73,25 @@ def _edges_among(vertices: Numbers, patterns: Pattern) -> list[tuple[int, int]]:
         for a, b in combinations(range(len(vertices)), 2)
         if tight[:, tight[a] & tight[b]].all(axis=1).sum() == 2
     ]
+
+
+def patterns_of(context: Context, keys: Numbers) -> Pattern:
+    """A row for each basis: the pattern of ties and tight bounds that identifies its vertex."""
+    patterns = np.empty((len(keys), context.arrangement.n + context.arrangement.h), dtype=np.uint16)
+    undecided = np.empty(len(keys), dtype=np.bool_)
+    _describe(*context.kernel_arguments(), keys, patterns, undecided)
+    for i in np.flatnonzero(undecided):
+        patterns[i] = context.exact_basis(keys[i]).pattern()
+    return patterns
+
+
+@lean_kernel
+def _describe(
+    table: Table, residues: Residues, space: Workspace, keys: Numbers, patterns: Pattern, undecided: Bools
+) -> None:
+    for i in range(len(keys)):
+        undecided[i] = (
+            locate(table, residues, space.inverse, space.basis, space.rank_test, keys[i]) == UNDECIDED
+        )
+        if not undecided[i]:
+            write_pattern(space.basis, keys[i], patterns[i])

@@ -1,7 +1,7 @@
 """Exact tests of whether planes meet, by their rank modulo primes.
 
 A whole-number determinant that vanishes modulo primes whose product exceeds Hadamard's bound is zero. This
-keeps ties, the common kind of doubt, inside the kernels.
+keeps ties, which floating point cannot decide, inside the kernels.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from sdfrontier.ssd.walk.residues import PRIME_BITS, Residues
 AT_INFINITY = -1  # The plane that turns a test of a point into a test of a direction.
 
 
-class Meeting(NamedTuple):
+class RankTest(NamedTuple):
     """`planes` holds m independent planes, and after them those to test. The rest is scratch."""
 
     planes: Ints
@@ -24,29 +24,29 @@ class Meeting(NamedTuple):
     pivots: Ints
 
 
-def new_meeting(m: int, most_tests: int) -> Meeting:
+def new_rank_test(m: int, most_tests: int) -> RankTest:
     columns, pivots = np.empty((2, m + 1), np.int64)
-    return Meeting(np.empty(m + most_tests, np.int64), columns, np.empty((m + 1, m + 1), np.int64), pivots)
+    return RankTest(np.empty(m + most_tests, np.int64), columns, np.empty((m + 1, m + 1), np.int64), pivots)
 
 
 @subkernel
-def all_meet(residues: Residues, meeting: Meeting, bounds: Floats, tests: int) -> bool:
+def all_meet(residues: Residues, rank_test: RankTest, bounds: Floats, tests: int) -> bool:
     """Whether each of `tests` planes is proved to pass through the point where the first m meet.
 
     They do if all the rows together lack full rank. The columns that some plane sets to 0 are left out.
     """
     if len(residues.primes) == 0:
         return False
-    planes = meeting.planes[: len(meeting.columns) - 1 + tests]
-    columns = meeting.columns[: _list_columns(meeting.columns, planes, bounds)]
+    planes = rank_test.planes[: len(rank_test.columns) - 1 + tests]
+    columns = rank_test.columns[: _list_columns(rank_test.columns, planes, bounds)]
     primes = _primes_needed(residues, planes, columns)
     if len(columns) == 0 or primes > len(residues.primes):
         return False
     for k in range(primes):
         rank = 0
         for plane in planes:
-            _load(residues, k, plane, columns, meeting.echelon[rank])
-            rank += _reduce(meeting, rank, len(columns), residues.primes[k])
+            _load(residues, k, plane, columns, rank_test.echelon[rank])
+            rank += _reduce(rank_test, rank, len(columns), residues.primes[k])
             if rank == len(columns):
                 return False
     return True
@@ -97,9 +97,9 @@ def _load(residues: Residues, k: int, plane: int, columns: Ints, row: Ints) -> N
 
 
 @subkernel
-def _reduce(meeting: Meeting, rank: int, width: int, prime: int) -> bool:
+def _reduce(rank_test: RankTest, rank: int, width: int, prime: int) -> bool:
     """Eliminate, without divisions, in the row after the first `rank`. Whether anything is left of it."""
-    echelon, pivots = meeting.echelon, meeting.pivots
+    echelon, pivots = rank_test.echelon, rank_test.pivots
     for k in range(rank):
         factor, pivot = prime - echelon[rank, pivots[k]], echelon[k, pivots[k]]
         if factor != prime:

@@ -35,7 +35,7 @@ def lock(cone: Cone, edges: Edges, circuits: Circuits, edge: int, depth: int) ->
 @subkernel
 def release(cone: Cone, edges: Edges, depth: int) -> None:
     """Undo `lock` at this depth and beyond."""
-    for edge in range(edges.counts[0]):
+    for edge in range(edges.counts.rows):
         if cone.zero_since[edge] >= depth:
             cone.locked[edge], cone.zero_since[edge] = False, 0
 

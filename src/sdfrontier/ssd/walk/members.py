@@ -1,16 +1,17 @@
-"""The kernel that lists a face's vertices, by searching down the edges from its owner."""
+"""The kernel that lists a face's vertices, by searching down the edges from its top."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Ints, Numbers
+from sdfrontier.numerics.arrays import Floats, Ints, Numbers, Scalars, named_scalars
+from sdfrontier.numerics.sorting import sort_by_keys
 from sdfrontier.runtime.jit import lean_kernel, subkernel
-from sdfrontier.ssd.walk.corner import Pattern
+from sdfrontier.ssd.walk.basis import Pattern
 
 
-class Atlas(NamedTuple):
-    """Vertex v has patterns[v], and its neighbours of no higher merit are below[first[v]:first[v + 1]]."""
+class Adjacency(NamedTuple):
+    """Vertex v has patterns[v], and its neighbours of no higher mean are below[first[v]:first[v + 1]]."""
 
     patterns: Pattern
     first: Ints
@@ -18,62 +19,67 @@ class Atlas(NamedTuple):
     states: int
 
 
-class Roll(NamedTuple):
+class Traversal(NamedTuple):
     """One thread's output and scratch.
 
     Attributes:
+        counts: Of the `faces` listed so far, which stamps them.
         members: The faces' vertices, end to end.
-        seen: By vertex, the stamp of the last face for which it was tested. The last entry is that face's.
-        order, tight: The face's states by rank, and the positions of its tight bounds in a pattern.
+        seen: By vertex, the stamp of the last face for which it was tested.
+        order, ranks, tight: The face's states by rank, their ranks, and its tight bounds' places.
     """
 
+    counts: Scalars
     members: Numbers
     seen: Numbers
     order: Ints
+    ranks: Floats
     tight: Ints
 
 
-def new_roll(atlas: Atlas, room: int) -> Roll:
-    vertices, width = atlas.patterns.shape
-    members, seen = np.empty(vertices + room, np.int32), np.zeros(vertices + 1, np.int32)
-    return Roll(members, seen, np.arange(atlas.states), np.empty(width, np.int64))
+def new_traversal(adjacency: Adjacency, capacity: int) -> Traversal:
+    vertices, width = adjacency.patterns.shape
+    members, seen = np.empty(vertices + capacity, np.int32), np.zeros(vertices, np.int32)
+    order, ranks = np.arange(adjacency.states), np.empty(adjacency.states)
+    return Traversal(named_scalars(faces=int), members, seen, order, ranks, np.empty(width, np.int64))
 
 
 @lean_kernel
-def list_members(atlas: Atlas, roll: Roll, faces: Pattern, owners: Numbers, sizes: Ints) -> int:
+def list_members(
+    adjacency: Adjacency, traversal: Traversal, faces: Pattern, tops: Numbers, sizes: Ints
+) -> int:
     """List as many faces as surely fit, and return their number."""
     end = 0
     for f in range(len(faces)):
-        if end + len(atlas.patterns) > len(roll.members):
+        if end + len(adjacency.patterns) > len(traversal.members):
             return f
-        tight = roll.tight[: _prepare(atlas, roll, faces[f])]
-        roll.seen[-1] += 1
-        stamp, start, at = roll.seen[-1], end, end
-        roll.members[end], roll.seen[owners[f]] = owners[f], stamp
+        tight = traversal.tight[: _prepare(adjacency, traversal, faces[f])]
+        traversal.counts.faces += 1
+        stamp, start, at = traversal.counts.faces, end, end
+        traversal.members[end], traversal.seen[tops[f]] = tops[f], stamp
         end += 1
         while at < end:
-            for link in range(atlas.first[roll.members[at]], atlas.first[roll.members[at] + 1]):
-                vertex = atlas.below[link]
-                if roll.seen[vertex] != stamp:
-                    roll.seen[vertex], roll.members[end] = stamp, vertex
-                    end += _lies_in(atlas.patterns[vertex], faces[f], roll.order, tight)
+            for link in range(
+                adjacency.first[traversal.members[at]], adjacency.first[traversal.members[at] + 1]
+            ):
+                vertex = adjacency.below[link]
+                if traversal.seen[vertex] != stamp:
+                    traversal.seen[vertex], traversal.members[end] = stamp, vertex
+                    end += _lies_in(adjacency.patterns[vertex], faces[f], traversal.order, tight)
             at += 1
         sizes[f] = end - start
     return len(faces)
 
 
 @subkernel
-def _prepare(atlas: Atlas, roll: Roll, face: Pattern) -> int:
+def _prepare(adjacency: Adjacency, traversal: Traversal, face: Pattern) -> int:
     """Sort the states by their rank in the face, list its tight bounds, and return how many those are."""
-    order, count = roll.order, 0
+    order, count = traversal.order, 0
     for i in range(len(order)):
-        state, j = order[i], i
-        while j > 0 and face[order[j - 1]] > face[state]:
-            order[j] = order[j - 1]
-            j -= 1
-        order[j] = state
-    for position in range(atlas.states, len(face)):
-        roll.tight[count] = position
+        traversal.ranks[i] = face[order[i]]
+    sort_by_keys(order, traversal.ranks, len(order))
+    for position in range(adjacency.states, len(face)):
+        traversal.tight[count] = position
         count += face[position] != 0
     return count
 

@@ -12,21 +12,19 @@ from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.jit import lean_kernel
 from sdfrontier.runtime.run import Cancelled, Run
-from sdfrontier.ssd.planes import tie_plane
+from sdfrontier.ssd.complex.planes import tie_plane
+from sdfrontier.ssd.tolerances import ON_PLANE
+from sdfrontier.ssd.walk.basis import UNDECIDED, WAITING
 from sdfrontier.ssd.walk.context import Context
-from sdfrontier.ssd.walk.corner import DOUBTFUL, WAITING
 from sdfrontier.ssd.walk.edges import most_edges
 from sdfrontier.ssd.walk.expand import expand
 from sdfrontier.ssd.walk.store import (
-    BASES,
-    LINKS,
-    TAKEN,
     add_first,
+    grown,
     merge,
     new_batch,
     new_store,
     take,
-    with_room,
 )
 
 # A cell's walk follows edges both ways, at twice the cost. A further factor of 2 is for safety.
@@ -34,7 +32,6 @@ MARGIN = 4
 CAP = 1.5  # On a cell's time, as a multiple of the mean that is too long.
 CELLS_IN_ROUND = 4
 TABLE_CELLS_IN_BATCH = 1 << 16
-ON_PLANE = 1e-10  # The distance within which a sample lies on a plane, for coefficients of at most 1.
 
 
 def judging_seconds(samples: int, seconds: float) -> float:
@@ -44,7 +41,7 @@ def judging_seconds(samples: int, seconds: float) -> float:
 
 def takes_over(context: Context, samples: Floats, seconds: float, run: Run) -> bool:
     """Whether the whole walk is very likely to take over `seconds`, given distinct efficient vertices."""
-    context.equip()
+    context.prepare_for_ties()
     too_long = MARGIN * seconds * run.workers / len(samples)
     chosen = np.random.default_rng(run.settings.seed).integers(len(samples), size=(2, CELLS_IN_ROUND))
     times: list[float] = []
@@ -65,41 +62,41 @@ def _time_cell(context: Context, samples: Floats, number: int, most: float, run:
     m, d, key = context.arrangement.m, len(context.first), _planes_through(context, samples[number])
     if len(key) != d:
         return 0.0
-    store, size = new_store(m, d, 1024, 4096), max(1, TABLE_CELLS_IN_BATCH // context.table.profile.size)
-    batch = new_batch(m, d, size, links=8 * size + most_edges(m, context.arrangement.n, roomy=True))
+    store, size = new_store(m, d, 1024, 4096), max(1, TABLE_CELLS_IN_BATCH // context.table.coefficients.size)
+    batch = new_batch(m, d, size, links=8 * size + most_edges(m, context.arrangement.n, large_blocks=True))
     add_first(store, np.array(key, dtype=np.int32))
-    rivals = samples - samples[number]
-    rivals = rivals[(rivals**2).sum(axis=1).argsort()]
+    others = samples - samples[number]
+    others = others[(others**2).sum(axis=1).argsort()]
     with suppress(Cancelled, ZeroDivisionError):  # The second comes from planes that are no basis.
-        while batch.counts[BASES] or store.counts[TAKEN] < store.counts[BASES]:
+        while batch.counts.bases or store.counts.taken < store.counts.bases:
             poll()
-            if not batch.counts[BASES]:
+            if not batch.counts.bases:
                 take(store, batch, size)
-            table, residues, space = context.tools()
+            table, residues, space = context.kernel_arguments()
             batch.status[:] = WAITING
-            expand(table._replace(heading=0.0), residues, space, batch, store, 0)
-            for i in np.flatnonzero(batch.status == DOUBTFUL):
-                context.exact_cone(context.exact_corner(batch.keys[i], poll), poll)
-            inside = np.empty(batch.counts[TAKEN], np.bool_)
-            _mark_nearest_to_origin(batch.weights[: len(inside)] - samples[number], rivals, inside)
-            kept = np.flatnonzero(inside[batch.sources[: batch.counts[LINKS]] - batch.numbers[0]])
-            batch.found[: len(kept)], batch.counts[LINKS] = batch.found[kept], len(kept)
-            store = with_room(store, len(kept))
+            expand(table._replace(descends=False), residues, space, batch, store, 0)
+            for i in np.flatnonzero(batch.status == UNDECIDED):
+                context.exact_cone(context.exact_basis(batch.keys[i], poll), poll)
+            inside = np.empty(batch.counts.taken, np.bool_)
+            _mark_nearest_to_origin(batch.weights[: len(inside)] - samples[number], others, inside)
+            kept = np.flatnonzero(inside[batch.sources[: batch.counts.links] - batch.numbers[0]])
+            batch.found[: len(kept)], batch.counts.links = batch.found[kept], len(kept)
+            store = grown(store, len(kept))
             merge(store, batch)
     return min(clock.now() - started, most)
 
 
 @lean_kernel
-def _mark_nearest_to_origin(points: Floats, rivals: Floats, inside: Bools) -> None:
-    """Whether no rival is nearer to each point than the origin is. The rivals come by rising length."""
+def _mark_nearest_to_origin(points: Floats, others: Floats, inside: Bools) -> None:
+    """Whether no rival is nearer to each point than the origin is. The others come by rising length."""
     for i in range(len(points)):
         inside[i] = True
-        for k in range(len(rivals)):
+        for k in range(len(others)):
             own = length = product = 0.0
             for j in range(points.shape[1]):
                 own += points[i, j] ** 2
-                length += rivals[k, j] ** 2
-                product += points[i, j] * rivals[k, j]
+                length += others[k, j] ** 2
+                product += points[i, j] * others[k, j]
             inside[i] = 2 * product <= length
             if not inside[i] or length > 4 * own:
                 break
@@ -108,7 +105,7 @@ def _mark_nearest_to_origin(points: Floats, rivals: Floats, inside: Bools) -> No
 def _planes_through(context: Context, weights: Floats) -> list[int]:
     """At a vertex that is not degenerate, they are its key."""
     table, h, n = context.table, context.arrangement.h, context.arrangement.n
-    values = np.einsum("j,jq->q", weights, table.profile)
+    values = np.einsum("j,jq->q", weights, table.coefficients)
     key = [int(plane) for plane in table.walls if abs(values[plane // 2] - table.bounds[plane]) <= ON_PLANE]
     returns = values[h // 2 : h // 2 + n]
     rising = returns.argsort()

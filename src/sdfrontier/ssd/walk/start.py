@@ -1,29 +1,46 @@
-"""The first basis: efficient, and of the highest mean."""
+"""The first basis: efficient, and of the highest mean; and the perturbation that keeps it feasible."""
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 from operator import itemgetter
+from random import Random
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.exact import independent
 from sdfrontier.runtime.run import Poll
 from sdfrontier.ssd.walk.arrangement import Arrangement, Key
-from sdfrontier.ssd.walk.corner import RISKLESS
-from sdfrontier.ssd.walk.table import perturbation
+from sdfrontier.ssd.walk.basis import RISKLESS
 
 if TYPE_CHECKING:
-    from sdfrontier.ssd.walk.exact import Edge, ExactCorner
+    from sdfrontier.ssd.walk.exact import Edge, ExactBasis
 
 
 def first_basis(arrangement: Arrangement, poll: Poll) -> tuple[Key, Floats]:
     """The basis, and the perturbation of the whole walk. `poll` is called between steps, and may raise."""
     key = _fill_best_assets(arrangement)
     if key is not None:
-        return key, perturbation(arrangement, key)
+        return key, _perturbation(arrangement, key)
     key = _highest_mean(arrangement, poll)
-    shifts = perturbation(arrangement, key)
+    shifts = _perturbation(arrangement, key)
     return _climb(arrangement, shifts, key, poll), shifts
+
+
+def _perturbation(arrangement: Arrangement, first: Key) -> Floats:
+    """Fixed pseudo-random shifts. Bounds are relaxed, except the first basis's, which so stays feasible."""
+    shifts = _fixed_noise(arrangement.h + arrangement.n).copy()
+    shifts[: arrangement.h : 2] *= -1
+    shifts[[*first, *arrangement.equations]] = 0
+    return shifts
+
+
+@cache
+def _fixed_noise(size: int) -> Floats:
+    generator = Random(0)
+    return np.array([generator.uniform(0.125, 1) for _ in range(size)])
 
 
 def _fill_best_assets(arrangement: Arrangement) -> Key | None:
@@ -74,32 +91,32 @@ def _climb(arrangement: Arrangement, shifts: Floats, key: Key, poll: Poll) -> Ke
     The area weighs all of the curve positively, so the end is efficient. So is any riskless vertex on the
     way, as it has the highest mean.
     """
-    from sdfrontier.ssd.walk.exact import ExactCorner, ExactTable
+    from sdfrontier.ssd.walk.exact import ExactBasis, ExactTable
 
     table = ExactTable(arrangement, shifts, poll)
     while True:
         poll()
-        corner = ExactCorner(table, key, poll)
+        basis = ExactBasis(table, key, poll)
         gain, edge = max(
-            ((corner.gains(e), e) for e in _candidates(corner)), key=itemgetter(0), default=((0, 0), 0)
+            ((basis.gains(e), e) for e in _candidates(basis)), key=itemgetter(0), default=((0, 0), 0)
         )
-        if gain <= (0, 0) or corner.status() == RISKLESS:
+        if gain <= (0, 0) or basis.status() == RISKLESS:
             return key
-        key = corner.neighbour(edge)
+        key = basis.neighbour(edge)
 
 
-def _candidates(corner: "ExactCorner") -> Iterator["Edge"]:
+def _candidates(basis: "ExactBasis") -> Iterator["Edge"]:
     """Edges among which one improves if any does: of each block, the states that gain most for their mass."""
     from sdfrontier.ssd.walk.exact import Split
 
-    masses = corner.table.arrangement.masses
-    yield from corner.tight
-    for number, block in enumerate(corner.blocks):
+    masses = basis.table.arrangement.masses
+    yield from basis.tight
+    for number, block in enumerate(basis.blocks):
         if len(block) == 1:
             continue
         size, unit_gains = sum(masses[state] for state in block), {}
         for state in block:
-            mean, area = corner.gains(Split(number, frozenset([state])))
+            mean, area = basis.gains(Split(number, frozenset([state])))
             unit_gains[state] = mean / masses[state], area / masses[state] + size - masses[state]
         ranked = sorted(block, key=unit_gains.__getitem__, reverse=True)
         yield from (Split(number, frozenset(ranked[:count])) for count in range(1, len(block)))

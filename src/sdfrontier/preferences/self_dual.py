@@ -1,7 +1,8 @@
 """A dense simplex that starts from any basis: Dantzig's parametric self-dual method.
 
 The programs here have some dozens of rows and columns, and gain both between solves. There are thousands of
-them for one question, and a call of a general solver costs more than a whole solve here.
+them for one question, and a call of HiGHS costs more than a whole solve here. Many are infeasible, and need
+the proof of that which the primal method of `numerics.active_set` does not give.
 """
 
 from enum import IntEnum
@@ -10,11 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
+from sdfrontier.preferences.tolerances import SELF_DUAL_FEASIBLE, SELF_DUAL_PIVOT
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 
-# For rows and costs that are scaled to entries of about 1. Callers check what they conclude from an answer.
-FEASIBLE = 1e-12
-SMALLEST_PIVOT = 1e-11
 PIVOTS_PER_DIMENSION = 20
 _GOLDEN = 0.6180339887498949  # Its multiples perturb the program without ties.
 
@@ -25,37 +24,37 @@ class Status(IntEnum):
     STUCK = 2
 
 
-class Vertex(NamedTuple):
+class BasicSolution(NamedTuple):
     """Where a solve ended.
 
     Attributes:
         x: The variables.
         y: The rows' multipliers; for an infeasible program, a mixture of rows that no x meets.
-        outside: For each variable and then each row's slack, whether it is nonbasic.
+        is_nonbasic: For each variable and then each row's slack, whether it is nonbasic.
     """
 
     status: Status
     x: Floats
     y: Floats
-    outside: Bools
+    is_nonbasic: Bools
 
 
-def maximize(costs: Floats, rows: Floats, floors: Floats, outside: Bools) -> Vertex:
-    """Maximise costs·x over x >= 0 with rows·x >= floors, starting near the basis `outside`."""
+def maximize(costs: Floats, rows: Floats, floors: Floats, is_nonbasic: Bools) -> BasicSolution:
+    """Maximise costs·x over x >= 0 with rows·x >= floors, starting near the basis `is_nonbasic`."""
     r, n = rows.shape
     table = np.zeros((r + 2, n + 2))
     table[:r, :n], table[:r, n], table[r, :n] = rows, -floors, costs
     basic, nonbasic = np.arange(n, n + r), np.arange(n)
-    status, row = _solve(table, basic, nonbasic, outside)
+    status, row = _solve(table, basic, nonbasic, is_nonbasic)
     values, prices, ended = np.zeros(n + r), np.zeros(n + r), np.zeros(n + r, dtype=np.bool_)
     values[basic], prices[nonbasic], ended[nonbasic] = table[:r, n], -table[row, :n], True
     if status == Status.INFEASIBLE:
         prices[basic[row]] = 1.0
-    return Vertex(Status(status), np.maximum(values[:n], 0.0), np.maximum(prices[n:], 0.0), ended)
+    return BasicSolution(Status(status), np.maximum(values[:n], 0.0), np.maximum(prices[n:], 0.0), ended)
 
 
 @lean_kernel
-def _solve(table: Floats, basic: Ints, nonbasic: Ints, outside: Bools) -> tuple[Status, int]:
+def _solve(table: Floats, basic: Ints, nonbasic: Ints, is_nonbasic: Bools) -> tuple[Status, int]:
     """Return the status, and the row of `table` that holds its multipliers.
 
     Row i reads: basic[i] = table[i, n] + table[i, :n]·nonbasic. Row r holds the costs. The last column and
@@ -63,7 +62,7 @@ def _solve(table: Floats, basic: Ints, nonbasic: Ints, outside: Bools) -> tuple[
     then falls to 0, with a pivot wherever a value or a cost changes its sign.
     """
     r, n = len(basic), len(nonbasic)
-    _restore(table, basic, nonbasic, outside)
+    _restore(table, basic, nonbasic, is_nonbasic)
     for i in range(r):
         table[i, n + 1] = 1 + (i + 1) * _GOLDEN % 1
     for j in range(n):
@@ -86,13 +85,13 @@ def _solve(table: Floats, basic: Ints, nonbasic: Ints, outside: Bools) -> tuple[
 
 
 @subkernel
-def _restore(table: Floats, basic: Ints, nonbasic: Ints, outside: Bools) -> None:
+def _restore(table: Floats, basic: Ints, nonbasic: Ints, is_nonbasic: Bools) -> None:
     """Bring the variables that are to be basic into the rows that are to be tight, by the largest pivots."""
     n = len(nonbasic)
     for column in range(n):
-        row, largest = -1, SMALLEST_PIVOT
-        for i in range(0 if outside[column] else len(basic)):
-            if basic[i] >= n and outside[basic[i]] and abs(table[i, column]) > largest:
+        row, largest = -1, SELF_DUAL_PIVOT
+        for i in range(0 if is_nonbasic[column] else len(basic)):
+            if basic[i] >= n and is_nonbasic[basic[i]] and abs(table[i, column]) > largest:
                 row, largest = i, abs(table[i, column])
         if row >= 0:
             _pivot(table, basic, nonbasic, row, column)
@@ -103,8 +102,8 @@ def _first_to_fail(values: Floats, shifts: Floats, sign: float) -> tuple[int, fl
     """The entry whose value + multiple · shift first loses its `sign` as the multiple falls, and when."""
     first, when = -1, 0.0
     for k in range(len(values)):
-        if sign * values[k] < -FEASIBLE:
-            multiple = -sign * values[k] / max(sign * shifts[k], FEASIBLE)
+        if sign * values[k] < -SELF_DUAL_FEASIBLE:
+            multiple = -sign * values[k] / max(sign * shifts[k], SELF_DUAL_FEASIBLE)
             if multiple > when:
                 first, when = k, multiple
     return first, when
@@ -116,8 +115,8 @@ def _ratio_test(rates: Floats, values: Floats, shifts: Floats, multiple: float, 
     first, least = -1, np.inf
     for k in range(len(rates)):
         rate = -sign * rates[k]
-        if rate > SMALLEST_PIVOT:
-            ratio = (max(sign * (values[k] + multiple * shifts[k]), 0.0) + FEASIBLE) / rate
+        if rate > SELF_DUAL_PIVOT:
+            ratio = (max(sign * (values[k] + multiple * shifts[k]), 0.0) + SELF_DUAL_FEASIBLE) / rate
             if ratio < least:
                 first, least = k, ratio
     return first

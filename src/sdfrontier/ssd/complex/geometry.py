@@ -11,7 +11,7 @@ from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_returns_of
 from sdfrontier.numerics.exact import independent
 from sdfrontier.numerics.rational_lp import RationalProgram, from_fmpq, to_fmpq
-from sdfrontier.ssd.planes import bounds_by_plane, inward, tie_plane
+from sdfrontier.ssd.complex.planes import bounds_by_plane, inward, tie_plane
 
 Vector = list[Any]  # Of flint's rationals.
 
@@ -26,7 +26,7 @@ class Cell(NamedTuple):
 
 
 class Geometry:
-    """A *point* or a *direction* is a vector of all quantities (see `ssd.planes`), then all states' returns.
+    """A *point* or a *direction* is a vector of all quantities (see `planes`), then all states' returns.
 
     Attributes:
         masses: By state, its probability with that of its repeats. Repeats and impossible states are absent.
@@ -39,7 +39,7 @@ class Geometry:
         self.n, self.m = len(returns), len(scenarios.assets)
         units = [[int(i == j) for j in range(self.m)] for i in range(self.m)]
         self._rows = [list(map(to_fmpq, row)) for row in (*units, *polytope.rows, *returns)]
-        self._profile = fmpq_mat(self._rows).transpose()
+        self._coefficients = fmpq_mat(self._rows).transpose()
         bounds = bounds_by_plane(polytope)
         self.h = len(bounds)
         given = {plane: to_fmpq(bound) for plane, bound in enumerate(bounds) if bound is not None}
@@ -57,7 +57,7 @@ class Geometry:
 
     def point(self, weights: Sequence[Any]) -> Vector:
         """The point, or the direction, with these weights."""
-        return list((fmpq_mat([list(map(to_fmpq, weights))]) * self._profile).entries())
+        return list((fmpq_mat([list(map(to_fmpq, weights))]) * self._coefficients).entries())
 
     def weights(self, point: Vector) -> tuple[Fraction, ...]:
         return tuple(map(from_fmpq, point[: self.m]))
@@ -113,7 +113,7 @@ class Geometry:
             fmpq_mat([self.normal(p) for p in planes]),
             fmpq_mat([[self.side(p)] for p in planes]),
         )
-        return list((normals.solve(sides).transpose() * self._profile).entries())
+        return list((normals.solve(sides).transpose() * self._coefficients).entries())
 
     def basis(self, planes: Sequence[int]) -> list[int]:
         """The planes that do not depend on earlier ones."""

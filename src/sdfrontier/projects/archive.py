@@ -8,7 +8,7 @@ import numpy as np
 
 from sdfrontier.model.dominance import weakly_dominates
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
-from sdfrontier.projects.problem import Problem
+from sdfrontier.projects.problem import SelectionProblem
 from sdfrontier.runtime.jit import kernel
 from sdfrontier.runtime.run import Run
 
@@ -18,24 +18,24 @@ MOST_AT_ONCE = 256  # Selections.
 Distribution = tuple[tuple[Any, ...], tuple[int, ...]]  # The distinct outcomes, rising, and their masses.
 
 
-class Sketches(NamedTuple):
-    """Distributions in floats, a row each: rising outcomes over `Problem.size`, and their probabilities."""
+class FloatDistributions(NamedTuple):
+    """A row each: rising outcomes over `SelectionProblem.size`, and their probabilities."""
 
     outcomes: Floats
     chances: Floats
     means: Floats
 
-    def rows(self, chosen: Bools | Ints) -> "Sketches":
-        return Sketches(*(field[chosen] for field in self))
+    def rows(self, chosen: Bools | Ints) -> "FloatDistributions":
+        return FloatDistributions(*(field[chosen] for field in self))
 
 
-class Front:
+class Archive:
     """Feasible selections, grouped by distribution, none of which dominates another in the given order."""
 
-    def __init__(self, problem: Problem, order: int, run: Run) -> None:
+    def __init__(self, problem: SelectionProblem, order: int, run: Run) -> None:
         self.problem, self.order, self._run = problem, order, run
         self.members: dict[Distribution, set[bytes]] = {}
-        self.sketches = self._sketch(self.selections())
+        self.floats = self._in_floats(self.selections())
 
     def __len__(self) -> int:
         return sum(map(len, self.members.values()))
@@ -53,22 +53,22 @@ class Front:
 
         The highest means come first, as they may dominate the others. At a stop the rest is left out.
         """
-        problem, has_news = self.problem, False
+        problem, has_changed = self.problem, False
         selections = selections[problem.allows(selections)]
         means = np.einsum("kj,j->k", selections, problem.unit_values @ problem.probabilities)
         selections = selections[np.argsort(-means, kind="stable")]
         while len(selections):
             count = 1 + SLICE_WORK // ((len(self.members) + MOST_AT_ONCE) * len(problem.masses))
             some, selections = np.split(selections, [min(count, MOST_AT_ONCE)])
-            has_news |= self._add(some)
+            has_changed |= self._add(some)
             if len(selections) and self._run.should_stop():
                 break
-        return has_news
+        return has_changed
 
     def _add(self, selections: Bools) -> bool:
-        sketches, fresh, first_rows = self._sketch(selections), dict[Distribution, set[bytes]](), []
-        rows = self._unbeaten(sketches, np.arange(len(selections)), self.sketches)
-        for done, row in enumerate(self._unbeaten(sketches, rows, sketches.rows(rows)).tolist()):
+        floats, fresh, first_rows = self._in_floats(selections), dict[Distribution, set[bytes]](), []
+        rows = self._unbeaten(floats, np.arange(len(selections)), self.floats)
+        for done, row in enumerate(self._unbeaten(floats, rows, floats.rows(rows)).tolist()):
             if done and self._run.should_stop():
                 break
             found = distribution(self.problem, selections[row])
@@ -78,50 +78,54 @@ class Front:
             group.add(selections[row].tobytes())
         if not fresh:
             return False
-        old, new, sketches = list(self.members), list(fresh), sketches.rows(np.array(first_rows))
-        enters = self._undominated(new, sketches, old, self.sketches)
-        enters &= self._undominated(new, sketches, new, sketches)
-        new, sketches = list(compress(new, enters)), sketches.rows(enters)
-        stays = self._undominated(old, self.sketches, new, sketches)
+        old, new, floats = list(self.members), list(fresh), floats.rows(np.array(first_rows))
+        enters = self._undominated(new, floats, old, self.floats)
+        enters &= self._undominated(new, floats, new, floats)
+        new, floats = list(compress(new, enters)), floats.rows(enters)
+        stays = self._undominated(old, self.floats, new, floats)
         for row in np.flatnonzero(~stays).tolist():
             del self.members[old[row]]
         self.members.update((found, fresh[found]) for found in new)
-        kept = self.sketches if stays.all() else self.sketches.rows(stays)
-        self.sketches = Sketches(*map(np.concatenate, zip(kept, sketches, strict=True)))
+        kept = self.floats if stays.all() else self.floats.rows(stays)
+        self.floats = FloatDistributions(*map(np.concatenate, zip(kept, floats, strict=True)))
         return bool(new)
 
-    def _sketch(self, selections: Bools) -> Sketches:
+    def _in_floats(self, selections: Bools) -> FloatDistributions:
         outcomes = np.einsum("kj,ji->ki", selections, self.problem.unit_values)
         rising = np.argsort(outcomes, axis=1)
         outcomes, chances = np.take_along_axis(outcomes, rising, axis=1), self.problem.probabilities[rising]
-        return Sketches(outcomes, chances, (outcomes * chances).sum(axis=1))
+        return FloatDistributions(outcomes, chances, (outcomes * chances).sum(axis=1))
 
-    def _unbeaten(self, sketches: Sketches, rows: Ints, rivals: Sketches) -> Ints:
+    def _unbeaten(self, floats: FloatDistributions, rows: Ints, rivals: FloatDistributions) -> Ints:
         """Those of the rows that no rival dominates by more than any rounding."""
-        suspects = np.zeros(len(sketches.means), dtype=np.int64)
-        _next_suspects(sketches, rivals, rows, suspects, self.order, -self.problem.rounding)
-        return np.asarray(rows[suspects[rows] == len(rivals.means)])
+        candidates = np.zeros(len(floats.means), dtype=np.int64)
+        _next_candidates(floats, rivals, rows, candidates, self.order, -self.problem.rounding)
+        return np.asarray(rows[candidates[rows] == len(rivals.means)])
 
     def _undominated(
-        self, listed: list[Distribution], sketches: Sketches, rivals: list[Distribution], theirs: Sketches
+        self,
+        listed: list[Distribution],
+        floats: FloatDistributions,
+        rivals: list[Distribution],
+        theirs: FloatDistributions,
     ) -> Bools:
         """Which of `listed` no rival dominates. Raises Cancelled at a stop."""
-        stays, suspects = np.zeros(len(listed), dtype=np.bool_), np.zeros(len(listed), dtype=np.int64)
-        unsettled = self._unbeaten(sketches, np.arange(len(listed)), theirs)
+        stays, candidates = np.zeros(len(listed), dtype=np.bool_), np.zeros(len(listed), dtype=np.int64)
+        unsettled = self._unbeaten(floats, np.arange(len(listed)), theirs)
         stays[unsettled] = True
         while len(unsettled):
-            _next_suspects(sketches, theirs, unsettled, suspects, self.order, self.problem.rounding)
-            unsettled = unsettled[suspects[unsettled] < len(rivals)]
+            _next_candidates(floats, theirs, unsettled, candidates, self.order, self.problem.rounding)
+            unsettled = unsettled[candidates[unsettled] < len(rivals)]
             for i in unsettled.tolist():
-                if rivals[suspects[i]] is not listed[i]:
+                if rivals[candidates[i]] is not listed[i]:
                     self._run.check()
-                    stays[i] = not dominates(rivals[suspects[i]], listed[i], self.order)
+                    stays[i] = not dominates(rivals[candidates[i]], listed[i], self.order)
             unsettled = unsettled[stays[unsettled]]
-            suspects[unsettled] += 1
+            candidates[unsettled] += 1
         return stays
 
 
-def distribution(problem: Problem, selection: Bools) -> Distribution:
+def distribution(problem: SelectionProblem, selection: Bools) -> Distribution:
     """The exact distribution of a selection."""
     outcomes, masses = list[Any](), list[int]()
     for outcome, mass in sorted(zip(problem.outcomes(selection), problem.masses.tolist(), strict=True)):
@@ -169,12 +173,17 @@ def _is_no_worse(x: Any, p: Any, y: Any, q: Any, order: int, slack: Any) -> bool
 
 
 @kernel
-def _next_suspects(
-    own: Sketches, rivals: Sketches, rows: Ints, suspects: Ints, order: int, slack: float
+def _next_candidates(
+    own: FloatDistributions,
+    rivals: FloatDistributions,
+    rows: Ints,
+    candidates: Ints,
+    order: int,
+    slack: float,
 ) -> None:
-    """Move each row's suspect on to the first rival that may dominate it, or past the last."""
+    """Move each row's candidate on to the first rival that may dominate it, or past the last."""
     for i in rows:
-        j = suspects[i]
+        j = candidates[i]
         while j < len(rivals.means) and not (
             rivals.means[j] >= own.means[i] - slack
             and rivals.outcomes[j, 0] >= own.outcomes[i, 0] - slack
@@ -183,4 +192,4 @@ def _next_suspects(
             )
         ):
             j += 1
-        suspects[i] = j
+        candidates[i] = j

@@ -1,4 +1,4 @@
-"""Distributions, and what they are worth under the elementary utilities.
+"""Prospects, which are distributions of outcomes, and what they are worth under the elementary utilities.
 
 Outcomes are scaled to [0, 1]. The elementary utility of order d at level t is 1 − (1 − x/t)₊^(d − 1): it
 rises from 0 at x = 0 to 1 at x = t and stays there. Every utility of order d with u(0) = 0 and u(1) = 1 is a
@@ -14,19 +14,19 @@ import numpy as np
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.preferences.alternatives import Alternatives
 from sdfrontier.preferences.lotteries import Lottery
+from sdfrontier.preferences.tolerances import SAME_OUTCOME
 from sdfrontier.runtime.jit import lean_kernel
 
 LINEAR = np.inf  # The level that stands for the linear utility.
-SAME_OUTCOME = 1e-13  # Outcomes this close, relative to the largest, differ by rounding and are merged.
 GRID_LEVELS = 24
 PEAKS = 6
 
 
-class Pool:
+class Prospects:
     """The portfolios, then the lotteries, then the worst outcome for sure and the best for sure.
 
     Attributes:
-        blur: How far rounding may have moved a scaled outcome.
+        outcome_error: How far rounding may have moved a scaled outcome.
         grid: Some levels to start from, LINEAR first.
     """
 
@@ -42,7 +42,7 @@ class Pool:
         powers = self._outcomes[..., None] ** np.arange(order)
         self._terms = np.take_along_axis(chances, rising, axis=1)[..., None] * powers
         self._sums = np.cumsum(np.pad(self._terms, ((0, 0), (1, 0), (0, 0))), axis=1)
-        self.size, self.order, self.blur = len(outcomes), order, float(SAME_OUTCOME * largest / span)
+        self.size, self.order, self.outcome_error = len(outcomes), order, float(SAME_OUTCOME * largest / span)
         self.worst, self.best = self.size - 2, self.size - 1
         quantiles = np.quantile(outcomes, np.linspace(0, 1, GRID_LEVELS) ** 2)
         self.grid = np.append(LINEAR, np.unique(quantiles[quantiles > 0]))

@@ -6,7 +6,7 @@ from typing import Any
 from sdfrontier.numerics.rational_lp import Range, RationalProgram, to_fmpq
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Poll
-from sdfrontier.ssd.geometry import Cell, Geometry
+from sdfrontier.ssd.complex.geometry import Cell, Geometry
 
 
 def marginal_utilities(geometry: Geometry, cell: Cell, poll: Poll | None = None) -> dict[int, Any] | None:
@@ -17,11 +17,13 @@ def marginal_utilities(geometry: Geometry, cell: Cell, poll: Poll | None = None)
     state's excess over its block's floor; and the multiples. What is found is checked by substitution.
     """
     blocks, planes = cell.blocks, [*geometry.equations, *cell.tight]
-    pulls = {s: [mass * r for r in geometry.asset_returns(s)] for s, mass in geometry.masses.items()}
+    gradients = {s: [mass * r for r in geometry.asset_returns(s)] for s, mass in geometry.masses.items()}
     tied = [(number, state) for number, block in enumerate(blocks) if len(block) > 1 for state in block]
-    totals = ([sum(terms) for terms in zip(*map(pulls.__getitem__, block), strict=True)] for block in blocks)
+    totals = (
+        [sum(terms) for terms in zip(*map(gradients.__getitem__, block), strict=True)] for block in blocks
+    )
     columns = list(accumulate(totals, lambda a, b: [x + y for x, y in zip(a, b, strict=True)]))
-    columns += [pulls[state] for _, state in tied] + [geometry.normal(plane) for plane in planes]
+    columns += [gradients[state] for _, state in tied] + [geometry.normal(plane) for plane in planes]
     rows: list[Any] = list(zip(*columns, strict=True))
     for i, (number, _) in enumerate(tied, len(blocks)):
         if number:

@@ -9,25 +9,27 @@ from sdfrontier.numerics.arrays import Bools, Ints
 from sdfrontier.preferences.alternatives import Alternatives
 from sdfrontier.preferences.elicitation import Step, make_step
 from sdfrontier.preferences.lotteries import Lottery
-from sdfrontier.preferences.pool import Pool
+from sdfrontier.preferences.prospects import Prospects
+from sdfrontier.preferences.tolerances import NEGLIGIBLE_COST
 from sdfrontier.preferences.utilities import Preference, UtilitySet, Witness
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 
-NEGLIGIBLE_COST = 1e-8  # No question is asked about less expected utility than this.
 
-
-class Narrowing:
+class Screening:
     """Computes steps, and remembers for each portfolio the last utility that made it the best."""
 
     def __init__(self, alternatives: Alternatives, lotteries: Sequence[Lottery], order: int) -> None:
-        self._alternatives, self._make_pool = alternatives, partial(Pool, alternatives, lotteries, order)
-        self._pool: Pool | None = None
+        self._alternatives, self._make_prospects = (
+            alternatives,
+            partial(Prospects, alternatives, lotteries, order),
+        )
+        self._prospects: Prospects | None = None
         self._witnesses: dict[int, Witness] = {}
 
     def utilities(self, preferences: Sequence[Preference], run: Run) -> UtilitySet:
         """Those that agree with the preferences. The first call sorts all outcomes; it may be Cancelled."""
-        self._pool = self._pool or run.wait_for(self._make_pool)
-        return UtilitySet(self._pool, preferences, run)
+        self._prospects = self._prospects or run.wait_for(self._make_prospects)
+        return UtilitySet(self._prospects, preferences, run)
 
     def step(self, preferences: Sequence[Preference], incumbent: int, before: Step | None, run: Run) -> Step:
         """The state under these preferences, which include those of the step `before`."""
@@ -61,22 +63,22 @@ class Narrowing:
                     self._witnesses[best] = witness
 
     def _next_question(
-        self, preferences: Sequence[Preference], left: Ints, incumbent: int, ceiling: float, run: Run
+        self, preferences: Sequence[Preference], left: Ints, incumbent: int, bound: float, run: Run
     ) -> tuple[int, int | None, float]:
-        """The incumbent, the challenger and the cost, which is known to be at most `ceiling`.
+        """The incumbent, the challenger and the cost, which is known to be at most `bound`.
 
         If no utility prefers the incumbent, the answer is clear: the challenger takes over unasked.
         """
         utilities, retired = self.utilities(preferences, run), set()
         while True:
             challenger, cost = self.challenge(utilities, left, incumbent)
-            if min(cost, ceiling) <= NEGLIGIBLE_COST:
+            if min(cost, bound) <= NEGLIGIBLE_COST:
                 return incumbent, None, 0.0
-            loyal = self.utilities([*preferences, Preference(incumbent, ">", challenger)], run)
-            if challenger in retired or not loyal.is_empty():
-                return incumbent, challenger, min(cost, ceiling)
+            for_incumbent = self.utilities([*preferences, Preference(incumbent, ">", challenger)], run)
+            if challenger in retired or not for_incumbent.is_empty():
+                return incumbent, challenger, min(cost, bound)
             retired.add(incumbent)
-            incumbent, ceiling = challenger, 1.0
+            incumbent, bound = challenger, 1.0
 
     def challenge(self, utilities: UtilitySet, left: Ints, incumbent: int) -> tuple[int, float]:
         """The portfolio that can gain the most over the incumbent, and that gain.
@@ -88,9 +90,9 @@ class Narrowing:
             losses = (
                 self._witnesses[portfolio].losses
                 if portfolio in self._witnesses
-                else utilities.pool.grid_losses[:, 0]
+                else utilities.prospects.grid_losses[:, 0]
             )
-            return float((losses[incumbent] - losses[portfolio]) / losses[utilities.pool.worst])
+            return float((losses[incumbent] - losses[portfolio]) / losses[utilities.prospects.worst])
 
         challenger, cost = incumbent, 0.0
         for portfolio in sorted(left.tolist(), key=known_gain, reverse=True):

@@ -6,9 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers, read_only
-
-WEIGHT_ERROR = 1e-9  # A vertex's weights as floats are proved to be this close to the exact ones.
-MEAN_DIGITS = 11  # Means that agree this far, on a scale where the assets' span 1, are ordered by weights.
+from sdfrontier.ssd.tolerances import MEAN_DIGITS
 
 
 class FaceLists(NamedTuple):
@@ -31,7 +29,7 @@ class Skeleton(NamedTuple):
 
     Attributes:
         complete: Whether these are all the vertices and edges.
-        bases: For each vertex, m planes that meet in it alone, numbered as in `ssd.planes`.
+        bases: For each vertex, m planes that meet in it alone, numbered as in `complex.planes`.
         edges: Pairs of vertices, the lower number first, in rising order.
     """
 

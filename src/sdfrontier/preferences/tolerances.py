@@ -1,0 +1,18 @@
+"""The tolerances of elicitation."""
+
+# In expected utility, where the worst outcome has 0 and the best has 1.
+UTILITY_TIE = 1e-12  # Two this close are equal.
+UTILITY_RESOLUTION = 1e-9  # Utilities that are flatter than this, or that prefer by less, may be overlooked.
+GAIN_GAP = 1e-10  # A greatest gain is found to within this.
+NEGLIGIBLE_COST = 1e-8  # No question is asked about less than this.
+SMALLEST_GAIN_SCALE = 1e-7  # A comparison whose gains on the grid are smaller is not scaled up further.
+LOSS_ROUNDING = 1e-14  # The error of a weighted sum of losses, for each unit of weight.
+
+# Numbers this close differ by rounding.
+SAME_OUTCOME = 1e-13  # Outcomes, relative to the largest.
+SAME_WORTH = 1e-14  # The values that a simulated decision maker gives, relative to their size.
+SAME_PROBABILITY = 1e-12  # A sum of probabilities and a quantile's level.
+
+# The self-dual simplex, on rows and costs with entries of about 1. Callers check what they conclude from it.
+SELF_DUAL_FEASIBLE = 1e-12  # A value or a reduced cost may have the wrong sign by this much.
+SELF_DUAL_PIVOT = 1e-11  # The smallest pivot.
