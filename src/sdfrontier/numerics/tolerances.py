@@ -6,3 +6,5 @@ LEAST_RATE = 1e-10
 LEAST_EDGE_GAIN = 1e-12
 # The least perturbation of a bound that rounding does not swallow.
 BOUND_PERTURBATION = 1e-13
+# In least squares, a column that is nearer than this share of its length to the span of others lies in it.
+LEAST_NEW_DIRECTION = 1e-11
