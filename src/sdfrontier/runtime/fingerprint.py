@@ -93,7 +93,7 @@ def _class_parts(kind: type) -> list[Any]:
 
 def _function_parts(function: FunctionType) -> list[Any]:
     """Its code, and the values of the names in it, be they globals or attributes of our modules."""
-    names, spaces = sorted(_names(function.__code__)), [function.__globals__]
+    names, spaces = sorted(names_in(function.__code__)), [function.__globals__]
     named: list[Any] = []
     for space in spaces:
         for name in filter(space.__contains__, names):
@@ -108,9 +108,10 @@ def _function_parts(function: FunctionType) -> list[Any]:
     return [function.__qualname__, function.__code__, function.__defaults__, closure, named]
 
 
-def _names(code: CodeType) -> set[str]:
+def names_in(code: CodeType) -> set[str]:
+    """The globals and attributes that code names."""
     return set(code.co_names).union(
-        *(_names(inner) for inner in code.co_consts if isinstance(inner, CodeType))
+        *(names_in(inner) for inner in code.co_consts if isinstance(inner, CodeType))
     )
 
 
