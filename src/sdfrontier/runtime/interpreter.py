@@ -20,6 +20,7 @@ from sdfrontier.runtime.fingerprint import names_in
 
 LONGEST_CALL_SECONDS = 2.0
 LARGEST_CALL_BYTES = 32e6
+SMALL_CALL_BYTES = 16e3  # A call so small shares no array that other threads write, and runs in place.
 
 TWINS: dict[Any, Callable[..., Any]] = {}  # What Python calls in place of an intrinsic or a subkernel.
 
@@ -33,8 +34,11 @@ class TooLarge(Exception):
 
 def interpret(kernel: Dispatcher, arguments: tuple[Any, ...]) -> Any:
     """What the kernel returns. If this raises, be it TooLarge or another error, no argument has changed."""
-    _call.deadline, copies = time.perf_counter() + LONGEST_CALL_SECONDS, _Copies()
+    _call.deadline, arrays = time.perf_counter() + LONGEST_CALL_SECONDS, _arrays(arguments, [])
     with np.errstate(all="ignore"):
+        if sum([array.nbytes for array in arrays]) <= SMALL_CALL_BYTES:
+            return _plain(_in_place(_in_python(kernel), arguments, arrays))
+        copies = _Copies()
         answer = _in_python(kernel)(*copies.of(arguments))
     copies.write_back()
     return _plain(answer)
@@ -70,6 +74,27 @@ def _timed(function: Callable[..., Any]) -> Callable[..., Any]:
         return function(*arguments)
 
     return timed
+
+
+def _arrays(values: tuple[Any, ...], found: list[Any]) -> list[Any]:
+    for value in values:
+        if isinstance(value, np.ndarray):
+            found.append(value)
+        elif isinstance(value, tuple):
+            _arrays(value, found)
+    return found
+
+
+def _in_place(function: Callable[..., Any], arguments: tuple[Any, ...], arrays: list[Any]) -> Any:
+    """Far cheaper than `_Copies`, but its undoing would also undo what other threads wrote."""
+    before = [array.copy() for array in arrays]
+    try:
+        return function(*arguments)
+    except Exception:
+        for array, old in zip(arrays, before, strict=True):
+            if array.flags.writeable:
+                array[...] = old
+        raise
 
 
 class _Copies:
