@@ -30,18 +30,6 @@ WINDOWS = [  # Industries, first year, last year.
 ]
 WINDOWS_ASIDE = [(10, 1951, 1958), (10, 1987, 1993), (49, 1981, 1986)]
 MARKETS = [(6, 5), (8, 8)]  # States, assets.
-GENERATED = [  # The family, the objectives, and the family's sizes.
-    ("dense", 2, 80, 120),
-    ("dense", 3, 20, 30),
-    ("dense", 6, 8, 12),
-    ("sparse", 2, 300, 600),
-    ("sparse", 4, 15, 30),
-    ("sparse", 8, 4, 10),
-    ("degenerate", 3, 20),
-    ("degenerate", 5, 6),
-    ("degenerate", 10, 4),
-]
-GENERATED_ASIDE = [("dense", 4, 15, 25), ("sparse", 3, 60, 120), ("degenerate", 4, 9)]
 
 
 @dataclass(frozen=True)
@@ -76,14 +64,6 @@ def french_window(shared: Path, industries: int, first: int, last: int) -> Scena
     return table
 
 
-def generated_problems() -> Iterator[tuple[str, Problem, bool]]:
-    """The name of each, the problem, and whether it is held aside."""
-    for entry in GENERATED + GENERATED_ASIDE:
-        family, q, *sizes = entry
-        problem = getattr(families, str(family))(q, *sizes, seed=0)
-        yield f"{family}_q{q}_{'x'.join(map(str, sizes))}", problem, entry in GENERATED_ASIDE
-
-
 def _windows(shared: Path) -> Iterator[Case]:
     for window in WINDOWS + WINDOWS_ASIDE:
         name = "industries{}_{}_{}".format(*window)
@@ -105,5 +85,5 @@ def _files(shared: Path) -> Iterator[Case]:
 def _generated() -> Iterator[Case]:
     for states, assets in MARKETS:
         yield Case("ssd", f"market_{states}x{assets}", partial(families.market, states, assets, seed=0))
-    for name, problem, held_aside in generated_problems():
+    for name, problem, held_aside in families.generated_problems():
         yield Case("generated", name, partial(copy, problem), stored_counts(problem), held_aside=held_aside)

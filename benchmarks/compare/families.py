@@ -1,9 +1,24 @@
 """Generated problems. Each is feasible and has bounded objectives, so that all solvers take it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.molp.problem import Problem
+
+GENERATED = [  # The family, the objectives, and the family's sizes.
+    ("dense", 2, 80, 120),
+    ("dense", 3, 20, 30),
+    ("dense", 6, 8, 12),
+    ("sparse", 2, 300, 600),
+    ("sparse", 4, 15, 30),
+    ("sparse", 8, 4, 10),
+    ("degenerate", 3, 20),
+    ("degenerate", 5, 6),
+    ("degenerate", 10, 4),
+]
+GENERATED_ASIDE = [("dense", 4, 15, 25), ("sparse", 3, 60, 120), ("degenerate", 4, 9)]
 
 
 def dense(q: int, m: int, n: int, seed: int) -> Problem:
@@ -36,3 +51,12 @@ def market(states: int, assets: int, seed: int) -> Scenarios:
     random = np.random.default_rng(seed)
     common = random.normal(8, 16, (states, 1)) * random.uniform(0.5, 1.5, assets)
     return Scenarios((common + random.normal(0, 12, (states, assets))).round(2))
+
+
+def generated_problems() -> Iterator[tuple[str, Problem, bool]]:
+    """The name of each, the problem, and whether it is held aside."""
+    makers = {"dense": dense, "sparse": sparse, "degenerate": degenerate}
+    for entry in GENERATED + GENERATED_ASIDE:
+        family, q, *sizes = entry
+        problem = makers[str(family)](q, *sizes, seed=0)
+        yield f"{family}_q{q}_{'x'.join(map(str, sizes))}", problem, entry in GENERATED_ASIDE

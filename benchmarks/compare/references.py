@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.compare.families import generated_problems
 from sdfrontier import molp
 from sdfrontier.io.atomic import write_text
 from sdfrontier.molp.problem import Problem
@@ -48,8 +49,6 @@ def _digest(problem: Problem) -> str:
 
 def main() -> None:
     """Solve each generated problem exactly, unless its counts are stored."""
-    from benchmarks.compare.cases import generated_problems
-
     problems = {name: problem for name, problem, _ in generated_problems()}
     wanted = set(map(_digest, problems.values()))
     stored = {digest: entry for digest, entry in _stored().items() if digest in wanted}

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from support.programs import EXAMPLES, contents, damaged, read, read_quietly
 
 from sdfrontier import InputError
+from sdfrontier.molp.problem import exact_data_of
 
 PLAN = (EXAMPLES / "plan.mop").read_text()
 
@@ -45,7 +46,7 @@ def test_rows_and_ranges(tmp_path, kind, width, bounds):
 
 def test_a_range_is_added_exactly(tmp_path):
     problem = read_mop(tmp_path, small("G", "RANGES\n row 0.2\nRHS\n row 0.1"))
-    assert problem._bounds.fractions[1, 1] == Fraction(3, 10)
+    assert exact_data_of(problem).bounds.fractions[1, 1] == Fraction(3, 10)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from support.programs import EXAMPLES, arguments, contents, damaged, read, read_
 from sdfrontier import InputError, read_problem, write_vlp
 from sdfrontier.io.records.problem import problem_from, problem_record
 from sdfrontier.molp import Problem
+from sdfrontier.molp.problem import exact_data_of
 
 PLAN = (EXAMPLES / "plan.vlp").read_text()
 HEAD = "p vlp min 1 2 0 2 0\n"
@@ -73,9 +74,9 @@ def test_the_contents_decide_the_format(tmp_path, monkeypatch, example):
 def test_numbers_are_what_they_spell(tmp_path, word):
     problem = read(tmp_path, f"{HEAD}a 1 1 {word}\no 1 1 {word}\nj 1 u {word}\ne")
     found = (
-        problem._matrix.values.fractions[0],
-        problem._objectives.fractions[0, 0],
-        problem._bounds.fractions[1, 0],
+        exact_data_of(problem).matrix.values.fractions[0],
+        exact_data_of(problem).objectives.fractions[0, 0],
+        exact_data_of(problem).bounds.fractions[1, 0],
     )
     assert found == (Fraction(word),) * 3
     assert contents(problem_from(problem_record(problem))) == contents(problem)

@@ -14,6 +14,7 @@ from sdfrontier.io.bensolve.listings import NO_LISTS
 from sdfrontier.molp import api, solve
 from sdfrontier.molp.algorithms import refinement
 from sdfrontier.molp.enumerators import cutting, incremental
+from sdfrontier.molp.solution import efficient_faces
 from sdfrontier.molp.standard import standard_form
 from sdfrontier.preferences import Dialogue, lotteries, narrowing
 from sdfrontier.projects import front, problem
@@ -98,7 +99,7 @@ def test_the_conversion_to_rationals_and_the_faces_can_be_stopped():
     with pytest.raises(Cancelled):
         standard_form(packing(3, 3, 5), exact=True, poll=run.check)
     with pytest.raises(Cancelled):
-        solve(packing(3, 3, 5))._efficient_faces(run.check)
+        efficient_faces(solve(packing(3, 3, 5)), run.check)
 
 
 def test_bensolves_adjacencies_are_within_the_limit(cli, tmp_path, monkeypatch):

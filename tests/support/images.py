@@ -8,6 +8,7 @@ import cdd.gmp
 import numpy as np
 
 from sdfrontier.molp import Problem
+from sdfrontier.molp.problem import exact_data_of
 from sdfrontier.numerics.exact import to_fractions
 
 METHODS = ("benson", "dual-benson", "simplex")
@@ -78,7 +79,7 @@ def brute_force(problem):
         generators.append([1] + [0] * n)  # cddlib leaves out the apex of a cone.
     objectives, constants = to_fractions(problem.objectives), to_fractions(problem.constants)
     images = [[row[0], *(objectives @ np.array(row[1:]) + row[0] * constants)] for row in generators]
-    images += [[0, *(sign * row)] for row in problem._ordering.generators.fractions]
+    images += [[0, *(sign * row)] for row in exact_data_of(problem).ordering.generators.fractions]
     halfspaces = _convert([row for row in images if any(row)], cdd.RepType.GENERATOR).array
     halfspaces = [row for row in halfspaces if any(row[1:])]
     if not halfspaces:
@@ -86,7 +87,7 @@ def brute_force(problem):
     image = _convert(halfspaces, cdd.RepType.INEQUALITY)
     if image.lin_set:
         return Truth("no_vertex")
-    c = problem._ordering.parameter.fractions
+    c = exact_data_of(problem).ordering.parameter.fractions
     return Truth(
         "optimal",
         sorted(row[1:] for row in image.array if row[0]) or [[0] * q],

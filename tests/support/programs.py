@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from sdfrontier import read_problem
 from sdfrontier.molp import Problem
+from sdfrontier.molp.problem import exact_data_of
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "docs" / "examples"
 DECIMALS = st.one_of(
@@ -63,9 +64,9 @@ ODD_WORDS = [
 
 def contents(problem):
     """All that defines a problem, exactly and in a form that compares."""
-    shape, rows, columns, values = problem._matrix
-    arrays = (problem._objectives, problem._constants, values, problem._bounds, *problem._ordering[:3])
-    places = (rows.tolist(), columns.tolist(), problem._finite.tolist())
+    objectives, constants, (shape, rows, columns, values), bounds, finite, ordering = exact_data_of(problem)
+    arrays = (objectives, constants, values, bounds, *ordering[:3])
+    places = (rows.tolist(), columns.tolist(), finite.tolist())
     return problem.maximize, shape, places, [array.fractions.tolist() for array in arrays]
 
 

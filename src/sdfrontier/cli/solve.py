@@ -89,9 +89,12 @@ def load_problem(path: str) -> "Problem":
 
 def describe_problem(problem: "Problem") -> str:
     """One line on what was read."""
-    (q, n), matrix = problem.objectives.shape, problem._matrix
+    from sdfrontier.molp.problem import exact_data_of
+
+    data = exact_data_of(problem)
+    (q, n), matrix = problem.objectives.shape, data.matrix
     sizes = f"objectives: {q}, variables: {n:,}, rows: {matrix.shape[0]:,}, nonzeros: {len(matrix.rows):,}"
-    cone = "" if problem._ordering.is_orthant else f", generators of the cone: {len(problem.cone)}"
+    cone = "" if data.ordering.is_orthant else f", generators of the cone: {len(problem.cone)}"
     return f"Read a {'maximisation' if problem.maximize else 'minimisation'} ({sizes}{cone})."
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import isfinite
 from numbers import Real
 
-from sdfrontier.molp.problem import Problem
+from sdfrontier.molp.problem import Problem, exact_data_of
 from sdfrontier.molp.solution import Solution
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.extras import require
@@ -89,5 +89,5 @@ def _check(problem: Problem, method: str, enumerator: str, epsilon: float) -> No
 
 def _choice(problem: Problem) -> str:
     """The dual method keeps the smaller cone, but on a tall matrix Benson's has the smaller programs."""
-    m, n = problem._matrix.shape
+    m, n = exact_data_of(problem).matrix.shape
     return "benson" if len(problem.objectives) <= 3 and m >= TALL * max(n, TALL) else "dual-benson"

@@ -6,8 +6,8 @@ import numpy as np
 
 from sdfrontier.molp.algorithms.setting import Image
 from sdfrontier.molp.arithmetic import Scalars, as_floats, as_fractions, is_exact, normalised, plain, sizes
-from sdfrontier.molp.problem import Problem
-from sdfrontier.molp.solution import ExactImage, Solution, Status
+from sdfrontier.molp.problem import Problem, exact_data_of
+from sdfrontier.molp.solution import ExactImage, Solution, Status, Structure
 from sdfrontier.molp.standard import Standard
 from sdfrontier.molp.tolerances import CLEAR_RATIO, COARSE, EXACT, FINE, ROUNDING
 from sdfrontier.numerics.arrays import Bools, Ints
@@ -17,7 +17,7 @@ SORTED_STEPS = 2.0**36  # Rows are sorted by about eleven digits.
 
 def empty_solution(problem: Problem, status: Status, **facts: Any) -> Solution:
     """A solution with no rows. `facts` are further fields of it."""
-    (q, n), m = problem.objectives.shape, problem._matrix.shape[0]
+    (q, n), m = problem.objectives.shape, exact_data_of(problem).matrix.shape[0]
     for name, width in zip(ExactImage._fields, (q, q, q + 1, n, n, m), strict=True):
         facts[name] = np.zeros((0, width))
     return Solution(problem=problem, status=status, gap=np.inf if status == "incomplete" else 0.0, **facts)
@@ -52,10 +52,8 @@ def assemble(problem: Problem, standard: Standard, image: Image, **facts: Any) -
         facts["exact"] = ExactImage._make(map(as_fractions, arrays))
     if image.incidence is not None:
         faces, members = np.concatenate([order, [len(order)]]), np.concatenate([points, directions])
-        facts |= {
-            "_incidence": image.incidence.selected(faces, members),
-            "_parallel": _parallel(standard, image)[order],
-        }
+        incidence = image.incidence.selected(faces, members)
+        facts["_structure"] = Structure(incidence, _parallel(standard, image)[order])
     return Solution(problem=problem, status=image.status, gap=image.gap, **facts)
 
 

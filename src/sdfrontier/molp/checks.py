@@ -44,7 +44,7 @@ def check_residuals(problem: Problem, standard: Standard, image: Image) -> None:
         from sdfrontier.molp.residuals import residuals
 
         solution = assemble(problem, standard, image, method="")
-        if not max(residuals(solution, with_incidence=False).values()) <= UNSCALED_RESIDUAL:
+        if not max(residuals(solution, None).values()) <= UNSCALED_RESIDUAL:
             raise Trouble("the answer fails in the problem's own units")
 
 

@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sdfrontier.molp.enumerators.rational import ones
-from sdfrontier.molp.incidence import Incidence
-from sdfrontier.molp.solution import NumberLists
+from sdfrontier.molp.incidence import Incidence, NumberLists
 from sdfrontier.numerics.arrays import Bools
 
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Ints
 
+NumberLists = tuple[tuple[int, ...], ...]
+
 
 class Incidence(NamedTuple):
     """The pairs (faces[k], members[k]), in any order."""
@@ -42,7 +44,7 @@ class Incidence(NamedTuple):
             sums.append(np.bincount(self.faces, column[self.members], self.n_faces))
         return np.array(sums, dtype=np.float64).T
 
-    def lists(self, poll: Callable[[], None] = lambda: None) -> tuple[tuple[int, ...], ...]:
+    def lists(self, poll: Callable[[], None] = lambda: None) -> NumberLists:
         """The members of each face, ascending."""
         return tuple(tuple(members.tolist()) for members in self._members(poll))
 

@@ -23,6 +23,17 @@ class Entries(NamedTuple):
     values: ExactArray
 
 
+class ExactData(NamedTuple):
+    """The numbers of a problem as they were given."""
+
+    objectives: ExactArray
+    constants: ExactArray
+    matrix: Entries
+    bounds: ExactArray  # Shape (2, n + m): lower and upper, variables before rows, 0 where there is none.
+    finite: Bools
+    ordering: Ordering
+
+
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Problem:
     """Minimise or maximise P x + constants, in the order of a cone, subject to
@@ -44,12 +55,7 @@ class Problem:
     """
 
     maximize: bool
-    _objectives: ExactArray
-    _constants: ExactArray
-    _matrix: Entries
-    _bounds: ExactArray  # Shape (2, n + m): lower and upper, variables before rows, 0 where there is none.
-    _finite: Bools
-    _ordering: Ordering
+    _data: ExactData
 
     def __init__(
         self,
@@ -84,65 +90,66 @@ class Problem:
             None if dual_cone is None else _dense("dual_cone", dual_cone, q),
             None if duality_parameter is None else _vector("duality_parameter", duality_parameter, q),
         )
-        self.__dict__.update(
-            maximize=bool(maximize),
-            _objectives=costs,
-            _constants=_vector("constants", np.zeros(q) if constants is None else constants, q),
-            _matrix=entries,
-            _bounds=_joined([values for values, _ in sides]),
-            _finite=read_only(np.concatenate([finite for _, finite in sides]).reshape(2, -1)),
-            _ordering=ordering,
-        )
+        constants = _vector("constants", np.zeros(q) if constants is None else constants, q)
+        bounds = _joined([values for values, _ in sides])
+        finite = read_only(np.concatenate([finite for _, finite in sides]).reshape(2, -1))
+        data = ExactData(costs, constants, entries, bounds, finite, ordering)
+        self.__dict__.update(maximize=bool(maximize), _data=data)
 
     def __repr__(self) -> str:
-        (q, n), m = self.objectives.shape, self._matrix.shape[0]
+        (q, n), m = self.objectives.shape, self._data.matrix.shape[0]
         return f"<Problem: {'max' if self.maximize else 'min'} of {q} objectives, {n} variables, {m} rows>"
 
     @property
     def objectives(self) -> Floats:
         """P, of shape (q, n)."""
-        return self._objectives.floats
+        return self._data.objectives.floats
 
     @property
     def constants(self) -> Floats:
         """What is added to P x."""
-        return self._constants.floats
+        return self._data.constants.floats
 
     @property
     def matrix(self) -> Any:
         """B, as a new `scipy.sparse.csr_array`."""
         from scipy.sparse import csr_array
 
-        shape, rows, columns, values = self._matrix
+        shape, rows, columns, values = self._data.matrix
         return csr_array((values.floats, (rows, columns)), shape=shape)
 
     @property
     def bounds(self) -> Floats:
         """The lower and the upper bounds of x, of shape (2, n)."""
-        return self._limits()[:, : self._matrix.shape[1]]
+        return self._limits()[:, : self._data.matrix.shape[1]]
 
     @property
     def row_bounds(self) -> Floats:
         """The lower and the upper bounds of B x, of shape (2, m)."""
-        return self._limits()[:, self._matrix.shape[1] :]
+        return self._limits()[:, self._data.matrix.shape[1] :]
 
     @property
     def cone(self) -> Floats:
         """The extreme directions of the ordering cone, as rows."""
-        return self._ordering.generators.floats
+        return self._data.ordering.generators.floats
 
     @property
     def dual_cone(self) -> Floats:
         """The extreme directions of the ordering cone's dual, as rows."""
-        return self._ordering.normals.floats
+        return self._data.ordering.normals.floats
 
     @property
     def duality_parameter(self) -> Floats:
         """The vector c, scaled so that its last entry is 1 or -1."""
-        return self._ordering.parameter.floats
+        return self._data.ordering.parameter.floats
 
     def _limits(self) -> Floats:
-        return np.where(self._finite, self._bounds.floats, [[-inf], [inf]])
+        return np.where(self._data.finite, self._data.bounds.floats, [[-inf], [inf]])
+
+
+def exact_data_of(problem: Problem) -> ExactData:
+    """For the solvers and the writers of files."""
+    return problem._data
 
 
 def _numbers(name: str, values: Any) -> ExactArray:

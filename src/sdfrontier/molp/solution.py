@@ -1,13 +1,13 @@
 """The result of a vector linear program."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.incidence import Incidence
+from sdfrontier.molp.incidence import Incidence, NumberLists
 from sdfrontier.molp.problem import Problem
 from sdfrontier.numerics.arrays import Bools, Floats, Objects
 from sdfrontier.runtime.errors import InputError
@@ -16,7 +16,6 @@ from sdfrontier.runtime.result import Result
 from sdfrontier.runtime.run import Stop
 
 Status = Literal["optimal", "infeasible", "no_vertex", "totally_unbounded", "incomplete"]
-NumberLists = tuple[tuple[int, ...], ...]
 
 
 class ExactImage(NamedTuple):
@@ -28,6 +27,16 @@ class ExactImage(NamedTuple):
     preimages: Objects
     direction_preimages: Objects
     duals: Objects
+
+
+class Structure(NamedTuple):
+    """The combinatorics of an image, where they are known."""
+
+    incidence: Incidence | None = None  # The facets, and last the face at infinity, by the generators.
+    parallel: Bools | None = None  # Facet by generator of the cone: is w·generator 0?
+
+
+_UNKNOWN = Structure()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -64,8 +73,7 @@ class Solution(Result):
     method: str
     stop: Stop = Stop.FINISHED
     seconds: float = 0.0
-    _incidence: Incidence | None = None
-    _parallel: Bools | None = None  # Facet by generator of the cone: is w·generator 0?
+    _structure: Structure = _UNKNOWN
 
     def __post_init__(self) -> None:
         for name in ExactImage._fields:
@@ -101,26 +109,19 @@ class Solution(Result):
 
         With an epsilon, this is the structure of the polyhedron that the method built.
         """
-        return self._structure().lists()[:-1]
+        return self._incidence().lists()[:-1]
 
     @cached_property
     def adjacency(self) -> NumberLists:
         """For each vertex and direction, its neighbours."""
         from sdfrontier.molp.enumerators.whole import neighbour_lists
 
-        return neighbour_lists(self._structure().transposed(), self.facets.shape[1])
+        return neighbour_lists(self._incidence().transposed(), self.facets.shape[1])
 
     @cached_property
     def maximal_efficient_faces(self) -> NumberLists:
         """The vertices and directions of each largest face whose points are all non-dominated."""
-        return self._efficient_faces(lambda: None)
-
-    def _efficient_faces(self, poll: Callable[[], None]) -> NumberLists:
-        from sdfrontier.molp.faces import maximal_efficient_faces
-
-        if not self.complete or self._parallel is None:
-            raise InputError("efficient faces need the whole image: the status 'optimal' and no gap")
-        return maximal_efficient_faces(self._structure(), self._parallel, self.n_vertices, poll)
+        return efficient_faces(self, lambda: None)
 
     def graph(self) -> Any:
         """A `networkx.Graph` of the vertices and bounded edges; nodes have a `point` and a `preimage`."""
@@ -140,7 +141,7 @@ class Solution(Result):
         """
         from sdfrontier.molp.residuals import residuals
 
-        return residuals(self)
+        return residuals(self, self.incidence if self.complete and self.n_vertices else ())
 
     def to_frame(self) -> Any:
         """A pandas table with a row for each vertex and direction."""
@@ -150,8 +151,26 @@ class Solution(Result):
         frame.insert(0, "kind", ["vertex"] * self.n_vertices + ["direction"] * self.n_directions)
         return frame
 
-    def _structure(self) -> Incidence:
-        """The incidence, with the face at infinity as the last facet."""
-        if self._incidence is None:
+    def _incidence(self) -> Incidence:
+        if self._structure.incidence is None:
             raise InputError(f"a solution with the status {self.status!r} has no incidences")
-        return self._incidence
+        return self._structure.incidence
+
+
+def structure_of(solution: Solution) -> Structure:
+    """For the writers of files."""
+    return solution._structure
+
+
+def with_structure(solution: Solution, structure: Structure) -> Solution:
+    """For the readers of files."""
+    return replace(solution, _structure=structure)
+
+
+def efficient_faces(solution: Solution, poll: Callable[[], None]) -> NumberLists:
+    """`Solution.maximal_efficient_faces`, for a caller that may stop it."""
+    from sdfrontier.molp.faces import maximal_efficient_faces
+
+    if not solution.complete or (parallel := solution._structure.parallel) is None:
+        raise InputError("efficient faces need the whole image: the status 'optimal' and no gap")
+    return maximal_efficient_faces(solution._incidence(), parallel, solution.n_vertices, poll)

@@ -8,7 +8,7 @@ import numpy as np
 from sdfrontier.molp.arithmetic import Scalars, as_rationals, divided, is_exact, plain, times, zeros
 from sdfrontier.molp.doubled import doubled
 from sdfrontier.molp.lp.program import Infeasible, Program
-from sdfrontier.molp.problem import Problem
+from sdfrontier.molp.problem import Problem, exact_data_of
 from sdfrontier.molp.tolerances import ROUNDING
 from sdfrontier.numerics.arrays import Bools, Ints, Objects
 from sdfrontier.numerics.exact import ExactArray
@@ -52,11 +52,12 @@ class Standard(NamedTuple):
 
 def standard_form(problem: Problem, exact: bool, poll: Callable[[], None] = lambda: None) -> Standard:
     """In rationals or in floating point. Raises Infeasible if two bounds conflict."""
-    (m, n), rows, columns, entries = problem._matrix
+    given = exact_data_of(problem)
+    (m, n), rows, columns, entries = given.matrix
     convert = (lambda numbers: (_rationals(numbers, poll), False)) if exact else doubled
-    data = (entries, problem._bounds, problem._objectives, problem._ordering.generators)
+    data = (entries, given.bounds, given.objectives, given.ordering.generators)
     (values, bounds, objectives, cone), rounded = zip(*map(convert, data), strict=True)
-    finite, counts = problem._finite.copy(), np.bincount(rows, minlength=m)
+    finite, counts = given.finite.copy(), np.bincount(rows, minlength=m)
     kept = (counts != 1) & finite[:, n:].any(axis=0)
     sources, pivots = np.full((2, n), -1), zeros(plain(values), m)
     if len(single := np.flatnonzero(counts[rows] == 1)):
@@ -71,7 +72,7 @@ def standard_form(problem: Problem, exact: bool, poll: Callable[[], None] = lamb
     inside, stay = kept[rows], np.concatenate([np.ones(n, dtype=bool), kept])
     rows = (np.cumsum(kept) - 1)[rows[inside]]
     program = Program(rows, columns[inside], values[inside], bounds[:, stay], finite[:, stay], image, offset)
-    rest = (problem._ordering.normals, problem._ordering.parameter, problem._constants)
+    rest = (given.ordering.normals, given.ordering.parameter, given.constants)
     normals, parameter, constants = (as_rationals(a.fractions) if exact else a.floats for a in rest)
     return Standard(program, cone, normals, parameter, constants, kept, sources, pivots, any(rounded))
 

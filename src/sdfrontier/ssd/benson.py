@@ -8,6 +8,7 @@ import numpy as np
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.molp.api import solve_within
+from sdfrontier.molp.solution import efficient_faces
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Cancelled, Poll, Run, Stop
@@ -31,7 +32,7 @@ def list_by_benson(scenarios: Scenarios, polytope: Polytope, run: Run, enumerato
     image = solve_within(problem, run, method="benson", enumerator=enumerator)
     faces: tuple[tuple[int, ...], ...] = tuple((v,) for v in range(image.n_vertices))
     with suppress(Cancelled):
-        faces = image._efficient_faces(run.check) if image.complete else faces
+        faces = efficient_faces(image, run.check) if image.complete else faces
     found = _Preimages(geometry, run.check_with_grace())
     with suppress(Cancelled):
         for face in faces:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdfrontier.molp.incidence import Incidence
-from sdfrontier.molp.problem import Problem
-from sdfrontier.molp.solution import NumberLists, Solution
+from sdfrontier.molp.incidence import Incidence, NumberLists
+from sdfrontier.molp.problem import Problem, exact_data_of
+from sdfrontier.molp.solution import Solution, structure_of
 from sdfrontier.numerics.arrays import Floats
 
 
@@ -48,7 +48,7 @@ def images(solution: Solution) -> tuple[Polyhedron, Polyhedron]:
     direction[0, -1] = 1 if problem.maximize else -1
     primal = np.vstack([_flagged(1, solution.vertices), _flagged(0, solution.directions)])
     dual = np.vstack([_flagged(0, direction), _flagged(1, points)])
-    incidence = solution._incidence
+    incidence = structure_of(solution).incidence
     if incidence is not None:
         incidence = incidence.selected(np.roll(np.arange(len(dual)), 1), np.arange(len(primal)))
     return _pair(primal, dual, incidence)
@@ -63,7 +63,7 @@ def preimages(solution: Solution) -> tuple[Floats, Floats]:
 
 def cones(problem: Problem) -> tuple[Polyhedron, Polyhedron]:
     """The ordering cone and its dual, each with the origin first."""
-    ordering = problem._ordering
+    ordering = exact_data_of(problem).ordering
     incident = np.pad(
         ordering.normals.fractions @ ordering.generators.fractions.T == 0, (1, 0), constant_values=True
     )

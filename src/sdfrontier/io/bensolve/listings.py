@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from sdfrontier.io.bensolve.duality import Polyhedron, cones, images, preimages
-from sdfrontier.molp.solution import NumberLists, Solution
+from sdfrontier.molp.incidence import NumberLists
+from sdfrontier.molp.problem import exact_data_of
+from sdfrontier.molp.solution import Solution
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.run import Cancelled, Run
 
@@ -18,7 +20,7 @@ def listings(solution: Solution, run: Run, *, short: bool, with_preimages: bool)
     """The end of each file's name, and its text. If the run stops, the adjacencies are left out."""
     problem = solution.problem
     yield "_c.sol", rows_text(problem.duality_parameter[None], short)
-    if not problem._ordering.is_orthant:
+    if not exact_data_of(problem).ordering.is_orthant:
         for side, cone in zip("pd", cones(problem), strict=True):
             yield from _polyhedron(cone, f"{side}.cone", short, run)
             yield f"_pre_img_{side}.cone", NO_PREIMAGES

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from sdfrontier.io.bensolve.duality import images
-from sdfrontier.molp.solution import NumberLists, Solution
+from sdfrontier.molp.incidence import NumberLists
+from sdfrontier.molp.solution import Solution
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.run import Run
 

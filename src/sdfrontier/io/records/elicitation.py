@@ -6,8 +6,8 @@ from typing import Any, get_args
 import numpy as np
 
 from sdfrontier.io.containers import Record
+from sdfrontier.io.records.indices import indices
 from sdfrontier.model.scenarios import Scenarios
-from sdfrontier.numerics.arrays import Ints
 from sdfrontier.preferences.alternatives import Alternatives, Kind
 from sdfrontier.preferences.elicitation import ANSWERS, Elicitation, Step, make_step
 from sdfrontier.preferences.lotteries import Lottery, Statement
@@ -106,10 +106,8 @@ def _step_record(step: Step) -> Record:
 def _read_alternatives(record: Record) -> Alternatives:
     names = {"assets": record["assets"], "states": record["states"]}
     scenarios = Scenarios(record["returns"], record["probabilities"], keep_rounding=True, **names)
-    rows, weights = (
-        _numbers(record["rows"], record["available"]),
-        np.array(record["weights"], dtype=np.float64),
-    )
+    rows = indices(record["rows"], "rows", record["available"])
+    weights = np.array(record["weights"], dtype=np.float64)
     if weights.shape != (len(rows), len(scenarios.assets)) or not (np.abs(weights) <= LARGEST_NUMBER).all():
         raise ValueError(f"'weights' must have {len(rows)} rows of {len(scenarios.assets)} numbers")
     if record["source"] not in get_args(Kind):
@@ -126,17 +124,12 @@ def _read_alternatives(record: Record) -> Alternatives:
 
 def _read_step(entry: Record, alternatives: Alternatives) -> Step:
     count = len(alternatives.weights)
-    incumbent = int(_numbers([entry["incumbent"]], count)[0])
-    challenger = None if entry["challenger"] is None else int(_numbers([entry["challenger"]], count)[0])
-    left, cost = _numbers(entry["left"], count), _amount(entry, "opportunity_cost")
+    incumbent, challenger = indices([entry["incumbent"]], "incumbent", count).item(), entry["challenger"]
+    challenger = None if challenger is None else indices([challenger], "challenger", count).item()
+    left, cost = indices(entry["left"], "left", count), _amount(entry, "opportunity_cost")
+    if not len(left):
+        raise ValueError("'left' must name a portfolio")
     return make_step(alternatives, left, incumbent, challenger, cost, Stop(entry["stop"]))
-
-
-def _numbers(given: Any, count: int) -> Ints:
-    numbers = np.array(given)
-    if numbers.ndim != 1 or numbers.dtype.kind != "i" or not 0 <= numbers.min() <= numbers.max() < count:
-        raise ValueError(f"portfolios must be numbered from 0 to below {count}")
-    return numbers.astype(np.int64)
 
 
 def _amount(entry: Record, key: str) -> float:

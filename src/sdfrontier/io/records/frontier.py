@@ -1,12 +1,10 @@
 """The record of a `Frontier`. With the input and each vertex's planes, it can be certified alone."""
 
-from typing import Any
-
 import numpy as np
 
 from sdfrontier.io.containers import Ragged, Record
+from sdfrontier.io.records.indices import indices
 from sdfrontier.io.records.portfolios import shared_fields, shared_record, weight_rows
-from sdfrontier.numerics.arrays import Numbers
 from sdfrontier.ssd.frontier import Frontier
 from sdfrontier.ssd.planes import bounds_by_plane
 from sdfrontier.ssd.skeleton import faces_end_to_end
@@ -32,22 +30,15 @@ def from_record(record: Record) -> Frontier:
     fields = shared_fields(record, "vertices")
     count, m = fields["weights"].shape
     bounds, n = bounds_by_plane(fields["_polytope"]), len(fields["scenarios"].states)
-    bases = _numbers(record["bases"], "bases", len(bounds) + n * n).reshape(count, m)
+    bases = indices(record["bases"], "bases", len(bounds) + n * n, np.int32, ndim=2).reshape(count, m)
     if fields["order"] != 2 or any(bounds[plane] is None for plane in np.unique(bases[bases < len(bounds)])):
         raise ValueError("'order' must be 2, and 'bases' may name only bounds that exist")
     faces = None
     if (lists := record["maximal_faces"]) is not None:
         sizes = np.array(list(map(len, lists)))
-        members = _numbers(np.concatenate(lists), "maximal_faces", count)
-        if members.ndim != 1 or not sizes.all():
+        members = indices(np.concatenate(lists), "maximal_faces", count, np.int32)
+        if not sizes.all():
             raise ValueError("'maximal_faces' must hold lists of vertices, none of them empty")
         faces = faces_end_to_end(sizes, members)
-    edges = _numbers(record["edges"], "edges", count).reshape(len(record["edges"]), 2)
+    edges = indices(record["edges"], "edges", count, np.int32, ndim=2).reshape(len(record["edges"]), 2)
     return Frontier(**fields, edges=edges, certified=record["certified"] is True, _bases=bases, _faces=faces)
-
-
-def _numbers(given: Any, key: str, limit: int) -> Numbers:
-    numbers = np.asarray(given)
-    if numbers.size and not (numbers.dtype.kind in "iu" and numbers.min() >= 0 and numbers.max() < limit):
-        raise ValueError(f"'{key}' must hold whole numbers from 0 to {limit - 1}")
-    return numbers.astype(np.int32, copy=False)

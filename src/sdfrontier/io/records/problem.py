@@ -6,23 +6,23 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.io.containers import Record
-from sdfrontier.molp.problem import Entries, Problem
-from sdfrontier.numerics.arrays import Ints
+from sdfrontier.io.records.indices import indices
+from sdfrontier.molp.problem import Entries, Problem, exact_data_of
 from sdfrontier.numerics.exact import ExactArray
 
 
 def problem_record(problem: Problem) -> Record:
     """The problem. Bounds are those of the variables and then of the rows, with 0 where there is none."""
-    matrix, ordering = problem._matrix, problem._ordering
+    objectives, constants, matrix, bounds, finite, ordering = exact_data_of(problem)
     return {
         "maximize": problem.maximize,
-        "objectives": problem._objectives.to_plain(),
-        "constants": problem._constants.to_plain(),
+        "objectives": objectives.to_plain(),
+        "constants": constants.to_plain(),
         "matrix_rows": matrix.rows,
         "matrix_columns": matrix.columns,
         "matrix_values": matrix.values.to_plain(),
-        "bounds": problem._bounds.to_plain(),
-        "has_bound": problem._finite,
+        "bounds": bounds.to_plain(),
+        "has_bound": finite,
         "cone": None if ordering.is_orthant else ordering.generators.to_plain(),
         "duality_parameter": ordering.parameter.to_plain(),
     }
@@ -38,7 +38,8 @@ def problem_from(record: Record) -> Problem:
     if finite.dtype != bool or finite.shape != bounds.floats.shape or finite[:, :n].shape != (2, n):
         raise ValueError("'bounds' and 'has_bound' must have two rows that cover the variables")
     m = finite.shape[1] - n
-    rows, columns = indices(record, "matrix_rows", m), indices(record, "matrix_columns", n)
+    rows = indices(record["matrix_rows"], "matrix_rows", m)
+    columns = indices(record["matrix_columns"], "matrix_columns", n)
     if not rows.shape == columns.shape == values.floats.shape == np.unique(rows * n + columns).shape:
         raise ValueError("the matrix must have one row, column and value for each entry")
     lower, upper = np.where(finite, bounds.to_plain(), np.array([[-inf], [inf]], dtype=object))
@@ -54,16 +55,6 @@ def problem_from(record: Record) -> Problem:
         cone=record["cone"],
         duality_parameter=record["duality_parameter"],
     )
-
-
-def indices(record: Record, key: str, size: int) -> Ints:
-    """The list under `key`, which must hold whole numbers below `size`."""
-    values = np.asarray(record[key])
-    if values.ndim != 1 or (
-        values.size and (values.dtype.kind != "i" or not 0 <= values.min() <= values.max() < size)
-    ):
-        raise ValueError(f"'{key}' must list whole numbers from 0 to {size - 1}")
-    return values.astype(np.int64)
 
 
 def _exact(plain: Any) -> ExactArray:

@@ -7,10 +7,11 @@ from typing import Any, get_args
 import numpy as np
 
 from sdfrontier.io.containers import Record
-from sdfrontier.io.records.problem import indices, problem_from, problem_record
+from sdfrontier.io.records.indices import indices
+from sdfrontier.io.records.problem import problem_from, problem_record
 from sdfrontier.molp.incidence import Incidence
-from sdfrontier.molp.problem import Problem
-from sdfrontier.molp.solution import ExactImage, Solution, Status
+from sdfrontier.molp.problem import Problem, exact_data_of
+from sdfrontier.molp.solution import ExactImage, Solution, Status, Structure, structure_of, with_structure
 from sdfrontier.numerics.exact import to_fractions
 from sdfrontier.runtime.run import Stop
 
@@ -39,10 +40,10 @@ def to_record(solution: Solution) -> Record:
         record |= {
             f"exact_{name}": rows.astype(str).tolist() for name, rows in solution.exact._asdict().items()
         }
-    incidence = solution._incidence
+    incidence, parallel = structure_of(solution)
     record["incidence_facets"] = None if incidence is None else incidence.faces
     record["incidence_members"] = None if incidence is None else incidence.members
-    record["parallel"] = solution._parallel
+    record["parallel"] = parallel
     return record | problem_record(solution.problem)
 
 
@@ -65,7 +66,7 @@ def from_record(record: Record) -> Solution:
         incidence = _incidence(record, n_facets + 1, len(arrays["vertices"]) + len(arrays["directions"]))
     if record["parallel"] is not None:
         parallel = _shaped(record, "parallel", (n_facets, len(problem.cone)), bool)
-    return Solution(
+    solution = Solution(
         problem=problem,
         status=record["status"],
         **arrays,
@@ -75,9 +76,8 @@ def from_record(record: Record) -> Solution:
         method=str(record["method"]),
         stop=Stop(record["stop"]),
         seconds=float(record["seconds"]),
-        _incidence=incidence,
-        _parallel=parallel,
     )
+    return with_structure(solution, Structure(incidence, parallel))
 
 
 def to_rows(solution: Solution) -> Iterator[Sequence[Any]]:
@@ -89,7 +89,7 @@ def to_rows(solution: Solution) -> Iterator[Sequence[Any]]:
 
 
 def _shapes(record: Record, problem: Problem) -> dict[str, tuple[int, int]]:
-    (q, n), m = problem.objectives.shape, problem._matrix.shape[0]
+    (q, n), m = problem.objectives.shape, exact_data_of(problem).matrix.shape[0]
     vertices, directions, facets = (len(record[key]) for key in ("vertices", "directions", "facets"))
     return {
         "vertices": (vertices, q),
@@ -109,10 +109,8 @@ def _shaped(record: Record, key: str, shape: tuple[int, int], dtype: type) -> An
 
 
 def _incidence(record: Record, n_faces: int, n_members: int) -> Incidence:
-    faces, members = (
-        indices(record, "incidence_facets", n_faces),
-        indices(record, "incidence_members", n_members),
-    )
+    faces = indices(record["incidence_facets"], "incidence_facets", n_faces)
+    members = indices(record["incidence_members"], "incidence_members", n_members)
     if len(faces) != len(members):
         raise ValueError("'incidence_facets' and 'incidence_members' must be equally long")
     return Incidence(n_faces, n_members, faces, members)

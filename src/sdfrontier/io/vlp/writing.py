@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from sdfrontier.io.atomic import PathName, write_text
-from sdfrontier.molp.problem import Problem
+from sdfrontier.molp.problem import Problem, exact_data_of
 from sdfrontier.numerics.exact import ExactArray, to_integers
 from sdfrontier.runtime.errors import expect
 
@@ -21,14 +21,15 @@ def write_vlp(problem: Problem, path: PathName, *, ratios: bool = False) -> None
     """
     expect(problem, Problem, "the problem")
     spell = _Speller(ratios)
-    matrix, (q, n) = problem._matrix, problem.objectives.shape
+    objectives, constants, matrix, bounds, finite, _ = exact_data_of(problem)
+    q, n = problem.objectives.shape
     m = matrix.shape[0]
     rows, columns = np.nonzero(problem.objectives)
     (shifted,) = np.nonzero(problem.constants)
     coefficients = _cells("a", matrix.rows, matrix.columns, spell(matrix.values))
-    costs = _cells("o", rows, columns, spell(problem._objectives[rows, columns]))
-    costs += _cells("o", shifted, [n] * len(shifted), spell(problem._constants[shifted]))
-    sides = list(_sides(spell(problem._bounds[0]), spell(problem._bounds[1]), problem._finite.tolist()))
+    costs = _cells("o", rows, columns, spell(objectives[rows, columns]))
+    costs += _cells("o", shifted, [n] * len(shifted), spell(constants[shifted]))
+    sides = list(_sides(spell(bounds[0]), spell(bounds[1]), finite.tolist()))
     column_sides = sides[:n] + ["s 1"] * bool(len(shifted))
     cone_fields, cone_lines = _ordering(problem)
     sense = "max" if problem.maximize else "min"
@@ -86,7 +87,7 @@ def _sides(lower: list[str], upper: list[str], finite: list[list[bool]]) -> Iter
 
 def _ordering(problem: Problem) -> tuple[str, list[str]]:
     """The end of the p line, and the k lines. Only directions matter, so they are scaled to whole numbers."""
-    ordering = problem._ordering
+    ordering = exact_data_of(problem).ordering
     if ordering.is_orthant and (ordering.parameter.fractions == 1).all():
         return "", []
     vectors = [ordering.parameter.fractions, *ordering.generators.fractions]

@@ -7,7 +7,7 @@ import numpy as np
 
 from sdfrontier.molp.arithmetic import independent_rows, normalised
 from sdfrontier.molp.enumerators.rational import RationalEnumerator, in_at_least, ones
-from sdfrontier.molp.incidence import Incidence
+from sdfrontier.molp.incidence import Incidence, NumberLists
 from sdfrontier.numerics.arrays import Ints, Objects
 
 PAIRS_PER_POLL = 32
@@ -35,9 +35,7 @@ def extreme_rays(rows: Objects) -> ExtremeRays | None:
     return ExtremeRays(outline.rays, np.unique(essential), everything in faces)
 
 
-def neighbour_lists(
-    incidence: Incidence, d: int, poll: Callable[[], None] = lambda: None
-) -> tuple[tuple[int, ...], ...]:
+def neighbour_lists(incidence: Incidence, d: int, poll: Callable[[], None] = lambda: None) -> NumberLists:
     """The neighbours of each ray of a cone in d dimensions; the rays are the faces of `incidence`."""
     on_facet, facets_of = incidence.transposed().masks(poll), incidence.lists(poll)
     everything = (1 << incidence.n_faces) - 1
