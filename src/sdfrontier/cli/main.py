@@ -27,6 +27,7 @@ COMMANDS = {
     "elicit": "narrow the efficient set by asking for preferences",
     "solve": "solve a vector linear program (.vlp or .mop)",
     "bensolve": "solve a .vlp file with Bensolve's flags and output files",
+    "compile": "compile all kernels now, as for a container or a benchmark",
 }
 _VALUE_WITH_MINUS = re.compile(r"-(\.?\d|inf|(?![o-]).*[<>=≤≥])")  # -10% and "-A+B<=0" are no flags.
 

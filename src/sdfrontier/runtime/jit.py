@@ -3,13 +3,14 @@
 import atexit
 import os
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.console import is_terminal, note
+from sdfrontier.runtime.errors import InputError
 
 with clock.paused():
     import numba
@@ -26,7 +27,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 ALWAYS_COMPILE = "SDFRONTIER_ALWAYS_COMPILE"  # The variable of the environment that turns interpreting off.
 # The expected time of a compilation: to start the compiler, and for each function that the kernel reaches.
-START_SECONDS, SECONDS_PER_FUNCTION = 1.0, 0.2
+START_SECONDS, SECONDS_PER_FUNCTION = 1.0, 0.25
+
+KERNELS: list["Kernel"] = []  # Of the modules imported so far.
 
 _OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _CLEAR_LINE = "\r\x1b[K"
@@ -38,7 +41,7 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
     This is the rule of ski rental, which loses a factor of two at most.
     """
 
-    is_work_large = False  # Once one call was too large to interpret, the process compiles all that it calls.
+    may_interpret = True  # Once one call was too large for that, the process compiles all that it calls.
 
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         super().__init__(function, targetoptions=_OPTIONS | options)
@@ -46,6 +49,11 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         with suppress(RuntimeError, OSError):  # No folder can be written.
             self._cache = KernelCache(self)
         self._seconds_interpreted = 0.0
+        KERNELS.append(self)
+
+    def is_saved(self) -> bool:
+        """Whether the cache has all the machine code that is in memory."""
+        return all(map(self._cache.holds, self.overloads))
 
     def _compile_for_args(self, *arguments: Any) -> Any:
         """numba asks this for the function to call, and only if it has no machine code for these types."""
@@ -56,7 +64,7 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
                     answer = interpret(self, arguments)
                     return lambda *_: answer
                 except TooLarge:
-                    Kernel.is_work_large = True
+                    Kernel.may_interpret = False
                 except Exception:  # Python raises where machine code goes on, as in a division by zero.
                     pass
                 finally:
@@ -64,7 +72,7 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
             return super()._compile_for_args(*arguments)
 
     def _is_to_interpret(self, arguments: tuple[Any, ...]) -> bool:
-        if Kernel.is_work_large or os.environ.get(ALWAYS_COMPILE) == "1":
+        if not Kernel.may_interpret or os.environ.get(ALWAYS_COMPILE) == "1":
             return False
         if not self._seconds_interpreted and self._cache.holds(tuple(map(self.typeof_pyval, arguments))):
             return False
@@ -107,6 +115,17 @@ class _Progress(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _Progress())
+
+
+@contextmanager
+def compiling_ahead() -> Iterator[None]:
+    """Compile every kernel that the block calls. Raises InputError if that cannot be done, or not be kept."""
+    if numba.config.DISABLE_JIT:
+        raise InputError("nothing can be compiled while NUMBA_DISABLE_JIT is set")
+    Kernel.may_interpret = False
+    yield
+    if not all(kernel.is_saved() for kernel in KERNELS):
+        raise InputError("the compiled kernels could not be saved; set NUMBA_CACHE_DIR to a writable folder")
 
 
 def _kernel(function: Function, **options: Any) -> Function:

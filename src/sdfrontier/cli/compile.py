@@ -1,0 +1,82 @@
+"""`sdfrontier compile`: fill the cache of kernels, so that no later run interprets or compiles one.
+
+numba learns a kernel's types from a call, so this solves small problems that reach every kernel.
+"""
+
+import argparse
+from typing import Any
+
+import sdfrontier
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The command has no flags."""
+
+
+def run(options: argparse.Namespace) -> int:
+    """Compile what the cache lacks."""
+    compile_parts(*PARTS)
+    print("All kernels are compiled.")
+    return 0
+
+
+def compile_parts(*names: str) -> None:
+    """Parts share hardly a kernel, so several processes may each take some."""
+    from sdfrontier.runtime.jit import compiling_ahead
+
+    with compiling_ahead():
+        for name in names:
+            PARTS[name]()
+
+
+def _returns(states: int, assets: int) -> Any:
+    import numpy as np
+
+    return np.random.default_rng(0).normal(8, 15, (states, assets)).round(2)
+
+
+def _walk() -> None:
+    from sdfrontier.model.limits import resolve_limits
+    from sdfrontier.runtime.run import Run
+    from sdfrontier.ssd.walk.listing import Listing
+    from sdfrontier.ssd.walk.size import takes_over
+
+    table = sdfrontier.Scenarios(_returns(24, 8))  # So many vertices that the store grows and threads start.
+    frontier = sdfrontier.ssd_frontier(table, method="simplex", faces=True)
+    with Run() as run:
+        listing = Listing(table, resolve_limits(None, table.assets), run)
+        takes_over(listing.context, frontier.weights[::20], 60.0, run)
+
+
+def _search() -> None:
+    returns, narrow = _returns(10, 4), sdfrontier.Limits(max_weight=0.26)
+    sdfrontier.ssd_frontier(returns, method="search", samples=6)
+    sdfrontier.hypervolume(sdfrontier.tsd_frontier(returns, narrow, samples=6), draws=100)
+    for order in (2, 3):
+        sdfrontier.check_portfolio(returns, [0.25] * 4, order=order)
+
+
+def _vector_programs() -> None:
+    import numpy as np
+
+    from sdfrontier.molp import solve
+    from sdfrontier.molp.enumerators.incremental import LARGE_CUT, IncrementalEnumerator
+    from sdfrontier.runtime.run import Run
+
+    for method in ("benson", "dual-benson", "simplex"):
+        solve(sdfrontier.ssd_problem(_returns(4, 3)), method=method)
+    d = LARGE_CUT.bit_length()  # The cone over a cube, of whose corners the last cut leaves few.
+    axes = np.eye(d, d + 1)
+    cuts = np.vstack([axes, np.eye(d + 1)[d] - axes, [-1] * d + [1.5]])
+    with Run() as run:
+        IncrementalEnumerator(cuts.astype(np.complex128), 1e-9, run)
+
+
+def _projects() -> None:
+    from sdfrontier.preferences import elicit, exponential_utility
+
+    projects = sdfrontier.Projects(_returns(10, 4), costs=[1] * 10)
+    elicit(sdfrontier.project_frontier(projects, budget=4), valuation=exponential_utility(0.02))
+
+
+PARTS = {"walk": _walk, "vector programs": _vector_programs, "search": _search, "projects": _projects}
