@@ -13,7 +13,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.runtime.jit import subkernel
+from sdfrontier.runtime.jit import subkernel, uncompiled_as
 
 LANES = 8
 
@@ -55,6 +55,12 @@ def _update_vector(
     ), generate
 
 
+def _add_row(target: Floats, i: int, source: Floats, k: int, factor: float, width: int) -> None:
+    width += -width % LANES
+    target[i, :width] += factor * source[k, :width]
+
+
+@uncompiled_as(_add_row)
 @subkernel
 def add_row(target: Floats, i: int, source: Floats, k: int, factor: float, width: int) -> None:
     """target[i] += factor * source[k], on the vectors that hold the first `width` columns."""
@@ -64,6 +70,12 @@ def add_row(target: Floats, i: int, source: Floats, k: int, factor: float, width
         column += LANES
 
 
+def _set_row(target: Floats, i: int, source: Floats, k: int, factor: float, width: int) -> None:
+    width += -width % LANES
+    target[i, :width] = factor * source[k, :width] + 0.0
+
+
+@uncompiled_as(_set_row)
 @subkernel
 def set_row(target: Floats, i: int, source: Floats, k: int, factor: float, width: int) -> None:
     """target[i] = factor * source[k], on the vectors that hold the first `width` columns."""

@@ -9,6 +9,7 @@ from sdfrontier.runtime.console import is_terminal, note
 
 with clock.paused():
     import numba
+    import numpy as np
     from numba.core import event
 
     from sdfrontier.runtime.caching import KernelCache
@@ -47,12 +48,11 @@ event.register("numba:compile", _Announce())
 
 
 def _compile(function: Function, **options: Any) -> Function:
+    if numba.config.DISABLE_JIT:
+        return np.errstate(all="ignore")(function)
     compiled = numba.njit(**options, **_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT:
-        with suppress(
-            RuntimeError, OSError
-        ):  # Neither the installation nor the user's folder can be written.
-            compiled._cache = KernelCache(compiled)
+    with suppress(RuntimeError, OSError):  # Neither the installation nor the user's folder can be written.
+        compiled._cache = KernelCache(compiled)
     return cast(Function, compiled)
 
 
@@ -74,3 +74,12 @@ def lean_kernel(function: Function) -> Function:
 def subkernel(function: Function) -> Function:
     """A lean kernel that only kernels call. It has no entry from Python, which saves compilation time."""
     return cast(Function, numba.njit(**subkernel_options(), **_OPTIONS)(function))
+
+
+def uncompiled_as(twin: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Give an intrinsic or a subkernel a twin in Python, which uncompiled kernels call in its place."""
+
+    def pair(native: Function) -> Function:
+        return cast(Function, twin) if numba.config.DISABLE_JIT else native
+
+    return pair
