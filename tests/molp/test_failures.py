@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from support.images import METHODS, assert_same_image, brute_force, packing, random_arguments
 
 from sdfrontier.molp import Problem, attempts, solve
-from sdfrontier.molp.lp import scaling, worker
-from sdfrontier.molp.lp.primal import FAILED
+from sdfrontier.molp.lp import worker
+from sdfrontier.numerics.simplex import scaling
+from sdfrontier.numerics.simplex.primal import FAILED
 from sdfrontier.runtime.run import Stop
 
 PROBLEM = packing(3, 3, 5)
@@ -20,16 +21,16 @@ TRUTH = brute_force(PROBLEM)
 
 def break_kernel(patch, fails):
     """The compiled simplex fails at the calls for which `fails` holds, and leaves its inverse spoilt."""
-    calls, work_through, broken = count(), worker.work_through, []
+    calls, solve_queries, broken = count(), worker.solve_queries, []
 
-    def faulty(lp, shelf, batch):
+    def faulty(lp, cache, batch):
         if not fails(next(calls)):
-            return work_through(lp, shelf, batch)
+            return solve_queries(lp, cache, batch)
         broken.append(True)
         lp.basis.inverse[:] = np.nan
         return FAILED
 
-    patch.setattr(worker, "work_through", faulty)
+    patch.setattr(worker, "solve_queries", faulty)
     return broken
 
 

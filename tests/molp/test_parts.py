@@ -12,9 +12,9 @@ from support.images import METHODS, packing
 from sdfrontier import InputError, Settings
 from sdfrontier.io.problems import read_problem
 from sdfrontier.molp import Problem, solve
-from sdfrontier.molp.doubled import doubled
 from sdfrontier.molp.enumerators import cddlib, incremental
 from sdfrontier.molp.lp import compiled, worker
+from sdfrontier.numerics.double_double import to_double_doubles
 from sdfrontier.numerics.exact import ExactArray
 
 SQUARE = Problem(np.eye(2), [[1, 1]], row_lower=1, lower=0)
@@ -66,9 +66,9 @@ def test_threads_and_small_arrays_change_nothing(monkeypatch):
     usual = solve(problem, settings=Settings(workers=1))
     monkeypatch.setattr(incremental, "LARGE_CUT", 8)
     monkeypatch.setattr(incremental, "RAYS_PER_SLICE", 2)
-    monkeypatch.setattr(incremental, "LEAST_ROOM", 1)
+    monkeypatch.setattr(incremental, "LEAST_CAPACITY", 1)
     monkeypatch.setattr(compiled, "THREAD_SECONDS", 1e-9)
-    monkeypatch.setattr(compiled, "SHELF_ROWS", (16, 16))
+    monkeypatch.setattr(compiled, "CACHE_ROWS", (16, 16))
     monkeypatch.setattr(worker, "WORK_PER_SLICE", 1)
     assert solve(problem, settings=Settings(workers=3)).incidence == usual.incidence
 
@@ -81,13 +81,13 @@ def test_cddlib_in_a_process_of_its_own(monkeypatch, exact):
 
 @pytest.mark.parametrize("text", ["0.1", "-123.456789", "7e-12", "1/3", "5"])
 def test_double_doubles_hold_a_spelt_number_to_thirty_digits(text):
-    (number,), looks_rounded = doubled(ExactArray([text]))
+    (number,), looks_rounded = to_double_doubles(ExactArray([text]))
     assert abs((Fraction(number.real) + Fraction(number.imag)) / Fraction(text) - 1) < 1e-30
     assert not looks_rounded
 
 
 def test_a_computed_float_looks_rounded():
-    assert doubled(ExactArray(np.array([0.1 + 0.2])))[1]
+    assert to_double_doubles(ExactArray(np.array([0.1 + 0.2])))[1]
 
 
 def test_the_graph_has_the_bounded_edges():

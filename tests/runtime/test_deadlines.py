@@ -12,7 +12,7 @@ from support.images import METHODS, packing
 from sdfrontier import Projects, Settings, project_frontier, series_dominates
 from sdfrontier.io.bensolve.listings import NO_LISTS
 from sdfrontier.molp import api, solve
-from sdfrontier.molp.algorithms import refinement
+from sdfrontier.molp.algorithms import outer_approximation
 from sdfrontier.molp.enumerators import cutting, incremental
 from sdfrontier.molp.solution import efficient_faces
 from sdfrontier.molp.standard import standard_form
@@ -76,12 +76,12 @@ def test_cuts_that_pause_after_every_ray_give_the_same_image(request, method):
 
 @pytest.mark.parametrize("method", ["benson", "dual-benson"])
 @pytest.mark.parametrize(
-    ("owner", "name"), [(cutting, "create"), (incremental, "fill_rosters"), (incremental, "find_edges")]
+    ("owner", "name"), [(cutting, "create"), (incremental, "fill_lists"), (incremental, "find_edges")]
 )
 def test_a_stop_within_a_cut_leaves_a_true_gap(tiny_slices, monkeypatch, method, owner, name):
     whole = solve(packing(4, 8, 14), method=method)
     calls = stop_after(monkeypatch, owner, name, 5)
-    monkeypatch.setattr(incremental.IncrementalEnumerator, "outline", forbidden)
+    monkeypatch.setattr(incremental.IncrementalEnumerator, "description", forbidden)
     part = solve(packing(4, 8, 14), method=method, settings=Settings(workers=1))
     assert part.stop is Stop.TIME_LIMIT and len(calls) <= 6
     weights, levels = whole.facets[:, :-1], whole.facets[:, -1]
@@ -89,7 +89,7 @@ def test_a_stop_within_a_cut_leaves_a_true_gap(tiny_slices, monkeypatch, method,
 
 
 def test_time_is_kept_back_for_a_large_partial_result(monkeypatch):
-    monkeypatch.setattr(refinement, "SECONDS_PER_NUMBER", 1.0)
+    monkeypatch.setattr(outer_approximation, "SECONDS_PER_NUMBER", 1.0)
     part = solve(packing(3, 8, 14), settings=Settings(time_limit=1000))
     assert part.stop is Stop.TIME_LIMIT and part.n_vertices
 

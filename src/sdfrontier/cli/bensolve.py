@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from sdfrontier.cli.common import add_run_arguments, note, settings_from
 from sdfrontier.cli.outputs import Delivery, Writer
 from sdfrontier.cli.solve import describe_problem, load_problem, verdict
+from sdfrontier.molp.tolerances import RESIDUAL_LIMIT
 from sdfrontier.runtime.errors import InputError, SolverError
 from sdfrontier.runtime.wording import STOPS
 
@@ -34,7 +35,6 @@ STATUS_LINES = {  # Bensolve's words: scripts look for them.
     "no_vertex": "{image} image of VLP has no vertex",
     "totally_unbounded": "VLP is totally unbounded, there is no solution",
 }
-RESIDUAL_LIMIT = 1e-6  # The largest relative error with which a solution passes -t.
 EXIT_STATUSES = {"interrupted": 130, "memory_limit": 1, "numerical_trouble": 1}
 
 

@@ -55,20 +55,20 @@ def solve_within(
     _check(problem, method, enumerator, epsilon)
     from sdfrontier.molp.assembly import assemble, empty_solution
     from sdfrontier.molp.attempts import Task, solve_exactly, solve_in_floats
-    from sdfrontier.molp.lp.program import Infeasible, Trouble
+    from sdfrontier.molp.lp.oracle import Infeasible, NumericalError
 
     started = run.seconds
     task = Task(problem, _choice(problem) if method == "auto" else method, enumerator, float(epsilon), run)
-    facts = {"method": task.method, "epsilon": task.epsilon}
+    fields = {"method": task.method, "epsilon": task.epsilon}
     try:
         standard, image = solve_exactly(task) if exact else solve_in_floats(task)
-        solution = assemble(problem, standard, image, **facts)
+        solution = assemble(problem, standard, image, **fields)
     except Infeasible:
-        solution = empty_solution(problem, "infeasible", **facts)
+        solution = empty_solution(problem, "infeasible", **fields)
     except Cancelled:
-        solution = empty_solution(problem, "incomplete", **facts)
-    except Trouble:
-        solution, run.stop = empty_solution(problem, "incomplete", **facts), Stop.NUMERICAL_TROUBLE
+        solution = empty_solution(problem, "incomplete", **fields)
+    except NumericalError:
+        solution, run.stop = empty_solution(problem, "incomplete", **fields), Stop.NUMERICAL_TROUBLE
     stop = run.stop if solution.status == "incomplete" else Stop.FINISHED
     return replace(solution, stop=stop, seconds=run.seconds - started)
 

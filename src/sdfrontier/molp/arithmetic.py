@@ -12,19 +12,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sdfrontier.numerics.arrays import Floats, Ints, Objects
+from sdfrontier.numerics.arrays import DoubleDouble, Floats, Ints, Objects
 from sdfrontier.numerics.exact import independent, to_fractions
 
-Scalars = NDArray[Any]  # float64, `doubled.Doubles`, or objects that are `flint.fmpq`.
+Reals = NDArray[Any]  # float64, `DoubleDoubles`, or objects that are `flint.fmpq`.
 
 
 @cache
-def _doubled() -> Any:
+def _double_double() -> Any:
     """Imported late, so that building a problem does not load numba."""
-    return import_module("sdfrontier.molp.doubled")
+    return import_module("sdfrontier.numerics.double_double")
 
 
-def is_exact(values: Scalars) -> bool:
+def is_exact(values: Reals) -> bool:
     """Whether `values` holds rationals."""
     return bool(values.dtype == object)
 
@@ -45,36 +45,36 @@ def as_fractions(values: Objects) -> Objects:
     return fractions.reshape(values.shape)
 
 
-def as_floats(values: Scalars) -> Floats:
+def as_floats(values: Reals) -> Floats:
     """The nearest floats."""
     return np.asarray(plain(values), dtype=np.float64)
 
 
-def plain(values: Scalars) -> Scalars:
+def plain(values: Reals) -> Reals:
     """Double-doubles as floats, on which numpy's arithmetic can be used. Other numbers stay."""
-    return values.real if values.dtype == np.complex128 else values
+    return values.real if values.dtype == DoubleDouble else values
 
 
-def like(model: Scalars, values: NDArray[Any]) -> Scalars:
+def like(model: Reals, values: NDArray[Any]) -> Reals:
     """`values` in the arithmetic of `model`."""
     return as_rationals(values) if is_exact(model) else values
 
 
-def rational(model: Scalars, value: float) -> Any:
+def rational(model: Reals, value: float) -> Any:
     """A float in the arithmetic of `model`, where it stands for its shortest decimal."""
     return as_rationals(to_fractions([value]))[0] if is_exact(model) else value
 
 
-def zeros(model: Scalars, *shape: int) -> Scalars:
+def zeros(model: Reals, *shape: int) -> Reals:
     """Zeros in the arithmetic of `model`."""
     return np.full(shape, as_rationals(np.zeros(1))[0]) if is_exact(model) else np.zeros(shape, model.dtype)
 
 
-def sums_of_products(groups: Ints, first: Scalars, second: Scalars, size: int) -> Scalars:
+def sums_of_products(groups: Ints, first: Reals, second: Reals, size: int) -> Reals:
     """For each of `size` groups, the sum of first·second over its entries."""
     sums = zeros(first, size)
-    if first.dtype == np.complex128:
-        _doubled().add_products(groups.copy(), first.copy(), second.astype(np.complex128), sums)
+    if first.dtype == DoubleDouble:
+        _double_double().add_products(groups.copy(), first.copy(), second.astype(DoubleDouble), sums)
     elif is_exact(first):
         np.add.at(sums, groups, first * second)
     else:
@@ -82,16 +82,16 @@ def sums_of_products(groups: Ints, first: Scalars, second: Scalars, size: int) -
     return sums
 
 
-def divided(rows: Scalars, divisors: Scalars) -> Scalars:
+def divided(rows: Reals, divisors: Reals) -> Reals:
     """Each row over its divisor."""
-    if rows.dtype != np.complex128:
+    if rows.dtype != DoubleDouble:
         return rows / divisors[:, None]
     rows = rows.copy()
-    _doubled().divide_rows(rows, divisors.astype(np.complex128))
+    _double_double().divide_rows(rows, divisors.astype(DoubleDouble))
     return rows
 
 
-def times(first: Scalars, second: Scalars) -> Scalars:
+def times(first: Reals, second: Reals) -> Reals:
     """The product of two matrices."""
     if not is_exact(first) or not (first.size and second.size):
         return first @ second
@@ -100,23 +100,23 @@ def times(first: Scalars, second: Scalars) -> Scalars:
     return np.array((fmpq_mat(first.tolist()) * fmpq_mat(second.tolist())).tolist(), dtype=object)
 
 
-def sizes(rows: Scalars) -> Scalars:
+def sizes(rows: Reals) -> Reals:
     """The size of each row's largest entry, or 1 for a row of zeros."""
-    largest: Scalars = np.maximum.reduce(np.abs(plain(rows)), axis=1)
+    largest: Reals = np.maximum.reduce(np.abs(plain(rows)), axis=1)
     largest[largest == 0] += 1
     return largest
 
 
-def normalised(rows: Scalars) -> Scalars:
+def normalised(rows: Reals) -> Reals:
     """The rows scaled so that the largest entry of each has size 1."""
-    if rows.dtype != np.complex128:
+    if rows.dtype != DoubleDouble:
         return rows / sizes(rows)[:, None]
     rows = rows.copy()
-    _doubled().normalise_rows(rows)
+    _double_double().normalise_rows(rows)
     return rows
 
 
-def independent_rows(rows: Scalars) -> Ints:
+def independent_rows(rows: Reals) -> Ints:
     """As many independent rows as there are columns, or fewer if the exact rank is lower."""
     if is_exact(rows):
         return np.array(independent(rows.tolist()), np.int64)
@@ -137,7 +137,7 @@ def inverse(matrix: Objects) -> Objects:
     return np.array(fmpq_mat(matrix.tolist()).inv().tolist(), dtype=object)
 
 
-def null_vector(rows: Scalars) -> Scalars:
+def null_vector(rows: Reals) -> Reals:
     """A vector other than 0 at right angles to `rows`, which are independent and fewer than their length."""
     if not is_exact(rows):
         return normalised(np.linalg.svd(plain(rows))[2][-1:])[0]  # type: ignore[no-any-return]

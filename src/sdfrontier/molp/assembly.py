@@ -4,29 +4,27 @@ from typing import Any
 
 import numpy as np
 
-from sdfrontier.molp.algorithms.setting import Image
-from sdfrontier.molp.arithmetic import Scalars, as_floats, as_fractions, is_exact, normalised, plain, sizes
+from sdfrontier.molp.algorithms.scaled_problem import Image
+from sdfrontier.molp.arithmetic import Reals, as_floats, as_fractions, is_exact, normalised, plain, sizes
 from sdfrontier.molp.problem import Problem, exact_data_of
 from sdfrontier.molp.solution import ExactImage, Solution, Status, Structure
-from sdfrontier.molp.standard import Standard
-from sdfrontier.molp.tolerances import CLEAR_RATIO, COARSE, EXACT, FINE, ROUNDING
+from sdfrontier.molp.standard import StandardForm
+from sdfrontier.molp.tolerances import CLEAR_RATIO, COARSE, EXACT, FINE, SORTED_STEPS, SUM_ERROR
 from sdfrontier.numerics.arrays import Bools, Ints
 
-SORTED_STEPS = 2.0**36  # Rows are sorted by about eleven digits.
 
-
-def empty_solution(problem: Problem, status: Status, **facts: Any) -> Solution:
-    """A solution with no rows. `facts` are further fields of it."""
+def empty_solution(problem: Problem, status: Status, **fields: Any) -> Solution:
+    """A solution with no rows. `fields` are further fields of it."""
     (q, n), m = problem.objectives.shape, exact_data_of(problem).matrix.shape[0]
     for name, width in zip(ExactImage._fields, (q, q, q + 1, n, n, m), strict=True):
-        facts[name] = np.zeros((0, width))
-    return Solution(problem=problem, status=status, gap=np.inf if status == "incomplete" else 0.0, **facts)
+        fields[name] = np.zeros((0, width))
+    return Solution(problem=problem, status=status, gap=np.inf if status == "incomplete" else 0.0, **fields)
 
 
-def assemble(problem: Problem, standard: Standard, image: Image, **facts: Any) -> Solution:
-    """`facts` are further fields of the solution."""
+def assemble(problem: Problem, standard: StandardForm, image: Image, **fields: Any) -> Solution:
+    """`fields` are further fields of the solution."""
     if not len(image.generators):
-        return empty_solution(problem, image.status, **facts)
+        return empty_solution(problem, image.status, **fields)
     sign, distinct = -1 if problem.maximize else 1, image.incidence is None
     generators, lengths, is_point = _generators(standard, image, sign)
     points, directions = is_point.nonzero()[0], (~is_point).nonzero()[0]
@@ -47,17 +45,17 @@ def assemble(problem: Problem, standard: Standard, image: Image, **facts: Any) -
         duals,
     )
     for name, rows in zip(ExactImage._fields, map(as_floats, arrays), strict=True):
-        facts[name] = np.add(rows, 0.0, out=rows)
+        fields[name] = np.add(rows, 0.0, out=rows)
     if is_exact(facets):
-        facts["exact"] = ExactImage._make(map(as_fractions, arrays))
+        fields["exact"] = ExactImage._make(map(as_fractions, arrays))
     if image.incidence is not None:
         faces, members = np.concatenate([order, [len(order)]]), np.concatenate([points, directions])
         incidence = image.incidence.selected(faces, members)
-        facts["_structure"] = Structure(incidence, _parallel(standard, image)[order])
-    return Solution(problem=problem, status=image.status, gap=image.gap, **facts)
+        fields["_structure"] = Structure(incidence, _parallel(standard, image)[order])
+    return Solution(problem=problem, status=image.status, gap=image.gap, **fields)
 
 
-def _generators(standard: Standard, image: Image, sign: int) -> tuple[Scalars, Scalars, Bools]:
+def _generators(standard: StandardForm, image: Image, sign: int) -> tuple[Reals, Reals, Bools]:
     """Vertices and normalised directions, what those were divided by, and which are vertices."""
     is_point = image.generators[:, -1] != 0
     generators = _cleaned(image.generators)[:, :-1] * image.units * sign
@@ -67,7 +65,7 @@ def _generators(standard: Standard, image: Image, sign: int) -> tuple[Scalars, S
     return generators / lengths, lengths, is_point
 
 
-def _facets(standard: Standard, image: Image, sign: int) -> tuple[Scalars, Scalars]:
+def _facets(standard: StandardForm, image: Image, sign: int) -> tuple[Reals, Reals]:
     """The rows (w, b) with c·w = 1, and what they were divided by for that."""
     facets = _cleaned(image.halfspaces).copy()
     facets[:, :-1] /= image.units
@@ -77,21 +75,21 @@ def _facets(standard: Standard, image: Image, sign: int) -> tuple[Scalars, Scala
     return facets, rates
 
 
-def _parallel(standard: Standard, image: Image) -> Bools:
+def _parallel(standard: StandardForm, image: Image) -> Bools:
     """For each facet and each generator of the ordering cone, whether they are parallel."""
     products = normalised(image.halfspaces[:, :-1]) @ normalised(plain(standard.cone) / image.units).T
-    tolerance = EXACT if is_exact(products) else ROUNDING + min(COARSE, image.margin / CLEAR_RATIO)
+    tolerance = EXACT if is_exact(products) else SUM_ERROR + min(COARSE, image.margin / CLEAR_RATIO)
     return np.asarray(np.abs(products) <= tolerance, dtype=bool)
 
 
-def _cleaned(rows: Scalars) -> Scalars:
+def _cleaned(rows: Reals) -> Reals:
     """Entries that are rounding error become 0."""
     if is_exact(rows):
         return rows
     return np.where(np.abs(rows) > FINE * sizes(rows)[:, None], rows, 0.0)
 
 
-def _order(rows: Scalars, distinct: bool) -> Ints:
+def _order(rows: Reals, distinct: bool) -> Ints:
     """The lexicographic order, in which rounding error decides nothing; if `distinct`, without repeats."""
     mantissas, exponents = np.frexp(as_floats(rows))
     keys = np.ldexp(np.rint(mantissas * SORTED_STEPS), exponents)

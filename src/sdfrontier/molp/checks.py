@@ -5,50 +5,50 @@ Its points were attained and its facets proved, with fresh residuals, as they we
 
 import numpy as np
 
-from sdfrontier.molp.algorithms.setting import Image
+from sdfrontier.molp.algorithms.scaled_problem import Image
 from sdfrontier.molp.arithmetic import normalised
 from sdfrontier.molp.assembly import assemble
-from sdfrontier.molp.doubled import Doubles
-from sdfrontier.molp.enumerators.essential import largest_product
+from sdfrontier.molp.enumerators.redundancy import largest_product
 from sdfrontier.molp.incidence import Incidence
-from sdfrontier.molp.lp.program import Program, Trouble
+from sdfrontier.molp.lp.oracle import NumericalError, ParametricLp
 from sdfrontier.molp.problem import Problem
-from sdfrontier.molp.standard import Standard
+from sdfrontier.molp.standard import StandardForm
 from sdfrontier.molp.tolerances import (
     BADLY_SCALED,
     CLEAR_OF_COARSE,
     COARSE,
     LOPSIDED,
-    NEGLIGIBLE,
+    NEGLIGIBLE_PRODUCT,
     TINY_FEATURE,
     UNSCALED_RESIDUAL,
 )
+from sdfrontier.numerics.arrays import DoubleDoubles
 
 AFFORDABLE_WORK = 1e6  # Generators and facets times the program's size: a few seconds in rationals.
 
 
 def check_incidence(image: Image, incidence: Incidence) -> None:
-    """Raise Trouble unless each facet and each generator lies on enough of the others, and really does."""
+    """Raise unless each facet and each generator lies on enough of the others, and really does."""
     n_faces, n_members, faces, members = incidence
     fewest = min(np.bincount(faces, minlength=n_faces).min(), np.bincount(members, minlength=n_members).min())
     halfspaces = np.zeros((n_faces, len(image.units) + 1))
     halfspaces[:-1], halfspaces[-1, -1] = normalised(image.halfspaces), 1.0
     worst = largest_product(faces, members, halfspaces, normalised(image.generators).copy())
     if fewest < len(image.units) or worst > 2 * COARSE:
-        raise Trouble("the incidences are inconsistent")
+        raise NumericalError("the incidences are inconsistent")
 
 
-def check_residuals(problem: Problem, standard: Standard, image: Image) -> None:
-    """Raise Trouble if the answer fails in the problem's own units, as it can after drastic scaling."""
+def check_residuals(problem: Problem, standard: StandardForm, image: Image) -> None:
+    """Raise if the answer fails in the problem's own units, as it can after drastic scaling."""
     if _is_uneven(standard.program.values):
         from sdfrontier.molp.residuals import residuals
 
         solution = assemble(problem, standard, image, method="")
         if not max(residuals(solution, None).values()) <= UNSCALED_RESIDUAL:
-            raise Trouble("the answer fails in the problem's own units")
+            raise NumericalError("the answer fails in the problem's own units")
 
 
-def calls_for_rationals(program: Program, image: Image) -> bool:
+def calls_for_rationals(program: ParametricLp, image: Image) -> bool:
     """Whether the bounds or the image have sizes so unequal that features may have escaped the programs.
 
     The more rows an image has, the smaller its smallest feature is as a matter of course. So mild
@@ -66,12 +66,12 @@ def calls_for_rationals(program: Program, image: Image) -> bool:
 def _is_lopsided(image: Image) -> bool:
     """Whether in some objective a tenth of the vertices are tiny beside the largest."""
     for column in np.abs(image.generators[image.generators[:, -1] != 0, :-1]).T:
-        sizes = np.sort(column[column > NEGLIGIBLE * column.max(initial=0.0)])
+        sizes = np.sort(column[column > NEGLIGIBLE_PRODUCT * column.max(initial=0.0)])
         if len(sizes) and sizes[len(sizes) // 10] < LOPSIDED * sizes[-1]:
             return True
     return False
 
 
-def _is_uneven(numbers: Doubles) -> bool:
+def _is_uneven(numbers: DoubleDoubles) -> bool:
     sizes = np.abs(numbers.real[numbers.real != 0])
     return len(sizes) > 0 and bool(sizes.min() < BADLY_SCALED * sizes.max())

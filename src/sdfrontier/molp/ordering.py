@@ -50,15 +50,15 @@ def ordering_from(
 def _with_dual(rows: Objects, if_flat: str, if_line: str) -> tuple[ExactArray, ExactArray]:
     """The extreme directions of the cone that `rows` generate, and those of its dual."""
     from sdfrontier.molp.arithmetic import as_fractions, as_rationals
-    from sdfrontier.molp.enumerators.whole import extreme_rays
+    from sdfrontier.molp.enumerators.uncompiled import extreme_rays
 
     rows = rows[(rows != 0).any(axis=1)]
-    outline = extreme_rays(as_rationals(rows))
-    if outline is None:
+    description = extreme_rays(as_rationals(rows))
+    if description is None:
         raise InputError(f"the ordering cone {if_flat}")
-    if outline.is_flat:
+    if description.is_flat:
         raise InputError(f"the ordering cone {if_line}")
-    return _tidy(rows[outline.essential]), _tidy(as_fractions(outline.rays))
+    return _tidy(rows[description.irredundant]), _tidy(as_fractions(description.rays))
 
 
 def _tidy(rows: Objects) -> ExactArray:

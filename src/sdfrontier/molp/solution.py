@@ -114,7 +114,7 @@ class Solution(Result):
     @cached_property
     def adjacency(self) -> NumberLists:
         """For each vertex and direction, its neighbours."""
-        from sdfrontier.molp.enumerators.whole import neighbour_lists
+        from sdfrontier.molp.enumerators.uncompiled import neighbour_lists
 
         return neighbour_lists(self._incidence().transposed(), self.facets.shape[1])
 

@@ -5,32 +5,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, as_rationals, divided, is_exact, plain, times, zeros
-from sdfrontier.molp.doubled import doubled
-from sdfrontier.molp.lp.program import Infeasible, Program
+from sdfrontier.molp.arithmetic import Reals, as_rationals, divided, is_exact, plain, times, zeros
+from sdfrontier.molp.lp.oracle import Infeasible, ParametricLp
 from sdfrontier.molp.problem import Problem, exact_data_of
-from sdfrontier.molp.tolerances import ROUNDING
+from sdfrontier.molp.tolerances import SUM_ERROR
 from sdfrontier.numerics.arrays import Bools, Ints, Objects
+from sdfrontier.numerics.double_double import to_double_doubles
 from sdfrontier.numerics.exact import ExactArray
 
 BLOCK = 256  # Columns of the matrix that are made dense at a time.
 NUMBERS_PER_SLICE = 20_000
 
 
-class Standard(NamedTuple):
+class StandardForm(NamedTuple):
     """min P x over a program whose generators are (P x, 1) for points and (P x, 0) for directions."""
 
-    program: Program
-    cone: Scalars
-    normals: Scalars
-    parameter: Scalars
-    constants: Scalars
+    program: ParametricLp
+    cone: Reals
+    normals: Reals
+    parameter: Reals
+    constants: Reals
     kept: Bools  # The problem's rows that the program has.
     sources: Ints  # Shape (2, n): the row that a variable's lower or upper bound came from, or -1.
-    pivots: Scalars  # For each row that became a bound, its only entry.
+    pivots: Reals  # For each row that became a bound, its only entry.
     looks_rounded: bool  # Whether some number of the data has too many digits to have been written out.
 
-    def all_duals(self, weights: Scalars, duals: Scalars) -> Scalars:
+    def all_duals(self, weights: Reals, duals: Reals) -> Reals:
         """The multipliers of the problem's rows, from those of the program's for the objectives weights·P."""
         rows, columns, values, _, _, image, _ = self.program
         if self.kept.all():
@@ -50,11 +50,11 @@ class Standard(NamedTuple):
         return full
 
 
-def standard_form(problem: Problem, exact: bool, poll: Callable[[], None] = lambda: None) -> Standard:
+def standard_form(problem: Problem, exact: bool, poll: Callable[[], None] = lambda: None) -> StandardForm:
     """In rationals or in floating point. Raises Infeasible if two bounds conflict."""
     given = exact_data_of(problem)
     (m, n), rows, columns, entries = given.matrix
-    convert = (lambda numbers: (_rationals(numbers, poll), False)) if exact else doubled
+    convert = (lambda numbers: (_rationals(numbers, poll), False)) if exact else to_double_doubles
     data = (entries, given.bounds, given.objectives, given.ordering.generators)
     (values, bounds, objectives, cone), rounded = zip(*map(convert, data), strict=True)
     finite, counts = given.finite.copy(), np.bincount(rows, minlength=m)
@@ -71,10 +71,12 @@ def standard_form(problem: Problem, exact: bool, poll: Callable[[], None] = lamb
     offset[-1] += 1
     inside, stay = kept[rows], np.concatenate([np.ones(n, dtype=bool), kept])
     rows = (np.cumsum(kept) - 1)[rows[inside]]
-    program = Program(rows, columns[inside], values[inside], bounds[:, stay], finite[:, stay], image, offset)
+    program = ParametricLp(
+        rows, columns[inside], values[inside], bounds[:, stay], finite[:, stay], image, offset
+    )
     rest = (given.ordering.normals, given.ordering.parameter, given.constants)
     normals, parameter, constants = (as_rationals(a.fractions) if exact else a.floats for a in rest)
-    return Standard(program, cone, normals, parameter, constants, kept, sources, pivots, any(rounded))
+    return StandardForm(program, cone, normals, parameter, constants, kept, sources, pivots, any(rounded))
 
 
 def _rationals(numbers: ExactArray, poll: Callable[[], None]) -> Objects:
@@ -93,7 +95,7 @@ def _rationals(numbers: ExactArray, poll: Callable[[], None]) -> Objects:
 
 
 def _tighten(
-    bounds: Scalars, finite: Bools, sources: Ints, column: int, row: int, ends: Scalars, flips: bool
+    bounds: Reals, finite: Bools, sources: Ints, column: int, row: int, ends: Reals, flips: bool
 ) -> None:
     """Give a variable the bounds `ends` that a row implies, where they are tighter."""
     for row_side, bound in enumerate(ends):
@@ -103,9 +105,9 @@ def _tighten(
             bounds[side, column], finite[side, column], sources[side, column] = bound, True, row
 
 
-def _check_bounds(bounds: Scalars, finite: Bools) -> None:
+def _check_bounds(bounds: Reals, finite: Bools) -> None:
     """A conflict by no more than rounding fixes the variable."""
     for k in np.flatnonzero(finite[0] & finite[1] & (bounds[0] > bounds[1])):
-        if is_exact(bounds) or abs(bounds[0, k] - bounds[1, k]) > ROUNDING * abs(bounds[0, k]):
+        if is_exact(bounds) or abs(bounds[0, k] - bounds[1, k]) > SUM_ERROR * abs(bounds[0, k]):
             raise Infeasible
         bounds[0, k] = bounds[1, k]

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+Scalars = Any  # From `named_scalars`.
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Numbers = NDArray[np.int32]
@@ -12,6 +13,10 @@ Bools = NDArray[np.bool_]
 Words = NDArray[np.uint64]
 Objects = NDArray[np.object_]
 Count = Any  # An integer array without dimensions, which a kernel can change: `count[()] += 1`.
+
+# The sum of a float, `real`, and of what its rounding left off, `imag`. See `double_double`.
+DoubleDouble = complex
+DoubleDoubles = NDArray[np.complex128]
 
 Array = TypeVar("Array", bound=NDArray[Any])
 
@@ -25,3 +30,8 @@ def read_only(array: Array) -> Array:
     """Lock `array` against writing and return it."""
     array.setflags(write=False)
     return array
+
+
+def named_scalars(**kinds: type) -> Scalars:
+    """A record of zeros with these fields, which kernels and Python alike read and assign as attributes."""
+    return np.zeros(1, np.dtype((np.record, list(kinds.items()))))[0]

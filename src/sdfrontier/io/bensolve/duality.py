@@ -29,7 +29,7 @@ class Polyhedron:
 
     def neighbours(self, poll: Callable[[], None] = lambda: None) -> NumberLists | None:
         """The rows adjacent to each row."""
-        from sdfrontier.molp.enumerators.whole import neighbour_lists
+        from sdfrontier.molp.enumerators.uncompiled import neighbour_lists
 
         if self.incidence is None:
             return None

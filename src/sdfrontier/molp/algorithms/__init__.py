@@ -1,1 +1,1 @@
-"""The methods. Each takes a `Setting` and returns an `Image`."""
+"""The methods. Each takes a `ScaledProblem` and returns an `Image`."""

@@ -4,11 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from sdfrontier.molp.algorithms.dual_program import DualProgram, dual_program
-from sdfrontier.molp.algorithms.refinement import Findings, Refinement
-from sdfrontier.molp.algorithms.setting import Image, Setting, generic, lifted
+from sdfrontier.molp.algorithms.dual_program import DualLp, dual_program
+from sdfrontier.molp.algorithms.outer_approximation import Approximation, OuterApproximation
+from sdfrontier.molp.algorithms.scaled_problem import Image, ScaledProblem, generic, lifted
 from sdfrontier.molp.arithmetic import (
-    Scalars,
+    Reals,
     as_floats,
     is_exact,
     like,
@@ -20,15 +20,16 @@ from sdfrontier.molp.arithmetic import (
     times,
     zeros,
 )
-from sdfrontier.molp.lp.program import Infeasible, Oracle, Questions, Trouble
-from sdfrontier.molp.tolerances import BADLY_SCALED, NEGLIGIBLE
+from sdfrontier.molp.lp.oracle import Infeasible, NumericalError, Oracle, Subproblems
+from sdfrontier.molp.tolerances import BADLY_SCALED, NEGLIGIBLE_PRODUCT
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.runtime.run import Cancelled
 
 
-def benson(setting: Setting) -> Image:
-    """Benson's algorithm of 1998 in homogeneous coordinates, so that directions are found as vertices are.
+def benson(problem: ScaledProblem) -> Image:
+    """Benson's algorithm of 1998, which Löhne and Weißing describe in EJOR 260(3), 2017.
 
+    It runs in homogeneous coordinates, so that directions are found as vertices are.
     The halfspaces found so far bound a cone of vectors (y, 1) and (d, 0), whose extreme rays are the
     vertices and directions of the outer approximation. For each, min {z : P x ≤ y + z c} either shows that
     it belongs to the image, or gives a supporting halfspace that cuts it off. With an epsilon, a vertex
@@ -36,83 +37,83 @@ def benson(setting: Setting) -> Image:
 
     Without an epsilon any c inside the cone will do, and a well-scaled one is taken.
     """
-    along = setting.parameter if setting.epsilon else plain(setting.cone).sum(axis=0)
+    along = problem.parameter if problem.epsilon else plain(problem.cone).sum(axis=0)
     size = np.abs(along).max()
-    dual = dual_program(setting.oracle.program, setting.cone, along / size)
-    oracle = setting.tools.oracle(dual.program)
+    dual = dual_program(problem.oracle.program, problem.cone, along / size)
+    oracle = problem.backends.oracle(dual.program)
     tiebreak = np.append(generic(len(along)) - 1.5, 1.0)
     try:
-        given, solutions = _first_halfspaces(setting, oracle, tiebreak)
+        given, solutions = _first_halfspaces(problem, oracle, tiebreak)
     except Infeasible:
-        return setting.without_vertices("totally_unbounded")
+        return problem.without_vertices("totally_unbounded")
     if len(given) <= len(along):
-        return setting.without_vertices("no_vertex")
-    allowance = plain(given[0]) * size * rational(given, setting.epsilon)
-    refinement = Refinement(setting.tools, oracle, given, solutions, tiebreak, allowance)
+        return problem.without_vertices("no_vertex")
+    shift = plain(given[0]) * size * rational(given, problem.epsilon)
+    outer = OuterApproximation(problem.backends, oracle, given, solutions, tiebreak, shift)
     with suppress(Cancelled):
-        refinement.survey(np.zeros(0, np.int64))
-        if setting.guess:
-            refinement.solve_and_offer(_middles_of_facets(setting, setting.guess))
-        refinement.finish()
-    found = refinement.findings(np.eye(len(tiebreak))[-1])
-    stretch = as_floats(setting.normals @ along / (setting.normals @ setting.parameter) / size).max()
-    return _image(setting, dual, found, stretch)
+        outer.solve_first_rays(np.zeros(0, np.int64))
+        if problem.guess:
+            outer.solve_and_cut(_middles_of_facets(problem, problem.guess))
+        outer.finish()
+    found = outer.approximation(np.eye(len(tiebreak))[-1])
+    stretch = as_floats(problem.normals @ along / (problem.normals @ problem.parameter) / size).max()
+    return _image(problem, dual, found, stretch)
 
 
-def _first_halfspaces(setting: Setting, oracle: Oracle, tiebreak: Floats) -> tuple[Scalars, Scalars]:
+def _first_halfspaces(problem: ScaledProblem, oracle: Oracle, tiebreak: Floats) -> tuple[Reals, Reals]:
     """The face at infinity, and supporting halfspaces that leave no line: too few if the image has one."""
-    rows, solutions = zeros(setting.point, 1, len(tiebreak)), zeros(setting.units, 1, oracle.program.shape[1])
+    rows, solutions = zeros(problem.point, 1, len(tiebreak)), zeros(problem.units, 1, oracle.program.shape[1])
     rows[0, -1] += 1
-    while len(rows) < len(setting.point):
+    while len(rows) < len(problem.point):
         line = null_vector(normalised(rows))
         line[-1] *= 0
-        answers = oracle.ask(Questions(np.array([line, -line]), tiebreak, setting.tools.tolerance))
-        if not answers.bounded.all():
-            raise Trouble("the dual of a feasible program is unbounded")
-        slopes = np.abs(plain(answers.generators) @ line) / sizes(answers.generators)
+        solved = oracle.solve(Subproblems(np.array([line, -line]), tiebreak, problem.backends.tolerance))
+        if not solved.bounded.all():
+            raise NumericalError("the dual of a feasible program is unbounded")
+        slopes = np.abs(plain(solved.generators) @ line) / sizes(solved.generators)
         best = slopes.argmax()
-        if slopes[best] <= (0 if is_exact(line) else NEGLIGIBLE):
+        if slopes[best] <= (0 if is_exact(line) else NEGLIGIBLE_PRODUCT):
             break
         if not is_exact(line) and slopes[best] < BADLY_SCALED:
-            raise Trouble("the image nearly holds a line")
+            raise NumericalError("the image nearly holds a line")
         rows, solutions = (
-            np.vstack([rows, answers.generators[best]]),
-            np.vstack([solutions, answers.solutions[best]]),
+            np.vstack([rows, solved.generators[best]]),
+            np.vstack([solutions, solved.solutions[best]]),
         )
     return rows, solutions
 
 
-def _middles_of_facets(setting: Setting, guess: Image) -> Scalars:
+def _middles_of_facets(problem: ScaledProblem, guess: Image) -> Reals:
     """For each guessed facet, a point inside it."""
     assert guess.incidence is not None
-    sums = guess.incidence.sums(normalised(setting.in_own_units(guess)[0]))
-    return like(setting.point, normalised(sums[:-1]))
+    sums = guess.incidence.sums(normalised(problem.in_own_units(guess)[0]))
+    return like(problem.point, normalised(sums[:-1]))
 
 
-def _image(setting: Setting, dual: DualProgram, found: Findings, stretch: float) -> Image:
+def _image(problem: ScaledProblem, dual: DualLp, found: Approximation, stretch: float) -> Image:
     """`stretch` turns distances along the vector that was used into distances along c."""
-    outline, facets = found.outline, found.essential[found.essential > 0]
-    if outline:
-        is_point = np.ones(len(outline.rays), dtype=bool)
-        is_point[outline.incidence.members[outline.incidence.faces == 0]] = False
-        generators, preimages = _attained(setting, dual, found, outline.witnesses, is_point)
+    description, facets = found.description, found.irredundant[found.irredundant > 0]
+    if description:
+        is_point = np.ones(len(description.rays), dtype=bool)
+        is_point[description.incidence.members[description.incidence.faces == 0]] = False
+        generators, preimages = _attained(problem, dual, found, description.witnesses, is_point)
         generators[~is_point], preimages[~is_point] = _on_rays(
-            lifted(outline.rays[~is_point, :-1]), generators[~is_point], preimages[~is_point]
+            lifted(description.rays[~is_point, :-1]), generators[~is_point], preimages[~is_point]
         )
-        if not setting.epsilon:
-            generators[is_point] = outline.rays[is_point] / outline.rays[is_point, -1:]
-        structure = outline.incidence.selected(np.append(facets, 0), np.arange(len(is_point)))
+        if not problem.epsilon:
+            generators[is_point] = description.rays[is_point] / description.rays[is_point, -1:]
+        structure = description.incidence.selected(np.append(facets, 0), np.arange(len(is_point)))
     else:
         generators, preimages = _attained(
-            setting, dual, found, slice(None), found.queries[:, -1] > setting.tools.tolerance
+            problem, dual, found, slice(None), found.queries[:, -1] > problem.backends.tolerance
         )
         useful = as_floats(np.abs(generators).max(axis=1)) > BADLY_SCALED
-        generators = np.vstack([generators[useful], plain(setting.point), lifted(plain(setting.cone))])
-        rest = zeros(preimages, len(setting.cone), preimages.shape[1])
-        preimages, structure = np.vstack([preimages[useful], setting.preimage, rest]), None
+        generators = np.vstack([generators[useful], plain(problem.point), lifted(plain(problem.cone))])
+        rest = zeros(preimages, len(problem.cone), preimages.shape[1])
+        preimages, structure = np.vstack([preimages[useful], problem.preimage, rest]), None
     return Image(
-        "optimal" if outline else "incomplete",
-        setting.units,
+        "optimal" if description else "incomplete",
+        problem.units,
         generators,
         preimages,
         found.constraints[facets],
@@ -124,18 +125,18 @@ def _image(setting: Setting, dual: DualProgram, found: Findings, stretch: float)
 
 
 def _attained(
-    setting: Setting, dual: DualProgram, found: Findings, answers: Ints | slice, is_point: Bools
-) -> tuple[Scalars, Scalars]:
-    """The generators and the x of the answers' primal optima."""
-    queries = found.queries[answers]
-    preimages = dual.preimages(queries, found.multipliers[answers])
+    problem: ScaledProblem, dual: DualLp, found: Approximation, solved: Ints | slice, is_point: Bools
+) -> tuple[Reals, Reals]:
+    """The generators and the x of the primal optima of these LP solutions."""
+    queries = found.queries[solved]
+    preimages = dual.preimages(queries, found.multipliers[solved])
     np.divide(preimages, queries[:, -1:], out=preimages, where=is_point[:, None])
-    generators = times(preimages, plain(setting.oracle.program.image).T)
+    generators = times(preimages, plain(problem.oracle.program.image).T)
     generators[is_point, -1] += 1
     return generators, preimages
 
 
-def _on_rays(rays: Scalars, images: Scalars, preimages: Scalars) -> tuple[Scalars, Scalars]:
+def _on_rays(rays: Reals, images: Reals, preimages: Reals) -> tuple[Reals, Reals]:
     """An extreme direction's x has a multiple of it as its image. If that is 0, it is one of the cone's."""
     shares = (images * rays).sum(axis=1) / (rays * rays).sum(axis=1)
     own = shares > (0 if is_exact(rays) else BADLY_SCALED)

@@ -6,16 +6,20 @@ from math import inf
 
 import numpy as np
 
-from sdfrontier.molp.algorithms.refinement import Findings, Refinement
-from sdfrontier.molp.algorithms.setting import Image, Setting, generic, lifted
-from sdfrontier.molp.arithmetic import Scalars, as_floats, like, normalised, rational, zeros
-from sdfrontier.molp.lp.program import Trouble
+from sdfrontier.molp.algorithms.outer_approximation import Approximation, OuterApproximation
+from sdfrontier.molp.algorithms.scaled_problem import Image, ScaledProblem, generic, lifted
+from sdfrontier.molp.arithmetic import Reals, as_floats, like, normalised, rational, zeros
+from sdfrontier.molp.lp.oracle import NumericalError
 from sdfrontier.molp.solution import Status
 from sdfrontier.runtime.run import Cancelled
 
 
-def dual_benson(setting: Setting, explore: Callable[[Setting, Refinement], None] | None = None) -> Image:
+def dual_benson(
+    problem: ScaledProblem, explore: Callable[[ScaledProblem, OuterApproximation], None] | None = None
+) -> Image:
     """Ehrgott, Löhne and Shao's algorithm, in homogeneous coordinates.
+
+    See Löhne and Weißing, EJOR 260(3), 2017, and for the inner approximation Csirmaz, arXiv 1808.01786.
 
     The halfspaces w·y ≥ b that hold the points and directions found so far form a cone of vectors (w, -b),
     whose extreme rays are the facets of the inner approximation. For each, min w·P x either proves that it
@@ -24,51 +28,51 @@ def dual_benson(setting: Setting, explore: Callable[[Setting, Refinement], None]
 
     `explore` may supply points before the facets are examined.
     """
-    given = np.vstack([setting.point, lifted(setting.cone)])
-    solutions = np.vstack([setting.preimage, zeros(setting.units, len(setting.cone), len(setting.preimage))])
-    tiebreak = lifted(generic(len(setting.normals)) @ as_floats(setting.normals))
-    allowance = lifted(setting.parameter) * rational(given, setting.epsilon)
-    refinement = Refinement(setting.tools, setting.oracle, given, solutions, tiebreak, allowance)
+    given = np.vstack([problem.point, lifted(problem.cone)])
+    solutions = np.vstack([problem.preimage, zeros(problem.units, len(problem.cone), len(problem.preimage))])
+    tiebreak = lifted(generic(len(problem.normals)) @ as_floats(problem.normals))
+    shift = lifted(problem.parameter) * rational(given, problem.epsilon)
+    outer = OuterApproximation(problem.backends, problem.oracle, given, solutions, tiebreak, shift)
     with suppress(Cancelled):
-        refinement.survey(setting.tickets)
-        if setting.guess:
-            refinement.solve_and_offer(_weights_of_vertices(setting, setting.guess))
+        outer.solve_first_rays(problem.basis_ids)
+        if problem.guess:
+            outer.solve_and_cut(_weights_of_vertices(problem, problem.guess))
         elif explore:
-            explore(setting, refinement)
-        refinement.finish()
-    return _image(setting, refinement.findings(lifted(as_floats(setting.parameter))))
+            explore(problem, outer)
+        outer.finish()
+    return _image(problem, outer.approximation(lifted(as_floats(problem.parameter))))
 
 
-def _weights_of_vertices(setting: Setting, guess: Image) -> Scalars:
+def _weights_of_vertices(problem: ScaledProblem, guess: Image) -> Reals:
     """For each guessed vertex, a weight for which it alone is optimal."""
     assert guess.incidence is not None
-    generators, halfspaces = setting.in_own_units(guess)
-    weights = np.vstack([normalised(halfspaces[:, :-1]), np.zeros(len(setting.units))])
+    generators, halfspaces = problem.in_own_units(guess)
+    weights = np.vstack([normalised(halfspaces[:, :-1]), np.zeros(len(problem.units))])
     sums = guess.incidence.transposed().sums(weights)[generators[:, -1] > 0]
-    return like(setting.point, lifted(normalised(sums)))
+    return like(problem.point, lifted(normalised(sums)))
 
 
-def _image(setting: Setting, found: Findings) -> Image:
-    outline, members = found.outline, found.essential
-    if outline:
-        incidence = outline.incidence.transposed()
-        is_facet = np.zeros(len(outline.rays), dtype=bool)
+def _image(problem: ScaledProblem, found: Approximation) -> Image:
+    description, members = found.description, found.irredundant
+    if description:
+        incidence = description.incidence.transposed()
+        is_facet = np.zeros(len(description.rays), dtype=bool)
         is_facet[incidence.faces[(found.constraints[:, -1] != 0)[incidence.members]]] = True
-        if np.bincount(incidence.members).max() == len(outline.rays) or not is_facet.any():
+        if np.bincount(incidence.members).max() == len(description.rays) or not is_facet.any():
             status: Status = "no_vertex" if is_facet.any() else "totally_unbounded"
-            return setting.without_vertices(status)._replace(margin=found.margin)
+            return problem.without_vertices(status)._replace(margin=found.margin)
         if (~is_facet).sum() != 1:
-            raise Trouble("the face at infinity is lost")
-        proofs = outline.witnesses[is_facet]
+            raise NumericalError("the face at infinity is lost")
+        proofs = description.witnesses[is_facet]
         structure = incidence.selected(np.argsort(~is_facet, kind="stable"), members)
     else:
         proofs, structure = np.flatnonzero(found.bounded & (found.queries[:, :-1] != 0).any(axis=1)), None
     halfspaces = found.queries[proofs]
-    if setting.epsilon or not outline:
+    if problem.epsilon or not description:
         halfspaces[:, -1] = -(halfspaces[:, :-1] * found.generators[proofs, :-1]).sum(axis=1)
     return Image(
-        "optimal" if outline else "incomplete",
-        setting.units,
+        "optimal" if description else "incomplete",
+        problem.units,
         found.constraints[members],
         found.solutions[members],
         halfspaces,

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, is_exact, plain, sums_of_products, zeros
-from sdfrontier.molp.lp.program import Program
-from sdfrontier.molp.tolerances import ROUNDING
+from sdfrontier.molp.arithmetic import Reals, is_exact, plain, sums_of_products, zeros
+from sdfrontier.molp.lp.oracle import ParametricLp
+from sdfrontier.molp.tolerances import SUM_ERROR
 from sdfrontier.numerics.arrays import Bools, Ints
 
 BLOCK = 256  # Rows that are added up at a time, within the processor's cache.
 
 
-class DualProgram(NamedTuple):
+class DualLp(NamedTuple):
     """The variables are weights w, multipliers u for the rows' bounds, and t for the tops of boxed x.
 
     Row j keeps the reduced cost (P'w - B'u + t)_j to the sign that the bounds of x_j allow; further rows
@@ -20,20 +20,20 @@ class DualProgram(NamedTuple):
     proves. Minimising (y, 1)·(w, -b) is the dual of Benson's program min {z : P x ≤ y + z c}.
     """
 
-    program: Program
-    anchors: Scalars  # The bound of each x from which its reduced cost is counted.
+    program: ParametricLp
+    anchors: Reals  # The bound of each x from which its reduced cost is counted.
     rows: Ints  # The primal row of each u.
     primal_rows: int
 
-    def preimages(self, queries: Scalars, multipliers: Scalars) -> Scalars:
+    def preimages(self, queries: Reals, multipliers: Reals) -> Reals:
         """The optimal x of Benson's program: a point for a query (y, 1), a direction for (d, 0)."""
         x, anchored = multipliers[:, : len(self.anchors)].copy(), np.flatnonzero(self.anchors != 0)
         starts = queries[:, -1:] * self.anchors[anchored]
         sums = starts + x[:, anchored]
-        x[:, anchored] = sums if is_exact(x) else sums * (np.abs(sums) > ROUNDING * np.abs(starts))
+        x[:, anchored] = sums if is_exact(x) else sums * (np.abs(sums) > SUM_ERROR * np.abs(starts))
         return x
 
-    def duals(self, solutions: Scalars) -> Scalars:
+    def duals(self, solutions: Reals) -> Reals:
         """The multipliers of the primal rows."""
         duals, first = zeros(solutions, len(solutions), self.primal_rows), len(self.program.image) - 1
         for start in range(0, len(duals), BLOCK):
@@ -42,7 +42,7 @@ class DualProgram(NamedTuple):
         return duals
 
 
-def dual_program(primal: Program, cone: Scalars, parameter: Scalars) -> DualProgram:
+def dual_program(primal: ParametricLp, cone: Reals, parameter: Reals) -> DualLp:
     """The dual of a program in standard form."""
     (m, n), q, model = primal.shape, len(parameter), primal.values
     (lower, upper), (has_lower, has_upper) = primal.bounds, primal.finite
@@ -63,11 +63,11 @@ def dual_program(primal: Program, cone: Scalars, parameter: Scalars) -> DualProg
     bounds = zeros(model, *finite.shape)
     bounds[:, -1] += 1
     entries = _entries(primal, np.vstack([primal.image[:-1].T, cone, parameter]).T, below, above, boxed)
-    program = Program(*entries, bounds, finite, image, zeros(parameter, q + 1))
-    return DualProgram(program, plain(anchors), np.concatenate([below, above]), m)
+    program = ParametricLp(*entries, bounds, finite, image, zeros(parameter, q + 1))
+    return DualLp(program, plain(anchors), np.concatenate([below, above]), m)
 
 
-def _proved(primal: Program, anchors: Scalars, below: Ints, above: Ints, boxed: Ints) -> Scalars:
+def _proved(primal: ParametricLp, anchors: Reals, below: Ints, above: Ints, boxed: Ints) -> Reals:
     """What a unit of each variable adds to b."""
     (m, n), q, (lower, upper) = primal.shape, len(primal.image) - 1, primal.bounds
     of_weights = sums_of_products(np.arange(q).repeat(n), primal.image[:-1].ravel(), np.tile(anchors, q), q)
@@ -79,8 +79,8 @@ def _proved(primal: Program, anchors: Scalars, below: Ints, above: Ints, boxed: 
 
 
 def _entries(
-    primal: Program, of_weights: Scalars, below: Ints, above: Ints, boxed: Ints
-) -> tuple[Ints, Ints, Scalars]:
+    primal: ParametricLp, of_weights: Reals, below: Ints, above: Ints, boxed: Ints
+) -> tuple[Ints, Ints, Reals]:
     columns, rows = np.nonzero(of_weights != 0)
     parts, start = [(rows, columns, of_weights[columns, rows])], len(of_weights)
     by_row = np.argsort(primal.rows, kind="stable")

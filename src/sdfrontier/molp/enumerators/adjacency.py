@@ -11,24 +11,14 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from sdfrontier.molp.casts import whole
-from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.enumerators.cone import (
     ALIVE,
-    EDGES,
     END,
     FIRST,
-    FUEL,
     GONE,
     LAST,
-    RAYS,
-    REMOVED,
-    SEARCHES,
     START,
-    TOUCHED,
-    TURN,
     VISIT,
-    VISITS,
     WITNESS,
     Cone,
     Scratch,
@@ -36,14 +26,17 @@ from sdfrontier.molp.enumerators.cone import (
     intersect,
     product,
 )
-from sdfrontier.numerics.arrays import Ints, Numbers, Words
-from sdfrontier.runtime.jit import lean_kernel, subkernel
+from sdfrontier.numerics.arrays import DoubleDoubles, Ints, Numbers, Words
+from sdfrontier.numerics.casts import as_int
+from sdfrontier.numerics.double_double import ZERO
+from sdfrontier.runtime.jit import lean_kernel, subkernel, uncompiled_as
 
 BLOCK = 64
 LIST_COST = 3  # Of a ray in a constraint's list, against one in a scan of all signatures.
-CANDIDATE_COST = 4  # Of a coordinate of a candidate, likewise. That is also the unit of FUEL.
+CANDIDATE_COST = 4  # Of a coordinate of a candidate, likewise. That is also the unit of `work_left`.
 
 
+@uncompiled_as(lambda word: int(word).bit_count())
 @intrinsic  # type: ignore[untyped-decorator]
 def _ones(_: Any, word: Any) -> Any:
     """The number of bits that are set."""
@@ -51,34 +44,34 @@ def _ones(_: Any, word: Any) -> Any:
 
 
 @subkernel
-def classify(cone: Cone, ray: int, constraint: Doubles, tolerance: float) -> None:
+def classify(cone: Cone, ray: int, constraint: DoubleDoubles, tolerance: float) -> None:
     """Note a ray's product with the current constraint, and on which side that puts it."""
     counters, value = cone.counters, product(cone.rays, ray, constraint)
-    cone.facts[ray, VISIT], cone.products[ray], size = counters[VISITS], value, abs(value.real)
+    cone.by_ray[ray, VISIT], cone.products[ray], size = counters.visits, value, abs(value.real)
     if size <= tolerance:
-        cone.products[ray], cone.margins[0] = 0j, max(cone.margins[0], size)
-        cone.touched[counters[TOUCHED]] = ray
-        counters[TOUCHED] += 1
+        cone.products[ray], counters.largest_zero = ZERO, max(counters.largest_zero, size)
+        cone.touched[counters.touched] = ray
+        counters.touched += 1
         return
-    cone.margins[1] = min(cone.margins[1], size)
+    counters.least_nonzero = min(counters.least_nonzero, size)
     if value.real < 0.0:
-        cone.removed[counters[REMOVED]] = ray
-        counters[REMOVED] += 1
+        cone.removed[counters.removed] = ray
+        counters.removed += 1
 
 
 @subkernel
 def _rarest(cone: Cone, own: Numbers, count: int, chosen: Numbers) -> int:
     """Put first the `count` constraints with the fewest rays, and return the length of their lists."""
-    rosters, length = cone.rosters, 0
+    by_constraint, length = cone.by_constraint, 0
     for k in range(len(own)):
         chosen[k] = own[k]
     for k in range(count):
         best = k
         for rival in range(k + 1, len(own)):
-            best = rival if rosters[chosen[rival], ALIVE] < rosters[chosen[best], ALIVE] else best
+            best = rival if by_constraint[chosen[rival], ALIVE] < by_constraint[chosen[best], ALIVE] else best
         chosen[k], chosen[best] = chosen[best], chosen[k]
-        length += rosters[chosen[k], LAST] - rosters[chosen[k], FIRST]
-        if LIST_COST * length > cone.counters[RAYS]:
+        length += by_constraint[chosen[k], LAST] - by_constraint[chosen[k], FIRST]
+        if LIST_COST * length > cone.counters.rays:
             break
     return length
 
@@ -108,25 +101,29 @@ def _candidates(cone: Cone, scratch: Scratch, ray: int) -> int:
 
     A neighbour misses at most `spare` of the ray's constraints, so it lies on one of any `spare` + 1.
     """
-    signatures, found, seen, facts = cone.signatures, scratch.candidates, scratch.seen, cone.facts
-    own, signature = cone.lists[facts[ray, START] : facts[ray, END]], signatures[ray]
+    signatures, found, seen, by_ray = cone.signatures, scratch.candidates, scratch.seen, cone.by_ray
+    own, signature = cone.lists[by_ray[ray, START] : by_ray[ray, END]], signatures[ray]
     spare, passed = len(own) - cone.rays.shape[1] + 2, 0
     chosen = scratch.shared[: spare + 1]
-    if spare < len(own) and LIST_COST * _rarest(cone, own, spare + 1, scratch.shared) <= cone.counters[RAYS]:
+    if spare < len(own) and LIST_COST * _rarest(cone, own, spare + 1, scratch.shared) <= cone.counters.rays:
         for constraint in chosen:
-            scratch.counters[FUEL] -= cone.rosters[constraint, LAST] - cone.rosters[constraint, FIRST]
-            for other in cone.lists[cone.rosters[constraint, FIRST] : cone.rosters[constraint, LAST]]:
+            scratch.counters.work_left -= (
+                cone.by_constraint[constraint, LAST] - cone.by_constraint[constraint, FIRST]
+            )
+            for other in cone.lists[
+                cone.by_constraint[constraint, FIRST] : cone.by_constraint[constraint, LAST]
+            ]:
                 found[passed] = other
                 passed += _ones(signature & ~signatures[np.uint32(other)]) <= spare
     else:
-        passed = _scan(signatures[: cone.counters[RAYS]], signature, spare, found)
-        scratch.counters[FUEL] -= cone.counters[RAYS]
-    scratch.counters[SEARCHES] += 1
-    search, count = scratch.counters[SEARCHES], 0
+        passed = _scan(signatures[: cone.counters.rays], signature, spare, found)
+        scratch.counters.work_left -= cone.counters.rays
+    scratch.counters.searches += 1
+    search, count = scratch.counters.searches, 0
     seen[ray] = search
     for other in found[:passed]:
         found[count] = other
-        count += (seen[other] != search) & (facts[other, WITNESS] != GONE)
+        count += (seen[other] != search) & (by_ray[other, WITNESS] != GONE)
         seen[other] = search
     return count
 
@@ -145,44 +142,44 @@ def _holds_all(constraints: Numbers, wanted: Numbers) -> bool:
 
 @subkernel
 def _are_neighbours(cone: Cone, scratch: Scratch, ray: int, other: int, count: int) -> bool:
-    facts, least = cone.facts, cone.rays.shape[1] - 2
-    shared = scratch.shared[: intersect(facts, cone.lists, ray, other, scratch.shared)]
+    by_ray, least = cone.by_ray, cone.rays.shape[1] - 2
+    shared = scratch.shared[: intersect(by_ray, cone.lists, ray, other, scratch.shared)]
     if len(shared) < least:
         return False
-    if min(facts[ray, END] - facts[ray, START], facts[other, END] - facts[other, START]) == least + 1:
+    if min(by_ray[ray, END] - by_ray[ray, START], by_ray[other, END] - by_ray[other, START]) == least + 1:
         return True  # The constraints of one of them are independent.
     signature = np.uint64(0)
-    scratch.counters[FUEL] -= count
+    scratch.counters.work_left -= count
     for constraint in shared:
-        signature |= bit(whole(constraint))
+        signature |= bit(as_int(constraint))
     for third in scratch.candidates[:count]:
         if signature & ~cone.signatures[third] or third == other:
             continue
-        if _holds_all(cone.lists[facts[third, START] : facts[third, END]], shared):
+        if _holds_all(cone.lists[by_ray[third, START] : by_ray[third, END]], shared):
             return False
     return True
 
 
 @lean_kernel
-def find_edges(cone: Cone, scratch: Scratch, constraint: Doubles, tolerance: float, stop: int) -> bool:
-    """List the crossed edges of removed[TURN:stop], which grows as further rays are met.
+def find_edges(cone: Cone, scratch: Scratch, constraint: DoubleDoubles, tolerance: float, stop: int) -> bool:
+    """List the crossed edges of removed[turn:stop], which grows as further rays are met.
 
-    Returns False if the FUEL ran out first; another call then goes on. EDGES may exceed the room. Once all
-    rays are classified, `cone` is only read.
+    Returns False if the work ran out first; another call then goes on. The count of edges may exceed the
+    capacity. Once all rays are classified, `cone` is only read.
     """
-    facts, counters = cone.facts, scratch.counters
-    while counters[TURN] < min(stop, cone.counters[REMOVED]):
-        ray, edges = cone.removed[counters[TURN]], counters[EDGES]
+    by_ray, counters = cone.by_ray, scratch.counters
+    while counters.turn < min(stop, cone.counters.removed):
+        ray, edges = cone.removed[counters.turn], counters.edges
         count = _candidates(cone, scratch, ray)
         for other in scratch.candidates[:count]:
-            if facts[other, VISIT] != cone.counters[VISITS]:
+            if by_ray[other, VISIT] != cone.counters.visits:
                 classify(cone, other, constraint, tolerance)
             if cone.products[other].real > 0.0 and _are_neighbours(cone, scratch, ray, other, count):
                 if edges < len(scratch.edges):
                     scratch.edges[edges, 0], scratch.edges[edges, 1] = other, ray
                 edges += 1
-        counters[TURN], counters[EDGES] = counters[TURN] + 1, edges
-        counters[FUEL] -= CANDIDATE_COST * count * len(constraint)
-        if counters[FUEL] < 0:
+        counters.turn, counters.edges = counters.turn + 1, edges
+        counters.work_left -= CANDIDATE_COST * count * len(constraint)
+        if counters.work_left < 0:
             return False
     return True

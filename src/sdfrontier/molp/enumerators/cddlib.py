@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.molp.arithmetic import (
-    Scalars,
+    Reals,
     as_floats,
     as_fractions,
     as_rationals,
@@ -19,10 +19,10 @@ from sdfrontier.molp.arithmetic import (
     plain,
 )
 from sdfrontier.molp.enumerators import cdd_call
-from sdfrontier.molp.enumerators.interface import NONE, Enumerator, Outline, Pending
+from sdfrontier.molp.enumerators.interface import NONE, DoubleDescription, Enumerator, Pending
 from sdfrontier.molp.incidence import Incidence
-from sdfrontier.molp.lp.program import Trouble
-from sdfrontier.molp.tolerances import ROUNDING
+from sdfrontier.molp.lp.oracle import NumericalError
+from sdfrontier.molp.tolerances import SUM_ERROR
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.runtime.run import Run
 
@@ -36,39 +36,39 @@ class CddEnumerator(Enumerator):
     A ray is recognised in the next round by the old constraints that it lies on.
     """
 
-    def __init__(self, constraints: Scalars, tolerance: float, run: Run) -> None:
+    def __init__(self, constraints: Reals, tolerance: float, run: Run) -> None:
         self._tolerance, self._run = tolerance, run
         self._constraints = plain(constraints[:0])
-        self._rays: Scalars = self._constraints
+        self._rays: Reals = self._constraints
         self._on: list[frozenset[int]] = []
-        self._witnesses, self._shortfalls = np.zeros(0, np.int64), np.zeros(0)
+        self._witnesses, self._violations = np.zeros(0, np.int64), np.zeros(0)
         self._margins = (0.0, 1.0)
-        self._first: tuple[Floats, Floats] | None = None  # The first rays, and their shortfalls.
+        self._first: tuple[Floats, Floats] | None = None  # The first rays, and their violations.
         self.cut(constraints, np.full(len(constraints), NONE))
 
     def pending(self, most: int, oldest: bool) -> Pending:
         names = np.flatnonzero(self._witnesses == NONE)
         return Pending(names, self._rays[names], np.empty((len(names), 0), np.int64))
 
-    def record(self, names: Ints, shortfalls: Floats, witnesses: Ints) -> None:
-        self._shortfalls[names], self._witnesses[names] = shortfalls, witnesses
+    def record(self, names: Ints, violations: Floats, witnesses: Ints) -> None:
+        self._violations[names], self._witnesses[names] = violations, witnesses
 
-    def cut(self, constraints: Scalars, seeds: Ints) -> None:
+    def cut(self, constraints: Reals, violated: Ints) -> None:
         if not len(constraints):
             return
         old, known = len(self._constraints), {on: name for name, on in enumerate(self._on)}
         if self._first is None and old:
-            self._first = as_floats(self._rays), self._shortfalls
+            self._first = as_floats(self._rays), self._violations
         self._constraints = np.vstack([self._constraints, plain(constraints)])
         self._rays, self._on = self._enumerate()
         names = np.array([known.get(frozenset(k for k in on if k < old), NONE) for on in self._on], np.int64)
-        if not is_exact(constraints) and np.isin(seeds[seeds != NONE], names).any():
-            raise Trouble("cddlib's tolerance hides a cut")
+        if not is_exact(constraints) and np.isin(violated[violated != NONE], names).any():
+            raise NumericalError("cddlib's tolerance hides a cut")
         self._witnesses = np.append(self._witnesses, NONE)[names]
-        self._shortfalls = np.where(names == NONE, self._inherited(), np.append(self._shortfalls, 0.0)[names])
+        self._violations = np.where(names == NONE, self._inherited(), np.append(self._violations, 0.0)[names])
 
     def _inherited(self) -> Floats | float:
-        """Bounds on the shortfalls, as combinations of the first rays' if those are a basis."""
+        """Bounds on the violations, as combinations of the first rays' if those are a basis."""
         if (
             self._first is None
             or len(self._first[0]) != self._rays.shape[1]
@@ -77,14 +77,14 @@ class CddEnumerator(Enumerator):
             return np.inf
         return np.maximum(as_floats(self._rays) @ np.linalg.solve(*self._first), 0.0)
 
-    def outline(self) -> Outline:
+    def description(self) -> DoubleDescription:
         incidence = Incidence.of([list(on) for on in self._on], len(self._constraints)).transposed()
-        return Outline(self._rays, self._witnesses, self._shortfalls, incidence)
+        return DoubleDescription(self._rays, self._witnesses, self._violations, incidence)
 
     def margins(self) -> tuple[float, float]:
         return self._margins
 
-    def _enumerate(self) -> tuple[Scalars, list[frozenset[int]]]:
+    def _enumerate(self) -> tuple[Reals, list[frozenset[int]]]:
         """The rays, and the constraints of each. In floats those are recomputed at our own tolerance."""
         exact = is_exact(self._constraints)
         rows, on = self._call(
@@ -93,9 +93,9 @@ class CddEnumerator(Enumerator):
         if exact:
             return normalised(as_rationals(np.array(rows, dtype=object))), on
         if not rows:
-            raise Trouble("cddlib found its floating-point arithmetic inconsistent")
+            raise NumericalError("cddlib found its floating-point arithmetic inconsistent")
         rays = normalised(np.array(rows))
-        rays[np.abs(rays) <= ROUNDING] = 0.0
+        rays[np.abs(rays) <= SUM_ERROR] = 0.0
         products = rays @ self._constraints.T
         is_on = np.abs(products) <= self._tolerance
         self._margins = np.abs(products[is_on]).max(initial=0.0), products[~is_on].min(initial=1.0)
@@ -120,5 +120,5 @@ class CddEnumerator(Enumerator):
                 child.kill()
         if child.returncode:
             self._run.check()
-            raise Trouble(f"cddlib ended with status {child.returncode}")
+            raise NumericalError(f"cddlib ended with status {child.returncode}")
         return pickle.loads(output)

@@ -1,28 +1,17 @@
-"""One step of the double description method. A cut that lacks room changes nothing, and can be made again."""
+"""One step of the double description method. A cut that does not fit changes nothing."""
 
-from sdfrontier.molp.casts import whole
-from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.enumerators.adjacency import CANDIDATE_COST, classify, find_edges
 from sdfrontier.molp.enumerators.cone import (
     ALIVE,
     COMING,
-    EDGES,
     END,
     FIRST,
-    FUEL,
     GONE,
     LAST,
     LIMIT,
     NAME,
-    NAMES,
-    RAYS,
-    REMOVED,
     START,
-    TOUCHED,
-    TURN,
-    USED,
     VISIT,
-    VISITS,
     WITNESS,
     Cone,
     Scratch,
@@ -31,102 +20,100 @@ from sdfrontier.molp.enumerators.cone import (
     intersect,
 )
 from sdfrontier.molp.enumerators.interface import NONE
-from sdfrontier.numerics.arrays import Ints
+from sdfrontier.numerics.arrays import DoubleDoubles, Ints
+from sdfrontier.numerics.casts import as_int
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 
-DONE, NO_ROOM, LARGE, PAUSED, CONTRADICTION = range(5)
-SCAN_LIMIT = 2000  # Up to this many rays, a constraint whose seed is gone is tried on all of them.
+DONE, FULL, LARGE, PAUSED, CONTRADICTION = range(5)
+SCAN_LIMIT = 2000  # Up to this many rays, a constraint whose violated ray is gone is tried on all of them.
 
 
 @lean_kernel
-def begin(cone: Cone, constraint: Doubles, seed: int, tolerance: float) -> None:
-    """Start a cut by classifying its seed, or all rays if the seed is NONE."""
-    cone.counters[VISITS] += 1
-    cone.counters[REMOVED] = cone.counters[TOUCHED] = 0
-    for ray in range(cone.counters[RAYS]) if seed == NONE else range(seed, seed + 1):
-        if cone.facts[ray, WITNESS] != GONE:
+def begin(cone: Cone, constraint: DoubleDoubles, start: int, tolerance: float) -> None:
+    """Start a cut by classifying a ray that violates it, or all rays if that is NONE."""
+    cone.counters.visits += 1
+    cone.counters.removed = cone.counters.touched = 0
+    for ray in range(cone.counters.rays) if start == NONE else range(start, start + 1):
+        if cone.by_ray[ray, WITNESS] != GONE:
             classify(cone, ray, constraint, tolerance)
 
 
 @subkernel
 def _reserve(cone: Cone, constraint: int, coming: int) -> bool:
-    """Make room for more rays in a constraint's list, and drop those that are gone if they are many."""
-    roster, lists = cone.rosters[constraint], cone.lists
-    is_full = roster[LAST] + coming > roster[LIMIT]
-    if not is_full and roster[LAST] - roster[FIRST] <= 2 * roster[ALIVE]:
+    """Reserve entries for more rays in a constraint's list, and drop those that are gone if they are many."""
+    span, lists = cone.by_constraint[constraint], cone.lists
+    is_full = span[LAST] + coming > span[LIMIT]
+    if not is_full and span[LAST] - span[FIRST] <= 2 * span[ALIVE]:
         return True
-    start, room = roster[FIRST], 2 * (roster[ALIVE] + coming)
-    if is_full and start + room * 3 // 4 > roster[LIMIT]:
-        if cone.counters[USED] + room > len(lists):
+    start, capacity = span[FIRST], 2 * (span[ALIVE] + coming)
+    if is_full and start + capacity * 3 // 4 > span[LIMIT]:
+        if cone.counters.entries + capacity > len(lists):
             return False
-        start, roster[LIMIT] = cone.counters[USED], cone.counters[USED] + room
-        cone.counters[USED] += room
+        start, span[LIMIT] = cone.counters.entries, cone.counters.entries + capacity
+        cone.counters.entries += capacity
     end = start
-    for ray in lists[roster[FIRST] : roster[LAST]]:
+    for ray in lists[span[FIRST] : span[LAST]]:
         lists[end] = ray
         end += cone.signatures[ray] != 0
-    roster[FIRST], roster[LAST] = start, end
+    span[FIRST], span[LAST] = start, end
     return True
 
 
 @lean_kernel
-def make_room(cone: Cone, number: int, edges: Ints) -> bool:
+def reserve_cut(cone: Cone, number: int, edges: Ints) -> bool:
     """Write the new rays' old constraints, and reserve all that the cut will add."""
-    facts, rosters, lists, counters = cone.facts, cone.rosters, cone.lists, cone.counters
-    first = counters[RAYS]
+    by_ray, by_constraint, lists, counters = cone.by_ray, cone.by_constraint, cone.lists, cone.counters
+    first = counters.rays
     if first + len(edges) > len(cone.rays):
         return False
     for k in range(len(edges)):
-        kept, removed, start = edges[k, 0], edges[k, 1], counters[USED]
-        if start + facts[removed, END] - facts[removed, START] + 1 > len(lists):
+        kept, removed, start = edges[k, 0], edges[k, 1], counters.entries
+        if start + by_ray[removed, END] - by_ray[removed, START] + 1 > len(lists):
             return False
-        counters[USED] += intersect(facts, lists, kept, removed, lists[start:]) + 1
-        facts[first + k, START], facts[first + k, END], lists[counters[USED] - 1] = (
-            start,
-            counters[USED],
-            number,
-        )
-    written = lists[facts[first, START] if len(edges) else counters[USED] : counters[USED]]
+        counters.entries += intersect(by_ray, lists, kept, removed, lists[start:]) + 1
+        by_ray[first + k, START], by_ray[first + k, END] = start, counters.entries
+        lists[counters.entries - 1] = number
+    written = lists[by_ray[first, START] if len(edges) else counters.entries : counters.entries]
     for constraint in written:
-        rosters[constraint, COMING] += 1
-    fits = _reserve(cone, number, len(edges) + counters[TOUCHED])
+        by_constraint[constraint, COMING] += 1
+    fits = _reserve(cone, number, len(edges) + counters.touched)
     for constraint in written:
-        if rosters[constraint, COMING]:
-            fits &= _reserve(cone, whole(constraint), rosters[constraint, COMING])
-            rosters[constraint, COMING] = 0
-    needed = counters[USED]
-    for ray in cone.touched[: counters[TOUCHED]]:
-        needed += facts[ray, END] - facts[ray, START] + 1
+        if by_constraint[constraint, COMING]:
+            fits &= _reserve(cone, as_int(constraint), by_constraint[constraint, COMING])
+            by_constraint[constraint, COMING] = 0
+    needed = counters.entries
+    for ray in cone.touched[: counters.touched]:
+        needed += by_ray[ray, END] - by_ray[ray, START] + 1
     return fits and needed <= len(lists)
 
 
 @subkernel
-def enrol(cone: Cone, ray: int, constraint: int) -> None:
-    """Enter a ray in a constraint's list, which has room, and the constraint in the ray's signature."""
-    cone.lists[cone.rosters[constraint, LAST]] = ray
-    cone.rosters[constraint, LAST] += 1
-    cone.rosters[constraint, ALIVE] += 1
+def link(cone: Cone, ray: int, constraint: int) -> None:
+    """Enter a ray in a constraint's list, which can hold it, and the constraint in the ray's signature."""
+    cone.lists[cone.by_constraint[constraint, LAST]] = ray
+    cone.by_constraint[constraint, LAST] += 1
+    cone.by_constraint[constraint, ALIVE] += 1
     cone.signatures[ray] |= bit(constraint)
 
 
 @subkernel
 def _create(cone: Cone, kept: int, removed: int) -> None:
     """The ray where an edge meets the hyperplane."""
-    facts, new, shortfalls = cone.facts, cone.counters[RAYS], cone.shortfalls
+    by_ray, new, violations = cone.by_ray, cone.counters.rays, cone.violations
     of_kept, of_removed = -cone.products[removed], cone.products[kept]
     size = combine(cone.rays, new, kept, of_kept, removed, of_removed)
-    shortfalls[new] = (of_kept.real * shortfalls[kept] + of_removed.real * shortfalls[removed]) / size
-    facts[new, NAME], facts[new, WITNESS], facts[new, VISIT] = cone.counters[NAMES], NONE, 0
+    violations[new] = (of_kept.real * violations[kept] + of_removed.real * violations[removed]) / size
+    by_ray[new, NAME], by_ray[new, WITNESS], by_ray[new, VISIT] = cone.counters.names, NONE, 0
     cone.signatures[new] = 0
-    for constraint in cone.lists[facts[new, START] : facts[new, END]]:
-        enrol(cone, new, whole(constraint))
-    cone.counters[RAYS] += 1
-    cone.counters[NAMES] += 1
+    for constraint in cone.lists[by_ray[new, START] : by_ray[new, END]]:
+        link(cone, new, as_int(constraint))
+    cone.counters.rays += 1
+    cone.counters.names += 1
 
 
 @lean_kernel
 def create(cone: Cone, edges: Ints) -> None:
-    """Add the rays on the next of the edges that room was made for."""
+    """Add the rays on the next of the edges that `reserve_cut` was given."""
     for k in range(len(edges)):
         _create(cone, edges[k, 0], edges[k, 1])
 
@@ -134,56 +121,62 @@ def create(cone: Cone, edges: Ints) -> None:
 @lean_kernel
 def complete(cone: Cone, number: int) -> None:
     """End the cut by constraint `number`, whose new rays are there."""
-    facts, lists, counters = cone.facts, cone.lists, cone.counters
-    for ray in cone.touched[: counters[TOUCHED]]:
-        end = counters[USED]
-        for constraint in lists[facts[ray, START] : facts[ray, END]]:
+    by_ray, lists, counters = cone.by_ray, cone.lists, cone.counters
+    for ray in cone.touched[: counters.touched]:
+        end = counters.entries
+        for constraint in lists[by_ray[ray, START] : by_ray[ray, END]]:
             lists[end], end = constraint, end + 1
         lists[end] = number
-        facts[ray, START], facts[ray, END], counters[USED] = counters[USED], end + 1, end + 1
-        enrol(cone, ray, number)
-    for ray in cone.removed[: counters[REMOVED]]:
-        facts[ray, WITNESS], cone.signatures[ray] = GONE, 0
-        for constraint in lists[facts[ray, START] : facts[ray, END]]:
-            cone.rosters[constraint, ALIVE] -= 1
+        by_ray[ray, START], by_ray[ray, END], counters.entries = counters.entries, end + 1, end + 1
+        link(cone, ray, number)
+    for ray in cone.removed[: counters.removed]:
+        by_ray[ray, WITNESS], cone.signatures[ray] = GONE, 0
+        for constraint in lists[by_ray[ray, START] : by_ray[ray, END]]:
+            cone.by_constraint[constraint, ALIVE] -= 1
 
 
 @lean_kernel
 def cut_in_turn(
-    cone: Cone, scratch: Scratch, constraints: Doubles, seeds: Ints, number: int, tolerance: float, large: int
+    cone: Cone,
+    scratch: Scratch,
+    constraints: DoubleDoubles,
+    violated: Ints,
+    number: int,
+    tolerance: float,
+    large: int,
 ) -> tuple[int, int]:
     """Make the cuts until one cannot be made here. Returns their number, and why it stopped.
 
-    A cut is LARGE if it removes more than `large` rays. When the FUEL runs out, a cut is PAUSED with its TURN
-    above 0, and the next call goes on with it.
+    A cut is LARGE if it removes more than `large` rays. When the work runs out, a cut is PAUSED with its
+    turn above 0, and the next call goes on with it.
     """
     counters = scratch.counters
     for k in range(len(constraints)):
-        if counters[TURN] == 0:
-            seed = seeds[k]
-            if seed == GONE or (seed >= 0 and cone.facts[seed, WITNESS] == GONE):
-                if cone.counters[RAYS] > SCAN_LIMIT:
+        if counters.turn == 0:
+            start = violated[k]
+            if start == GONE or (start >= 0 and cone.by_ray[start, WITNESS] == GONE):
+                if cone.counters.rays > SCAN_LIMIT:
                     continue
-                seed = NONE
-            if counters[FUEL] < 0:
+                start = NONE
+            if counters.work_left < 0:
                 return k, PAUSED
-            begin(cone, constraints[k], seed, tolerance)
-            counters[EDGES] = 0
-            counters[FUEL] -= (
-                CANDIDATE_COST * cone.rays.shape[1] * (cone.counters[RAYS] if seed == NONE else 1)
+            begin(cone, constraints[k], start, tolerance)
+            counters.edges = 0
+            counters.work_left -= (
+                CANDIDATE_COST * cone.rays.shape[1] * (cone.counters.rays if start == NONE else 1)
             )
-            if cone.counters[REMOVED] == 0:
-                if seed != NONE:
+            if cone.counters.removed == 0:
+                if start != NONE:
                     return k, CONTRADICTION
                 continue
         is_listed = find_edges(cone, scratch, constraints[k], tolerance, large)
-        if not is_listed and cone.counters[REMOVED] <= large:
+        if not is_listed and cone.counters.removed <= large:
             return k, PAUSED
-        counters[TURN], edges = 0, scratch.edges[: counters[EDGES]]
-        if cone.counters[REMOVED] > large:
+        counters.turn, edges = 0, scratch.edges[: counters.edges]
+        if cone.counters.removed > large:
             return k, LARGE
-        if len(edges) < counters[EDGES] or not make_room(cone, number + k, edges):
-            return k, NO_ROOM
+        if len(edges) < counters.edges or not reserve_cut(cone, number + k, edges):
+            return k, FULL
         create(cone, edges)
         complete(cone, number + k)
     return len(constraints), DONE

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, as_floats
+from sdfrontier.molp.arithmetic import Reals, as_floats
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.numerics.arrays import Floats, Ints
 
@@ -16,24 +16,24 @@ class Pending(NamedTuple):
     """Rays that have no witness yet."""
 
     names: Ints
-    rays: Scalars
+    rays: Reals
     constraints: Ints  # For each ray, some of the latest constraints that it lies on, padded with NONE.
 
 
-class Outline(NamedTuple):
+class DoubleDescription(NamedTuple):
     """The extreme rays, and what has been recorded for each."""
 
-    rays: Scalars
+    rays: Reals
     witnesses: Ints
-    shortfalls: Floats
+    violations: Floats
     incidence: Incidence  # The faces are the constraints, the members the rays.
 
 
-class Remainder(NamedTuple):
-    """What a run that was stopped needs of its cone. It costs far less than an outline."""
+class PartialDescription(NamedTuple):
+    """What a run that was stopped needs of its cone. It costs far less than the whole description."""
 
-    rays: Floats  # May hold further rows, whose shortfall is 0.
-    shortfalls: Floats
+    rays: Floats  # May hold further rows, whose violation is 0.
+    violations: Floats
     constraints: Ints  # Those that some ray lies on.
 
 
@@ -42,7 +42,7 @@ class Enumerator(ABC):
 
     Rays and constraints are normalised. Constraints are numbered as they come, the first ones included.
 
-    Each ray has a shortfall: an upper bound on a convex, positively homogeneous function of the caller's.
+    Each ray has a violation: an upper bound on a convex, positively homogeneous function of the caller's.
     A new ray between two old ones inherits a bound from theirs, or has an infinite one.
     """
 
@@ -51,24 +51,24 @@ class Enumerator(ABC):
         """Rays without a witness, none only if all have one. The arguments say what the caller prefers."""
 
     @abstractmethod
-    def record(self, names: Ints, shortfalls: Floats, witnesses: Ints) -> None:
-        """Note shortfalls and witnesses of rays that the last `pending` gave."""
+    def record(self, names: Ints, violations: Floats, witnesses: Ints) -> None:
+        """Note violations and witnesses of rays that the last `pending` gave."""
 
     @abstractmethod
-    def cut(self, constraints: Scalars, seeds: Ints) -> None:
+    def cut(self, constraints: Reals, violated: Ints) -> None:
         """Add constraints. Each comes with the name of a ray that it cuts off, or NONE.
 
-        One whose seed is already gone may be left out, and then lies on no ray.
+        One whose violated ray is already gone may be left out, and then lies on no ray.
         """
 
     @abstractmethod
-    def outline(self) -> Outline:
+    def description(self) -> DoubleDescription:
         """The present cone."""
 
-    def remainder(self) -> Remainder:
+    def partial_description(self) -> PartialDescription:
         """The present cone, also in the middle of a cut."""
-        rays, _, shortfalls, incidence = self.outline()
-        return Remainder(as_floats(rays), shortfalls, np.flatnonzero(np.bincount(incidence.faces)))
+        rays, _, violations, incidence = self.description()
+        return PartialDescription(as_floats(rays), violations, np.flatnonzero(np.bincount(incidence.faces)))
 
     def margins(self) -> tuple[float, float]:
         """The largest product that was taken for 0, and the smallest that was not."""

@@ -7,10 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, as_floats, independent_rows, inverse, normalised
-from sdfrontier.molp.enumerators.interface import NONE, Enumerator, Outline, Pending, Remainder
+from sdfrontier.molp.arithmetic import Reals, as_floats, independent_rows, inverse, normalised
+from sdfrontier.molp.enumerators.interface import (
+    NONE,
+    DoubleDescription,
+    Enumerator,
+    PartialDescription,
+    Pending,
+)
 from sdfrontier.molp.incidence import Incidence
-from sdfrontier.molp.tolerances import ROUNDING
+from sdfrontier.molp.tolerances import SUM_ERROR
 from sdfrontier.numerics.arrays import Floats, Ints, Objects
 
 
@@ -18,7 +24,7 @@ from sdfrontier.numerics.arrays import Floats, Ints, Objects
 class _Ray:
     exact: Objects
     on: frozenset[int]
-    shortfall: float = inf
+    violation: float = inf
     witness: int = NONE
 
 
@@ -61,36 +67,36 @@ class RationalEnumerator(Enumerator):
         rays = np.array([self._rays[name].exact for name in names], dtype=object)
         return Pending(np.array(names, dtype=np.int64), rays, np.empty((len(names), 0), np.int64))
 
-    def record(self, names: Ints, shortfalls: Floats, witnesses: Ints) -> None:
-        for name, shortfall, witness in zip(
-            names.tolist(), shortfalls.tolist(), witnesses.tolist(), strict=True
+    def record(self, names: Ints, violations: Floats, witnesses: Ints) -> None:
+        for name, violation, witness in zip(
+            names.tolist(), violations.tolist(), witnesses.tolist(), strict=True
         ):
-            self._rays[name].shortfall, self._rays[name].witness = shortfall, witness
+            self._rays[name].violation, self._rays[name].witness = violation, witness
 
-    def cut(self, constraints: Scalars, seeds: Ints) -> None:
+    def cut(self, constraints: Reals, violated: Ints) -> None:
         first = len(self._members)
         self._members += [0] * len(constraints)
         for number, constraint in enumerate(constraints, first):
             self._cut(constraint, number)
 
-    def outline(self) -> Outline:
+    def description(self) -> DoubleDescription:
         rays = self._rays.values()
-        return Outline(
+        return DoubleDescription(
             np.array([ray.exact for ray in rays], dtype=object),
             np.array([ray.witness for ray in rays]),
-            np.array([ray.shortfall for ray in rays]),
+            np.array([ray.violation for ray in rays]),
             Incidence.of([list(ray.on) for ray in rays], len(self._members)).transposed(),
         )
 
-    def remainder(self) -> Remainder:
-        shortfalls = np.zeros(len(self._floats))
-        shortfalls[list(self._rays)] = [ray.shortfall for ray in self._rays.values()]
-        return Remainder(self._floats, shortfalls, np.flatnonzero(list(map(bool, self._members))))
+    def partial_description(self) -> PartialDescription:
+        violations = np.zeros(len(self._floats))
+        violations[list(self._rays)] = [ray.violation for ray in self._rays.values()]
+        return PartialDescription(self._floats, violations, np.flatnonzero(list(map(bool, self._members))))
 
     def _cut(self, constraint: Objects, number: int) -> None:
         rays, d = self._rays, len(constraint)
         self._poll()
-        near = np.flatnonzero(self._floats @ as_floats(constraint) <= ROUNDING * d * d).tolist()
+        near = np.flatnonzero(self._floats @ as_floats(constraint) <= SUM_ERROR * d * d).tolist()
         products = {place: self._product(place, constraint) for place in near if place in rays}
         removed = [place for place, product in products.items() if product < 0]
         if not removed:
@@ -105,7 +111,7 @@ class RationalEnumerator(Enumerator):
                 ray, weights = rays[other], (-products[place], self._product(other, constraint))
                 exact = ray.exact * weights[0] + gone.exact * weights[1]
                 size = np.abs(exact).max()
-                bound = float(weights[0] / size) * ray.shortfall + float(weights[1] / size) * gone.shortfall
+                bound = float(weights[0] / size) * ray.violation + float(weights[1] / size) * gone.violation
                 new.append(_Ray(exact / size, shared | {number}, bound))
         for place in removed:
             for old in rays.pop(place).on:

@@ -1,1 +1,1 @@
-"""Scalar linear programs whose objective alone changes: compiled, by HiGHS, and in rationals."""
+"""Scalar linear programs whose objective alone changes: by `numerics.simplex`, HiGHS, or in rationals."""

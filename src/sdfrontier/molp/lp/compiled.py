@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from sdfrontier.molp.lp.batch import Shelf, price_image
-from sdfrontier.molp.lp.program import Answers, Oracle, Program, Questions
+from sdfrontier.molp.lp.batch import BasisCache, price_image
+from sdfrontier.molp.lp.oracle import LpSolutions, Oracle, ParametricLp, Subproblems
 from sdfrontier.molp.lp.worker import Layout, Worker
 from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.run import Run
 
-SHELF_BYTES = 96e6
-SHELF_ROWS = (8, 4096)  # The fewest and the most.
+CACHE_BYTES = 96e6
+CACHE_ROWS = (8, 4096)  # The fewest and the most.
 LARGEST_BATCH = 512
 THREAD_SECONDS = 1e-3  # The least work that is worth a thread.
 
@@ -18,18 +18,19 @@ THREAD_SECONDS = 1e-3  # The least work that is worth a thread.
 class CompiledOracle(Oracle):
     """Saves the basis of each cut, since the queries that a cut gives rise to are a few pivots from it.
 
-    A ticket is a row of the shelf. The oldest rows are overwritten, which costs no more than a worse start.
+    A basis's id is its row of the cache. The oldest rows are overwritten, at the cost of a worse start.
     """
 
-    def __init__(self, program: Program, run: Run) -> None:
+    def __init__(self, program: ParametricLp, run: Run) -> None:
         super().__init__(program, run)
         self._layout = Layout.of(program)
         self.units = self._layout.data.units
         self._workers = [first := Worker(self._layout, run)]
-        fitting = int(SHELF_BYTES / (first.floats.nbytes + first.ints.nbytes))
-        rows = min(max(fitting, SHELF_ROWS[0]), SHELF_ROWS[1])
+        fitting = int(CACHE_BYTES / (first.floats.nbytes + first.ints.nbytes))
+        rows = min(max(fitting, CACHE_ROWS[0]), CACHE_ROWS[1])
         self._floats = np.empty((rows, len(first.floats)))
         self._ints = np.empty((rows, len(first.ints)), np.int64)
+        self._slots = np.empty(rows, np.int64)
         self._readable, self._by_age = np.zeros(rows, dtype=bool), np.arange(rows)
         self.batch_size, self._seconds_per_query = min(rows // 2, LARGEST_BATCH), 0.0
 
@@ -37,26 +38,27 @@ class CompiledOracle(Oracle):
         super().rescale(factors)
         self._layout.scale_image(factors)
 
-    def ask(self, questions: Questions) -> Answers:
-        started, count = clock.now(), len(questions.queries)
+    def solve(self, subproblems: Subproblems) -> LpSolutions:
+        started, count = clock.now(), len(subproblems.queries)
         writable = self._by_age[: min(count, len(self._by_age) // 2)]
         worth = int(count * self._seconds_per_query / THREAD_SECONDS)
         threads = max(1, min(self.run.workers, worth, len(writable)))
         self._workers += [self._workers[0].twin() for _ in range(len(self._workers), threads)]
         self._readable[writable] = False
 
-        def work(thread: int) -> Answers:
+        def work(thread: int) -> LpSolutions:
             worker, own = self._workers[thread], writable[thread::threads].copy()
-            shelf = Shelf(self._floats, self._ints, self._readable, own, worker.floats, worker.ints)
+            saved = self._floats, self._ints, self._slots, self._readable
+            cache = BasisCache(*saved, own, worker.floats, worker.ints)
             share = slice(count * thread // threads, count * (thread + 1) // threads)
-            return worker.answer(questions, share, shelf)
+            return worker.solve_share(subproblems, share, cache)
 
-        answers = Answers.joined(self.run.map(work, range(threads)))
-        self._readable[answers.tickets[answers.is_cut]] = True
+        solved = LpSolutions.joined(self.run.map(work, range(threads)))
+        self._readable[solved.basis_ids[solved.is_cut]] = True
         written = self._readable[writable]
         self._by_age = np.concatenate([writable[~written], self._by_age[len(writable) :], writable[written]])
         self._seconds_per_query = (clock.now() - started) * threads / count
-        return answers
+        return solved
 
     def basis(self) -> tuple[Bools, Bools, Bools]:
         """After a single query: which variables are basic, at their lower bound, and at their upper."""

@@ -5,8 +5,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, as_floats
-from sdfrontier.molp.lp.program import Infeasible, Program, Questions, Reply, SerialOracle, Trouble
+from sdfrontier.molp.arithmetic import Reals, as_floats
+from sdfrontier.molp.lp.oracle import (
+    Infeasible,
+    LpSolution,
+    NumericalError,
+    ParametricLp,
+    SerialOracle,
+    Subproblems,
+)
 from sdfrontier.molp.tolerances import FINE
 from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.numerics.rational_sparse import RevisedSimplex, SparseRationals
@@ -17,13 +24,13 @@ if TYPE_CHECKING:
 
 
 class RationalOracle(SerialOracle):
-    """Nothing that the guide says is believed: it only chooses where the exact simplex starts."""
+    """The floating-point oracle is not believed: it only chooses where the exact simplex starts."""
 
     batch_size = 64
 
-    def __init__(self, program: Program, guide: "CompiledOracle | HighsOracle") -> None:
-        super().__init__(program, guide.run)
-        self._guide, self.units = guide, guide.units
+    def __init__(self, program: ParametricLp, floating: "CompiledOracle | HighsOracle") -> None:
+        super().__init__(program, floating.run)
+        self._floating, self.units = floating, floating.units
         self._image_entries = program.image.astype(bool).nonzero()
         matrix = SparseRationals(program.rows, program.columns, program.values, program.shape)
         ranges = np.where(program.finite, program.bounds, np.array(None)).T.tolist()
@@ -31,20 +38,20 @@ class RationalOracle(SerialOracle):
 
     def rescale(self, factors: Floats) -> None:
         super().rescale(factors)
-        self._guide.rescale(factors)
+        self._floating.rescale(factors)
 
-    def solve(self, query: Scalars, questions: Questions) -> Reply:
+    def solve_one(self, query: Reals, subproblems: Subproblems) -> LpSolution:
         m, n = self.program.shape
-        with suppress(Trouble, Infeasible):
-            self._guide.ask(Questions(as_floats(query)[None], questions.tiebreak, FINE))
-        is_basic, at_lower, at_upper = self._guide.basis()
+        with suppress(NumericalError, Infeasible):
+            self._floating.solve(Subproblems(as_floats(query)[None], subproblems.tiebreak, FINE))
+        is_basic, at_lower, at_upper = self._floating.basis()
         if len(is_basic) == n + m and is_basic.sum() == m:
             with suppress(ZeroDivisionError):  # The basis is singular.
                 return self._solve_from(query, is_basic, at_lower, at_upper)
         nowhere = np.zeros(n + m, dtype=bool)
         return self._solve_from(query, np.arange(n + m) >= n, nowhere, nowhere)
 
-    def _solve_from(self, query: Scalars, *basis: Bools) -> Reply:
+    def _solve_from(self, query: Reals, *basis: Bools) -> LpSolution:
         entries, dense = self._image_entries, self.program.image
         image = SparseRationals(entries[0], entries[1], dense[entries], dense.shape)
         self._simplex.start_from(*basis)
@@ -52,5 +59,5 @@ class RationalOracle(SerialOracle):
         if status == "infeasible":
             raise Infeasible
         if status == "unbounded":
-            return Reply(False, x, image.times(x), multipliers * 0)
-        return Reply(True, x, image.times(x) + self.program.offset, multipliers)
+            return LpSolution(False, x, image.times(x), multipliers * 0)
+        return LpSolution(True, x, image.times(x) + self.program.offset, multipliers)

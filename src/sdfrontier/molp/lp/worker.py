@@ -4,16 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars
-from sdfrontier.molp.doubled import Doubles
-from sdfrontier.molp.lp.basis import Basis, Matrix
-from sdfrontier.molp.lp.batch import ANSWERS, CUTS, NEXT, Batch, Shelf, work_through
-from sdfrontier.molp.lp.pivoting import Point
-from sdfrontier.molp.lp.polish import Polisher
-from sdfrontier.molp.lp.primal import EMPTY, FAILED, SOLVED, Simplex
-from sdfrontier.molp.lp.program import Answers, Infeasible, Program, Questions, Trouble
-from sdfrontier.molp.lp.scaling import Scaled, scaled
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.molp.arithmetic import Reals
+from sdfrontier.molp.lp.batch import BasisCache, Batch, solve_queries
+from sdfrontier.molp.lp.oracle import Infeasible, LpSolutions, NumericalError, ParametricLp, Subproblems
+from sdfrontier.numerics.arrays import DoubleDouble, DoubleDoubles, Floats, Ints, named_scalars
+from sdfrontier.numerics.simplex.basis import Basis, Matrix
+from sdfrontier.numerics.simplex.pivoting import Point
+from sdfrontier.numerics.simplex.polish import Polisher
+from sdfrontier.numerics.simplex.primal import FAILED, INFEASIBLE, SOLVED, Simplex
+from sdfrontier.numerics.simplex.scaling import Scaled
 from sdfrontier.runtime.run import Run
 
 DENSE_SHARE = 0.15  # From this share of nonzeros on, dense rows are the faster.
@@ -24,17 +23,17 @@ STEPS_PER_VARIABLE = 50  # A program that takes more is cycling.
 class Layout(NamedTuple):
     """A program as the kernels read it. All threads share it."""
 
-    program: Program
+    program: ParametricLp
     data: Scaled
     matrix: Matrix
     image: Matrix
     image_sizes: Floats
 
     @classmethod
-    def of(cls, program: Program) -> "Layout":
+    def of(cls, program: ParametricLp) -> "Layout":
         """The layout of a program in floating point."""
-        data = scaled(program)
-        image: Scalars = program.image * data.units[: program.shape[1]]
+        data = program.scaled()
+        image: Reals = program.image * data.units[: program.shape[1]]
         columns, rows = image.T.nonzero()
         matrix = _matrix(program.shape, program.rows, program.columns, data.values)
         sizes = np.abs(image.real).max(axis=1)
@@ -52,7 +51,7 @@ class Layout(NamedTuple):
             image.row_values[:] *= factors.repeat(np.diff(image.row_starts))
 
 
-def _matrix(shape: tuple[int, ...], rows: Ints, columns: Ints, doubles: Doubles) -> Matrix:
+def _matrix(shape: tuple[int, ...], rows: Ints, columns: Ints, doubles: DoubleDoubles) -> Matrix:
     (m, n), values = shape, doubles.real.copy()
     column_starts = columns.searchsorted(np.arange(n + 1)).astype(np.uint32)
     by_column = column_starts, rows.astype(np.uint32), values, doubles
@@ -66,74 +65,78 @@ def _matrix(shape: tuple[int, ...], rows: Ints, columns: Ints, doubles: Doubles)
 
 
 class Worker:
-    """All that a later start needs lies in `floats` and `ints`, so that it is copied at once."""
+    """The arrays that a later start needs lie in `floats` and `ints`, so that they are copied at once."""
 
     def __init__(self, layout: Layout, run: Run) -> None:
         self._layout, self._run, self.is_feasible = layout, run, False
         (m, n), d, data = layout.program.shape, len(layout.image_sizes), layout.data
         size, slots = n + m, min(m, n) + 1
         self.floats = np.zeros(d + 2 * size + m + slots * m)
-        self.ints = np.zeros(1 + slots + m + size, np.int64)
+        self.ints = np.zeros(slots + m + size, np.int64)
         x, weights = self.floats[d : d + 2 * size].reshape(2, size)
-        shifts, inverse = self.floats[d + 2 * size :][:m], self.floats[d + 2 * size + m :].reshape(slots, m)
-        slot_rows, basic, place = self.ints[1 : 1 + slots], self.ints[1 + slots :][:m], self.ints[-size:]
+        perturbations, inverse = (
+            self.floats[d + 2 * size :][:m],
+            self.floats[d + 2 * size + m :].reshape(slots, m),
+        )
+        slot_rows, basic, place = self.ints[:slots], self.ints[slots:][:m], self.ints[-size:]
         support = np.zeros(m + 1, np.uint32)
         self.lp = Simplex(
             layout.matrix,
-            Basis(inverse, slot_rows, self.ints[:1], basic, place, np.zeros(m), support),
-            Point(data.lower, data.upper, x, weights, shifts, *np.zeros((6, size))),
+            Basis(inverse, slot_rows, named_scalars(slots=int), basic, place, np.zeros(m), support),
+            Point(data.lower, data.upper, x, weights, perturbations, *np.zeros((6, size))),
             layout.image,
             layout.image_sizes,
             direction=np.zeros(size),
             generator=np.zeros(d),
             spare=np.zeros(d),
-            fuel=np.zeros(1, np.int64),
+            left=named_scalars(steps=int),
         )
-        self._polisher = Polisher(data.bounds, np.empty(size), np.empty(m, np.complex128))
-        self._fuel = int(WORK_PER_SLICE / (len(self.floats) + len(data.values))) + 10
+        self._polisher = Polisher(data.bounds, np.empty(size), np.empty(m, DoubleDouble))
+        self._slice_steps = int(WORK_PER_SLICE / (len(self.floats) + len(data.values))) + 10
         self._restart()
 
     def twin(self) -> "Worker":
         """Another worker in the same state."""
         other = Worker(self._layout, self._run)
         other.floats[:], other.ints[:], other.is_feasible = self.floats, self.ints, self.is_feasible
+        other.lp.basis.used.slots = self.lp.basis.used.slots
         return other
 
-    def answer(self, questions: Questions, share: slice, shelf: Shelf) -> Answers:
-        """The answers to a share of the queries."""
-        batch = self._batch(questions, share)
-        self._work(batch, shelf)
-        n, units, count = batch.solutions.shape[1], self._layout.data.units, batch.counters[ANSWERS]
-        return Answers(
-            batch.asked[:count] + share.start,
+    def solve_share(self, subproblems: Subproblems, share: slice, cache: BasisCache) -> LpSolutions:
+        """Solve a share of the subproblems."""
+        batch = self._batch(subproblems, share)
+        self._work(batch, cache)
+        n, units, count = batch.solutions.shape[1], self._layout.data.units, batch.counters.solved
+        return LpSolutions(
+            batch.numbers[:count] + share.start,
             batch.generators[:count],
             batch.bounded[:count],
             batch.is_cut[:count],
             batch.multipliers[:count] / units[n:],
-            batch.tickets[:count],
-            batch.solutions[: batch.counters[CUTS]] * units[:n],
+            batch.basis_ids[:count],
+            batch.solutions[: batch.counters.cuts] * units[:n],
         )
 
-    def _work(self, batch: Batch, shelf: Shelf) -> None:
+    def _work(self, batch: Batch, cache: BasisCache) -> None:
         """Run in slices. A query that fails or stalls is tried once more, from a cold start."""
-        most_steps = STEPS_PER_VARIABLE * len(self.lp.point.x) + 2 * self._fuel
+        most_steps = STEPS_PER_VARIABLE * len(self.lp.point.x) + 2 * self._slice_steps
         current, steps, restarted = 0, 0, -1
         while True:
-            self.lp.fuel[0] = self._fuel
-            status = work_through(self.lp, shelf, batch)
-            self.is_feasible |= bool(batch.counters[ANSWERS])
+            self.lp.left.steps = self._slice_steps
+            status = solve_queries(self.lp, cache, batch)
+            self.is_feasible |= bool(batch.counters.solved)
             if status == SOLVED:
                 return
-            if status == EMPTY and not self.is_feasible:
+            if status == INFEASIBLE and not self.is_feasible:
                 raise Infeasible
-            steps = steps + self._fuel if batch.counters[NEXT] == current else 0
-            current = batch.counters[NEXT]
-            if status in (EMPTY, FAILED) or steps > most_steps:
+            steps = steps + self._slice_steps if batch.counters.next == current else 0
+            current = batch.counters.next
+            if status in (INFEASIBLE, FAILED) or steps > most_steps:
                 if restarted == current:
-                    raise Trouble("the compiled simplex failed")
+                    raise NumericalError("the compiled simplex failed")
                 self._restart()
                 restarted, steps = current, 0
-            if batch.counters[ANSWERS] and not batch.all_are_cuts and self._run.should_stop():
+            if batch.counters.solved and not batch.all_are_cuts and self._run.should_stop():
                 return
             self._run.check()
 
@@ -141,33 +144,33 @@ class Worker:
         """Go to the basis of all rows, with x as near 0 as its bounds allow."""
         program, values = self._layout.program, self.lp.matrix.column_values
         (m, n), basis, point = program.shape, self.lp.basis, self.lp.point
-        basis.slots_used[0], basis.place[:n], point.shifts[:] = 0, -1, 0.0
+        basis.used.slots, basis.place[:n], point.perturbations[:] = 0, -1, 0.0
         basis.place[n:] = np.arange(m)
         basis.basic[:] = basis.place[n:] + n
         point.x[:n] = np.minimum(np.maximum(point.lower[:n], 0.0), point.upper[:n])
         point.x[n:] = np.bincount(program.rows, values * point.x[program.columns], m)
         point.weights[:] = 1.0 + np.bincount(program.columns, values * values, n + m)
 
-    def _batch(self, questions: Questions, share: slice) -> Batch:
-        queries, tiebreak, tolerance, allowance, hints = questions
+    def _batch(self, subproblems: Subproblems, share: slice) -> Batch:
+        queries, tiebreak, tolerance, shift, starts = subproblems
         queries, program = queries[share].copy(), self._layout.program
         (count, d), (m, n) = queries.shape, program.shape
         return Batch(
             queries,
             tiebreak,
             tolerance,
-            np.zeros(d) if allowance is None else allowance,
-            allowance is None,
-            np.empty((count, 0), np.int64) if hints is None else hints[share],
+            np.zeros(d) if shift is None else shift,
+            shift is None,
+            np.empty((count, 0), np.int64) if starts is None else starts[share],
             program.offset,
             self._polisher,
-            counters=np.zeros(3, np.int64),
+            counters=named_scalars(next=int, solved=int, cuts=int),
             cut_rows=np.empty((count, d)),
-            asked=np.empty(count, np.int64),
-            generators=np.empty((count, d), np.complex128),
+            numbers=np.empty(count, np.int64),
+            generators=np.empty((count, d), DoubleDouble),
             bounded=np.empty(count, bool),
             is_cut=np.empty(count, bool),
             multipliers=np.zeros((count, m)),
-            tickets=np.empty(count, np.int64),
+            basis_ids=np.empty(count, np.int64),
             solutions=np.empty((count, n)),
         )

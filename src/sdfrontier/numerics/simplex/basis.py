@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdfrontier.molp.casts import whole
-from sdfrontier.molp.doubled import Doubles
-from sdfrontier.molp.tolerances import NOISE, PIVOT
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.arrays import DoubleDoubles, Floats, Ints, Scalars
+from sdfrontier.numerics.casts import as_int
+from sdfrontier.numerics.simplex.tolerances import DROP_TOLERANCE, PIVOT_TOLERANCE
 from sdfrontier.runtime.jit import subkernel, vector_kernel
 
 Indices = NDArray[np.uint32]  # Unsigned, so that numba adds no test for negative indices.
@@ -27,7 +26,7 @@ class Matrix(NamedTuple):
     column_starts: Indices
     column_rows: Indices
     column_values: Floats
-    column_doubles: Doubles
+    column_doubles: DoubleDoubles
     row_starts: Indices
     row_columns: Indices
     row_values: Floats
@@ -39,7 +38,7 @@ class Basis(NamedTuple):
 
     inverse: Floats  # [slot, p]: the rate of basic variable p for the nonbasic row in that slot.
     slot_rows: Ints
-    slots_used: Ints  # One number.
+    used: Scalars  # The number of `slots` in use.
     basic: Ints
     place: Ints  # p for basic[p]; -1 - slot for a nonbasic row; -1 for another nonbasic variable.
     rates: Floats  # A vector over the basic variables, usually the entering column.
@@ -112,7 +111,7 @@ def load_column(matrix: Matrix, basis: Basis, variable: int) -> int:
                 basis.rates[place] += matrix.column_values[k]
             else:
                 add(basis.rates, -matrix.column_values[k], basis.inverse[-1 - place])
-    return find_support(basis, NOISE)
+    return find_support(basis, DROP_TOLERANCE)
 
 
 @subkernel
@@ -130,7 +129,7 @@ def add_multipliers(basis: Basis, count: int, multipliers: Floats) -> None:
     """Add the rows' multipliers that express rates·(basic variables) by the nonbasic variables."""
     rates, support = basis.rates, basis.support[:count]
     n = len(basis.place) - len(rates)
-    for slot in range(basis.slots_used[0]):
+    for slot in range(basis.used.slots):
         multipliers[basis.slot_rows[slot]] += _times_rates(basis.inverse[slot], rates, support)
     for p in support:
         if basis.basic[p] >= n:
@@ -195,9 +194,9 @@ def eliminate(basis: Basis, count: int, p: int, of_row: Floats, of_overlaps: Flo
             of_overlaps[basis.basic[k] - n] = -rates[k]
     if basis.basic[p] >= n:
         of_row[basis.basic[p] - n] = -1.0
-    for slot in range(basis.slots_used[0]):
+    for slot in range(basis.used.slots):
         column, row = basis.inverse[slot], basis.slot_rows[slot]
-        of_row[row] = column[p] if abs(column[p]) > NOISE else 0.0
+        of_row[row] = column[p] if abs(column[p]) > DROP_TOLERANCE else 0.0
         factor = -of_row[row] * reciprocal
         if factor != 0.0 and count * SPARSE_SHARE >= len(rates):
             overlap = _dot_and_add(column, factor, rates)
@@ -214,7 +213,7 @@ def eliminate(basis: Basis, count: int, p: int, of_row: Floats, of_overlaps: Flo
 def exchange(basis: Basis, p: int, entering: int) -> None:
     """The second half: `entering` takes the place of basic variable p."""
     inverse, rates, place = basis.inverse, basis.rates, basis.place
-    n, used, leaving = len(place) - len(rates), basis.slots_used[0], basis.basic[p]
+    n, used, leaving = len(place) - len(rates), basis.used.slots, basis.basic[p]
     if entering >= n:
         used, freed = used - 1, -1 - place[entering]
         assign(inverse[freed], 1.0, inverse[used])
@@ -226,7 +225,7 @@ def exchange(basis: Basis, p: int, entering: int) -> None:
         inverse[used, p] = 1.0 / rates[p]
         basis.slot_rows[used], place[leaving] = leaving - n, -1 - used
         used += 1
-    basis.basic[p], place[entering], basis.slots_used[0] = entering, p, used
+    basis.basic[p], place[entering], basis.used.slots = entering, p, used
 
 
 @subkernel
@@ -238,15 +237,15 @@ def invert(matrix: Matrix, basis: Basis, wanted: Floats, spare: Floats) -> None:
         basis.place[variable] = max(variable - n, -1)
     for p in range(len(basis.basic)):
         basis.basic[p] = n + p
-    basis.slots_used[0] = 0
+    basis.used.slots = 0
     for variable in range(n):
         if not wanted[variable]:
             continue
         count = load_column(matrix, basis, variable)
-        best, largest = whole(-1), PIVOT
+        best, largest = as_int(-1), PIVOT_TOLERANCE
         for p in basis.support[:count]:
             if not wanted[basis.basic[p]] and abs(basis.rates[p]) > largest:
-                best, largest = whole(p), abs(basis.rates[p])
+                best, largest = as_int(p), abs(basis.rates[p])
         if best >= 0:
             eliminate(basis, count, best, spare, spare[:0])
             exchange(basis, best, variable)

@@ -7,7 +7,7 @@ from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.runtime.jit import lean_kernel
 
 
-def essential_constraints(incidence: Incidence) -> Ints:
+def irredundant_constraints(incidence: Incidence) -> Ints:
     """Those whose rays no other constraint holds all of; of equal ones, the first.
 
     The pairs must come ray by ray.
@@ -15,23 +15,23 @@ def essential_constraints(incidence: Incidence) -> Ints:
     n_constraints, n_rays, constraints, rays = incidence
     counts = np.bincount(constraints, minlength=n_constraints)
     starts = np.concatenate([[0], np.cumsum(counts)])
-    essential = counts > 0
+    irredundant = counts > 0
     work = np.zeros((2, n_constraints), np.int64)
     ray_starts = np.searchsorted(rays, np.arange(n_rays + 1))
-    _strike_covered(constraints, ray_starts, starts, np.empty_like(rays), work, essential)
-    return np.flatnonzero(essential)
+    _strike_covered(constraints, ray_starts, starts, np.empty_like(rays), work, irredundant)
+    return np.flatnonzero(irredundant)
 
 
 @lean_kernel
 def _strike_covered(
-    constraints: Ints, ray_starts: Ints, starts: Ints, rays: Ints, work: Ints, essential: Bools
+    constraints: Ints, ray_starts: Ints, starts: Ints, rays: Ints, work: Ints, irredundant: Bools
 ) -> None:
     hits, filled = work[0], work[1]
     for ray in range(len(ray_starts) - 1):
         for own in constraints[ray_starts[ray] : ray_starts[ray + 1]]:
             rays[starts[own] + filled[own]] = ray
             filled[own] += 1
-    for own in range(len(essential)):
+    for own in range(len(irredundant)):
         level, rivals = own * len(ray_starts), 0
         for ray in rays[starts[own] : starts[own + 1]]:
             is_first, rivals = level == own * len(ray_starts), 0
@@ -42,7 +42,7 @@ def _strike_covered(
             level += 1
             if rivals == 0:
                 break
-        essential[own] &= rivals == 0
+        irredundant[own] &= rivals == 0
 
 
 @lean_kernel

@@ -1,15 +1,16 @@
 """Steps of the bounded-variable primal simplex, with steepest-edge pricing (Goldfarb and Reid, 1977).
 
-Against degeneracy each basic variable carries an infinitesimal shift, which decides ties in the ratio
-test. The shifts never enter a value, so the answer is that of the program as given.
+Against degeneracy each basic variable carries an infinitesimal perturbation, which decides ties in the
+ratio test. It never enters a value, so the answer is that of the program as given.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.casts import whole
-from sdfrontier.molp.lp.basis import (
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.numerics.casts import as_int
+from sdfrontier.numerics.simplex.basis import (
     Basis,
     Matrix,
     add,
@@ -19,24 +20,29 @@ from sdfrontier.molp.lp.basis import (
     exchange,
     subtract_rows,
 )
-from sdfrontier.molp.tolerances import FEASIBLE, LONGEST_EDGE, PIVOT, PIVOT_SHARE, TIED_STEP
-from sdfrontier.numerics.arrays import Floats
+from sdfrontier.numerics.simplex.tolerances import (
+    LONGEST_EDGE,
+    PIVOT_THRESHOLD,
+    PIVOT_TOLERANCE,
+    PRIMAL_TOLERANCE,
+    TIED_STEP,
+)
 from sdfrontier.runtime.jit import subkernel
 
 OWN_BOUND, NO_BOUND = -1, -2
 NUMBER_BITS = 2**32 - 1
-LARGEST_SHIFT = 1e12
-GOLDEN_RATIO = 0.6180339887498949  # Its multiples, modulo 1, serve as random shifts.
+LARGEST_PERTURBATION = 1e12
+GOLDEN_RATIO = 0.6180339887498949  # Its multiples, modulo 1, serve as random perturbations.
 
 
 class Point(NamedTuple):
-    """A basic solution and its prices. There is an entry for each variable; in `shifts`, each basic one."""
+    """A basic solution and its prices. There is an entry for each variable."""
 
     lower: Floats
     upper: Floats
     x: Floats
     weights: Floats  # The squared lengths of the edges.
-    shifts: Floats
+    perturbations: Floats  # The perturbations, of the basic variables only.
     costs: Floats
     reduced: Floats
     rises: Floats  # 1 where a nonbasic variable may rise, otherwise 0.
@@ -46,7 +52,7 @@ class Point(NamedTuple):
 
 
 @subkernel
-def release(basis: Basis, point: Point) -> None:
+def mark_movable(basis: Basis, point: Point) -> None:
     """Let each nonbasic variable move where its bounds allow."""
     for k in range(len(point.x)):
         point.rises[k] = point.x[k] < point.upper[k]
@@ -66,7 +72,7 @@ def steepest(point: Point, tolerance: float) -> int:
     reduced, weights, rises, falls, best = point.reduced, point.weights, point.rises, point.falls, -1
     for k in range(len(reduced)):
         gain, weight = max(falls[k] * reduced[k], -rises[k] * reduced[k]), weights[k]
-        key = whole(np.float64(gain * gain / weight).view(np.int64)) & ~NUMBER_BITS | k
+        key = as_int(np.float64(gain * gain / weight).view(np.int64)) & ~NUMBER_BITS | k
         best = max(
             best, key if gain * abs(gain) > tolerance * tolerance * min(weight, LONGEST_EDGE**2) else -1
         )
@@ -77,15 +83,15 @@ def steepest(point: Point, tolerance: float) -> int:
 def excess(x: float, lower: float, upper: float) -> float:
     """How far x is above its upper bound, or (negative) below its lower one; 0 within the tolerance."""
     beyond = (x - min(max(x, lower), upper)) / (1.0 + abs(x))
-    return beyond if abs(beyond) > FEASIBLE else 0.0
+    return beyond if abs(beyond) > PRIMAL_TOLERANCE else 0.0
 
 
 @subkernel
 def _stop(x: float, lower: float, upper: float, rate: float) -> float:
     """The bound that stops a basic variable. An infeasible one stops where it becomes feasible."""
-    if x < lower - FEASIBLE * (1.0 + abs(x)):
+    if x < lower - PRIMAL_TOLERANCE * (1.0 + abs(x)):
         return lower if rate > 0.0 else -np.inf
-    if x > upper + FEASIBLE * (1.0 + abs(x)):
+    if x > upper + PRIMAL_TOLERANCE * (1.0 + abs(x)):
         return upper if rate < 0.0 else np.inf
     return upper if rate > 0.0 else lower
 
@@ -98,7 +104,7 @@ def ratio_test(basis: Basis, point: Point, count: int, entering: int, sign: floa
     for p in support:
         k, rate = basis.basic[p], sign * basis.rates[p]
         gap = (_stop(x[k], lower[k], upper[k], rate) - x[k]) * (1.0 if rate > 0.0 else -1.0)
-        gaps[p] = np.inf if abs(rate) <= PIVOT else gap if gap > TIED_STEP else 0.0
+        gaps[p] = np.inf if abs(rate) <= PIVOT_TOLERANCE else gap if gap > TIED_STEP else 0.0
         longest = min(longest, (gaps[p] + TIED_STEP * (1.0 + abs(x[k]))) / abs(rate))
     own = upper[entering] - x[entering] if sign > 0.0 else x[entering] - lower[entering]
     if own <= longest:
@@ -110,13 +116,15 @@ def ratio_test(basis: Basis, point: Point, count: int, entering: int, sign: floa
     best, least = NO_BOUND, np.inf
     for p in support:
         k, rate = basis.basic[p], sign * basis.rates[p]
-        if gaps[p] > longest * abs(rate) or abs(rate) < PIVOT_SHARE * largest:
+        if gaps[p] > longest * abs(rate) or abs(rate) < PIVOT_THRESHOLD * largest:
             continue
-        if not abs(point.shifts[p]) < LARGEST_SHIFT or (gaps[p] == 0.0 and point.shifts[p] * rate >= 0.0):
-            point.shifts[p] = -np.copysign(1.0 + (k + entering) * GOLDEN_RATIO % 1.0, rate)
-        delay = -abs(rate) - 1.0 / PIVOT if lower[k] == upper[k] else -point.shifts[p] / rate
+        if not abs(point.perturbations[p]) < LARGEST_PERTURBATION or (
+            gaps[p] == 0.0 and point.perturbations[p] * rate >= 0.0
+        ):
+            point.perturbations[p] = -np.copysign(1.0 + (k + entering) * GOLDEN_RATIO % 1.0, rate)
+        delay = -abs(rate) - 1.0 / PIVOT_TOLERANCE if lower[k] == upper[k] else -point.perturbations[p] / rate
         if delay < least:
-            best, least = whole(p), delay
+            best, least = as_int(p), delay
     return best
 
 
@@ -140,9 +148,9 @@ def step(matrix: Matrix, basis: Basis, point: Point, count: int, entering: int, 
     point.rises[stopped], point.falls[stopped] = bound < upper[stopped], bound > lower[stopped]
     if p == OWN_BOUND:
         return 0.0
-    shift = 0.0 if lower[stopped] == upper[stopped] else -point.shifts[p] / basis.rates[p]
-    add(point.shifts, shift, basis.rates)
-    point.shifts[p] = shift
+    change = 0.0 if lower[stopped] == upper[stopped] else -point.perturbations[p] / basis.rates[p]
+    add(point.perturbations, change, basis.rates)
+    point.perturbations[p] = change
     return _pivot(matrix, basis, point, count, entering, p)
 
 

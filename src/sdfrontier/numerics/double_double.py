@@ -1,10 +1,10 @@
-"""Double-double arithmetic: a number is a float and its residue, the part that rounding left off.
+"""Double-double arithmetic: a number is a float and its low part, which rounding left off.
 
 Facets through nearby vertices are so ill-conditioned that in plain floats a product that is truly 0 can
 exceed one that is not. With 32 digits the two lie far apart. See Ogita, Rump and Oishi, "Accurate sum and
 dot product" (2005).
 
-Arrays of such numbers are stored as complex ones, with the residue as the imaginary part. numpy then
+Arrays of such numbers are stored as complex ones, with the low part as the imaginary part. numpy then
 selects, negates, compares and scales them by powers of two exactly. All other arithmetic is done here.
 """
 
@@ -14,19 +14,26 @@ from typing import Any
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
-from sdfrontier.numerics.arrays import Ints
+from sdfrontier.numerics.arrays import DoubleDouble, DoubleDoubles, Ints
 from sdfrontier.numerics.exact import ExactArray
-from sdfrontier.runtime.jit import lean_kernel, subkernel
+from sdfrontier.runtime.jit import lean_kernel, subkernel, uncompiled_as
 
-Doubles = NDArray[np.complex128]
-
+ZERO = DoubleDouble(0.0, 0.0)
 SPELT_DIGITS = 13  # A decimal with more is taken for the rounded result of a computation.
 SPELT_DENOMINATOR = 10**9  # So is a fraction with a larger denominator.
 EXACT_POWERS = 22  # Up to this exponent, floats hold the powers of ten exactly.
 
 
+def _fused_in_python(a: float, b: float, c: float) -> float:
+    try:
+        (p, q), (r, s), (t, u) = a.as_integer_ratio(), b.as_integer_ratio(), c.as_integer_ratio()
+        return (p * r * u + t * q * s) / (q * s * u)  # Python rounds a quotient of integers correctly.
+    except (OverflowError, ValueError):
+        return a * b + c
+
+
+@uncompiled_as(_fused_in_python)
 @intrinsic  # type: ignore[untyped-decorator]
 def _fused(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c, rounded once."""
@@ -35,43 +42,43 @@ def _fused(_: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 @subkernel
-def two_sum(a: float, b: float) -> complex:
+def two_sum(a: float, b: float) -> DoubleDouble:
     """a + b, exactly."""
     total = a + b
     part = total - a
-    return complex(total, (a - (total - part)) + (b - part))
+    return DoubleDouble(total, (a - (total - part)) + (b - part))
 
 
 @subkernel
-def add_product(total: complex, a: complex, b: complex) -> complex:
-    """total + a·b, with a residue that may be too large until `tidy` has been applied."""
+def add_product(total: DoubleDouble, a: DoubleDouble, b: DoubleDouble) -> DoubleDouble:
+    """total + a·b, with a low part that may be too large until it is renormalised."""
     product = a.real * b.real
     summed, lost = two_sum(total.real, product), _fused(a.real, b.real, -product)
-    return complex(summed.real, total.imag + (summed.imag + lost + (a.real * b.imag + a.imag * b.real)))
+    return DoubleDouble(summed.real, total.imag + (summed.imag + lost + (a.real * b.imag + a.imag * b.real)))
 
 
 @subkernel
-def tidy(number: complex) -> complex:
-    """The same number, with the nearest float as its first part."""
+def renormalise(number: DoubleDouble) -> DoubleDouble:
+    """The same number, with the nearest float as its high part."""
     return two_sum(number.real, number.imag)
 
 
 @subkernel
-def quotient(a: complex, b: complex) -> complex:
+def quotient(a: DoubleDouble, b: DoubleDouble) -> DoubleDouble:
     """a / b."""
     first = a.real / b.real
-    return two_sum(first, tidy(add_product(a, complex(-first, 0.0), b)).real / b.real)
+    return two_sum(first, renormalise(add_product(a, DoubleDouble(-first, 0.0), b)).real / b.real)
 
 
 @lean_kernel
-def add_products(groups: Ints, first: Doubles, second: Doubles, sums: Doubles) -> None:
+def add_products(groups: Ints, first: DoubleDoubles, second: DoubleDoubles, sums: DoubleDoubles) -> None:
     """sums[groups[k]] += first[k]·second[k]."""
     for k in range(len(groups)):
-        sums[groups[k]] = tidy(add_product(sums[groups[k]], first[k], second[k]))
+        sums[groups[k]] = renormalise(add_product(sums[groups[k]], first[k], second[k]))
 
 
 @lean_kernel
-def divide_rows(rows: Doubles, divisors: Doubles) -> None:
+def divide_rows(rows: DoubleDoubles, divisors: DoubleDoubles) -> None:
     """rows[k] /= divisors[k]."""
     for k in range(len(rows)):
         for j in range(rows.shape[1]):
@@ -79,19 +86,19 @@ def divide_rows(rows: Doubles, divisors: Doubles) -> None:
 
 
 @lean_kernel
-def normalise_rows(rows: Doubles) -> None:
+def normalise_rows(rows: DoubleDoubles) -> None:
     """Scale each row that is not 0 so that its largest entry has size 1."""
     for k in range(len(rows)):
         size = 0.0
         for entry in rows[k]:
             size = max(size, abs(entry.real))
         for j in range(rows.shape[1] if size else 0):
-            rows[k, j] = quotient(rows[k, j], complex(size, 0.0))
+            rows[k, j] = quotient(rows[k, j], DoubleDouble(size, 0.0))
 
 
 @lean_kernel
-def _spell(numbers: Doubles) -> int:
-    """Give short decimals their residues, and the other floats NaN. Returns the number of those."""
+def _spell(numbers: DoubleDoubles) -> int:
+    """Give short decimals their low parts, and the other floats NaN. Returns the number of those."""
     others = 0
     for k in range(len(numbers)):
         value = numbers[k].real
@@ -100,14 +107,14 @@ def _spell(numbers: Doubles) -> int:
         power = 10.0 ** min(max(SPELT_DIGITS - 1 - np.floor(np.log10(abs(value))), 0.0), EXACT_POWERS)
         digits = np.rint(value * power)
         is_short = digits / power == value and abs(value) < 2.0**53
-        numbers[k] = complex(value, -_fused(value, power, -digits) / power if is_short else np.nan)
+        numbers[k] = DoubleDouble(value, -_fused(value, power, -digits) / power if is_short else np.nan)
         others += not is_short
     return others
 
 
-def doubled(numbers: ExactArray) -> tuple[Doubles, bool]:
-    """The numbers, and whether some look rounded. Those have no residue."""
-    doubles = numbers.floats.astype(np.complex128)
+def to_double_doubles(numbers: ExactArray) -> tuple[DoubleDoubles, bool]:
+    """The numbers, and whether some look rounded. Those have no low part."""
+    doubles = numbers.floats.astype(DoubleDouble)
     flat = doubles.reshape(-1)
     if not _spell(flat):
         return doubles, False

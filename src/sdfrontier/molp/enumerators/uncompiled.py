@@ -1,4 +1,4 @@
-"""Questions about a whole cone, answered without compiled code."""
+"""The extreme rays of a small cone, and the neighbours in any, without compiled code."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -17,7 +17,7 @@ class ExtremeRays(NamedTuple):
     """The cone {r : a·r ≥ 0 for all rows a}."""
 
     rays: Objects
-    essential: Ints  # The rows that give its facets, unless it is flat.
+    irredundant: Ints  # The rows that give its facets, unless it is flat.
     is_flat: bool
 
 
@@ -25,14 +25,14 @@ def extreme_rays(rows: Objects) -> ExtremeRays | None:
     """The cone of these rational rows, or None if it holds a line."""
     if not len(rows) or len(independent_rows(rows)) < rows.shape[1]:
         return None
-    outline = RationalEnumerator(normalised(rows)).outline()
-    faces = outline.incidence.masks()
-    everything = (1 << len(outline.rays)) - 1
+    description = RationalEnumerator(normalised(rows)).description()
+    faces = description.incidence.masks()
+    everything = (1 << len(description.rays)) - 1
     covered = [any(face & other == face != other for other in faces) for face in faces]
-    essential = [faces.index(face) for face, hidden in zip(faces, covered, strict=True) if not hidden]
+    irredundant = [faces.index(face) for face, hidden in zip(faces, covered, strict=True) if not hidden]
     if rows.shape[1] == 1:
-        essential = [0]
-    return ExtremeRays(outline.rays, np.unique(essential), everything in faces)
+        irredundant = [0]
+    return ExtremeRays(description.rays, np.unique(irredundant), everything in faces)
 
 
 def neighbour_lists(incidence: Incidence, d: int, poll: Callable[[], None] = lambda: None) -> NumberLists:

@@ -7,56 +7,54 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars, as_floats, like, normalised, zeros
+from sdfrontier.molp.arithmetic import Reals, as_floats, like, normalised, zeros
 from sdfrontier.molp.enumerators.interface import Enumerator
 from sdfrontier.molp.incidence import Incidence
-from sdfrontier.molp.lp.program import Answers, Oracle, Program, Questions
+from sdfrontier.molp.lp.oracle import LpSolutions, Oracle, ParametricLp, Subproblems
 from sdfrontier.molp.solution import Status
-from sdfrontier.molp.standard import Standard
-from sdfrontier.molp.tolerances import NOISE
+from sdfrontier.molp.standard import StandardForm
+from sdfrontier.molp.tolerances import NEGLIGIBLE_OBJECTIVE
 from sdfrontier.numerics.arrays import Floats, Ints, read_only
 
-MANY_ENTRIES = (
-    5000  # In a larger program the middle is solved first, as a start for the edges on all threads.
-)
+MANY_ENTRIES = 5000  # In a larger program the middle is solved first, as a start for the edges.
 
 
-class Tools(NamedTuple):
+class Backends(NamedTuple):
     """The parts that a method is put together from. They fix its arithmetic."""
 
-    oracle: Callable[[Program], Oracle]
-    enumerator: Callable[[Scalars], Enumerator]
+    oracle: Callable[[ParametricLp], Oracle]
+    enumerator: Callable[[Reals], Enumerator]
     tolerance: float
-    least_margin: float = 0.0  # A nonzero product below this ends the run in Doubt.
+    least_margin: float = 0.0  # A nonzero product below this ends the run in AmbiguousSign.
 
 
 class Image(NamedTuple):
     """An upper image or its approximations, in units in which y is the objectives divided by `units`."""
 
     status: Status
-    units: Scalars
-    generators: Scalars  # Rows (y, 1) and (direction, 0).
-    preimages: Scalars
-    halfspaces: Scalars  # Rows (w, -b), for w·y ≥ b.
-    duals: Scalars
+    units: Reals
+    generators: Reals  # Rows (y, 1) and (direction, 0).
+    preimages: Reals
+    halfspaces: Reals  # Rows (w, -b), for w·y ≥ b.
+    duals: Reals
     incidence: Incidence | None = None  # Halfspaces, and last the face at infinity, by generators.
     gap: float = inf
     margin: float = 1.0  # The smallest product that was not taken for 0.
 
 
-class Setting(NamedTuple):
+class ScaledProblem(NamedTuple):
     """A feasible problem whose objectives have been scaled to about 1; the cone is in the same units."""
 
-    tools: Tools
+    backends: Backends
     oracle: Oracle
-    units: Scalars
-    cone: Scalars
-    normals: Scalars
-    parameter: Scalars
+    units: Reals
+    cone: Reals
+    normals: Reals
+    parameter: Reals
     epsilon: float
-    point: Scalars  # The generator of a feasible x.
-    preimage: Scalars
-    tickets: Ints  # Those of the programs solved so far.
+    point: Reals  # The generator of a feasible x.
+    preimage: Reals
+    basis_ids: Ints  # Those of the programs solved so far.
     guess: Image | None  # What floating point found, if this is the exact run.
 
     def without_vertices(self, status: Status) -> Image:
@@ -77,28 +75,32 @@ def generic(count: int) -> Floats:
     return read_only(np.asarray(1.0 + np.sqrt(np.arange(count) + np.pi) * 1000.0 % 1.0))
 
 
-def lifted(rows: Scalars) -> Scalars:
+def lifted(rows: Reals) -> Reals:
     """The rows with a 0 appended."""
     return np.concatenate([rows, zeros(rows, *rows.shape[:-1], 1)], axis=-1)
 
 
-def set_up(standard: Standard, tools: Tools, epsilon: float, guess: Image | None) -> Setting:
+def scale_problem(
+    standard: StandardForm, backends: Backends, epsilon: float, guess: Image | None
+) -> ScaledProblem:
     """Find a feasible point, and scale each objective by its size at the optima of a few weights."""
-    oracle = tools.oracle(standard.program)
+    oracle = backends.oracle(standard.program)
     objectives = np.abs(as_floats(standard.program.image[:-1]))
     largest = (objectives * oracle.units[: objectives.shape[1]]).max(axis=1)
     largest = _powers_of_two(largest + (largest == 0))
     oracle.rescale(1.0 / np.concatenate([largest, [1.0]]))
-    answers = _probe(oracle, normalised(standard.normals * like(standard.normals, largest)), tools.tolerance)
-    points, point = answers.solutions[answers.bounded], answers.generators[answers.bounded][-1]
+    solved = _probe(
+        oracle, normalised(standard.normals * like(standard.normals, largest)), backends.tolerance
+    )
+    points, point = solved.solutions[solved.bounded], solved.generators[solved.bounded][-1]
     units = _typical(np.abs(as_floats(points)) @ objectives.T, largest)
     ratios = np.concatenate([largest / units, [1.0]])
     oracle.rescale(ratios)
     point, units = point * like(point, ratios), like(point, units)
     cone, normals = normalised(standard.cone / units), normalised(standard.normals * units)
     parameter = standard.parameter / units
-    return Setting(
-        tools, oracle, units, cone, normals, parameter, epsilon, point, points[-1], answers.tickets, guess
+    return ScaledProblem(
+        backends, oracle, units, cone, normals, parameter, epsilon, point, points[-1], solved.basis_ids, guess
     )
 
 
@@ -106,24 +108,26 @@ def _typical(sizes: Floats, fallback: Floats) -> Floats:
     """For each column, the median of the entries that are more than rounding error beside `fallback`."""
     medians = []
     for column, other in zip(sizes.T.tolist(), fallback.tolist(), strict=True):
-        telling = sorted(size for size in column if size > NOISE * other) or [other]
+        telling = sorted(size for size in column if size > NEGLIGIBLE_OBJECTIVE * other) or [other]
         medians.append(telling[len(telling) // 2])
     return _powers_of_two(np.array(medians))
 
 
-def _probe(oracle: Oracle, normals: Scalars, tolerance: float) -> Answers:
-    """Answers for some edges of the dual cone, and for its middle. At least one of them is a point."""
+def _probe(oracle: Oracle, normals: Reals, tolerance: float) -> LpSolutions:
+    """LpSolutions for some edges of the dual cone, and for its middle. At least one of them is a point."""
     middle = lifted(generic(len(normals)) @ as_floats(normals))
     queries = normalised(
         np.concatenate([lifted(normals[: 2 * normals.shape[1]]), like(normals, middle[None])])
     )
-    hints = None
+    starts = None
     if len(oracle.program.values) > MANY_ENTRIES:
-        hints = (
-            oracle.ask(Questions(queries[-1:], middle, tolerance)).tickets[None].repeat(len(queries), axis=0)
+        starts = (
+            oracle.solve(Subproblems(queries[-1:], middle, tolerance))
+            .basis_ids[None]
+            .repeat(len(queries), axis=0)
         )
-    answers = oracle.ask(Questions(queries, middle, tolerance, None, hints))
-    return answers if answers.bounded.any() else oracle.ask(Questions(queries[:1] * 0, middle, tolerance))
+    solved = oracle.solve(Subproblems(queries, middle, tolerance, None, starts))
+    return solved if solved.bounded.any() else oracle.solve(Subproblems(queries[:1] * 0, middle, tolerance))
 
 
 def _powers_of_two(values: Floats) -> Floats:

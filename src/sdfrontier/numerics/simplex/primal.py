@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.casts import flag
-from sdfrontier.molp.lp.basis import (
+from sdfrontier.numerics.arrays import Floats, Scalars
+from sdfrontier.numerics.casts import as_bool
+from sdfrontier.numerics.simplex.basis import (
     Basis,
     Matrix,
     add,
@@ -19,19 +20,28 @@ from sdfrontier.molp.lp.basis import (
     multiply,
     subtract_rows,
 )
-from sdfrontier.molp.lp.pivoting import NO_BOUND, Point, excess, ratio_test, release, steepest, step
-from sdfrontier.molp.tolerances import (
-    DRIFT,
-    INFEASIBLE,
-    LONGEST_EDGE,
-    NEGLIGIBLE,
-    OPTIMAL,
-    WORTHWHILE,
+from sdfrontier.numerics.simplex.pivoting import (
+    NO_BOUND,
+    Point,
+    excess,
+    mark_movable,
+    ratio_test,
+    steepest,
+    step,
 )
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.simplex.tolerances import (
+    ACCEPTED_RESIDUAL,
+    CLEAR_INFEASIBILITY,
+    DUAL_TOLERANCE,
+    INVERSE_DRIFT,
+    LONGEST_EDGE,
+    PRODUCT_NOISE,
+    REFINED_RESIDUAL,
+    UPDATED_DUAL_TOLERANCE,
+)
 from sdfrontier.runtime.jit import subkernel
 
-SOLVED, UNBOUNDED, EMPTY, PAUSED, FAILED = range(5)
+SOLVED, UNBOUNDED, INFEASIBLE, PAUSED, FAILED = range(5)
 ROUNDS = 50  # Of descent and checking, before a program counts as failed.
 REFINEMENTS = 3
 LEAST_RUN = 5  # Steps before the inverse is rebuilt for its drift, which in an ill-conditioned basis stays.
@@ -48,7 +58,7 @@ class Simplex(NamedTuple):
     direction: Floats  # The improving direction, after UNBOUNDED.
     generator: Floats  # The image of that direction.
     spare: Floats  # Working space, as long as a generator.
-    fuel: Ints  # One number: the steps left before a pause.
+    left: Scalars  # The `steps` before a pause.
 
 
 @subkernel
@@ -80,7 +90,7 @@ def reprice(matrix: Matrix, basis: Basis, point: Point) -> float:
             basis.rates[p] = reduced[basis.basic[p]]
             residual += abs(basis.rates[p])
         residual /= 1.0 + np.sqrt(len(multipliers) * dot(multipliers, multipliers))
-        if residual <= 0.1 * NEGLIGIBLE or turn == REFINEMENTS:
+        if residual <= REFINED_RESIDUAL or turn == REFINEMENTS:
             break
         add_multipliers(basis, find_support(basis, 0.0), reduced[n:])
     for k in basis.basic:
@@ -139,7 +149,7 @@ def _really_improves(lp: Simplex, entering: int, sign: float, query: Floats, tol
     multiply(lp.image, direction, generator, lp.spare)
     size, error, length = 0.0, 0.0, np.sqrt(dot(direction, direction))
     for k in range(len(query)):
-        noise = NEGLIGIBLE * (lp.spare[k] + length * lp.image_sizes[k])
+        noise = PRODUCT_NOISE * (lp.spare[k] + length * lp.image_sizes[k])
         generator[k] *= abs(generator[k]) > noise
         size, error = max(size, abs(generator[k])), error + abs(query[k]) * noise
     return dot(query, generator) < -max(tolerance * size, 10.0 * error)
@@ -148,40 +158,37 @@ def _really_improves(lp: Simplex, entering: int, sign: float, query: Floats, tol
 @subkernel
 def _is_unblocked(point: Point, direction: Floats) -> bool:
     """Does no bound stop this direction, not even by a rate too small for a pivot?"""
-    noise = 100 * NEGLIGIBLE * np.sqrt(dot(direction, direction))
+    noise = ACCEPTED_RESIDUAL * np.sqrt(dot(direction, direction))
     for k in range(len(direction)):
-        if abs(direction[k]) > noise and np.isfinite(
-            point.upper[k] if direction[k] > 0.0 else point.lower[k]
-        ):
+        bound = point.upper[k] if direction[k] > 0.0 else point.lower[k]
+        if abs(direction[k]) > noise and np.isfinite(bound):
             return False
     return True
 
 
 @subkernel
-def _descend(lp: Simplex, query: Floats, tolerance: float, slope: float, repairing: bool) -> int:
-    """Follow descending edges: those of the current costs or, if `repairing`, those toward feasibility."""
-    matrix, basis, point, fuel = lp.matrix, lp.basis, lp.point, lp.fuel[0]
+def _descend(lp: Simplex, query: Floats, tolerance: float, slope: float, phase_1: bool) -> int:
+    """Follow descending edges: those of the current costs or, in phase 1, those toward feasibility."""
+    matrix, basis, point, steps = lp.matrix, lp.basis, lp.point, lp.left.steps
     while True:
-        if repairing:
+        if phase_1:
             _price_excess(matrix, basis, point)
-        entering, slope = steepest(point, slope), max(slope, WORTHWHILE)
+        entering, slope = steepest(point, slope), max(slope, UPDATED_DUAL_TOLERANCE)
         if entering < 0:
             return SOLVED
-        if lp.fuel[0] <= 0:
+        if lp.left.steps <= 0:
             return PAUSED
-        lp.fuel[0] -= 1
+        lp.left.steps -= 1
         sign = -np.sign(point.reduced[entering])
         count = load_column(matrix, basis, entering)
         p = ratio_test(basis, point, count, entering, sign)
         if p != NO_BOUND:
-            if (
-                step(matrix, basis, point, count, entering, sign, p) > DRIFT
-                and fuel - lp.fuel[0] >= LEAST_RUN
-            ):
-                if not _settle(lp, flag(True)):
+            error = step(matrix, basis, point, count, entering, sign, p)
+            if error > INVERSE_DRIFT and steps - lp.left.steps >= LEAST_RUN:
+                if not _settle(lp, as_bool(True)):
                     return FAILED
                 reprice(matrix, basis, point)
-                fuel = lp.fuel[0]
+                steps = lp.left.steps
         elif _really_improves(lp, entering, sign, query, tolerance):
             return UNBOUNDED if _is_unblocked(point, lp.direction) else FAILED
         else:
@@ -198,10 +205,10 @@ def _settle(lp: Simplex, rebuild: bool) -> bool:
             for k in range(len(point.x)):
                 if basis.place[k] < 0:
                     point.x[k] = min(max(point.x[k], point.lower[k]), point.upper[k])
-        residual = refine(matrix, basis, point, point.x, 0.1 * NEGLIGIBLE)
-        if residual <= 100 * NEGLIGIBLE:
+        residual = refine(matrix, basis, point, point.x, REFINED_RESIDUAL)
+        if residual <= ACCEPTED_RESIDUAL:
             return True
-        rebuild = turn == 1 or (turn == 0 and residual > DRIFT and not rebuild)
+        rebuild = turn == 1 or (turn == 0 and residual > INVERSE_DRIFT and not rebuild)
     return False
 
 
@@ -209,35 +216,38 @@ def _settle(lp: Simplex, rebuild: bool) -> bool:
 def _least_slope(basis: Basis, point: Point) -> float:
     """The rounding error of a freshly computed slope."""
     multipliers = point.reduced[len(point.x) - len(basis.basic) :]
-    return float(OPTIMAL * (1.0 + np.sqrt(dot(multipliers, multipliers))))
+    return float(DUAL_TOLERANCE * (1.0 + np.sqrt(dot(multipliers, multipliers))))
 
 
 @subkernel
 def minimise(lp: Simplex, query: Floats, tolerance: float, multipliers: Floats) -> int:
-    """Minimise query·image x. SOLVED means feasible and optimal by freshly computed residuals."""
+    """Minimise query·image x by the primal simplex with steepest-edge pricing (Goldfarb and Reid, 1977).
+
+    SOLVED means feasible and optimal by freshly computed residuals.
+    """
     matrix, basis, point = lp.matrix, lp.basis, lp.point
     n, size, priced = len(point.x) - len(multipliers), 1.0, False
     for _ in range(ROUNDS):
-        repairing = _worst_excess(basis, point) > 0.0
-        if not (priced or repairing):
+        phase_1 = _worst_excess(basis, point) > 0.0
+        if not (priced or phase_1):
             size = set_costs(lp, query)
         if not priced:
-            release(basis, point)
-        accurate = repairing or reprice(matrix, basis, point) <= 100 * NEGLIGIBLE
-        fuel, status = lp.fuel[0], SOLVED
+            mark_movable(basis, point)
+        accurate = phase_1 or reprice(matrix, basis, point) <= ACCEPTED_RESIDUAL
+        steps, status = lp.left.steps, SOLVED
         if accurate:
-            slope = WORTHWHILE if repairing else _least_slope(basis, point)
-            status = _descend(lp, query, np.inf if repairing else tolerance, slope, repairing)
-        if accurate and status == SOLVED and fuel == lp.fuel[0]:
-            if repairing:
-                return EMPTY if _worst_excess(basis, point) > INFEASIBLE else FAILED
+            slope = UPDATED_DUAL_TOLERANCE if phase_1 else _least_slope(basis, point)
+            status = _descend(lp, query, np.inf if phase_1 else tolerance, slope, phase_1)
+        if accurate and status == SOLVED and steps == lp.left.steps:
+            if phase_1:
+                return INFEASIBLE if _worst_excess(basis, point) > CLEAR_INFEASIBILITY else FAILED
             assign(multipliers, size, point.reduced[n:])
             return SOLVED
         if not _settle(lp, not accurate):
             return FAILED
         if status != SOLVED:
             return status
-        priced = accurate and not repairing
+        priced = accurate and not phase_1
     return FAILED
 
 
@@ -254,6 +264,6 @@ def break_tie(lp: Simplex, tiebreak: Floats) -> int:
         return SOLVED
     set_costs(lp, tiebreak)
     reprice(lp.matrix, lp.basis, point)
-    status = _descend(lp, tiebreak, np.inf, WORTHWHILE, flag(False))
-    sound = _settle(lp, flag(False)) and _worst_excess(lp.basis, point) == 0.0
+    status = _descend(lp, tiebreak, np.inf, UPDATED_DUAL_TOLERANCE, as_bool(False))
+    sound = _settle(lp, as_bool(False)) and _worst_excess(lp.basis, point) == 0.0
     return status if sound else FAILED

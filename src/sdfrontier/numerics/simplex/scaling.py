@@ -4,10 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Scalars
-from sdfrontier.molp.doubled import Doubles
-from sdfrontier.molp.lp.program import Program
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.arrays import Bools, DoubleDoubles, Floats, Ints
 from sdfrontier.runtime.jit import lean_kernel
 
 PASSES = 6
@@ -18,33 +15,32 @@ LARGEST_BITS = 8.0  # No scaled entry has more before the point.
 class Scaled(NamedTuple):
     """A program whose variable or row k is the original one divided by `units[k]`."""
 
-    values: Doubles
-    bounds: Doubles
+    values: DoubleDoubles
+    bounds: DoubleDoubles
     lower: Floats  # Infinite where there is no bound.
     upper: Floats
     units: Floats
 
 
-def scaled(program: Program) -> Scaled:
-    """Bring the entries, and the typical bound, near 1."""
-    m, n = program.shape
-    logs = np.zeros(n + m)
-    rows = program.rows + n
-    _balance(rows, program.columns.copy(), np.log2(np.abs(program.values.real)), logs, np.empty((3, n + m)))
-    reach = np.abs(program.bounds.real).max(axis=0)
-    linked = np.zeros(n + m, dtype=bool)
-    linked[rows] = linked[program.columns] = True
-    telling = np.flatnonzero(linked & (reach > 0))
+def scaled(
+    n: int, rows: Ints, columns: Ints, values: DoubleDoubles, bounds: DoubleDoubles, finite: Bools
+) -> Scaled:
+    """Bring the entries, and the typical bound, near 1. The bounds are those of n variables, then of rows."""
+    logs, rows = np.zeros(bounds.shape[1]), rows + n
+    _balance(rows, columns.copy(), np.log2(np.abs(values.real)), logs, np.empty((3, len(logs))))
+    sizes = np.abs(bounds.real).max(axis=0)
+    linked = np.zeros(len(logs), dtype=bool)
+    linked[rows] = linked[columns] = True
+    telling = np.flatnonzero(linked & (sizes > 0))
     if len(telling):
         telling = telling[telling >= n] if telling[-1] >= n else telling
-        logs += np.sort(np.log2(reach[telling]) - logs[telling])[(len(telling) - 1) // 2]
-    alone = ~linked & (reach > 0)
-    logs[alone] = np.log2(reach[alone])
+        logs += np.sort(np.log2(sizes[telling]) - logs[telling])[(len(telling) - 1) // 2]
+    alone = ~linked & (sizes > 0)
+    logs[alone] = np.log2(sizes[alone])
     units = np.exp2(np.rint(logs))
-    bounds: Doubles = np.ascontiguousarray(program.bounds / units)
-    lower, upper = np.where(program.finite, bounds.real, [[-np.inf], [np.inf]]).copy()
-    values: Scalars = program.values * (units[program.columns] / units[rows])
-    return Scaled(values, bounds, lower, upper, units)
+    bounds = np.ascontiguousarray(bounds / units)
+    lower, upper = np.where(finite, bounds.real, [[-np.inf], [np.inf]]).copy()
+    return Scaled(values * (units[columns] / units[rows]), bounds, lower, upper, units)
 
 
 @lean_kernel

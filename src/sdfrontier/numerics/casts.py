@@ -5,5 +5,5 @@ from typing import Any, cast
 
 import numpy as np
 
-whole = cast(Callable[[Any], int], np.int64)
-flag = cast(Callable[[Any], bool], np.bool_)
+as_int = cast(Callable[[Any], int], np.int64)
+as_bool = cast(Callable[[Any], bool], np.bool_)

@@ -1,7 +1,5 @@
 """Filling a cone's arrays, and reading them."""
 
-from sdfrontier.molp.casts import whole
-from sdfrontier.molp.doubled import Doubles
 from sdfrontier.molp.enumerators.cone import (
     COMING,
     END,
@@ -11,27 +9,28 @@ from sdfrontier.molp.enumerators.cone import (
     LIMIT,
     NAME,
     START,
-    USED,
     WITNESS,
     Cone,
     combine,
     product,
 )
-from sdfrontier.molp.enumerators.cutting import enrol
+from sdfrontier.molp.enumerators.cutting import link
 from sdfrontier.molp.enumerators.interface import NONE
-from sdfrontier.numerics.arrays import Ints, Numbers
+from sdfrontier.numerics.arrays import DoubleDoubles, Ints, Numbers
+from sdfrontier.numerics.casts import as_int
+from sdfrontier.numerics.double_double import ZERO
 from sdfrontier.runtime.jit import lean_kernel
 
 
 @lean_kernel
-def eliminate(constraints: Doubles, rays: Doubles, tolerance: float) -> bool:
+def eliminate(constraints: DoubleDoubles, rays: DoubleDoubles, tolerance: float) -> bool:
     """Turn the unit vectors into the rays of a cone with d constraints, if those are independent.
 
     Ray k then lies on all constraints but k.
     """
     d = len(rays)
     for k in range(d):
-        best, pivot = k, 0j
+        best, pivot = k, ZERO
         for ray in range(k, d):
             value = product(rays, ray, constraints[k])
             best, pivot = (ray, value) if abs(value.real) > abs(pivot.real) else (best, pivot)
@@ -48,50 +47,50 @@ def eliminate(constraints: Doubles, rays: Doubles, tolerance: float) -> bool:
 
 
 @lean_kernel
-def gather(facts: Ints, lists: Numbers, constraints: Numbers, end: int) -> int:
-    """Copy these rays' lists to `constraints[end:]`, and point their facts there. Returns the new end."""
-    for ray in range(len(facts)):
-        own = lists[facts[ray, START] : facts[ray, END]]
-        facts[ray, START] = end
+def gather(by_ray: Ints, lists: Numbers, constraints: Numbers, end: int) -> int:
+    """Copy these rays' lists to `constraints[end:]`, and point their rows there. Returns the new end."""
+    for ray in range(len(by_ray)):
+        own = lists[by_ray[ray, START] : by_ray[ray, END]]
+        by_ray[ray, START] = end
         for constraint in own:
             constraints[end], end = constraint, end + 1
-        facts[ray, END] = end
+        by_ray[ray, END] = end
     return end
 
 
 @lean_kernel
-def place_rosters(cone: Cone) -> None:
-    """Give each constraint an empty list with room, after the rays' lists, which are all that is USED."""
-    rosters, end = cone.rosters, cone.counters[USED]
+def place_lists(cone: Cone) -> None:
+    """Give each constraint an empty list of twice its size, after the rays' lists, which are all so far."""
+    by_constraint, end = cone.by_constraint, cone.counters.entries
     for constraint in cone.lists[:end]:
-        rosters[constraint, COMING] += 1
-    for constraint in range(len(rosters)):
-        rosters[constraint, FIRST] = rosters[constraint, LAST] = end
-        end += 2 * rosters[constraint, COMING]
-        rosters[constraint, LIMIT], rosters[constraint, COMING] = end, 0
-    cone.counters[USED] = end
+        by_constraint[constraint, COMING] += 1
+    for constraint in range(len(by_constraint)):
+        by_constraint[constraint, FIRST] = by_constraint[constraint, LAST] = end
+        end += 2 * by_constraint[constraint, COMING]
+        by_constraint[constraint, LIMIT], by_constraint[constraint, COMING] = end, 0
+    cone.counters.entries = end
 
 
 @lean_kernel
-def fill_rosters(cone: Cone, start: int, stop: int) -> None:
+def fill_lists(cone: Cone, start: int, stop: int) -> None:
     """Enter these rays in the lists of their constraints, and derive their signatures."""
     for ray in range(start, stop):
         cone.signatures[ray] = 0
-        for constraint in cone.lists[cone.facts[ray, START] : cone.facts[ray, END]]:
-            enrol(cone, ray, whole(constraint))
+        for constraint in cone.lists[cone.by_ray[ray, START] : cone.by_ray[ray, END]]:
+            link(cone, ray, as_int(constraint))
 
 
 @lean_kernel
-def list_pending(facts: Ints, lists: Numbers, oldest: bool, chosen: Ints, constraints: Ints) -> int:
+def list_pending(by_ray: Ints, lists: Numbers, oldest: bool, chosen: Ints, constraints: Ints) -> int:
     """Choose the oldest or the newest rays without a witness, and their latest constraints."""
     count = 0
-    for turn in range(len(facts)):
-        ray = turn if oldest else len(facts) - 1 - turn
-        if facts[ray, WITNESS] != NONE:
+    for turn in range(len(by_ray)):
+        ray = turn if oldest else len(by_ray) - 1 - turn
+        if by_ray[ray, WITNESS] != NONE:
             continue
         for k in range(constraints.shape[1]):
-            at = facts[ray, END] - 1 - k
-            constraints[count, k] = lists[at] if at >= facts[ray, START] else NONE
+            at = by_ray[ray, END] - 1 - k
+            constraints[count, k] = lists[at] if at >= by_ray[ray, START] else NONE
         chosen[count], count = ray, count + 1
         if count == len(chosen):
             break
@@ -99,12 +98,12 @@ def list_pending(facts: Ints, lists: Numbers, oldest: bool, chosen: Ints, constr
 
 
 @lean_kernel
-def locate(facts: Ints, names: Ints) -> None:
+def locate(by_ray: Ints, names: Ints) -> None:
     """Replace names by places, or by GONE. The rays are stored in the order of their names."""
     for k in range(len(names)):
-        low, high = 0, len(facts) - 1
+        low, high = 0, len(by_ray) - 1
         while low < high:
             middle = (low + high) // 2
-            low, high = (middle + 1, high) if facts[middle, NAME] < names[k] else (low, middle)
+            low, high = (middle + 1, high) if by_ray[middle, NAME] < names[k] else (low, middle)
         if names[k] != NONE:
-            names[k] = low if facts[low, NAME] == names[k] else GONE
+            names[k] = low if by_ray[low, NAME] == names[k] else GONE

@@ -1,0 +1,170 @@
+"""The loop that both of Benson's algorithms are: cut a cone down until an oracle accepts all its rays."""
+
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.molp.algorithms.scaled_problem import Backends
+from sdfrontier.molp.arithmetic import Reals, as_floats, normalised, plain
+from sdfrontier.molp.enumerators.interface import NONE, DoubleDescription, Pending
+from sdfrontier.molp.enumerators.redundancy import irredundant_constraints
+from sdfrontier.molp.lp.oracle import LpSolutions, NumericalError, Oracle, Subproblems
+from sdfrontier.molp.tolerances import CLEAR_RATIO
+from sdfrontier.numerics.arrays import Bools, Floats, Ints
+
+FIRST_RAYS = 1024  # The most first rays that are solved at once.
+SECONDS_PER_NUMBER = 4e-8  # What it takes, roughly, to bring the LP solutions into a result.
+BROAD_BATCH, BROAD_START, BROAD_EVERY = 512, 100, 32  # See `OuterApproximation.finish`.
+
+
+class AmbiguousSign(NumericalError):
+    """Some product is too near the tolerance for its sign to be trusted."""
+
+
+class Approximation(NamedTuple):
+    """The cone as it stands, and the LP solutions that it rests on. Its witnesses are numbers of those."""
+
+    description: DoubleDescription | None  # None if the run was stopped.
+    irredundant: Ints  # The constraints that give facets; after a stop, all that touch the cone.
+    constraints: Reals  # The generators, not normalised: the given ones, and then those of the cuts.
+    solutions: Reals  # One for each constraint.
+    queries: Reals  # This and the following have a row for each LP solution.
+    generators: Reals
+    bounded: Bools
+    multipliers: Reals
+    gap: float
+    margin: float  # The smallest product that was not taken for 0.
+
+
+class OuterApproximation:
+    """An outer approximation of the cone {r : r·g ≥ 0 for all generators g of the oracle's program}.
+
+    The violation of r is the most by which r·g is below 0 for the generator of a point.
+    A ray is accepted if that is at most r·shift.
+    """
+
+    def __init__(
+        self,
+        backends: Backends,
+        oracle: Oracle,
+        given: Reals,
+        solutions: Reals,
+        tiebreak: Floats,
+        shift: Reals,
+    ) -> None:
+        """The `given` generators are those of the `solutions`, and bound the first cone."""
+        self._oracle, self._enumerator = oracle, backends.enumerator(normalised(given))
+        self._least_margin, given = backends.least_margin, plain(given)
+        self._subproblems = Subproblems(given[:0], tiebreak, backends.tolerance, shift)
+        self._constraints, self._solutions = [given], [solutions]
+        self._solved = [(given[:0], given[:0], np.zeros(0, bool), np.zeros((0, oracle.program.shape[0])))]
+        self._basis_ids = np.full(len(given) + 1, NONE)  # One for each constraint, and the last for NONE.
+        self._no_shift = shift * 0 if shift.any() else None
+        self._count, self._is_finished = 0, False
+
+    def solve_first_rays(self, basis_ids: Ints) -> None:
+        """Solve the program of every first ray, so that all later rays inherit bounds on their violations."""
+        pending = self._enumerator.pending(FIRST_RAYS, True)
+        starts = basis_ids[None].repeat(len(pending.rays), axis=0)
+        subproblems = self._subproblems._replace(queries=pending.rays, shift=None, starts=starts)
+        self._use(pending, self._oracle.solve(subproblems))
+
+    def solve_and_cut(self, queries: Reals) -> None:
+        """Cut with the solutions for these queries, which need not be rays."""
+        self.add_cuts(queries, self._oracle.solve(self._subproblems._replace(queries=queries, shift=None)))
+
+    def add_cuts(self, queries: Reals, solved: LpSolutions) -> None:
+        """Cut with solutions that were found without a shift."""
+        self._log(queries[solved.numbers], solved)
+        self._cut(solved, solved.is_cut, np.full(len(solved.numbers), NONE))
+
+    def finish(self) -> None:
+        """Solve the rays' programs, and cut off those that violate a constraint, until none is left.
+
+        The oldest rays first keeps the cone small and the gap even. But an oracle with small batches
+        remembers few starts, and is then mostly given the newest.
+        """
+        run, oracle = self._oracle.run, self._oracle
+        for turn in count():
+            is_broad = (
+                oracle.batch_size >= BROAD_BATCH or self._count < BROAD_START or turn % BROAD_EVERY == 0
+            )
+            pending = self._enumerator.pending(oracle.batch_size, is_broad)
+            if not len(pending.names):
+                break
+            run.keep_back(SECONDS_PER_NUMBER * self._numbers_held())
+            run.check()
+            starts = self._basis_ids[pending.constraints]
+            self._use(pending, oracle.solve(self._subproblems._replace(queries=pending.rays, starts=starts)))
+            run.progress(f"{self._count:,} programs solved, {len(self._basis_ids) - 1:,} cuts")
+        self._is_finished = True
+
+    def approximation(self, along: Floats) -> Approximation:
+        """What has been established so far. The gap is the largest violation of a ray r with r·along = 1."""
+        if self._is_finished:
+            description = self._enumerator.description()
+            rays, violations, irredundant = (
+                description.rays,
+                description.violations,
+                irredundant_constraints(description.incidence),
+            )
+        else:
+            description, (rays, violations, irredundant) = None, self._enumerator.partial_description()
+        queries, generators, bounded, multipliers = map(np.concatenate, zip(*self._solved, strict=True))
+        return Approximation(
+            description,
+            irredundant,
+            np.concatenate(self._constraints),
+            np.concatenate(self._solutions),
+            queries,
+            generators,
+            bounded,
+            multipliers,
+            self._gap(rays, violations, along),
+            self._enumerator.margins()[1],
+        )
+
+    def _numbers_held(self) -> int:
+        m, n = self._oracle.program.shape
+        return self._count * (m + 2 * len(self._subproblems.tiebreak)) + len(self._basis_ids) * n
+
+    def _gap(self, rays: Reals, violations: Floats, along: Floats) -> float:
+        is_violated = violations > 0
+        if not is_violated.any():
+            return 0.0
+        rates = np.einsum("kj,j->k", as_floats(rays), along)[is_violated]
+        is_bounded = rates.min() > self._subproblems.tolerance * np.abs(along[along != 0]).min()
+        return float((violations[is_violated] / rates).max()) if is_bounded else np.inf
+
+    def _use(self, pending: Pending, solved: LpSolutions) -> None:
+        queries, names, subproblems = (
+            pending.rays[solved.numbers],
+            pending.names[solved.numbers],
+            self._subproblems,
+        )
+        generators, unbounded = plain(solved.generators), ~solved.bounded
+        cuts = is_violated = solved.is_cut & subproblems.are_cuts(queries, generators) | unbounded
+        if self._no_shift is not None:
+            is_violated = subproblems._replace(shift=self._no_shift).are_cuts(queries, generators)
+        violations = np.where(is_violated, -as_floats((queries * generators).sum(axis=1)), 0.0)
+        violations[unbounded] = np.inf
+        self._enumerator.record(names, violations, np.where(cuts, NONE, self._count + np.arange(len(names))))
+        self._log(queries, solved)
+        self._cut(solved, cuts, names)
+
+    def _log(self, queries: Reals, solved: LpSolutions) -> None:
+        self._solved.append((queries, plain(solved.generators), solved.bounded, solved.multipliers))
+        self._count += len(queries)
+
+    def _cut(self, solved: LpSolutions, cuts: Bools, violated: Ints) -> None:
+        if not cuts.any():
+            return
+        generators = solved.generators[cuts]
+        self._constraints.append(plain(generators))
+        self._solutions.append(solved.solutions[cuts[solved.is_cut]])
+        self._basis_ids = np.concatenate([self._basis_ids[:-1], solved.basis_ids[cuts], [NONE]])
+        self._enumerator.cut(normalised(generators), violated[cuts])
+        zero, nonzero = self._enumerator.margins()
+        if nonzero <= max(CLEAR_RATIO * zero, self._least_margin):
+            raise AmbiguousSign
