@@ -41,7 +41,7 @@ def _walk() -> None:
     from sdfrontier.ssd.walk.listing import Listing
     from sdfrontier.ssd.walk.size import takes_over
 
-    table = sdfrontier.Scenarios(_returns(24, 8))  # So many vertices that the store grows and threads start.
+    table = sdfrontier.Scenarios(_returns(14, 7))  # So many vertices that the store grows and threads start.
     frontier = sdfrontier.ssd_frontier(table, method="simplex", faces=True)
     with Run() as run:
         listing = Listing(table, resolve_limits(None, table.assets), run)
@@ -59,12 +59,13 @@ def _search() -> None:
 def _vector_programs() -> None:
     import numpy as np
 
-    from sdfrontier.molp import solve
+    from sdfrontier.molp import Problem, solve
     from sdfrontier.molp.enumerators.incremental import LARGE_CUT, IncrementalEnumerator
     from sdfrontier.runtime.run import Run
 
     for method in ("benson", "dual-benson", "simplex"):
         solve(sdfrontier.ssd_problem(_returns(4, 3)), method=method)
+    solve(Problem(np.eye(2), [[2, 1], [3, 0]], row_lower=1, lower=0))  # With a row that is a bound.
     d = LARGE_CUT.bit_length()  # The cone over a cube, of whose corners the last cut leaves few.
     axes = np.eye(d, d + 1)
     cuts = np.vstack([axes, np.eye(d + 1)[d] - axes, [-1] * d + [1.5]])

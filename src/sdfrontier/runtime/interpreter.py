@@ -24,6 +24,7 @@ SMALL_CALL_BYTES = 16e3  # A call so small shares no array that other threads wr
 
 TWINS: dict[Any, Callable[..., Any]] = {}  # What Python calls in place of an intrinsic or a subkernel.
 
+_MUTABLE = np.ndarray, np.void  # The second is a record, which is a view of an array's element.
 _call = threading.local()
 _is_time_to_look = cycle([False] * 499 + [True]).__next__
 
@@ -78,8 +79,8 @@ def _timed(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def _arrays(values: tuple[Any, ...], found: list[Any]) -> list[Any]:
     for value in values:
-        if isinstance(value, np.ndarray):
-            found.append(value)
+        if isinstance(value, _MUTABLE):
+            found.append(np.asarray(value))
         elif isinstance(value, tuple):
             _arrays(value, found)
     return found
@@ -107,7 +108,7 @@ class _Copies:
     def of(self, value: Any) -> Any:
         if isinstance(value, tuple):
             return tuple.__new__(type(value), map(self.of, value))
-        if not isinstance(value, np.ndarray) or not value.size:
+        if not isinstance(value, _MUTABLE) or not value.size:
             return value
         owner = value.base if isinstance(value.base, np.ndarray) else value
         if id(owner) not in self._buffers:
@@ -117,8 +118,9 @@ class _Copies:
             memory = np.ndarray(owner.nbytes, np.uint8, owner)
             before = memory.tobytes()
             self._buffers[id(owner)] = memory, before, bytearray(before)
-        offset = 0 if owner is value else value.ctypes.data - owner.ctypes.data
-        return np.ndarray(value.shape, value.dtype, self._buffers[id(owner)][2], offset, value.strides)
+        offset = 0 if owner is value else np.asarray(value).ctypes.data - owner.ctypes.data
+        view = np.ndarray(value.shape, value.dtype, self._buffers[id(owner)][2], offset, value.strides)
+        return view if isinstance(value, np.ndarray) else view[()]
 
     def write_back(self) -> None:
         """Only the bytes that changed: other threads may have written the rest meanwhile."""
