@@ -69,38 +69,55 @@ def import_circle(modules):
     return []
 
 
-def names_in(tree):
-    """Each name, attribute and keyword, and whether it is defined there."""
+def private_uses(tree):
+    for node in ast.walk(tree):
+        match node:  # A text may be the name in a call of getattr, or in a dictionary of keywords.
+            case ast.Attribute(attr=name) | ast.keyword(str(name)) | ast.Constant(str(name)):
+                if re.fullmatch(r"_[a-zA-Z]\w*", name):
+                    yield name
+
+
+def assigned(statement):
+    is_assignment = isinstance(statement, ast.Assign | ast.AnnAssign)
+    names = (node for node in ast.walk(statement) if is_assignment and isinstance(node, ast.Name))
+    return [name.id for name in names if isinstance(name.ctx, ast.Store)]
+
+
+def members(tree):
     for node in ast.walk(tree):
         match node:
-            case ast.FunctionDef(name=name) | ast.ClassDef(name=name) | ast.Name(name, ast.Store()):
-                yield name, True
+            case ast.ClassDef(body=body):
+                yield from (name for line in body for name in (*assigned(line), getattr(line, "name", "")))
             case ast.Attribute(ast.Name("self"), name, ast.Store()):
-                yield name, True
-            case ast.Attribute(attr=name) | ast.keyword(str(name)) | ast.alias(name):
-                yield name, False
-            case ast.Constant(str(name)):  # As in getattr, or among keywords in a dictionary.
-                yield name, False
+                yield name
 
 
 def foreign_private_names(modules):
-    """The uses of names with an underscore in front that only other packages define."""
-    homes, uses = defaultdict(set), set()
+    """Names with an underscore in front that are imported from another package, or are members only there."""
+    homes = defaultdict(set)
     for module, tree in modules.items():
-        for name, is_defined in names_in(tree):
-            if re.fullmatch(r"_[a-zA-Z]\w*", name):
-                homes[name].add(package_of(module)) if is_defined else uses.add((module, name))
-    return sorted((user, name) for user, name in uses if homes[name] and package_of(user) not in homes[name])
+        for name in members(tree):
+            homes[name].add(package_of(module))
+    found = set()
+    for module, tree in modules.items():
+        home = package_of(module)
+        found |= {(module, name) for name in private_uses(tree) if homes[name] and home not in homes[name]}
+        for node in ast.walk(tree):
+            if (
+                isinstance(node, ast.ImportFrom)
+                and node.module in modules
+                and package_of(node.module) != home
+            ):
+                found |= {(module, alias.name) for alias in node.names if re.match("_[^_]", alias.name)}
+    return sorted(found)
 
 
 def repeated_tolerances(modules):
     """The names in a module `tolerances` that another module defines too."""
     homes = defaultdict(list)
     for module, tree in modules.items():
-        for node in tree.body:
-            if isinstance(node, ast.Assign | ast.AnnAssign):
-                for name in (name for name, is_defined in names_in(node) if is_defined and name.isupper()):
-                    homes[name].append(module)
+        for name in (name for statement in tree.body for name in assigned(statement)):
+            homes[name].append(module)
     return sorted(
         name for name, found in homes.items() if found[1:] and any(m.endswith(".tolerances") for m in found)
     )
@@ -122,6 +139,7 @@ def test_the_project_has_no(faults):
         (import_circle, "import sdfrontier.b.tolerances", "if TYPE_CHECKING: import sdfrontier.a.one"),
         (foreign_private_names, "x._y", "class X: _y: int"),
         (foreign_private_names, "self._y", "def f(self): self._y = 1"),
+        (foreign_private_names, "def _y(x): x._y()", "class X:\n def _y(self): pass"),
         (foreign_private_names, "x._y = 2", "class X: _y: int"),
         (foreign_private_names, "X(_y=1)", "class X: _y: int"),
         (foreign_private_names, "getattr(x, '_y')", "class X: _y: int"),

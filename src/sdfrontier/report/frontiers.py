@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from sdfrontier.model.names import shorten
-from sdfrontier.model.portfolios import Portfolios
+from sdfrontier.model.portfolios import Portfolios, polytope_of
 from sdfrontier.numerics.exact import to_text
 from sdfrontier.report.content import Panel, Section, Status, Table, labels_of, status
 from sdfrontier.report.coverage import coverage_panel
@@ -80,7 +80,7 @@ def _input_table(named: Sequence[tuple[Portfolios, str]]) -> Table:
 
 
 def _limits(result: Portfolios) -> list[str]:
-    polytope, texts = result._polytope, ["sum = 1"]
+    polytope, texts = polytope_of(result), ["sum = 1"]
     for bounds, sign in ((polytope.lower, "≥"), (polytope.upper, "≤")):
         names = ("each",) if len(set(bounds)) == 1 else polytope.assets
         pairs = zip(names, bounds, strict=False)

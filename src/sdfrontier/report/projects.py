@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from sdfrontier.projects.frontier import ProjectFrontier
+from sdfrontier.projects.frontier import ProjectFrontier, conditions_of
 from sdfrontier.report.content import Figure, Panel, Section, Status, Table, labels_of, status
 from sdfrontier.report.figures import axis, colour, figure, hover_text, inert, name_axis, numbers, rows_height
 from sdfrontier.report.frontiers import MEANINGS
@@ -37,7 +37,9 @@ def project_section(results: Sequence[ProjectFrontier]) -> Section:
         "of outcomes, so further left is safer.",
         plane_figures(lambda: [_cloud(result, label, levels) for result, label in found], levels, None),
     )
-    rules = (f"{label} limits: {'; '.join(c.text for c in result._conditions)}." for result, label in named)
+    rules = (
+        f"{label} limits: {'; '.join(c.text for c in conditions_of(result))}." for result, label in named
+    )
     return Section(
         "Efficient project portfolios",
         f"{counted(len(table.names), 'project')} in {counted(len(table.scenarios), 'scenario')}",

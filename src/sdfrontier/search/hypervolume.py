@@ -7,7 +7,7 @@ from numbers import Integral
 import numpy as np
 
 from sdfrontier.model.dominance import weakly_dominates
-from sdfrontier.model.portfolios import Portfolios
+from sdfrontier.model.portfolios import Portfolios, polytope_of
 from sdfrontier.numerics.arrays import Floats, Ints, read_only
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.jit import kernel, subkernel
@@ -83,7 +83,7 @@ def hypervolume(
     count, done = len(frontier.weights), 0
     firsts = np.zeros(count + 1, dtype=np.int64)
     with Run(settings) as run, suppress(Cancelled):
-        table = standardize(frontier.scenarios, frontier._polytope, run.check)
+        table = standardize(frontier.scenarios, polytope_of(frontier), run.check)
         sampler, size = UniformSampler(table, run), min(CELLS_AT_ONCE // len(table.returns), MOST_AT_ONCE)
         shuffled = frontier.weights[sampler.random.permutation(count)]
         while done < draws:
