@@ -6,22 +6,13 @@ from itertools import compress
 
 import numpy as np
 
-from sdfrontier.projects.frontier import ProjectFrontier
-from sdfrontier.report.content import (
-    Figure,
-    Panel,
-    Section,
-    Status,
-    Table,
-    labels_of,
-    per_cent,
-    status,
-)
+from sdfrontier.projects.frontier import ProjectFrontier, conditions_of
+from sdfrontier.report.content import Figure, Panel, Section, Status, Table, labels_of, status
 from sdfrontier.report.figures import axis, colour, figure, hover_text, inert, name_axis, numbers, rows_height
 from sdfrontier.report.frontiers import MEANINGS
 from sdfrontier.report.planes import Cloud, cvar_levels, measure, plane_figures, shown_rows
 from sdfrontier.report.ranges import all_names
-from sdfrontier.runtime.wording import counted
+from sdfrontier.runtime.wording import counted, per_cent
 
 PORTFOLIOS_LISTED = 20
 NAMES_IN_A_LINE = 3
@@ -46,7 +37,9 @@ def project_section(results: Sequence[ProjectFrontier]) -> Section:
         "of outcomes, so further left is safer.",
         plane_figures(lambda: [_cloud(result, label, levels) for result, label in found], levels, None),
     )
-    rules = (f"{label} limits: {'; '.join(c.text for c in result._conditions)}." for result, label in named)
+    rules = (
+        f"{label} limits: {'; '.join(c.text for c in conditions_of(result))}." for result, label in named
+    )
     return Section(
         "Efficient project portfolios",
         f"{counted(len(table.names), 'project')} in {counted(len(table.scenarios), 'scenario')}",
