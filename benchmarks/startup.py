@@ -1,6 +1,7 @@
-"""Start-up: `--help` against a bare interpreter, and each command's first run against a later one."""
+"""Start-up: `--help` against a bare interpreter, and each command's first run against a compiled one."""
 
 import argparse
+import shlex
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -19,37 +20,38 @@ from benchmarks.measuring import (
 )
 
 EXAMPLES = ROOT / "docs" / "examples"
+INDUSTRIES = ROOT.parent / "shared" / "data" / "10_Industry_Portfolios.CSV"
 COMMANDS = {
-    "ssd": "returns.csv",
-    "solve": "plan.vlp",
-    "tsd": "returns.csv --samples 200",
-    "check": "returns.csv --portfolio Bonds=0.5,Stocks=0.5",
-    "projects": "projects.csv --budget 100 --scenarios Slump,Flat,Growth,Boom,Disruption",
-    "elicit": "returns.csv --simulate 0.05 --max-questions 3",
+    "paper": f'ssd {shlex.quote(str(INDUSTRIES))} --table "value annual" --from 2007 --to 2016',
+    "ssd": "ssd returns.csv",
+    "solve": "solve plan.vlp",
+    "tsd": "tsd returns.csv --samples 60",
+    "tsd-default": "tsd returns.csv",
+    "check": "check returns.csv --portfolio Bonds=0.5,Stocks=0.5",
+    "projects": "projects projects.csv --budget 300 --limit staff=20",
+    "elicit": "elicit returns.csv --simulate 0.05 --max-questions 3",
 }
-LIMIT_SECONDS = 300
+LIMIT_SECONDS = 600
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Print the two tables."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.startup", description=__doc__)
+    present = [name for name in COMMANDS if name != "paper" or INDUSTRIES.exists()]
     parser.add_argument(
-        "--commands", nargs="*", choices=COMMANDS, default=COMMANDS, help="whose first run to time"
+        "--commands", nargs="*", choices=present, default=present, help="whose first run to time"
     )
     parser.add_argument("--repeats", type=int, default=20, help="of --help; the fastest counts")
     options = parser.parse_args(arguments)
     print(machine(), _help_table(options.repeats), sep="\n\n", flush=True)
     if options.commands:
-        header = [
-            "Command",
-            "First run, empty cache",
-            "Later run",
-            "Peak memory, first",
-            "Peak memory, later",
-        ]
-        print("\n" + markdown_table(header, []), flush=True)
-        for command in options.commands:
-            print(f"| {' | '.join(_first_run(command))} |", flush=True)
+        header = ["Command", "Empty cache", "All compiled", "Ratio", "Memory, empty", "Memory, compiled"]
+        with tempfile.TemporaryDirectory() as full:
+            ahead = _run([*SDFRONTIER, "compile"], NUMBA_CACHE_DIR=full)
+            print(f"\n`sdfrontier compile`: {duration(ahead.seconds)}, {ahead.megabytes:,.0f} MB.\n")
+            print(markdown_table(header, []), flush=True)
+            for name in options.commands:
+                print(f"| {' | '.join(_first_run(COMMANDS[name], full))} |", flush=True)
 
 
 def _help_table(repeats: int) -> str:
@@ -64,13 +66,14 @@ def _help_table(repeats: int) -> str:
     return markdown_table(["Command", "Time", "Times a bare interpreter"], rows)
 
 
-def _first_run(command: str) -> list[str]:
-    words = [command, *COMMANDS[command].split()]
-    with tempfile.TemporaryDirectory() as cache:
-        runs = [_run([*SDFRONTIER, *words], NUMBA_CACHE_DIR=cache) for _ in ("first", "later")]
+def _first_run(command: str, full_cache: str) -> list[str]:
+    words = [*SDFRONTIER, *shlex.split(command)]
+    with tempfile.TemporaryDirectory() as empty:
+        runs = [_run(words, NUMBA_CACHE_DIR=c, SDFRONTIER_ALWAYS_COMPILE="0") for c in (empty, full_cache)]
     return [
-        f"`sdfrontier {' '.join(words)}`",
+        f"`sdfrontier {command.replace(str(INDUSTRIES), INDUSTRIES.name)}`",
         *(duration(run.seconds) for run in runs),
+        figure(runs[0].seconds / runs[1].seconds),
         *(f"{run.megabytes:,.0f} MB" for run in runs),
     ]
 

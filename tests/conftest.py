@@ -1,6 +1,7 @@
 """Fixtures for all tests."""
 
 import json
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from hypothesis import HealthCheck, settings
 from sdfrontier.cli.main import main
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+os.environ.setdefault("SDFRONTIER_ALWAYS_COMPILE", "1")  # Also for the processes that tests start.
 
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=40, derandomize=True, **_COMMON)

@@ -40,6 +40,14 @@ def install():
     return installed and succeeds(*PIP, "pycddlib>=3.0")
 
 
+def compile_kernels():
+    """In two processes that share no kernel. The workers of pytest would each compile them all."""
+    script = "import sys; from sdfrontier.cli.compile import compile_parts; compile_parts(*sys.argv[1:])"
+    halves = ["walk", "projects"], ["vector programs", "search"]
+    with ThreadPoolExecutor() as pool:
+        return all(pool.map(lambda parts: succeeds(PROGRAMS / "python", "-c", script, *parts), halves))
+
+
 def main():
     if not install():
         return "The installation failed. pycddlib needs a C compiler and the headers of cddlib and GMP."
@@ -51,7 +59,8 @@ def main():
         ["mypy"],
         ["pytest", "-q", "--numprocesses=auto", "--maxprocesses=4", *sys.argv[1:]],
     )
-    failed = [" ".join(check) for check in checks if not succeeds(PROGRAMS / check[0], *check[1:])]
+    failed = [] if compile_kernels() else ["the compilation"]
+    failed += [" ".join(check) for check in checks if not succeeds(PROGRAMS / check[0], *check[1:])]
     return f"Failed: {'; '.join(failed)}" if failed else 0
 
 

@@ -6,9 +6,7 @@ import pickle
 import subprocess
 import sys
 from pathlib import Path
-from types import ModuleType
 
-import numba
 import pytest
 
 from sdfrontier.runtime.fingerprint import fingerprint
@@ -25,22 +23,6 @@ for found in pkgutil.walk_packages(sdfrontier.__path__, "sdfrontier."):
 """
 
 
-@pytest.fixture
-def start(tmp_path, monkeypatch):
-    """Makes a module anew from its source, as a new process would."""
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
-
-    def module(source=KERNEL, name="trial", **names):
-        made, path = ModuleType(f"sdfrontier.{name}"), tmp_path / f"{name}.py"
-        path.touch()
-        monkeypatch.setitem(sys.modules, made.__name__, made)
-        vars(made).update(names)
-        exec(compile(source, path, "exec"), vars(made))
-        return made
-
-    return module
-
-
 def call(module, argument=1):
     return module.kernel(argument), len(module.kernel.stats.cache_hits)
 
@@ -50,17 +32,17 @@ def flipped(data, place):
 
 
 def test_a_damaged_or_foreign_file_is_replaced(start, tmp_path):
-    assert call(start(STEP=5)) == (6, 0)
+    assert call(start(KERNEL, STEP=5)) == (6, 0)
     (path,) = tmp_path.rglob("*.nbc")
     stale = path.read_bytes()
-    assert call(start(STEP=1), 1.5) == (2.5, 0)
+    assert call(start(KERNEL, STEP=1), 1.5) == (2.5, 0)
     other_signature = next(file for file in tmp_path.rglob("*.nbc") if file != path).read_bytes()
-    assert [call(start(STEP=1)), call(start(STEP=1))] == [(2, 0), (2, 1)]
+    assert [call(start(KERNEL, STEP=1)), call(start(KERNEL, STEP=1))] == [(2, 0), (2, 1)]
     good = path.read_bytes()
     damaged = b"", good[: len(good) // 2], flipped(good, 3), flipped(good, len(good) // 3)
     for contents in (*damaged, pickle.dumps([1]), stale, other_signature):
         path.write_bytes(contents)
-        assert [call(start(STEP=1)), call(start(STEP=1))] == [(2, 0), (2, 1)]
+        assert [call(start(KERNEL, STEP=1)), call(start(KERNEL, STEP=1))] == [(2, 0), (2, 1)]
 
 
 @pytest.mark.parametrize("step", ["write_bytes", "replace", "mkdir"])
@@ -68,11 +50,11 @@ def test_a_save_that_fails_leaves_no_old_code_to_be_served(start, tmp_path, step
     def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    call(start(STEP=1))
+    call(start(KERNEL, STEP=1))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Path, step, full)
-        assert call(start(STEP=2)) == (3, 0)
-    assert call(start(STEP=2)) == (3, 0)
+        assert call(start(KERNEL, STEP=2)) == (3, 0)
+    assert call(start(KERNEL, STEP=2)) == (3, 0)
     assert not list(tmp_path.rglob("*.part"))
 
 
@@ -106,4 +88,4 @@ def test_the_fingerprint_follows_all_that_a_kernel_names(start, source, use):
 def test_every_kernel_has_the_same_fingerprint_in_every_process():
     command = [sys.executable, "-c", EVERY_KERNEL]
     first, second = (subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": k}) for k in "12")
-    assert first == second and b"work_through" in first
+    assert first == second and b"add_row" in first

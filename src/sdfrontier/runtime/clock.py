@@ -1,4 +1,4 @@
-"""A clock that stands still while code loads or compiles, so that limits and timings are of computation."""
+"""A clock for limits and timings. It stands still while code is loaded, compiled or interpreted."""
 
 import threading
 import time

@@ -13,7 +13,7 @@ class Settings:
     """Resources for one computation. A limit ends it with what was found, labelled incomplete.
 
     Attributes:
-        time_limit: Seconds for all phases together. One-time compilation does not count.
+        time_limit: Seconds for all phases together. Compiling or interpreting kernels does not count.
         memory_limit: Gigabytes (10^9 bytes) that the process may hold. By default, what it holds at the
             start and four fifths of the memory that is free then.
         workers: Threads. By default, one for each core that the process or its container may use.
