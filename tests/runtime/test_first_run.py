@@ -8,10 +8,11 @@ from pathlib import Path
 
 import pytest
 
-EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
+TESTS = Path(__file__).parents[1]
+EXAMPLES = TESTS.parent / "docs" / "examples"
 COMMANDS = [
     "ssd returns.csv --max-weight 0.4 --certify",
-    "ssd returns.csv --assets Bonds,Tech,Gold --from 2016 --method benson",
+    "ssd returns.csv --assets Bonds,Tech,Gold --from 2018 --method benson",
     "ssd returns.csv --method search --samples 6",
     "tsd returns.csv --samples 3 --max-weight 0.2",
     "check returns.csv --portfolio equal",
@@ -27,18 +28,15 @@ interpreter.LONGEST_CALL_SECONDS = jit.START_SECONDS = 600  # However busy the m
 for command in sys.argv[1:]:
     assert main([*command.split(), "--json"]) == 0
 """
-AFTER_COMPILING = f"""from sdfrontier.cli.main import main
+AFTER_COMPILING = f"""import sys
+from sdfrontier.cli.main import main
 from sdfrontier.runtime import jit
 assert main(["compile"]) == 0
-reached = set().union(*(jit._reached(kernel) for kernel in jit.KERNELS if kernel.overloads))
-jit.Kernel._compile_for_args = None
-{ANSWER}
-import importlib, pathlib, sdfrontier
-for path in (top := pathlib.Path(sdfrontier.__file__).parent).rglob("*.py"):
-    if "runtime.jit import" in path.read_text(encoding="utf-8"):
-        importlib.import_module(".".join(path.relative_to(top.parent).with_suffix("").parts))
-assert not (missed := set(jit.KERNELS) - reached), missed
-"""
+sys.path.append({str(TESTS)!r})
+from support.kernels import called_from_python
+assert not (missed := [kernel for kernel in called_from_python() if not kernel.overloads]), missed
+jit.Kernel._compile_for_args = None  # A call with new types would fail.
+{ANSWER}"""
 
 
 def run(script, *words, **variables):

@@ -61,6 +61,8 @@ def _vector_programs() -> None:
 
     from sdfrontier.molp import Problem, solve
     from sdfrontier.molp.enumerators.incremental import LARGE_CUT, IncrementalEnumerator
+    from sdfrontier.molp.enumerators.interface import NONE
+    from sdfrontier.numerics.arrays import DoubleDouble
     from sdfrontier.runtime.run import Run
 
     for method in ("benson", "dual-benson", "simplex"):
@@ -68,9 +70,9 @@ def _vector_programs() -> None:
     solve(Problem(np.eye(2), [[2, 1], [3, 0]], row_lower=1, lower=0))  # With a row that is a bound.
     d = LARGE_CUT.bit_length()  # The cone over a cube, of whose corners the last cut leaves few.
     axes = np.eye(d, d + 1)
-    cuts = np.vstack([axes, np.eye(d + 1)[d] - axes, [-1] * d + [1.5]])
+    cuts = np.vstack([axes, np.eye(d + 1)[d] - axes, [-1] * d + [1.5]]).astype(DoubleDouble)
     with Run() as run:
-        IncrementalEnumerator(cuts.astype(np.complex128), 1e-9, run)
+        IncrementalEnumerator(cuts[:-1], 1e-9, run).cut(cuts[-1:], np.array([NONE]))
 
 
 def _projects() -> None:

@@ -110,7 +110,7 @@ class _Copies:
             return tuple.__new__(type(value), map(self.of, value))
         if not isinstance(value, _MUTABLE) or not value.size:
             return value
-        owner = value.base if isinstance(value.base, np.ndarray) else value
+        owner: Any = value.base if isinstance(value.base, np.ndarray) else value
         if id(owner) not in self._buffers:
             self._bytes += owner.nbytes
             if self._bytes > LARGEST_CALL_BYTES:
