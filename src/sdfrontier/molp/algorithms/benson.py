@@ -76,10 +76,8 @@ def _first_halfspaces(problem: ScaledProblem, oracle: Oracle, tiebreak: Floats) 
             break
         if not is_exact(line) and slopes[best] < BADLY_SCALED:
             raise NumericalError("the image nearly holds a line")
-        rows, solutions = (
-            np.vstack([rows, solved.generators[best]]),
-            np.vstack([solutions, solved.solutions[best]]),
-        )
+        rows = np.vstack([rows, solved.generators[best]])
+        solutions = np.vstack([solutions, solved.solutions[best]])
     return rows, solutions
 
 

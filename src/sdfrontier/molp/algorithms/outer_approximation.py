@@ -87,9 +87,7 @@ class OuterApproximation:
         """
         run, oracle = self._oracle.run, self._oracle
         for turn in count():
-            is_broad = (
-                oracle.batch_size >= BROAD_BATCH or self._count < BROAD_START or turn % BROAD_EVERY == 0
-            )
+            is_broad = oracle.batch_size >= BROAD_BATCH or self._count < BROAD_START or not turn % BROAD_EVERY
             pending = self._enumerator.pending(oracle.batch_size, is_broad)
             if not len(pending.names):
                 break
@@ -104,11 +102,8 @@ class OuterApproximation:
         """What has been established so far. The gap is the largest violation of a ray r with r·along = 1."""
         if self._is_finished:
             description = self._enumerator.description()
-            rays, violations, irredundant = (
-                description.rays,
-                description.violations,
-                irredundant_constraints(description.incidence),
-            )
+            rays, _, violations, incidence = description
+            irredundant = irredundant_constraints(incidence)
         else:
             description, (rays, violations, irredundant) = None, self._enumerator.partial_description()
         queries, generators, bounded, multipliers = map(np.concatenate, zip(*self._solved, strict=True))
@@ -138,15 +133,11 @@ class OuterApproximation:
         return float((violations[is_violated] / rates).max()) if is_bounded else np.inf
 
     def _use(self, pending: Pending, solved: LpSolutions) -> None:
-        queries, names, subproblems = (
-            pending.rays[solved.numbers],
-            pending.names[solved.numbers],
-            self._subproblems,
-        )
+        queries, names = pending.rays[solved.numbers], pending.names[solved.numbers]
         generators, unbounded = plain(solved.generators), ~solved.bounded
-        cuts = is_violated = solved.is_cut & subproblems.are_cuts(queries, generators) | unbounded
+        cuts = is_violated = solved.is_cut & self._subproblems.are_cuts(queries, generators) | unbounded
         if self._no_shift is not None:
-            is_violated = subproblems._replace(shift=self._no_shift).are_cuts(queries, generators)
+            is_violated = self._subproblems._replace(shift=self._no_shift).are_cuts(queries, generators)
         violations = np.where(is_violated, -as_floats((queries * generators).sum(axis=1)), 0.0)
         violations[unbounded] = np.inf
         self._enumerator.record(names, violations, np.where(cuts, NONE, self._count + np.arange(len(names))))

@@ -121,11 +121,8 @@ def _probe(oracle: Oracle, normals: Reals, tolerance: float) -> LpSolutions:
     )
     starts = None
     if len(oracle.program.values) > MANY_ENTRIES:
-        starts = (
-            oracle.solve(Subproblems(queries[-1:], middle, tolerance))
-            .basis_ids[None]
-            .repeat(len(queries), axis=0)
-        )
+        first = oracle.solve(Subproblems(queries[-1:], middle, tolerance))
+        starts = first.basis_ids[None].repeat(len(queries), axis=0)
     solved = oracle.solve(Subproblems(queries, middle, tolerance, None, starts))
     return solved if solved.bounded.any() else oracle.solve(Subproblems(queries[:1] * 0, middle, tolerance))
 

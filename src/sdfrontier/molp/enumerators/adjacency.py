@@ -107,12 +107,9 @@ def _candidates(cone: Cone, scratch: Scratch, ray: int) -> int:
     chosen = scratch.shared[: spare + 1]
     if spare < len(own) and LIST_COST * _rarest(cone, own, spare + 1, scratch.shared) <= cone.counters.rays:
         for constraint in chosen:
-            scratch.counters.work_left -= (
-                cone.by_constraint[constraint, LAST] - cone.by_constraint[constraint, FIRST]
-            )
-            for other in cone.lists[
-                cone.by_constraint[constraint, FIRST] : cone.by_constraint[constraint, LAST]
-            ]:
+            first, last = cone.by_constraint[constraint, FIRST], cone.by_constraint[constraint, LAST]
+            scratch.counters.work_left -= last - first
+            for other in cone.lists[first:last]:
                 found[passed] = other
                 passed += _ones(signature & ~signatures[np.uint32(other)]) <= spare
     else:

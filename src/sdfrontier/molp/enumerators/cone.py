@@ -106,9 +106,8 @@ def combine(
     """Make rays[new] a normalised combination of two rays. Returns the size that it was divided by."""
     size = 0.0
     for k in range(rays.shape[1]):
-        rays[new, k] = renormalise(
-            add_product(add_product(ZERO, of_first, rays[first, k]), of_second, rays[second, k])
-        )
+        part = add_product(ZERO, of_first, rays[first, k])
+        rays[new, k] = renormalise(add_product(part, of_second, rays[second, k]))
         size = max(size, abs(rays[new, k].real))
     for k in range(rays.shape[1]):
         rays[new, k] = renormalise(add_product(ZERO, rays[new, k], DoubleDouble(np.reciprocal(size), 0.0)))

@@ -161,10 +161,8 @@ def cut_in_turn(
             if counters.work_left < 0:
                 return k, PAUSED
             begin(cone, constraints[k], start, tolerance)
-            counters.edges = 0
-            counters.work_left -= (
-                CANDIDATE_COST * cone.rays.shape[1] * (cone.counters.rays if start == NONE else 1)
-            )
+            counters.edges, classified = 0, cone.counters.rays if start == NONE else 1
+            counters.work_left -= CANDIDATE_COST * cone.rays.shape[1] * classified
             if cone.counters.removed == 0:
                 if start != NONE:
                     return k, CONTRADICTION

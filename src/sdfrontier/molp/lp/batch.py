@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from sdfrontier.molp.lp.oracle import LpSolutions
 from sdfrontier.molp.tolerances import FINE, NEGLIGIBLE_PRODUCT, SUM_ERROR
 from sdfrontier.numerics.arrays import Bools, DoubleDoubles, Floats, Ints, Scalars
 from sdfrontier.numerics.simplex.basis import assign, multiply
@@ -31,7 +32,7 @@ class BasisCache(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """The fields of `Subproblems` and of `LpSolutions`."""
+    """The fields of `Subproblems`, and the progress on them."""
 
     queries: Floats
     tiebreak: Floats
@@ -43,13 +44,7 @@ class Batch(NamedTuple):
     polisher: Polisher
     counters: Scalars  # The `next` query, the number `solved`, and the `cuts` among them.
     cut_rows: Floats  # The normalised generators of the cuts.
-    numbers: Ints
-    generators: DoubleDoubles
-    bounded: Bools
-    is_cut: Bools
-    multipliers: Floats
-    basis_ids: Ints
-    solutions: Floats
+    found: LpSolutions  # In scaled units, with rows for all queries.
 
 
 @subkernel
@@ -109,11 +104,11 @@ def _is_violated(lp: Simplex, batch: Batch, query: Floats, generator: DoubleDoub
 @subkernel
 def _keep_cut(lp: Simplex, cache: BasisCache, batch: Batch, bounded: bool, generator: DoubleDoubles) -> int:
     """Write the solution and its generator in full, and save the basis. Returns its id."""
-    cut, size = batch.counters.cuts, 0.0
+    cut, solutions, size = batch.counters.cuts, batch.found.solutions, 0.0
     polish(lp, batch.polisher, bounded, batch.offset, generator)
     x, lows = lp.point.x if bounded else lp.direction, batch.polisher.lows
-    for k in range(batch.solutions.shape[1]):
-        batch.solutions[cut, k] = x[k] + lows[k] if abs(x[k] + lows[k]) > FINE else 0.0
+    for k in range(solutions.shape[1]):
+        solutions[cut, k] = x[k] + lows[k] if abs(x[k] + lows[k]) > FINE else 0.0
     for entry in generator:
         size = max(size, abs(entry.real))
     for k in range(len(generator)):
@@ -128,18 +123,18 @@ def _keep_cut(lp: Simplex, cache: BasisCache, batch: Batch, bounded: bool, gener
 @subkernel
 def _solve(lp: Simplex, cache: BasisCache, batch: Batch, query: Floats) -> int:
     """Solve one query, and write its solution."""
-    row = batch.counters.solved
-    status = minimise(lp, query, batch.tolerance, batch.multipliers[row])
+    row, found = batch.counters.solved, batch.found
+    status = minimise(lp, query, batch.tolerance, found.multipliers[row])
     if status != SOLVED and status != UNBOUNDED:
         return status
-    bounded, generator = status == SOLVED, batch.generators[row]
+    bounded, generator = status == SOLVED, found.generators[row]
     is_cut = batch.all_are_cuts or not bounded or _is_violated(lp, batch, query, generator)
     if is_cut and bounded:
         status = break_tie(lp, batch.tiebreak)
         if status != SOLVED:
             return status
-    batch.numbers[row], batch.bounded[row], batch.is_cut[row] = batch.counters.next, bounded, is_cut
-    batch.basis_ids[row] = _keep_cut(lp, cache, batch, bounded, generator) if is_cut else -1
+    found.numbers[row], found.bounded[row], found.is_cut[row] = batch.counters.next, bounded, is_cut
+    found.basis_ids[row] = _keep_cut(lp, cache, batch, bounded, generator) if is_cut else -1
     batch.counters.solved += 1
     return SOLVED
 

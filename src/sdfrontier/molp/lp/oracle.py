@@ -46,9 +46,8 @@ class ParametricLp(NamedTuple):
 
     def rounded(self) -> "ParametricLp":
         """A program of rationals in floating point."""
-        values, bounds, image = (
-            as_floats(a).astype(DoubleDouble) for a in (self.values, self.bounds, self.image)
-        )
+        exact = self.values, self.bounds, self.image
+        values, bounds, image = (as_floats(a).astype(DoubleDouble) for a in exact)
         return self._replace(values=values, bounds=bounds, image=image, offset=as_floats(self.offset))
 
 

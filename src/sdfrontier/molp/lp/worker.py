@@ -74,10 +74,8 @@ class Worker:
         self.floats = np.zeros(d + 2 * size + m + slots * m)
         self.ints = np.zeros(slots + m + size, np.int64)
         x, weights = self.floats[d : d + 2 * size].reshape(2, size)
-        perturbations, inverse = (
-            self.floats[d + 2 * size :][:m],
-            self.floats[d + 2 * size + m :].reshape(slots, m),
-        )
+        rest = self.floats[d + 2 * size :]
+        perturbations, inverse = rest[:m], rest[m:].reshape(slots, m)
         slot_rows, basic, place = self.ints[:slots], self.ints[slots:][:m], self.ints[-size:]
         support = np.zeros(m + 1, np.uint32)
         self.lp = Simplex(
@@ -106,15 +104,12 @@ class Worker:
         """Solve a share of the subproblems."""
         batch = self._batch(subproblems, share)
         self._work(batch, cache)
-        n, units, count = batch.solutions.shape[1], self._layout.data.units, batch.counters.solved
-        return LpSolutions(
-            batch.numbers[:count] + share.start,
-            batch.generators[:count],
-            batch.bounded[:count],
-            batch.is_cut[:count],
-            batch.multipliers[:count] / units[n:],
-            batch.basis_ids[:count],
-            batch.solutions[: batch.counters.cuts] * units[:n],
+        count, units, n = batch.counters.solved, self._layout.data.units, self._layout.program.shape[1]
+        found = LpSolutions._make([rows[:count] for rows in batch.found])
+        return found._replace(
+            numbers=found.numbers + share.start,
+            multipliers=found.multipliers / units[n:],
+            solutions=found.solutions[: batch.counters.cuts] * units[:n],
         )
 
     def _work(self, batch: Batch, cache: BasisCache) -> None:
@@ -155,17 +150,7 @@ class Worker:
         queries, tiebreak, tolerance, shift, starts = subproblems
         queries, program = queries[share].copy(), self._layout.program
         (count, d), (m, n) = queries.shape, program.shape
-        return Batch(
-            queries,
-            tiebreak,
-            tolerance,
-            np.zeros(d) if shift is None else shift,
-            shift is None,
-            np.empty((count, 0), np.int64) if starts is None else starts[share],
-            program.offset,
-            self._polisher,
-            counters=named_scalars(next=int, solved=int, cuts=int),
-            cut_rows=np.empty((count, d)),
+        found = LpSolutions(
             numbers=np.empty(count, np.int64),
             generators=np.empty((count, d), DoubleDouble),
             bounded=np.empty(count, bool),
@@ -174,3 +159,7 @@ class Worker:
             basis_ids=np.empty(count, np.int64),
             solutions=np.empty((count, n)),
         )
+        starts = np.empty((count, 0), np.int64) if starts is None else starts[share]
+        given = queries, tiebreak, tolerance, np.zeros(d) if shift is None else shift, shift is None, starts
+        counters = named_scalars(next=int, solved=int, cuts=int)
+        return Batch(*given, program.offset, self._polisher, counters, np.empty((count, d)), found)
