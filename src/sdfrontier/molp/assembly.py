@@ -95,6 +95,8 @@ def _order(rows: Reals, distinct: bool) -> Ints:
     keys = np.ldexp(np.rint(mantissas * SORTED_STEPS), exponents)
     order = np.argsort(keys[:, 0])
     ties = np.flatnonzero(np.diff(keys[order, 0]) == 0)
+    if not len(ties):
+        return order
     tied = np.union1d(ties, ties + 1)
     order[tied] = order[tied][np.lexsort((order[tied], *keys[order[tied]].T[::-1]))]
     repeats = ties[(keys[order[ties]] == keys[order[ties + 1]]).all(axis=1)] + 1

@@ -1,5 +1,7 @@
 """Names for array types."""
 
+from functools import cache
+from operator import itemgetter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -34,4 +36,17 @@ def read_only(array: Array) -> Array:
 
 def named_scalars(**kinds: type) -> Scalars:
     """A record of zeros with these fields, which kernels and Python alike read and assign as attributes."""
-    return np.zeros(1, np.dtype((np.record, list(kinds.items()))))[0]
+    return np.zeros(1, _record_type(*kinds.items()))[0]
+
+
+class _Record(np.void):  # type: ignore[misc]
+    """Like `np.record`, whose attributes take Python ten times as long."""
+
+    __setattr__ = np.void.__setitem__
+
+
+@cache
+def _record_type(*fields: tuple[str, type]) -> Any:
+    for name, _ in fields:
+        setattr(_Record, name, property(itemgetter(name)))
+    return np.dtype((_Record, list(fields)), align=True)

@@ -83,11 +83,11 @@ class IncrementalEnumerator(Enumerator):
         chosen = chosen[:count]
         rays = self._cone.rays.real[chosen]
         rays[np.abs(rays) < FINE] = 0.0
-        return Pending(self._by_ray[chosen, NAME], rays, constraints[:count])
+        return Pending(self._cone.by_ray[chosen, NAME], rays, constraints[:count])
 
     def record(self, names: Ints, violations: Floats, witnesses: Ints) -> None:
         places = self._places(names)
-        self._cone.violations[places], self._by_ray[places, WITNESS] = violations, witnesses
+        self._cone.violations[places], self._cone.by_ray[places, WITNESS] = violations, witnesses
 
     def cut(self, constraints: Reals, violated: Ints) -> None:
         first, done = self._count, 0

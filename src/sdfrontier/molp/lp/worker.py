@@ -105,12 +105,9 @@ class Worker:
         batch = self._batch(subproblems, share)
         self._work(batch, cache)
         count, units, n = batch.counters.solved, self._layout.data.units, self._layout.program.shape[1]
-        found = LpSolutions._make([rows[:count] for rows in batch.found])
-        return found._replace(
-            numbers=found.numbers + share.start,
-            multipliers=found.multipliers / units[n:],
-            solutions=found.solutions[: batch.counters.cuts] * units[:n],
-        )
+        numbers, generators, bounded, is_cut, multipliers, basis_ids, x = [a[:count] for a in batch.found]
+        x, multipliers = x[: batch.counters.cuts] * units[:n], multipliers / units[n:]
+        return LpSolutions(numbers + share.start, generators, bounded, is_cut, multipliers, basis_ids, x)
 
     def _work(self, batch: Batch, cache: BasisCache) -> None:
         """Run in slices. A query that fails or stalls is tried once more, from a cold start."""
@@ -119,7 +116,7 @@ class Worker:
         while True:
             self.lp.left.steps = self._slice_steps
             status = solve_queries(self.lp, cache, batch)
-            self.is_feasible |= bool(batch.counters.solved)
+            self.is_feasible = self.is_feasible or bool(batch.counters.solved)
             if status == SOLVED:
                 return
             if status == INFEASIBLE and not self.is_feasible:
