@@ -6,13 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import linprog
 from support.preferences import PlainUtilities, choice_of
 from support.projects import generated
 
 from sdfrontier import InputError, Settings, project_frontier
 from sdfrontier.preferences import Dialogue, Lottery, Statement, elicit, exponential_utility, utilities
-from sdfrontier.preferences.self_dual import Status, maximize
 
 ANSWERS = st.lists(st.sampled_from(["incumbent", "challenger", "indifferent"]), max_size=3)
 SEEDS = st.integers(0, 10**6)
@@ -51,20 +49,6 @@ def test_order_three_agrees_with_the_plain_programs_on_a_fine_grid(seed, answers
     assert all(plain.margin(k) > 1e-9 for k in step.left)
     cost = max(plain.greatest_gain(k, step.incumbent) for k in step.left)
     assert cost - 0.01 <= step.opportunity_cost <= cost + 1e-5
-
-
-@given(SEEDS)
-def test_the_simplex_agrees_with_highs_from_any_basis(seed):
-    random = np.random.default_rng(seed)
-    rows = np.vstack([random.integers(-3, 4, (6, 5)), -np.ones(5)])
-    floors, costs = np.append(random.integers(-3, 2, 6), -9.0), random.integers(-3, 4, 5).astype(float)
-    found, expected = maximize(costs, rows, floors, random.random(12) < 0.5), linprog(-costs, -rows, -floors)
-    if expected.status == 0:
-        assert found.status == Status.OPTIMAL
-        assert costs @ found.x == pytest.approx(-expected.fun) == -floors @ found.y
-    else:
-        assert found.status == Status.INFEASIBLE
-        assert (found.y @ rows).max() < 1e-9 < found.y @ floors
 
 
 def expected_utility(utility):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.self_dual import BasicSolution, Status, maximize
 from sdfrontier.preferences.prospects import Prospects
-from sdfrontier.preferences.self_dual import BasicSolution, Status, maximize
 from sdfrontier.preferences.tolerances import LOSS_ROUNDING, SMALLEST_GAIN_SCALE
 
 ROWS_AT_ONCE = 8

@@ -12,7 +12,3 @@ LOSS_ROUNDING = 1e-14  # The error of a weighted sum of losses, for each unit of
 SAME_OUTCOME = 1e-13  # Outcomes, relative to the largest.
 SAME_WORTH = 1e-14  # The values that a simulated decision maker gives, relative to their size.
 SAME_PROBABILITY = 1e-12  # A sum of probabilities and a quantile's level.
-
-# The self-dual simplex, on rows and costs with entries of about 1. Callers check what they conclude from it.
-SELF_DUAL_FEASIBLE = 1e-12  # A value or a reduced cost may have the wrong sign by this much.
-SELF_DUAL_PIVOT = 1e-11  # The smallest pivot.

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
+from sdfrontier.numerics.self_dual import Status
 from sdfrontier.preferences.lotteries import Relation
 from sdfrontier.preferences.master import Comparisons, RestrictedMaster, gain_scales
 from sdfrontier.preferences.prospects import Prospects
-from sdfrontier.preferences.self_dual import Status
 from sdfrontier.preferences.tolerances import GAIN_GAP, LOSS_ROUNDING, UTILITY_RESOLUTION, UTILITY_TIE
 from sdfrontier.runtime.run import Run
 

@@ -1,8 +1,7 @@
 """A dense simplex that starts from any basis: Dantzig's parametric self-dual method.
 
-The programs here have some dozens of rows and columns, and gain both between solves. There are thousands of
-them for one question, and a call of HiGHS costs more than a whole solve here. Many are infeasible, and need
-the proof of that which the primal method of `numerics.active_set` does not give.
+It is for programs of some dozens of rows and columns that gain both between solves, so that the last basis is
+neither feasible nor optimal; `active_set` needs a feasible start. A call of HiGHS costs several such solves.
 """
 
 from enum import IntEnum
@@ -11,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
-from sdfrontier.preferences.tolerances import SELF_DUAL_FEASIBLE, SELF_DUAL_PIVOT
+from sdfrontier.numerics.tolerances import SELF_DUAL_FEASIBLE, SELF_DUAL_PIVOT
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 
 PIVOTS_PER_DIMENSION = 20
