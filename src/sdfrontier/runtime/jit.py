@@ -38,10 +38,10 @@ _CLEAR_LINE = "\r\x1b[K"
 class Kernel(CPUDispatcher):  # type: ignore[misc]
     """Without machine code it is interpreted, until that has taken as long as compiling it would.
 
-    This is the rule of ski rental, which loses a factor of two at most.
+    This is the rule of ski rental: if the expectation is right, it loses a factor of two at most.
     """
 
-    may_interpret = True  # Once one call was too large for that, the process compiles all that it calls.
+    may_interpret = True
 
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         super().__init__(function, targetoptions=_OPTIONS | options)
@@ -64,7 +64,7 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
                     answer = interpret(self, arguments)
                     return lambda *_: answer
                 except TooLarge:
-                    Kernel.may_interpret = False
+                    stop_interpreting()
                 except Exception:  # Python raises where machine code goes on, as in a division by zero.
                     pass
                 finally:
@@ -117,12 +117,17 @@ class _Progress(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _Progress())
 
 
+def stop_interpreting() -> None:
+    """From now on the process compiles each kernel at its first call. For work that is known to be large."""
+    Kernel.may_interpret = False
+
+
 @contextmanager
 def compiling_ahead() -> Iterator[None]:
     """Compile every kernel that the block calls. Raises InputError if that cannot be done, or not be kept."""
     if numba.config.DISABLE_JIT:
         raise InputError("nothing can be compiled while NUMBA_DISABLE_JIT is set")
-    Kernel.may_interpret = False
+    stop_interpreting()
     yield
     if not all(kernel.is_saved() for kernel in KERNELS):
         raise InputError("the compiled kernels could not be saved; set NUMBA_CACHE_DIR to a writable folder")

@@ -8,6 +8,7 @@ import numpy as np
 
 from sdfrontier.model.sampled import check_samples
 from sdfrontier.numerics.arrays import Floats
+from sdfrontier.runtime.jit import stop_interpreting
 from sdfrontier.runtime.run import Run, Stop
 from sdfrontier.scalarization.distinct import Distinct
 from sdfrontier.scalarization.table import StandardTable
@@ -69,6 +70,8 @@ def search(
     found.add(() if starts is None else starts)
     is_default = samples is None and run.settings.time_limit is None
     samples = samples or effort.default_samples(table)
+    if samples * table.returns.size > effort.INTERPRETED_WORK:
+        stop_interpreting()
     with run.phase(effort.DEFAULT_SECONDS - run.seconds if is_default else inf):
         workers = Workers(table, make_solver, run, executor)
         _search_in_rounds(workers, solver.order, found, samples)

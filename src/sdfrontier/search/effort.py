@@ -10,6 +10,7 @@ SAMPLES_PER_ASSET, LEAST_SAMPLES, MOST_SAMPLES = 100, 150, 5000
 # Work is counted in cells of the table, once for each sample.
 DEFAULT_WORK = 50_000_000
 TASK_WORK = 1_000_000
+INTERPRETED_WORK = 20_000  # Beyond this, compiling the kernels is quicker than interpreting them.
 MOST_SAMPLES_PER_TASK = 100
 # Up to so many cells there is a climb for so many samples. Beyond, the dearer climbs become rarer.
 SMALL_CELLS, SAMPLES_PER_CLIMB = 30_000, 3
