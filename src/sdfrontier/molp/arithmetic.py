@@ -26,7 +26,7 @@ def _double_double() -> Any:
 
 def is_exact(values: Reals) -> bool:
     """Whether `values` holds rationals."""
-    return bool(values.dtype == object)
+    return values.dtype.hasobject
 
 
 def as_rationals(values: NDArray[Any]) -> Objects:

@@ -93,8 +93,8 @@ def _order(rows: Reals, distinct: bool) -> Ints:
     """The lexicographic order, in which rounding error decides nothing; if `distinct`, without repeats."""
     mantissas, exponents = np.frexp(as_floats(rows))
     keys = np.ldexp(np.rint(mantissas * SORTED_STEPS), exponents)
-    order = np.argsort(keys[:, 0])
-    ties = np.flatnonzero(np.diff(keys[order, 0]) == 0)
+    order = keys[:, 0].argsort()
+    ties = (keys[order[1:], 0] == keys[order[:-1], 0]).nonzero()[0]
     if not len(ties):
         return order
     tied = np.union1d(ties, ties + 1)

@@ -107,7 +107,7 @@ def _tighten(
 
 def _check_bounds(bounds: Reals, finite: Bools) -> None:
     """A conflict by no more than rounding fixes the variable."""
-    for k in np.flatnonzero(finite[0] & finite[1] & (bounds[0] > bounds[1])):
+    for k in (finite[0] & finite[1] & (bounds[0] > bounds[1])).nonzero()[0]:
         if is_exact(bounds) or abs(bounds[0, k] - bounds[1, k]) > SUM_ERROR * abs(bounds[0, k]):
             raise Infeasible
         bounds[0, k] = bounds[1, k]

@@ -63,15 +63,12 @@ class IncrementalEnumerator(Enumerator):
         rays = np.eye(d, dtype=DoubleDouble)
         if not eliminate(constraints[chosen], rays, tolerance):
             raise NumericalError("the first constraints are nearly dependent")
-        by_ray = np.arange(d)[:, None] * [1, 0, d - 1, d - 1, 0] + [0, NONE, 0, d - 1, 0]
-        others = np.nonzero(~np.eye(d, dtype=bool))[1].astype(np.int32)
+        by_ray = np.array([(k, NONE, k * (d - 1), (k + 1) * (d - 1), 0) for k in range(d)])
+        others = (~np.eye(d, dtype=bool)).nonzero()[1].astype(np.int32)
         cone = empty_cone(d, LEAST_CAPACITY + d, LEAST_CAPACITY + count, 8 * d * (LEAST_CAPACITY + d))
         self._count = cone.counters.names = d
-        self._move_to(
-            cone,
-            cone._replace(rays=rays, violations=np.full(d, np.inf), by_ray=by_ray, lists=others),
-            np.arange(d),
-        )
+        first = cone._replace(rays=rays, violations=np.full(d, np.inf), by_ray=by_ray, lists=others)
+        self._move_to(cone, first, np.arange(d))
         self._first_numbers = chosen
         if count > d:
             self._first_numbers = np.concatenate([chosen, np.setdiff1d(np.arange(count), chosen)])
