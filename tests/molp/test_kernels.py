@@ -31,6 +31,7 @@ TRUTH = brute_force(PROBLEM)
 
 @pytest.mark.parametrize("error", [1e-6, 0.3])
 def test_an_inverse_that_has_drifted_is_rebuilt(monkeypatch, error):
+    usual = solve(problem := packing(2, 20, 30))
     solve_queries, random, statuses = worker.solve_queries, np.random.default_rng(0), []
 
     def drifting(lp, cache, batch):
@@ -40,9 +41,14 @@ def test_an_inverse_that_has_drifted_is_rebuilt(monkeypatch, error):
         return statuses[-1]
 
     monkeypatch.setattr(worker, "solve_queries", drifting)
-    solution = solve(PROBLEM)
-    assert_same_image(solution, TRUTH)
+    solution = solve(problem)
+    assert solution.vertices == pytest.approx(usual.vertices, rel=1e-12)
     assert FAILED not in statuses and solution.exact is None
+
+
+def test_a_sparse_matrix_gives_the_image_of_a_dense_one(monkeypatch):
+    monkeypatch.setattr(worker, "DENSE_SHARE", 2.0)
+    assert_same_image(solve(PROBLEM), TRUTH)
 
 
 @pytest.mark.parametrize("seed", range(4))
