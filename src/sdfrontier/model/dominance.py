@@ -60,7 +60,7 @@ def series_dominates(
 
 
 def _holds(y: Objects, z: Objects, probabilities: Objects, order: int) -> bool:
-    """Weak dominance. Floats decide if it holds, or fails, with room for their rounding.
+    """Weak dominance. Floats decide if it holds, or fails, by more than their rounding.
 
     Sums of ratios of prices grow as long as the whole series, so rationals come last, and without the
     outcomes that both sides share.

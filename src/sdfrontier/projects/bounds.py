@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
-from sdfrontier.numerics.sorting import sort_by_keys
 from sdfrontier.projects.curves import UpperBound
 from sdfrontier.projects.problem import SelectionProblem
 from sdfrontier.runtime.jit import kernel, subkernel
@@ -133,9 +132,8 @@ def fill_upper_bound(
         for d in range(np.uint64(bounds.first[g - 1]), np.uint64(bounds.first[g])):
             least = min(least, gained[d] + best[d])
         heights[g] = least
-    for place, i in enumerate(scratch.ranking):
-        scratch.outcomes[place] = gained[singles + i] + best[singles + i]
-    sort_by_keys(scratch.ranking, scratch.outcomes, len(scratch.ranking))
+    for i in range(len(bounds.chances)):
+        scratch.outcomes[i] = gained[singles + i] + best[singles + i]
     _lower_to_curve(upper, scratch.outcomes, bounds.chances, scratch.ranking)
     _lower_to_hull(upper, scratch.hull)
 
@@ -143,12 +141,16 @@ def fill_upper_bound(
 @subkernel
 def _lower_to_curve(upper: UpperBound, outcomes: Floats, chances: Floats, ranking: Ints) -> None:
     levels, heights, _ = upper
+    for place in range(1, len(ranking)):  # `sort_by_keys` would make the whole search slower.
+        while place > 0 and outcomes[ranking[place]] < outcomes[ranking[place - 1]]:
+            ranking[place], ranking[place - 1] = ranking[place - 1], ranking[place]
+            place -= 1
     g, mass, height = 1, 0.0, 0.0
-    for place, i in enumerate(ranking):
+    for i in ranking:
         while g < len(levels) and levels[g] <= mass + chances[i]:
-            heights[g] = min(heights[g], height + (levels[g] - mass) * outcomes[place])
+            heights[g] = min(heights[g], height + (levels[g] - mass) * outcomes[i])
             g += 1
-        mass, height = mass + chances[i], height + chances[i] * outcomes[place]
+        mass, height = mass + chances[i], height + chances[i] * outcomes[i]
 
 
 @subkernel

@@ -11,7 +11,7 @@ from sdfrontier.projects.core import Core
 from sdfrontier.projects.curves import Curves, make_curves
 from sdfrontier.projects.milp import best_on_average
 from sdfrontier.projects.plan import core_order, has_few_scenarios, plan_tree
-from sdfrontier.projects.tree import Cursor, Tree, advance, is_over, new_cursor, split
+from sdfrontier.projects.tree import Cursor, Tree, advance, is_done, new_cursor, split
 from sdfrontier.runtime.run import Run
 
 EPSILONS = (1, 1 / 4, 1 / 16, 1 / 64, 0)  # Of a typical project's value. The last pass, with none, is exact.
@@ -65,7 +65,7 @@ def _passes(known: Archive, epsilons: Sequence[float], stage: str, run: Run) -> 
             found = np.vstack(run.map(partial(_slice, tree, curves), cursors))[:, np.argsort(order)]
             has_changed = known.add(found)
             yield found
-            cursors = [cursor for cursor in cursors if not is_over(cursor)]
+            cursors = [cursor for cursor in cursors if not is_done(cursor)]
             cursors += [split(cursor) for cursor in cursors[: run.workers - len(cursors)]]
 
 

@@ -61,7 +61,7 @@ def new_cursor(tree: Tree) -> Cursor:
     )
 
 
-def is_over(cursor: Cursor) -> bool:
+def is_done(cursor: Cursor) -> bool:
     return bool(cursor.place.depth < 0)
 
 
@@ -75,7 +75,7 @@ def split(cursor: Cursor) -> Cursor:
 
 @lean_kernel
 def advance(tree: Tree, cursor: Cursor, curves: Curves, found: Bools, steps: int) -> int:
-    """Go on for `steps` nodes, or until the cursor is over or `found` is full. Return how many were found.
+    """Go on for `steps` nodes, or until the cursor is done or `found` is full. Return how many were found.
 
     A subtree is cut if it is infeasible, or if a known curve dominates its upper bound.
     """

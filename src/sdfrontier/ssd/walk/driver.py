@@ -30,9 +30,7 @@ LONE_BATCH = 32
 LINKS_PER_BASIS = 8  # The capacity of a batch; one that fills up takes a second call.
 QUEUE_FOR_THREADS = 256
 SMALL_GROWTH = 1 << 20  # Bytes that are taken without a look at the memory limit.
-COPIES_IN_RESULT = (
-    2  # Growth must leave memory for this many copies of itself, for the result is made from it.
-)
+COPIES_IN_RESULT = 2  # Growth must leave memory for so many copies of itself: the result is made from it.
 
 
 class Walker:

@@ -88,7 +88,7 @@ def _time_cell(context: Context, samples: Floats, number: int, most: float, run:
 
 @lean_kernel
 def _mark_nearest_to_origin(points: Floats, others: Floats, inside: Bools) -> None:
-    """Whether no rival is nearer to each point than the origin is. The others come by rising length."""
+    """Whether none of the others is nearer to each point than the origin is. They come by rising length."""
     for i in range(len(points)):
         inside[i] = True
         for k in range(len(others)):
