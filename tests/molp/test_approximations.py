@@ -11,7 +11,8 @@ from support.images import METHODS, brute_force, packing
 from sdfrontier import InputError, Settings
 from sdfrontier.io.problems import read_problem
 from sdfrontier.molp import Problem, solve
-from sdfrontier.runtime.run import Run, Stop
+from sdfrontier.molp.algorithms.outer_approximation import OuterApproximation
+from sdfrontier.runtime.run import Cancelled, Run, Stop
 
 SLACK = 1e-6
 FAR = 1e9  # Rounding the facets turns directions into vertices beyond this.
@@ -96,6 +97,17 @@ def test_an_interrupted_exact_run_claims_only_what_holds(monkeypatch, method, lo
     stop_at(monkeypatch, look)
     solution = solve(packing(3, 8, 14), method=method, exact=True)
     assert solution.status == "incomplete"
+    assert max(solution.residuals().values()) < SLACK
+
+
+@pytest.mark.parametrize("method", ["benson", "dual-benson"])
+def test_an_exact_run_may_stop_before_its_first_ray(monkeypatch, method):
+    def cancelled(*_):
+        raise Cancelled
+
+    monkeypatch.setattr(OuterApproximation, "solve_first_rays", cancelled)
+    solution = solve(packing(3, 3, 5), method=method, exact=True, epsilon=0.1)
+    assert (solution.status, solution.gap) == ("incomplete", np.inf)
     assert max(solution.residuals().values()) < SLACK
 
 

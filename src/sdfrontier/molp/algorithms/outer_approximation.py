@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.molp.algorithms.scaled_problem import Backends
-from sdfrontier.molp.arithmetic import Reals, as_floats, normalised, plain
+from sdfrontier.molp.arithmetic import Reals, as_floats, normalised, plain, zeros
 from sdfrontier.molp.enumerators.interface import NONE, DoubleDescription, Pending
 from sdfrontier.molp.enumerators.redundancy import irredundant_constraints
 from sdfrontier.molp.lp.oracle import LpSolutions, NumericalError, Oracle, Subproblems
@@ -58,7 +58,7 @@ class OuterApproximation:
         self._least_margin, given = backends.least_margin, plain(given)
         self._subproblems = Subproblems(given[:0], tiebreak, backends.tolerance, shift)
         self._constraints, self._solutions = [given], [solutions]
-        self._solved = [(given[:0], given[:0], np.zeros(0, bool), np.zeros((0, oracle.program.shape[0])))]
+        self._solved = [(given[:0], given[:0], np.zeros(0, bool), zeros(given, 0, oracle.program.shape[0]))]
         self._basis_ids = np.full(len(given) + 1, NONE)  # One for each constraint, and the last for NONE.
         self._no_shift = shift * 0 if shift.any() else None
         self._count, self._is_finished = 0, False

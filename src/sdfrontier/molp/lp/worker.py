@@ -1,6 +1,6 @@
 """One thread's compiled simplex: its arrays, and its share of a batch."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -105,7 +105,8 @@ class Worker:
         batch = self._batch(subproblems, share)
         self._work(batch, cache)
         count, units, n = batch.counters.solved, self._layout.data.units, self._layout.program.shape[1]
-        numbers, generators, bounded, is_cut, multipliers, basis_ids, x = [a[:count] for a in batch.found]
+        found: list[Any] = [rows[:count] for rows in batch.found]
+        numbers, generators, bounded, is_cut, multipliers, basis_ids, x = found
         x, multipliers = x[: batch.counters.cuts] * units[:n], multipliers / units[n:]
         return LpSolutions(numbers + share.start, generators, bounded, is_cut, multipliers, basis_ids, x)
 
