@@ -48,7 +48,7 @@ def test_the_unit_does_not_matter(unit):
 @pytest.mark.parametrize(
     ("weights", "cause"),
     [
-        ({0: 1}, "level must be above 0"),
+        ({0: 1}, "level must be a number above 0"),
         ({95: 1}, "at most 1"),
         ({0.5: -1, 1: 2}, "0 or more"),
         ({}, "not all 0"),

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
+from sdfrontier.numerics.sorting import sort_indices
 from sdfrontier.projects.curves import UpperBound
 from sdfrontier.projects.problem import SelectionProblem
 from sdfrontier.runtime.jit import kernel, subkernel
@@ -141,10 +142,7 @@ def fill_upper_bound(
 @subkernel
 def _lower_to_curve(upper: UpperBound, outcomes: Floats, chances: Floats, ranking: Ints) -> None:
     levels, heights, _ = upper
-    for place in range(1, len(ranking)):  # `sort_by_keys` would make the whole search slower.
-        while place > 0 and outcomes[ranking[place]] < outcomes[ranking[place - 1]]:
-            ranking[place], ranking[place - 1] = ranking[place - 1], ranking[place]
-            place -= 1
+    sort_indices(ranking, outcomes)
     g, mass, height = 1, 0.0, 0.0
     for i in ranking:
         while g < len(levels) and levels[g] <= mass + chances[i]:

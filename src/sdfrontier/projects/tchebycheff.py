@@ -20,7 +20,7 @@ from sdfrontier.runtime.run import Run
 Solution = TypeVar("Solution")
 
 GRID_LEVELS = 8
-AUGMENTATION = 1e-3  # The weight of the objectives' sum beside their maximum.
+SUM_WEIGHT = 1e-3  # Of the objectives' sum beside their maximum, in the augmented norm.
 CONCENTRATION = 0.3  # Of the Dirichlet weights. Below 1, a draw stresses few objectives.
 TANGENT_ROUNDS = 2
 RELAXED_ROUNDS = 10
@@ -82,7 +82,7 @@ def _find_norm(problem: SelectionProblem, order: int, start: Bools, run: Run) ->
     model, table = ShortfallMilp(problem, order, levels, start, run, relaxed=True), []
     for alone in np.eye(len(model.objectives)):
         for _ in range(RELAXED_ROUNDS):
-            values = _found(model.minimize(model.objectives, alone + AUGMENTATION))
+            values = _found(model.minimize(model.objectives, alone + SUM_WEIGHT))
             if not model.tighten(values):
                 break
         table.append(values[model.objectives])
@@ -97,7 +97,7 @@ def _nearest(problem: SelectionProblem, order: int, norm: _Norm, run: Run, weigh
     columns = np.column_stack([model.objectives, distance.repeat(len(scales))])
     model.add_rows(columns, np.column_stack([scales, -np.ones(len(scales))]), upper=scales * norm.ideal)
     model.limit_nodes(SAMPLE_NODES)
-    costs = np.append(AUGMENTATION / norm.ranges, 1.0)
+    costs = np.append(SUM_WEIGHT / norm.ranges, 1.0)
     with suppress(Undecided):
         for _ in range(TANGENT_ROUNDS):
             selection, values = _found(model.best_selection(np.append(model.objectives, distance), costs))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers, Scalars, named_scalars
-from sdfrontier.numerics.sorting import sort_by_keys
+from sdfrontier.numerics.sorting import sort_indices
 from sdfrontier.runtime.jit import subkernel
 from sdfrontier.ssd.walk.incidence import RankTest, all_meet
 from sdfrontier.ssd.walk.inverse import Inverse, invert
@@ -127,10 +127,10 @@ def mark_tight(key: Numbers, n: int, pattern: Pattern) -> None:
 
 @subkernel
 def _sort_blocks(inverse: Inverse, basis: Basis, m: int, first_state: int) -> None:
-    order, lead, returns = basis.order, basis.lead, basis.slack  # The slacks are written afterwards.
-    for i in range(len(order)):
-        returns[i], lead[i] = inverse.rates[m, first_state + order[i]], i
-    sort_by_keys(order, returns, len(order))
+    order, lead = basis.order, basis.lead
+    sort_indices(order, inverse.rates[m, first_state:])
+    for state in range(len(order)):
+        lead[state] = state
     for slot in range(m):
         if inverse.plus[slot] >= first_state:
             lead[inverse.plus[slot] - first_state] = inverse.minus[slot] - first_state

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Floats, Ints, Numbers, Scalars, named_scalars
-from sdfrontier.numerics.sorting import sort_by_keys
+from sdfrontier.numerics.arrays import Ints, Numbers, Scalars, named_scalars
+from sdfrontier.numerics.sorting import sort_indices
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 from sdfrontier.ssd.walk.basis import Pattern
 
@@ -26,22 +26,21 @@ class Traversal(NamedTuple):
         counts: Of the `faces` listed so far, which stamps them.
         members: The faces' vertices, end to end.
         seen: By vertex, the stamp of the last face for which it was tested.
-        order, ranks, tight: The face's states by rank, their ranks, and its tight bounds' places.
+        order, tight: The face's states by rank, and the positions of its tight bounds in a pattern.
     """
 
     counts: Scalars
     members: Numbers
     seen: Numbers
     order: Ints
-    ranks: Floats
     tight: Ints
 
 
 def new_traversal(adjacency: Adjacency, capacity: int) -> Traversal:
     vertices, width = adjacency.patterns.shape
     members, seen = np.empty(vertices + capacity, np.int32), np.zeros(vertices, np.int32)
-    order, ranks = np.arange(adjacency.states), np.empty(adjacency.states)
-    return Traversal(named_scalars(faces=int), members, seen, order, ranks, np.empty(width, np.int64))
+    order = np.arange(adjacency.states)
+    return Traversal(named_scalars(faces=int), members, seen, order, np.empty(width, np.int64))
 
 
 @lean_kernel
@@ -74,10 +73,8 @@ def list_members(
 @subkernel
 def _prepare(adjacency: Adjacency, traversal: Traversal, face: Pattern) -> int:
     """Sort the states by their rank in the face, list its tight bounds, and return how many those are."""
-    order, count = traversal.order, 0
-    for i in range(len(order)):
-        traversal.ranks[i] = face[order[i]]
-    sort_by_keys(order, traversal.ranks, len(order))
+    sort_indices(traversal.order, face)
+    count = 0
     for position in range(adjacency.states, len(face)):
         traversal.tight[count] = position
         count += face[position] != 0
