@@ -1,5 +1,7 @@
 """Names for array types."""
 
+from functools import cache, partial
+from operator import itemgetter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,4 +32,15 @@ def read_only(array: Array) -> Array:
 
 def named_scalars(**kinds: type) -> Scalars:
     """A record of zeros with these fields, which kernels and Python alike read and assign as attributes."""
-    return np.zeros(1, np.dtype((np.record, list(kinds.items()))))[0]
+    return np.zeros(1, _record_type(*kinds.items()))[0]
+
+
+@cache
+def _record_type(*fields: tuple[str, type]) -> np.dtype[np.void]:
+    """The attributes are properties, as those of `np.record` take microseconds."""
+    members = {name: property(itemgetter(name), partial(_assign, name)) for name, _ in fields}
+    return np.dtype((type("Scalars", (np.void,), members), list(fields)))
+
+
+def _assign(name: str, record: np.void, value: Any) -> None:
+    record[name] = value
