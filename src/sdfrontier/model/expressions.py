@@ -1,10 +1,10 @@
 """Linear expressions over names, such as "BRK-B + 2*S&P 500 <= 50%". Nothing is evaluated as code."""
 
 import re
-import unicodedata
 from collections import deque
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -152,13 +152,17 @@ def _tokenize(text: str, names: Sequence[str], noun: str) -> list[_Token]:
     return tokens
 
 
+@lru_cache(maxsize=1)
+def _folded(names: tuple[str, ...]) -> tuple[set[str], int]:
+    """The folded names, and the length of the longest."""
+    known = set(map(fold, names))
+    return known, max(map(len, known), default=0)
+
+
 def _leading_name(text: str, names: Sequence[str]) -> str:
     """The longest start of `text` that is one of the names and does not end inside a word."""
-    initial = unicodedata.normalize("NFKD", text[:1]).casefold()[:1]
-    known = {
-        fold(name) for name in names if unicodedata.normalize("NFKD", name[:1]).casefold()[:1] == initial
-    }
-    for end in range(min(2 * max(map(len, known), default=0), len(text)), 0, -1):
+    known, longest = _folded(tuple(names))
+    for end in range(min(2 * longest, len(text)), 0, -1):
         is_boundary = not (_WORD_GOES_ON.match(text, end) or text[end - 1].isspace())
         if is_boundary and fold(text[:end]) in known:
             return text[:end]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Count, Floats, Ints, new_count
+from sdfrontier.numerics.arrays import Floats, Ints, Scalars, named_scalars
 from sdfrontier.numerics.tolerances import LEAST_EDGE_GAIN, LEAST_RATE
 from sdfrontier.runtime.jit import kernel, lean_kernel, subkernel, vector_kernel
 
@@ -33,7 +33,7 @@ class ActiveSet(NamedTuple):
     column: Ints  # Of each quantity; -1 if it is basic.
     nonbasic: Ints  # The quantity of each column.
     basic: Ints  # The basic variables,
-    n_basic: Count  # and their number.
+    counts: Scalars  # and their number.
     tableau: Floats  # tableau[f, s] is the rate of variable basic[f] as column s rises.
     rate: Floats  # Of each variable and row along the current direction.
     normal: Floats  # Scratch: a linear form in the variables.
@@ -52,7 +52,7 @@ def active_set_at(region: Region, point: Floats, forms: int = 0) -> ActiveSet:
     value = np.concatenate([point, np.einsum("j,jk->k", point, region.coefficients)])
     side = np.where(value <= region.lower, -1, np.where(value >= region.upper, 1, 0))
     column = np.concatenate([np.arange(m), np.full(h + forms, -1)])
-    basis = np.arange(m), np.zeros(m + 1, np.int64), new_count()
+    basis = np.arange(m), np.zeros(m + 1, np.int64), named_scalars(basic=np.int64)
     tableau = np.empty((min(m, h + forms) + 1, m))
     return ActiveSet(value, side, column, *basis, tableau, np.zeros(m + h), np.zeros(m), np.zeros(m))
 
@@ -80,7 +80,7 @@ def express(active: ActiveSet) -> None:
     m = len(active.nonbasic)
     for s in range(m):
         active.reduced[s] = active.normal[active.nonbasic[s]] if active.nonbasic[s] < m else 0.0
-    for f in range(active.n_basic[()]):
+    for f in range(active.counts.basic):
         add_row(active.reduced, active.normal[active.basic[f]], active.tableau, f)
 
 
@@ -97,7 +97,7 @@ def express_quantity(region: Region, active: ActiveSet, quantity: int) -> None:
 def exchange(active: ActiveSet, s: int, quantity: int) -> None:
     """Pivot: `quantity`, which has been expressed, becomes the nonbasic one of column `s`."""
     m, tableau, reduced = len(active.nonbasic), active.tableau, active.reduced
-    count, released = active.n_basic[()], active.nonbasic[s]
+    count, released = active.counts.basic, active.nonbasic[s]
     if released < m:
         for k in range(m):
             tableau[count, k] = 1.0 * (k == s)
@@ -114,7 +114,7 @@ def exchange(active: ActiveSet, s: int, quantity: int) -> None:
             for k in range(m):
                 tableau[f, k] -= ratio * reduced[k]
             tableau[f, s] = ratio
-    active.n_basic[()], active.column[released], active.column[quantity], active.nonbasic[s] = (
+    active.counts.basic, active.column[released], active.column[quantity], active.nonbasic[s] = (
         count,
         -1,
         s,
@@ -147,7 +147,7 @@ def refactor(region: Region, active: ActiveSet) -> Ints:
         active.nonbasic[j] = j
         if before[j] < 0:
             active.side[j] = 0
-    active.n_basic[()] = 0
+    active.counts.basic = 0
     for quantity in range(m, len(active.value)):
         if before[quantity] >= 0:
             express_quantity(region, active, quantity)
@@ -165,7 +165,7 @@ def steepest_edge(region: Region, active: ActiveSet) -> tuple[int, float]:
             continue
         if region.lower[quantity] < region.upper[quantity]:
             length = 1.0
-            for f in range(active.n_basic[()]):
+            for f in range(active.counts.basic):
                 length += active.tableau[f, s] ** 2
             if abs(cost) > best_gain * np.sqrt(length):
                 best, best_gain = s, abs(cost) / np.sqrt(length)
@@ -185,7 +185,7 @@ def add_direction(active: ActiveSet, s: int, rate: float) -> None:
     m = len(active.nonbasic)
     if active.nonbasic[s] < m:
         active.rate[active.nonbasic[s]] += rate
-    for f in range(active.n_basic[()]):
+    for f in range(active.counts.basic):
         active.rate[active.basic[f]] += rate * active.tableau[f, s]
 
 
@@ -236,7 +236,7 @@ def unperturbed_point(region: Region, active: ActiveSet, misses: Floats) -> Floa
             misses[s] = bound - (point[q] if q < m else rows[q - m])
             if q < m:
                 point[q] = bound
-    for f in range(active.n_basic[()]):
+    for f in range(active.counts.basic):
         for s in range(m):
             point[active.basic[f]] += active.tableau[f, s] * misses[s]
     return point

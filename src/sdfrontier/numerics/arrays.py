@@ -14,18 +14,12 @@ Numbers = NDArray[np.int32]
 Bools = NDArray[np.bool_]
 Words = NDArray[np.uint64]
 Objects = NDArray[np.object_]
-Count = Any  # An integer array without dimensions, which a kernel can change: `count[()] += 1`.
 
 # The sum of a float, `real`, and of what its rounding left off, `imag`. See `double_double`.
 DoubleDouble = complex
 DoubleDoubles = NDArray[np.complex128]
 
 Array = TypeVar("Array", bound=NDArray[Any])
-
-
-def new_count(value: int = 0) -> Count:
-    """A number that kernels share."""
-    return np.array(value, np.int64)
 
 
 def read_only(array: Array) -> Array:

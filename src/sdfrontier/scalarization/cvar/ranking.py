@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Count, Floats, Ints, new_count
+from sdfrontier.numerics.arrays import Floats, Ints, Scalars, named_scalars
 from sdfrontier.numerics.sorting import sort_by_keys
 from sdfrontier.runtime.jit import subkernel
 from sdfrontier.scalarization.tolerances import LEAST_APPROACH
@@ -30,7 +30,7 @@ class Ranking(NamedTuple):
     """Each block is named by one of its states, its leader."""
 
     order: Ints  # The leaders from the worst up,
-    n_blocks: Count  # and their number.
+    counts: Scalars  # and their number.
     next_tied: Ints  # The next state of the same block, or -1.
     mass: Floats  # A block's probability, at its leader.
     outcome: Floats  # Each state's return,
@@ -43,8 +43,9 @@ class Ranking(NamedTuple):
 
 def make_ranking(outcomes: Floats, probabilities: Floats) -> Ranking:
     """Every state in a block of its own."""
-    n = len(outcomes)
-    blocks = np.argsort(outcomes, kind="stable"), new_count(n), np.full(n, -1), probabilities.copy()
+    n, counts = len(outcomes), named_scalars(blocks=np.int64)
+    counts.blocks = n
+    blocks = np.argsort(outcomes, kind="stable"), counts, np.full(n, -1), probabilities.copy()
     scratch = np.zeros(n), np.zeros(n + 1), np.zeros(n + 1), np.zeros(n)
     return Ranking(*blocks, outcomes, *scratch, np.zeros(2 * n, np.int64))
 
@@ -66,7 +67,7 @@ def distort(w: Distortion, q: float) -> float:
 def weigh(ranking: Ranking, w: Distortion) -> float:
     """Fill `below` and `distorted` for the present order, and return the objective's slope."""
     k, q, slope = 0, 0.0, 0.0
-    for position in range(ranking.n_blocks[()]):
+    for position in range(ranking.counts.blocks):
         leader = ranking.order[position]
         q += ranking.mass[leader]
         while k < len(w.knots) and w.knots[k] < q:
@@ -79,10 +80,10 @@ def weigh(ranking: Ranking, w: Distortion) -> float:
 
 @subkernel
 def _slope_at(ranking: Ranking, w: Distortion, step: float) -> float:
-    for position in range(ranking.n_blocks[()]):
+    for position in range(ranking.counts.blocks):
         leader = ranking.order[position]
         ranking.times[position] = ranking.outcome[leader] + step * ranking.rate[leader]
-    sort_by_keys(ranking.order, ranking.times, ranking.n_blocks[()])
+    sort_by_keys(ranking.order, ranking.times, ranking.counts.blocks)
     return weigh(ranking, w)
 
 
@@ -112,7 +113,7 @@ def _meeting(order: Ints, count: int, outcome: Floats, rate: Floats, position: i
 
 @subkernel
 def _start_tournament(ranking: Ranking) -> None:
-    count, times, tree = ranking.n_blocks[()], ranking.times, ranking.tree
+    count, times, tree = ranking.counts.blocks, ranking.times, ranking.tree
     for position in range(count):
         times[position] = _meeting(ranking.order, count, ranking.outcome, ranking.rate, position)
         tree[count + position] = position
@@ -124,7 +125,7 @@ def _start_tournament(ranking: Ranking) -> None:
 @subkernel
 def _cross(ranking: Ranking, w: Distortion, position: int) -> float:
     """Swap the block at `position` with the next one, and return the fall of the slope."""
-    order, count, times, tree = ranking.order, ranking.n_blocks[()], ranking.times, ranking.tree
+    order, count, times, tree = ranking.order, ranking.counts.blocks, ranking.times, ranking.tree
     rising, falling, before = order[position], order[position + 1], ranking.distorted[position + 1]
     order[position], order[position + 1] = falling, rising
     ranking.below[position + 1] = ranking.below[position] + ranking.mass[falling]

@@ -54,7 +54,7 @@ def _express_gradient(states: States, active: ActiveSet, ranking: Ranking, linea
     """The gradient if every block moved with its leader."""
     for j in range(len(linear)):
         active.normal[j] = linear[j]
-    for position in range(ranking.n_blocks[()]):
+    for position in range(ranking.counts.blocks):
         share = ranking.distorted[position + 1] - ranking.distorted[position]
         add_row(active.normal, share, states.returns, ranking.order[position])
     express(active)
@@ -87,7 +87,7 @@ def _block_split(
     if lowered == 0:
         return size + 1, 0, 0.0
     length = 0.0
-    for f in range(active.n_basic[()]):
+    for f in range(active.counts.basic):
         rate, total = 0.0, 0.0
         for k in range(size + 1):
             if members[k] != leader:
@@ -106,7 +106,7 @@ def _best_split(
     states: States, active: ActiveSet, ranking: Ranking, w: Distortion, members: Ints
 ) -> tuple[int, float]:
     best, best_gain = -1, 0.0
-    for position in range(ranking.n_blocks[()]):
+    for position in range(ranking.counts.blocks):
         if ranking.next_tied[ranking.order[position]] >= 0:
             gain = _block_split(states, active, ranking, w, position, members)[2]
             if gain > best_gain:
@@ -129,7 +129,7 @@ def _carry_tied(active: ActiveSet, ranking: Ranking, leader: int, sign: float) -
     """Change coordinates, so that the column of `leader` moves its block too (1) or no longer (-1)."""
     ties, state = len(active.value), ranking.next_tied[leader]
     while state >= 0:
-        for f in range(active.n_basic[()]):
+        for f in range(active.counts.basic):
             active.tableau[f, active.column[ties + leader]] += (
                 sign * active.tableau[f, active.column[ties + state]]
             )
@@ -149,10 +149,10 @@ def _split(
             lower, upper = leader, members[lowered]
     _link(states, ranking, lower, members[:lowered])
     _link(states, ranking, upper, members[lowered:size])
-    for later in range(ranking.n_blocks[()], position + 1, -1):
+    for later in range(ranking.counts.blocks, position + 1, -1):
         order[later] = order[later - 1]
     order[position], order[position + 1] = lower, upper
-    ranking.n_blocks[()] += 1
+    ranking.counts.blocks += 1
     parted = upper if lower == leader else lower
     _carry_tied(active, ranking, parted, 1.0)
     return active.column[len(active.value) + parted], 1.0 if parted == upper else -1.0
@@ -171,8 +171,8 @@ def _join(states: States, active: ActiveSet, ranking: Ranking, position: int, s:
         last = ranking.next_tied[last]
     ranking.next_tied[last] = joiner
     ranking.mass[leader] += ranking.mass[joiner]
-    ranking.n_blocks[()] -= 1
-    for later in range(position + 1, ranking.n_blocks[()]):
+    ranking.counts.blocks -= 1
+    for later in range(position + 1, ranking.counts.blocks):
         order[later] = order[later + 1]
 
 
@@ -242,7 +242,7 @@ def refresh(states: States, region: Region, active: ActiveSet, ranking: Ranking)
     ties, before = len(active.value), refactor(region, active)
     misses = np.zeros(len(active.nonbasic))
     combine(ranking.outcome, active.value, states.by_asset)
-    for position in range(ranking.n_blocks[()]):
+    for position in range(ranking.counts.blocks):
         leader = ranking.order[position]
         state = ranking.next_tied[leader]
         while state >= 0:

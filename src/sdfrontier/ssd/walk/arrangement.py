@@ -62,7 +62,8 @@ class Arrangement:
 def build_arrangement(scenarios: Scenarios, polytope: Polytope, poll: Poll) -> Arrangement:
     """Scale and merge. The weights sum to 1, so a shift of all returns changes no comparison."""
     m = len(scenarios.assets)
-    rows: list[Row] = [(0,) * j + (1,) + (0,) * (m - j - 1) for j in range(m)] + [(1,) * m]
+    assets = (j for block in in_blocks(range(m), m, poll) for j in block)
+    rows: list[Row] = [(0,) * j + (1,) + (0,) * (m - j - 1) for j in assets] + [(1,) * m]
     scales = [1] * (m + 1)
     bounds = bounds_by_plane(polytope)
     for condition in polytope.conditions:
