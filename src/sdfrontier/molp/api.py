@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import isfinite
 from numbers import Real
 
-from sdfrontier.molp.problem import Problem
+from sdfrontier.molp.problem import Problem, exact_data_of
 from sdfrontier.molp.solution import Solution
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.extras import require
@@ -55,20 +55,20 @@ def solve_within(
     _check(problem, method, enumerator, epsilon)
     from sdfrontier.molp.assembly import assemble, empty_solution
     from sdfrontier.molp.attempts import Task, solve_exactly, solve_in_floats
-    from sdfrontier.molp.lp.program import Infeasible, Trouble
+    from sdfrontier.molp.lp.oracle import Infeasible, NumericalError
 
     started = run.seconds
     task = Task(problem, _choice(problem) if method == "auto" else method, enumerator, float(epsilon), run)
-    facts = {"method": task.method, "epsilon": task.epsilon}
+    fields = {"method": task.method, "epsilon": task.epsilon}
     try:
         standard, image = solve_exactly(task) if exact else solve_in_floats(task)
-        solution = assemble(problem, standard, image, **facts)
+        solution = assemble(problem, standard, image, **fields)
     except Infeasible:
-        solution = empty_solution(problem, "infeasible", **facts)
+        solution = empty_solution(problem, "infeasible", **fields)
     except Cancelled:
-        solution = empty_solution(problem, "incomplete", **facts)
-    except Trouble:
-        solution, run.stop = empty_solution(problem, "incomplete", **facts), Stop.NUMERICAL_TROUBLE
+        solution = empty_solution(problem, "incomplete", **fields)
+    except NumericalError:
+        solution, run.stop = empty_solution(problem, "incomplete", **fields), Stop.NUMERICAL_TROUBLE
     stop = run.stop if solution.status == "incomplete" else Stop.FINISHED
     return replace(solution, stop=stop, seconds=run.seconds - started)
 
@@ -89,5 +89,5 @@ def _check(problem: Problem, method: str, enumerator: str, epsilon: float) -> No
 
 def _choice(problem: Problem) -> str:
     """The dual method keeps the smaller cone, but on a tall matrix Benson's has the smaller programs."""
-    m, n = problem._matrix.shape
+    m, n = exact_data_of(problem).matrix.shape
     return "benson" if len(problem.objectives) <= 3 and m >= TALL * max(n, TALL) else "dual-benson"

@@ -1,5 +1,7 @@
 """Names for array types."""
 
+from functools import cache
+from operator import itemgetter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,14 +14,12 @@ Numbers = NDArray[np.int32]
 Bools = NDArray[np.bool_]
 Words = NDArray[np.uint64]
 Objects = NDArray[np.object_]
-Count = Any  # An integer array without dimensions, which a kernel can change: `count[()] += 1`.
+
+# The sum of a float, `real`, and of what its rounding left off, `imag`. See `double_double`.
+DoubleDouble = complex
+DoubleDoubles = NDArray[np.complex128]
 
 Array = TypeVar("Array", bound=NDArray[Any])
-
-
-def new_count(value: int = 0) -> Count:
-    """A number that kernels share."""
-    return np.array(value, np.int64)
 
 
 def read_only(array: Array) -> Array:
@@ -30,4 +30,17 @@ def read_only(array: Array) -> Array:
 
 def named_scalars(**kinds: type) -> Scalars:
     """A record of zeros with these fields, which kernels and Python alike read and assign as attributes."""
-    return np.zeros(1, np.dtype((np.record, list(kinds.items()))))[0]
+    return np.zeros(1, _record_type(*kinds.items()))[0]
+
+
+class _Record(np.void):  # type: ignore[misc]
+    """Like `np.record`, whose attributes take Python ten times as long."""
+
+    __setattr__ = np.void.__setitem__
+
+
+@cache
+def _record_type(*fields: tuple[str, type]) -> Any:
+    for name, _ in fields:
+        setattr(_Record, name, property(itemgetter(name)))
+    return np.dtype((_Record, list(fields)), align=True)
