@@ -21,7 +21,7 @@ LAYERS = (
     {"ssd", "tsd", "projects"},
     {"search", "proof"},
     {"efficiency"},
-    {"scalarization"},
+    {"scalarization", "geometry"},
     {"model"},
     {"molp"},
     {"numerics", "runtime"},
@@ -161,11 +161,15 @@ def test_imports_run_only_down_the_layers():
                 assert DEPTH[package] > DEPTH[home] or (home, package) in BESIDE, (module, package)
 
 
-@pytest.mark.parametrize("part", ["walk", "certify", "complex"])
-def test_the_walk_and_the_certificate_share_only_the_complex(part):
-    modules = [module for module in MODULES if module.startswith(f"sdfrontier.ssd.{part}.")]
-    used = {name.split(".")[2] for module in modules for name in imports(module) if package_of(name) == "ssd"}
-    assert part in used <= {part, "complex", "tolerances"}
+@pytest.mark.parametrize(
+    ("checker", "checked"), [("ssd.certificate", "ssd.walk"), ("proof.checker", "proof.tree")]
+)
+def test_a_certificate_shares_no_kernel_with_what_it_checks(checker, checked):
+    used = [f"sdfrontier.{checker}"]
+    for module in used:
+        used += imports(module) - set(used)
+    assert "sdfrontier.geometry.complex" in used and "sdfrontier.runtime.jit" not in used
+    assert not [module for module in used if module.startswith(f"sdfrontier.{checked}")]
 
 
 @pytest.mark.parametrize("command", ["", *COMMANDS])

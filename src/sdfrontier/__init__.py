@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from sdfrontier.runtime.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from sdfrontier.efficiency.benchmark import dominate_benchmark as dominate_benchmark
+    from sdfrontier.search.benchmark import dominate_benchmark as dominate_benchmark
     from sdfrontier.efficiency.portfolio import check_portfolio as check_portfolio
     from sdfrontier.io.problems import read_problem as read_problem
     from sdfrontier.io.project_tables import read_projects as read_projects
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from sdfrontier.model.dominance import dominates as dominates
     from sdfrontier.model.dominance import series_dominates as series_dominates
     from sdfrontier.model.limits import Limits as Limits
-    from sdfrontier.model.sampled import SampledFrontier as SampledFrontier
+    from sdfrontier.search.sampled import SampledFrontier as SampledFrontier
     from sdfrontier.model.scenarios import Scenarios as Scenarios
     from sdfrontier.projects.frontier import ProjectFrontier as ProjectFrontier
     from sdfrontier.projects.rules import ProjectRules as ProjectRules
@@ -47,13 +47,13 @@ _HOMES = {
     "ProjectFrontier": "projects.frontier",
     "ProjectRules": "projects.rules",
     "Projects": "projects.table",
-    "SampledFrontier": "model.sampled",
+    "SampledFrontier": "search.sampled",
     "Scenarios": "model.scenarios",
     "SdfrontierError": "runtime.errors",
     "Settings": "runtime.settings",
     "SolverError": "runtime.errors",
     "check_portfolio": "efficiency.portfolio",
-    "dominate_benchmark": "efficiency.benchmark",
+    "dominate_benchmark": "search.benchmark",
     "dominates": "model.dominance",
     "hypervolume": "search.hypervolume",
     "load": "io.saved",

@@ -12,7 +12,7 @@ from support.search import assert_allowed, cases
 import sdfrontier
 from sdfrontier import InputError, Limits, Scenarios, Settings, SolverError
 from sdfrontier.model.limits import resolve_limits
-from sdfrontier.proof.never_held import proved_never_held
+from sdfrontier.proof.statewise import proved_never_held
 from sdfrontier.runtime.run import Run
 from sdfrontier.scalarization.cvar.solver import CvarSolver
 from sdfrontier.search import effort

@@ -17,7 +17,7 @@ from support.frontiers import as_sets, market, tied_problems
 from sdfrontier import InputError, Limits, Scenarios, load, ssd_frontier
 from sdfrontier.model.portfolios import polytope_of
 from sdfrontier.runtime.errors import SolverError
-from sdfrontier.ssd.complex.geometry import Geometry
+from sdfrontier.geometry.complex import Geometry
 from sdfrontier.ssd.frontier import skeleton_of
 
 

@@ -14,7 +14,7 @@ RETURNED = {
     "model.utility": ["Utility"],
     "scalarization.solver": ["Optimum"],
     "molp.solution": ["ExactImage"],
-    "efficiency.benchmark": ["Dominators"],
+    "search.benchmark": ["Dominators"],
     "efficiency.portfolio": ["Verdict"],
     "ssd.face": ["Face"],
     "ssd.optimum": ["ExactOptimum"],

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -74,6 +75,18 @@ class Polytope:
         from sdfrontier.numerics.rational_lp import RationalProgram
 
         return RationalProgram(self.rows, self.row_ranges, list(zip(self.lower, self.upper, strict=True)))
+
+    def box(self) -> tuple[list[Fraction], list[Fraction]]:
+        """Bounds on each weight: its limits, or what those of the others leave of the sum."""
+        ends: dict[int, list[Fraction]] = {-1: [], 1: []}
+        program = cache(self.program)
+        for sign, own, others in ((-1, self.lower, self.upper), (1, self.upper, self.lower)):
+            missing, left = sum(b is None for b in others), 1 - sum(filter(None, others), Fraction())
+            for j, (limit, other) in enumerate(zip(own, others, strict=True)):
+                known = [limit, left + (other or 0) if missing == (other is None) else None]
+                found = [sign * bound for bound in known if bound is not None]
+                ends[sign].append(sign * min(found or [program().maximize([0] * j + [sign]).value]))
+        return ends[-1], ends[1]
 
     def _point_within_bounds(self) -> tuple[Fraction, ...] | None:
         """A vertex found without a linear program, if lower bounds and caps are all there is."""

@@ -10,6 +10,7 @@ from sdfrontier.model import risk
 from sdfrontier.model.names import find_name
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.model.walls import Wall, share_bounds
 from sdfrontier.numerics.arrays import Floats, read_only
 from sdfrontier.runtime.extras import require
 from sdfrontier.runtime.result import Result
@@ -35,13 +36,15 @@ class Portfolios(Result):
         scenarios: The table.
         weights: (k, m), a row for each portfolio. Each is efficient, also when the set is incomplete.
         order: 2 for SSD, 3 for TSD.
-        complete: Whether the whole efficient set was listed. If not, true ranges are at least as wide.
+        complete: Whether the whole efficient set was listed. If not, the true ends lie between
+            `share_min` or `share_max` and their bounds.
         never_held: The assets that are proved to have weight 0 in every efficient portfolio.
         stop: Why the computation ended.
         seconds: How long it took.
     """
 
     _polytope: Polytope = field(kw_only=False)
+    _walls: tuple[Wall, ...] = field(kw_only=False)
     scenarios: Scenarios
     weights: Floats
     order: int
@@ -71,6 +74,31 @@ class Portfolios(Result):
     def share_max(self) -> Floats:
         """Each asset's greatest share."""
         return read_only(np.asarray(self.weights.max(axis=0)))
+
+    @cached_property
+    def share_min_bound(self) -> Floats:
+        """Proved: no efficient portfolio holds less of each asset. The same as `share_min` if complete."""
+        return read_only(np.minimum(self.share_min, self._bounds[0]))
+
+    @cached_property
+    def share_max_bound(self) -> Floats:
+        """Proved: no efficient portfolio holds more of each asset. The same as `share_max` if complete."""
+        return read_only(np.maximum(self.share_max, self._bounds[1]))
+
+    @property
+    def share_gap(self) -> float:
+        """The greatest distance between an end of a range and its bound."""
+        return float(np.maximum(self.share_min - self.share_min_bound, self.share_max_bound - self.share_max).max())
+
+    @cached_property
+    def _bounds(self) -> tuple[Floats, Floats]:
+        if self.complete:
+            return self.share_min, self.share_max
+        least, greatest = share_bounds(self._polytope, self._walls, self.never_held)
+        for wall in self._walls:
+            if wall.vertex:
+                (greatest if wall.sign > 0 else least)[wall.asset] = float(wall.share)
+        return least, greatest
 
     def share_range(self, asset: str) -> ShareRange:
         """The range of one asset's share, with a portfolio at each end."""
@@ -102,3 +130,8 @@ class Portfolios(Result):
 def polytope_of(result: Portfolios) -> Polytope:
     """The feasible weights, which the constructor takes as its first argument."""
     return result._polytope
+
+
+def walls_of(result: Portfolios) -> tuple[Wall, ...]:
+    """The steps of the proof of the bounds, which the constructor takes as its second argument."""
+    return result._walls

@@ -64,6 +64,15 @@ def add_row(target: Floats, factor: float, matrix: Floats, row: int) -> None:
         target[i] += factor * matrix[row, i]
 
 
+@vector_kernel
+def dot_row(matrix: Floats, row: int, vector: Floats) -> float:
+    """The product of a matrix's row with a vector."""
+    total = 0.0
+    for i in range(len(vector)):
+        total += matrix[row, i] * vector[i]
+    return total
+
+
 @subkernel
 def combine(target: Floats, factors: Floats, matrix: Floats) -> None:
     """target = factors·matrix, skipping zero factors. Factors beyond the matrix's rows are ignored."""

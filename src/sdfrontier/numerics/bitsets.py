@@ -1,15 +1,23 @@
 """Sets of small numbers as rows of a matrix of 64-bit words, for kernels."""
 
-import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
+from typing import Any
 
-from sdfrontier.numerics.arrays import Words
-from sdfrontier.runtime.jit import subkernel
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from sdfrontier.numerics.arrays import Bools, Words
+from sdfrontier.runtime.jit import subkernel, uncompiled_as
 
 
 def empty_sets(count: int, size: int) -> Words:
     """So many sets of numbers below `size`."""
     return np.zeros((count, (size + 63) // 64), np.uint64)
+
+
+def unpacked(sets: Words, size: int) -> Bools:
+    """A row of truth values for each set."""
+    return np.unpackbits(sets.astype("<u8").view(np.uint8), axis=1, count=size, bitorder="little") > 0
 
 
 @subkernel
@@ -24,7 +32,13 @@ def has(sets: Words, row: int, member: int) -> bool:
     return bool(sets[row, member >> 6] & bit(member))
 
 
-@subkernel
-def highest(word: np.uint64) -> int:
+@uncompiled_as(lambda word: int(word).bit_length() - 1)
+@intrinsic  # type: ignore[untyped-decorator]
+def highest(_: Any, word: Any) -> Any:
     """The position of the highest bit of a word that is not 0."""
-    return 63 - np.int64(leading_zeros(word))
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        zeros = builder.ctlz(arguments[0], context.get_constant(types.boolean, True))
+        return builder.sub(context.get_constant(types.int64, 63), zeros)
+
+    return types.int64(types.uint64), generate

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from math import isfinite, lcm
+from math import inf, isfinite, lcm, nextafter
 from numbers import Rational
 from typing import Any
 
@@ -48,6 +48,12 @@ def to_text(value: Fraction) -> str:
     if value.denominator > 1 and abs(value) < 10**15 and to_fraction(float(value)) == value:
         return repr(float(value))
     return str(value)
+
+
+def outward(value: Fraction, sign: int) -> float:
+    """The nearest float that stands for `value` or more (sign 1), or for `value` or less (sign -1)."""
+    near = float(value)
+    return near if sign * (to_fraction(near) - value) >= 0 else nextafter(near, sign * inf)
 
 
 def to_integers(values: Sequence[Fraction]) -> tuple[list[int], int]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Count, Floats, Ints, new_count
+from sdfrontier.numerics.arrays import Floats, Ints, Scalars, named_scalars
 from sdfrontier.numerics.tolerances import LEAST_NEW_DIRECTION
 from sdfrontier.runtime.jit import subkernel, vector_kernel
 
@@ -17,7 +17,7 @@ class LeastSquares(NamedTuple):
     """Row i of `factors` holds row i of Qᵀ, then entry i of Qᵀb, then row i of R."""
 
     factors: Floats
-    size: Count  # The number of columns,
+    counts: Scalars  # The number of columns,
     labels: Ints  # the caller's name for each,
     x: Floats  # and their coefficients.
     trial: Floats
@@ -27,8 +27,8 @@ class LeastSquares(NamedTuple):
 
 def make_least_squares(rows: int) -> LeastSquares:
     """Space for a problem with so many rows."""
-    vectors = np.zeros(rows), np.zeros(rows), np.zeros(rows), np.zeros(rows)
-    return LeastSquares(np.zeros((rows, 2 * rows + 1)), new_count(), np.zeros(rows, np.int64), *vectors)
+    vectors = np.zeros(rows, np.int64), np.zeros(rows), np.zeros(rows), np.zeros(rows), np.zeros(rows)
+    return LeastSquares(np.zeros((rows, 2 * rows + 1)), named_scalars(columns=np.int64), *vectors)
 
 
 @subkernel
@@ -39,7 +39,7 @@ def restart(fit: LeastSquares) -> None:
         for k in range(rows):
             fit.factors[i, k] = 1.0 * (i == k)
         fit.factors[i, rows] = fit.column[i]
-    fit.size[()] = 0
+    fit.counts.columns = 0
 
 
 @vector_kernel
@@ -87,17 +87,17 @@ def _append(factors: Floats, column: Floats, size: int, scratch: Floats) -> bool
 @subkernel
 def add_column(fit: LeastSquares, label: int) -> bool:
     """Add `column` with coefficient 0. False if it depends on those that are there."""
-    size = fit.size[()]
+    size = fit.counts.columns
     if size == len(fit.x) or not _append(fit.factors, fit.column, size, fit.trial):
         return False
-    fit.labels[size], fit.x[size], fit.size[()] = label, 0.0, size + 1
+    fit.labels[size], fit.x[size], fit.counts.columns = label, 0.0, size + 1
     return True
 
 
 @subkernel
 def drop_column(fit: LeastSquares, position: int) -> None:
     """Take a column out. Those after it move up."""
-    first, size, factors = len(fit.x) + 1, fit.size[()] - 1, fit.factors
+    first, size, factors = len(fit.x) + 1, fit.counts.columns - 1, fit.factors
     for k in range(position, size):
         fit.labels[k], fit.x[k] = fit.labels[k + 1], fit.x[k + 1]
     for i in range(size + 1):
@@ -105,13 +105,13 @@ def drop_column(fit: LeastSquares, position: int) -> None:
             factors[i, k] = factors[i, k + 1]
     for i in range(position, size):
         _rotate(factors, i, first + i, first + size)
-    fit.size[()] = size
+    fit.counts.columns = size
 
 
 @subkernel
 def _longest_step(fit: LeastSquares) -> tuple[float, int]:
     """Solve without signs into `trial`. Return how far x can go toward that, and the column that stops it."""
-    rows, size, step, blocker = len(fit.x), fit.size[()], 1.0, -1
+    rows, size, step, blocker = len(fit.x), fit.counts.columns, 1.0, -1
     for i in range(size - 1, -1, -1):
         value = fit.factors[i, rows]
         for k in range(i + 1, size):
@@ -127,7 +127,7 @@ def minimize(fit: LeastSquares) -> float:
     """Solve over the present columns, drop those that end at 0, and return the length of `residual`."""
     while True:
         step, blocker = _longest_step(fit)
-        for i in range(fit.size[()]):
+        for i in range(fit.counts.columns):
             fit.x[i] += step * (fit.trial[i] - fit.x[i])
         if blocker < 0:
             break
@@ -135,7 +135,7 @@ def minimize(fit: LeastSquares) -> float:
     rows, squares = len(fit.x), 0.0
     for k in range(rows):
         fit.residual[k] = 0.0
-    for i in range(fit.size[()], rows):
+    for i in range(fit.counts.columns, rows):
         share = fit.factors[i, rows]
         squares += share * share
         for k in range(rows):

@@ -78,6 +78,13 @@ def slack_range(problem: Problem, box: Box, c: int) -> tuple[float, float]:
 
 
 @subkernel
+def make_tight(problem: Problem, box: Box, c: int) -> None:
+    """Keep the portfolios at which inequality c binds."""
+    q, box.status[c] = problem.limits.quantity[c], TIGHT
+    box.lower[q] = box.upper[q] = problem.limits.bound[c]
+
+
+@subkernel
 def mark_slack(problem: Problem, box: Box) -> None:
     """Note the inequalities that are slack throughout."""
     for c in range(len(box.status)):

@@ -120,10 +120,10 @@ def find_losing_set(order: Order, plan: Transport, sets: Words, row: int) -> boo
 
 
 @subkernel
-def least_balance(order: Order, plan: Transport, gains: Floats, probabilities: Floats) -> float:
-    """The least gain of a state after the payments, computed afresh, so that no rounding has piled up."""
+def least_balance(plan: Transport, gains: Floats, probabilities: Floats) -> float:
+    """The least gain of a state after the payments, from the first balances `gains` afresh."""
     for i in range(len(gains)):
-        plan.balances[i] = probabilities[i] * gains[i]
+        plan.balances[i] = gains[i]
     for i in range(len(gains)):
         for w in range(plan.sets.shape[1]):
             paid = plan.receivers[i, w]

@@ -53,10 +53,10 @@ def all_ranges(polytope: Polytope) -> list[Range]:
     return [*zip(polytope.lower, polytope.upper, strict=True), *polytope.row_ranges]
 
 
-def highest_mean_face(polytope: Polytope, means: Sequence[Fraction], poll: Poll) -> RationalProgram:
+def highest_mean_face(polytope: Polytope, means: Sequence[Fraction]) -> RationalProgram:
     """A program over the portfolios of highest mean. One of them is efficient, at either order."""
     program = polytope.program()
-    multipliers = program.maximize(means, poll).multipliers
+    multipliers = program.maximize(means).multipliers
     for quantity, (multiplier, limit) in enumerate(zip(multipliers, all_ranges(polytope), strict=True)):
         if multiplier:
             program.restrict(quantity, limit[multiplier > 0], limit[multiplier > 0])

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Count, Floats, Ints, Numbers, Words, new_count
+from sdfrontier.numerics.active_set import add_row
+from sdfrontier.numerics.arrays import Floats, Ints, Numbers, Scalars, Words, named_scalars
 from sdfrontier.numerics.bitsets import bit, empty_sets
 from sdfrontier.numerics.sorting import sort_by_keys
 from sdfrontier.proof.boxes import Box
@@ -18,11 +19,15 @@ BATCH = 32  # The pairs that are tested together, in the processor's vectors.
 
 
 class Order(NamedTuple):
-    """Set j of `below` holds the states below j. `pairs` has the undecided ones first, then (lower, upper)."""
+    """Set j of `below` holds the states below j. `pairs` has the undecided first, then (lower, upper).
+
+    `counts` has the numbers of `undecided` pairs and of `free` weights, what is `left` of the sum for those
+    above their lower ends, and the most `error` in a difference of two returns.
+    """
 
     below: Words
     pairs: Numbers
-    undecided: Count
+    counts: Scalars
     ranking: Ints  # The states by rising return at the centre,
     ranked: Floats  # and those returns.
     outcomes: Floats  # By state: the return at the centre,
@@ -39,15 +44,17 @@ def make_order(problem: Problem) -> Order:
     pairs = np.ascontiguousarray(np.column_stack(np.triu_indices(n, 1)), np.int32)
     by_state = np.arange(n), np.zeros(n), np.zeros(n), np.zeros(n)
     scratch = np.zeros(m, np.int64), np.zeros(m), np.zeros((m, BATCH)), np.zeros((8, BATCH))
-    return Order(empty_sets(n, n), pairs, new_count(len(pairs)), *by_state, *scratch)
+    counts = named_scalars(undecided=np.int64, free=np.int64, left=np.float64, error=np.float64)
+    counts.undecided = len(pairs)
+    return Order(empty_sets(n, n), pairs, counts, *by_state, *scratch)
 
 
 @subkernel
 def rewind(order: Order, undecided: int) -> None:
     """Go back to the order of the ancestor that had so many undecided pairs."""
-    for k in range(order.undecided[()], undecided):
+    for k in range(order.counts.undecided, undecided):
         order.below[order.pairs[k, 1], order.pairs[k, 0] >> 6] &= ~bit(order.pairs[k, 0])
-    order.undecided[()] = undecided
+    order.counts.undecided = undecided
 
 
 @vector_kernel
@@ -85,15 +92,9 @@ def _knapsacks(differences: Floats, widths: Floats, free: int, left: float, scra
             right_slope[b] = right_slope[b] if is_left else slope[b]
 
 
-@vector_kernel
-def _add_asset(outcomes: Floats, share: float, by_asset: Floats, asset: int) -> None:
-    for i in range(len(outcomes)):
-        outcomes[i] += share * by_asset[asset, i]
-
-
 @subkernel
-def _rank(problem: Problem, box: Box, order: Order) -> tuple[int, float, float]:
-    """Rank the states at the centre. Return the free weights' number, what they share, and the error."""
+def _rank(problem: Problem, box: Box, order: Order) -> None:
+    """Find the free weights, and rank the states at the centre."""
     n, free, left, error = len(order.outcomes), 0, 1.0, 16 * problem.rounding * problem.size
     for i in range(n):
         order.outcomes[i], order.floors[i] = 0.0, 0.0
@@ -104,36 +105,46 @@ def _rank(problem: Problem, box: Box, order: Order) -> tuple[int, float, float]:
         else:
             error += 4 * width
         if box.centre[k] != 0:
-            _add_asset(order.outcomes, box.centre[k], problem.by_asset, k)
+            add_row(order.outcomes, box.centre[k], problem.by_asset, k)
         if box.lower[k] != 0:
-            _add_asset(order.floors, box.lower[k], problem.by_asset, k)
+            add_row(order.floors, box.lower[k], problem.by_asset, k)
     for position in range(n):
         order.ranked[position] = order.outcomes[order.ranking[position]]
     sort_by_keys(order.ranking, order.ranked, n)
-    return free, left, error
+    order.counts.free, order.counts.left, order.counts.error = free, left, error
 
 
 @subkernel
-def refine(problem: Problem, box: Box, order: Order) -> int:
-    """Decide what can be decided in the box, and return the number of free weights."""
-    free, left, error = _rank(problem, box, order)
-    pairs, returns, end = order.pairs, problem.returns, order.undecided[()]
+def bound_excess(problem: Problem, order: Order, first: int, count: int, side: int) -> None:
+    """For a batch of pairs, bound in bounds[0] by how much the state on this `side` can exceed the other."""
+    pairs, returns, free = order.pairs, problem.returns, order.counts.free
+    for b in range(count):
+        one, other = returns[pairs[first + b, side]], returns[pairs[first + b, 1 - side]]
+        for k in range(free):
+            asset = np.uintp(order.free[k])
+            order.differences[k, b] = one[asset] - other[asset]
+    _knapsacks(order.differences, order.widths, free, order.counts.left, order.bounds)
+    for b in range(count):
+        at_floor = order.floors[pairs[first + b, side]] - order.floors[pairs[first + b, 1 - side]]
+        order.bounds[0, b] += at_floor + order.counts.error
+
+
+@subkernel
+def refine(problem: Problem, box: Box, order: Order) -> None:
+    """Decide what can be decided in the box."""
+    _rank(problem, box, order)
+    pairs, end = order.pairs, order.counts.undecided
     for top in range(end, 0, -BATCH):
-        count = min(top, BATCH)
-        for b in range(count):
-            i, j = pairs[top - 1 - b, 0], pairs[top - 1 - b, 1]
-            if order.outcomes[i] > order.outcomes[j]:
-                i, j = j, i
-                pairs[top - 1 - b, 0], pairs[top - 1 - b, 1] = i, j
-            for k in range(free):
-                order.differences[k, b] = returns[i, order.free[k]] - returns[j, order.free[k]]
-        _knapsacks(order.differences, order.widths, free, left, order.bounds)
-        for b in range(count):
-            i, j = pairs[top - 1 - b, 0], pairs[top - 1 - b, 1]
-            if order.floors[i] - order.floors[j] + order.bounds[0, b] < -error:
-                end -= 1
-                pairs[top - 1 - b, 0], pairs[top - 1 - b, 1] = pairs[end, 0], pairs[end, 1]
+        first = max(top - BATCH, 0)
+        for k in range(first, top):
+            i, j = pairs[k, 0], pairs[k, 1]
+            is_inverted = order.outcomes[i] > order.outcomes[j]
+            pairs[k, 0], pairs[k, 1] = j if is_inverted else i, i if is_inverted else j
+        bound_excess(problem, order, first, top - first, 0)
+        for k in range(top - 1, first - 1, -1):
+            if order.bounds[0, k - first] < 0:
+                i, j, end = pairs[k, 0], pairs[k, 1], end - 1
+                pairs[k, 0], pairs[k, 1] = pairs[end, 0], pairs[end, 1]
                 pairs[end, 0], pairs[end, 1] = i, j
                 order.below[j, i >> 6] |= bit(i)
-    order.undecided[()] = end
-    return free
+    order.counts.undecided = end

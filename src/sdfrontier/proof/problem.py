@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from flint import fmpq_mat
 
 from sdfrontier.model.polytope import Polytope
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.arrays import Floats, Ints, Objects
+from sdfrontier.numerics.exact import independent
+from sdfrontier.numerics.rational_lp import from_fmpq, to_fmpq
 from sdfrontier.proof.interior import Interior
+from sdfrontier.proof.tolerances import LEAST_VARIANCE
 
 Form = Sequence[Fraction]  # A coefficient for each asset.
 
@@ -45,63 +49,59 @@ class Problem(NamedTuple):
     basis: Floats
     reduced: Floats
     normals: Floats
+    lengths: Floats  # What the normals were divided by.
+    deviations: Floats  # Of each asset from the mean of all.
     order: int
     has_one_mean: bool
 
 
 def scale_of(values: Floats | Form) -> Fraction:
     """The power of 2 that brings the largest of the values to between 1/2 and 1."""
-    return Fraction(2) ** -int(np.frexp(np.abs(np.array(values, np.float64)).max())[1])
+    mantissa, exponent = np.frexp(np.abs(np.array(values, np.float64)).max())
+    return Fraction(2) ** (int(mantissa == 0.5) - int(exponent))
 
 
 def make_problem(
-    returns: Floats,
-    probabilities: Floats,
-    polytope: Polytope,
-    interior: Interior,
-    further_rows: Sequence[Form],
-    order: int,
-    has_one_mean: bool,
+    returns: Floats, probabilities: Floats, forms: Objects, interior: Interior, has_one_mean: bool
 ) -> Problem:
-    """The `further_rows` may confine nodes, and do not confine directions."""
+    """The problem of order 2. `forms` has the exact coefficients of each quantity."""
     n, m = returns.shape
     scaled = np.ascontiguousarray(returns * float(scale_of(returns)))
     size = 1 + float(sum(max(-least, greatest) for least, greatest in interior.ranges[:m]))
-    limits = _limits(polytope, interior, further_rows, size)
-    forms = np.vstack([np.eye(m), limits.rows])
-    basis = _basis(scaled, probabilities, forms[limits.equations])
-    normals = limits.sign[:, None] * forms[limits.quantity] @ basis.T
-    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    limits = _limits(forms, interior, size)
+    unit_forms = np.vstack([np.eye(m), limits.rows])
+    basis = _basis(scaled, probabilities, unit_forms[independent_equations(forms, interior)])
+    normals = limits.sign[:, None] * unit_forms[limits.quantity] @ basis.T
+    lengths = np.linalg.norm(normals, axis=1)
     return Problem(
         scaled, np.array(scaled.T, order="C"), np.array(probabilities), limits, size, (n + m + 16) * 2.0**-50,
-        basis, np.ascontiguousarray(basis @ scaled.T), normals, order, has_one_mean,
+        basis, np.ascontiguousarray(basis @ scaled.T), normals / lengths[:, None], lengths,
+        (scaled - scaled.mean(axis=1, keepdims=True)).std(axis=0) + LEAST_VARIANCE, 2, has_one_mean,
     )  # fmt: skip
 
 
-def scaled_forms(polytope: Polytope, further_rows: Sequence[Form]) -> list[tuple[Fraction, Form]]:
-    """Each row, with the factor by which the kernels' row exceeds it."""
-    rows: list[Form] = [*polytope.rows, *further_rows]
-    return [(scale_of(row) if k else Fraction(1), row) for k, row in enumerate(rows)]
+def independent_equations(forms: Objects, interior: Interior) -> list[int]:
+    """The constant quantities that the others follow from."""
+    rows = [list(map(to_fmpq, forms[q])) for q in interior.equations]
+    return [interior.equations[k] for k in independent(rows)]
 
 
-def _limits(polytope: Polytope, interior: Interior, further_rows: Sequence[Form], size: float) -> Limits:
+def equation_inverse(forms: Objects, interior: Interior) -> tuple[Any, Any]:
+    """The matrix of the independent equations, and a right inverse."""
+    matrix = fmpq_mat([list(map(to_fmpq, forms[q])) for q in independent_equations(forms, interior)])
+    return matrix, matrix.transpose() * (matrix * matrix.transpose()).inv()
+
+
+def _limits(exact: Objects, interior: Interior, size: float) -> Limits:
     """The repair first restores the equations, and then steps toward the interior point."""
-    from flint import fmpq_mat
-
-    from sdfrontier.numerics.exact import independent
-    from sdfrontier.numerics.rational_lp import from_fmpq, to_fmpq
-
-    m, pairs = len(polytope.assets), scaled_forms(polytope, further_rows)
-    scales = [Fraction(1)] * m + [scale for scale, _ in pairs]
-    forms = np.vstack([np.eye(m, dtype=int).astype(object), [[s * a for a in row] for s, row in pairs]])
-    values = forms @ np.array(interior.point, object)
+    m = exact.shape[1]
+    scales = [Fraction(1)] * m + [scale_of(row) for row in exact[m:]]
+    forms = np.vstack([exact[:m], exact[m:] * np.array(scales[m:], object)[:, None]])
+    values = [*interior.point, *(forms[m:] @ np.array(interior.point, object))]
     bounds = [scales[q] * bound for q, _, bound in interior.inequalities]
-    slack = min((abs(values[c.quantity] - b) for c, b in zip(interior.inequalities, bounds, strict=True)), default=1)
-    equations = [[to_fmpq(a) for a in forms[q]] for q in interior.equations]
-    matrix = fmpq_mat([equations[k] for k in independent(equations)])
-    inverse = matrix.transpose() * (matrix * matrix.transpose()).inv()
-    correction = sum(abs(from_fmpq(entry)) for entry in inverse.entries())
-    repair = correction + (1 + correction) * 2 * Fraction(size) / slack
+    slacks = (abs(values[c.quantity] - bound) for c, bound in zip(interior.inequalities, bounds, strict=True))
+    correction = sum(abs(from_fmpq(entry)) for entry in equation_inverse(forms, interior)[1].entries())
+    repair = correction + (1 + correction) * 2 * Fraction(size) / min(slacks, default=1)
     quantity, sign = np.array([c[:2] for c in interior.inequalities], np.int64).reshape(-1, 2).T
     return Limits(
         forms[m:].astype(np.float64), quantity.copy(), sign.astype(np.float64), np.array(bounds, np.float64),
@@ -111,9 +111,8 @@ def _limits(polytope: Polytope, interior: Interior, further_rows: Sequence[Form]
 
 def _basis(returns: Floats, probabilities: Floats, equations: Floats) -> Floats:
     """Rows that span the directions, in which the returns are about uncorrelated and of deviation 1."""
-    _, sizes, vectors = np.linalg.svd(equations)
-    free = vectors[np.count_nonzero(sizes > sizes[0] * 1e-12) :]
+    free = np.linalg.svd(equations)[2][len(equations) :]
     changes = free @ returns.T
     variances, axes = np.linalg.eigh((changes * probabilities) @ changes.T)
-    floor = 1e-3 * variances.mean() if variances.any() else 1.0
-    return np.ascontiguousarray((axes / np.sqrt(variances + floor)).T @ free)
+    added = LEAST_VARIANCE * variances.mean() if variances.any() else 1.0
+    return np.ascontiguousarray((axes / np.sqrt(variances + added)).T @ free)

@@ -1,8 +1,16 @@
 """The thresholds of the proof. None can make a bound wrong: that rests on `Problem.rounding` alone."""
 
-# A residual below this, with returns scaled to a deviation of 1, means that there is no direction.
-LEAST_RESIDUAL = 1e-9
-# A node is not split along a weight whose range is narrower than this.
-LEAST_SPLIT = 1e-9
-# A multiplier below this share of the largest is 0.
-LEAST_MULTIPLIER = 1e-9
+# In the search of a direction, whose basis gives the returns a deviation of 1.
+LEAST_RESIDUAL = 1e-9  # A shorter residual means that there is no direction.
+LEAST_MULTIPLIER = 1e-7  # A multiplier below this is taken for 0, which is a sign of degeneracy.
+LEAST_MISS = 1e-14  # An inequality that is missed by less is left to the repair.
+LEAST_VARIANCE = 1e-3  # This share of the mean variance is added to each, for the sake of flat directions.
+
+# In weight.
+LEAST_SPLIT = 1e-10  # A narrower range is never split.
+SPLIT_SHARE = 1e-3  # Nor is one below this share of the wall's distance from the end attained.
+LEAST_GAP = 1e-7  # No wall is placed nearer to an end, unless it passes through it.
+AT_PLANE = 1e-8  # A portfolio of the search lies on the planes that are this near.
+
+# A table whose least singular value is below this share of the greatest is searched for circuits.
+NEARLY_SINGULAR = 1e-9

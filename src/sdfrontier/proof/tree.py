@@ -1,99 +1,210 @@
-"""Branch and bound."""
+"""Branch and bound, depth first, until every node is empty or has a direction that improves all of it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Count, Floats, Ints, new_count
-from sdfrontier.proof.boxes import SLACK, TIGHT, Box, mark_slack, tighten
-from sdfrontier.proof.branching import choose_branch
-from sdfrontier.proof.direction import FOUND, Trade, begin, find_direction
-from sdfrontier.proof.order import Order, refine, rewind
+from sdfrontier.numerics.arrays import Bools, Floats, Ints, Scalars, named_scalars
+from sdfrontier.proof.boxes import SLACK, TIGHT, Box, make_box, make_tight, mark_slack, tighten
+from sdfrontier.proof.branching import PRICE_WEIGHT, best_inequality, best_weight, probe, widest_undecided
+from sdfrontier.proof.direction import (
+    DEGENERATE,
+    FOUND,
+    Trade,
+    drop_outdated_utilities,
+    find_direction,
+    forget_columns,
+    make_trade,
+)
+from sdfrontier.proof.order import Order, make_order, refine, rewind
 from sdfrontier.proof.problem import Problem
+from sdfrontier.proof.third_order import bound_undecided
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 
+# What became of a node. FIXED is a branch on an inequality whose slack side is cleared at once. DEFERRED
+# puts the node back, to have its order refined.
+EMPTY, CLEARED, EXEMPT, AT_VERTEX, FIXED, DEFERRED, SPLIT, COMPLEMENTED, STUCK = range(9)
+# How the next node's box differs from the one for which the order was refined.
+OTHER, SAME, NARROWER = range(3)
+NODES_BETWEEN_RESTARTS = 200
+SPLITS_PER_ASSET = 100
 
-class Stack(NamedTuple):
+
+class Nodes(NamedTuple):
+    """A row for each node: see `Box`."""
+
     lower: Floats
     upper: Floats
     status: Ints
+
+
+class Exemptions(NamedTuple):
+    """The nodes that need no direction, and how small one may get.
+
+    In each row of `blockers` some inequality is tight, or else another efficient portfolio lies further out.
+    Inside the cube from `near_lower` to `near_upper`, the edges at a vertex have been tested exactly.
+    """
+
+    blockers: Bools
+    near_lower: Floats
+    near_upper: Floats
+    least_split: float
+
+
+class Tree(NamedTuple):
+    """The open nodes as a stack, each with its parent's undecided pairs, and the work on the last node.
+
+    Of that node `counts` has the `outcome`, the `index` of its asset, inequality or row of blockers, the
+    `value` of a split, and whether it `is_degenerate`. `work` is in nanoseconds, roughly.
+    """
+
+    stack: Nodes
     undecided: Ints
-    size: Count
-    nodes: Count
-    pairs: Count
+    counts: Scalars
+    box: Box
+    order: Order
+    trade: Trade
+    flags: Bools
+    slopes: Floats
+
+
+def make_tree(problem: Problem, nodes: Nodes) -> Tree:
+    """A tree with these open nodes."""
+    box, order, count = make_box(problem), make_order(problem), len(nodes.lower)
+    capacity = count + SPLITS_PER_ASSET * len(box.centre) + len(box.status) + 2
+    stack = Nodes(*(np.empty((capacity, part.shape[1]), part.dtype) for part in nodes))
+    for rows, part in zip(stack, nodes, strict=True):
+        rows[:count] = part
+    whole = dict.fromkeys(("open", "nodes", "work", "outcome", "index", "next_box"), np.int64)
+    counts = named_scalars(**whole, value=np.float64, is_degenerate=np.bool_)
+    counts.open = count
+    scratch = np.zeros(len(box.status), np.bool_), np.zeros((2, len(box.centre)))
+    return Tree(stack, np.full(capacity, len(order.pairs)), counts, box, order, make_trade(problem), *scratch)
 
 
 @subkernel
-def _push(stack: Stack, box: Box, undecided: int) -> int:
-    top = stack.size[()]
+def _push(tree: Tree) -> int:
+    top, box = tree.counts.open, tree.box
     for q in range(len(box.lower)):
-        stack.lower[top, q], stack.upper[top, q] = box.lower[q], box.upper[q]
+        tree.stack.lower[top, q], tree.stack.upper[top, q] = box.lower[q], box.upper[q]
     for c in range(len(box.status)):
-        stack.status[top, c] = box.status[c]
-    stack.undecided[top], stack.size[()] = undecided, top + 1
-    return top
+        tree.stack.status[top, c] = box.status[c]
+    tree.undecided[top], tree.counts.open = tree.order.counts.undecided, top + 1
+    return int(top)
+
+
+@subkernel
+def _pop(tree: Tree) -> None:
+    top, box = tree.counts.open - 1, tree.box
+    for q in range(len(box.lower)):
+        box.lower[q], box.upper[q] = tree.stack.lower[top, q], tree.stack.upper[top, q]
+    for c in range(len(box.status)):
+        box.status[c] = tree.stack.status[top, c]
+    rewind(tree.order, tree.undecided[top])
+    tree.counts.open = top
+
+
+@subkernel
+def _split(tree: Tree, k: int) -> int:
+    """Between the middle of the range and the centre. The upper part comes first."""
+    box = tree.box
+    value = (box.lower[k] + box.upper[k] + 2 * box.centre[k]) / 4
+    tree.stack.upper[_push(tree), k] = value
+    tree.stack.lower[_push(tree), k] = value
+    tree.counts.index, tree.counts.value = k, value
+    return SPLIT
+
+
+@subkernel
+def _complement(problem: Problem, tree: Tree, c: int) -> int:
+    """The slack side comes first."""
+    stack, q, tight = tree.stack, problem.limits.quantity[c], _push(tree)
+    stack.lower[tight, q] = stack.upper[tight, q] = problem.limits.bound[c]
+    stack.status[tight, c], stack.status[_push(tree), c] = TIGHT, SLACK
+    tree.counts.index, tree.counts.next_box = c, SAME
+    return COMPLEMENTED
+
+
+@subkernel
+def _unblocked_row(box: Box, exemptions: Exemptions) -> int:
+    """The first row of blockers of which none is known to be tight, or -1."""
+    for row in range(len(exemptions.blockers)):
+        is_blocked = False
+        for c in range(len(box.status)):
+            is_blocked |= exemptions.blockers[row, c] and box.status[c] == TIGHT
+        if not is_blocked:
+            return row
+    return -1
+
+
+@subkernel
+def _is_at_vertex(box: Box, exemptions: Exemptions) -> bool:
+    for k in range(len(box.centre)):
+        if box.lower[k] < exemptions.near_lower[k] or box.upper[k] > exemptions.near_upper[k]:
+            return False
+    return True
+
+
+@subkernel
+def _branch(problem: Problem, exemptions: Exemptions, tree: Tree, price_weight: float) -> int:
+    """In a degenerate node the prices may hide what matters, so inequalities come first."""
+    box, row, least = tree.box, _unblocked_row(tree.box, exemptions), exemptions.least_split
+    if row >= 0:
+        c, tree.counts.index = widest_undecided(problem, box, exemptions.blockers[row], -np.inf), row
+        return EXEMPT if c < 0 else _complement(problem, tree, c)
+    k, score = best_weight(problem, tree.order, tree.trade, least, tree.slopes)
+    c, tree.flags[:] = best_inequality(problem, box, tree.trade, score, price_weight), True
+    if c < 0 and (k < 0 or tree.counts.is_degenerate):
+        c = widest_undecided(problem, box, tree.flags, least if k >= 0 else -np.inf)
+    if max(c, k) < 0 or tree.counts.open + 2 > len(tree.undecided):
+        return STUCK
+    return _complement(problem, tree, c) if c >= 0 else _split(tree, k)
+
+
+@subkernel
+def _visit(problem: Problem, exemptions: Exemptions, tree: Tree, price_weight: float) -> int:
+    box, order, trade, counts = tree.box, tree.order, tree.trade, tree.counts
+    _pop(tree)
+    this_box, counts.next_box, counts.is_degenerate = counts.next_box, OTHER, False
+    if this_box == OTHER:
+        if not tighten(problem, box):
+            return EMPTY
+        if _is_at_vertex(box, exemptions):
+            return AT_VERTEX
+        mark_slack(problem, box)
+        pairs = order.counts.undecided
+        refine(problem, box, order)
+        counts.work += pairs * (10 + 3 * order.counts.free)
+        if problem.order == 3:
+            bound_undecided(problem, order, trade.relaxed)
+        drop_outdated_utilities(problem, order, trade)
+    outcome = find_direction(problem, box, order, trade)
+    if outcome == FOUND:
+        return CLEARED
+    if (c := probe(problem, box, order, trade, tree.flags)) >= 0:
+        make_tight(problem, box, c)
+        counts.index, counts.next_box = c, NARROWER
+    if c >= 0 or this_box == NARROWER:
+        _push(tree)
+        return FIXED if c >= 0 else DEFERRED
+    counts.is_degenerate = outcome == DEGENERATE
+    return _branch(problem, exemptions, tree, price_weight)
 
 
 @lean_kernel
-def explore(problem: Problem, stack: Stack, box: Box, order: Order, trade: Trade, budget: int, tune: Floats, slopes: Floats, cand: Ints) -> int:
-    m = len(box.centre)
-    for node in range(budget):
-        if node % 200 == 0:
-            begin(trade)
-        top = stack.size[()] - 1
-        if top < 0:
-            return 0
-        stack.size[()] = top
-        stack.nodes[()] += 1
-        for q in range(len(box.lower)):
-            box.lower[q], box.upper[q] = stack.lower[top, q], stack.upper[top, q]
-        for c in range(len(box.status)):
-            box.status[c] = stack.status[top, c]
-        if not tighten(problem, box):
-            continue
-        mark_slack(problem, box)
-        rewind(order, stack.undecided[top])
-        stack.pairs[()] += stack.undecided[top]
-        free = refine(problem, box, order)
-        if find_direction(problem, box, order, trade) == FOUND:
-            continue
-        fixed = False
-        if tune[7] > 0:
-            for c in range(len(box.status)):
-                cand[c] = 1 if box.status[c] == 0 else 0
-            while True:
-                best, score = -1, 0.0
-                for c in range(len(box.status)):
-                    cand[c] = min(cand[c], 1)
-                for position in range(trade.fit.size[()]):
-                    c = ~trade.fit.labels[position]
-                    if c >= 0 and cand[c]:
-                        cand[c] = 2
-                        if trade.fit.x[position] > score:
-                            best, score = c, trade.fit.x[position]
-                for c in range(len(box.status)):
-                    cand[c] = cand[c] == 2
-                if best < 0:
-                    break
-                box.status[best], cand[best] = SLACK, 0
-                if find_direction(problem, box, order, trade) == FOUND:
-                    box.status[best], fixed = TIGHT, True
-                    q = problem.limits.quantity[best]
-                    box.lower[q] = box.upper[q] = problem.limits.bound[best]
-                    find_direction(problem, box, order, trade)
-                else:
-                    box.status[best] = 0
-        if fixed:
-            _push(stack, box, order.undecided[()])
-            continue
-        k, value = choose_branch(problem, box, order, trade, free, tune, slopes)
-        if k < 0 or top + 2 > len(stack.undecided):
-            return 2
-        a, b = _push(stack, box, order.undecided[()]), _push(stack, box, order.undecided[()])
-        if k < m:
-            stack.upper[a, k], stack.lower[b, k] = value, value
-        else:
-            q = problem.limits.quantity[k - m]
-            stack.status[a, k - m], stack.status[b, k - m] = TIGHT, SLACK
-            stack.lower[a, q] = stack.upper[a, q] = problem.limits.bound[k - m]
-    return 1
+def explore(problem: Problem, exemptions: Exemptions, tree: Tree, work: int, patience: int, price_weight: float) -> None:
+    """Visit a node, and more up to so much `work` in all.
+
+    It returns early at a node that is STUCK, and at a degenerate one after `patience` others.
+    """
+    counts, (n, m) = tree.counts, problem.returns.shape
+    step_work = 300 + 20 * n + m * (n + m) // 2 + (n * n * (m + 30) // 8 if problem.order == 3 else 0)
+    while counts.open:
+        if counts.nodes % NODES_BETWEEN_RESTARTS == 0:
+            forget_columns(tree.trade)
+        tree.trade.counts.steps = 0
+        counts.outcome = _visit(problem, exemptions, tree, price_weight)
+        counts.nodes, counts.work = counts.nodes + 1, counts.work + (tree.trade.counts.steps + 1) * step_work
+        patience -= counts.is_degenerate
+        if counts.outcome == STUCK or patience < 0 or counts.work >= work:
+            return

@@ -21,9 +21,10 @@ class Distinct:
     def __iter__(self) -> Iterator[Floats]:
         return iter(self._by_digits.values())
 
-    def add(self, weights: Floats) -> None:
-        """Keep the portfolio if it is new."""
-        self._by_digits.setdefault((weights.round(DISTINCT_DECIMALS) + 0.0).tobytes(), weights)
+    def add(self, weights: Floats, replacing: bool = False) -> None:
+        """Keep the portfolio if it is new, or if `replacing` in place of its equal."""
+        digits = (weights.round(DISTINCT_DECIMALS) + 0.0).tobytes()
+        self._by_digits[digits] = weights if replacing else self._by_digits.get(digits, weights)
 
     def by_falling_mean(self, table: StandardTable) -> Floats:
         """All of them, as rows."""

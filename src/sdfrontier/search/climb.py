@@ -1,4 +1,4 @@
-"""Climbing the efficient set toward one asset's least or greatest share.
+"""Climbing the efficient set toward one asset's least or greatest share, or up any linear function.
 
 Two steps alternate. A reward for the share is added to the criterion, which pulls the optimum a little off
 the efficient set. Then the margin program finds the criterion under which that portfolio loses least, and an
@@ -32,27 +32,18 @@ LAST_STEP = 0.1
 GREATEST_REWARD = 1e4
 
 
-class End(NamedTuple):
-    """An asset's greatest share (sign 1) or its least (sign -1)."""
-
-    asset: int
-    sign: int
-
-    def height(self, weights: Floats) -> float:
-        """The quantity to raise."""
-        return float(self.sign * weights[self.asset])
-
-
 def climb(
-    solver: WeightedSolver, end: End, start: Floats, step: float, random: np.random.Generator
+    solver: WeightedSolver, upward: Floats, start: Floats, step: float, random: np.random.Generator
 ) -> Iterator[Floats]:
-    """Efficient portfolios, each nearer to `end` than those before.
+    """Efficient portfolios, each with more of upward·weights than those before.
 
-    `start` need not be efficient. The first step aims to gain `step`.
+    `start` need be neither efficient nor allowed. The first step aims to gain `step`.
     """
     table, order = solver.table, solver.order
-    upward = end.sign * (np.arange(len(start)) == end.asset).astype(np.float64)
     margin = MarginProgram(table, order, solver.poll, TIE_BREAK[order] * upward)
+
+    def height(weights: Floats) -> float:
+        return float((upward * weights).sum())
 
     def project(weights: Floats, earned: float) -> tuple[Floats, Criterion]:
         loose = max(PROPOSAL_SHARE * earned, LEAST_PROPOSAL_TOLERANCE)
@@ -61,18 +52,19 @@ def climb(
         criterion = solver.priced(*margin.prices(), weights)
         if order == 3:
             return solver.solve(criterion, TIE_BREAK[order] * upward), criterion
-        if end.height(weights) > record + LEAST_PROGRESS and not margin.is_unique():
+        if height(weights) > record + LEAST_PROGRESS and not margin.is_unique():
             equivalent = EquivalentProgram(table, order, solver.poll, TIE_BREAK[order] * upward)
             better = equivalent.improve(weights, WEAK_EFFICIENCY)
             weights = weights if better is None else better
         return weights, criterion
 
-    solver.move_to(start)
+    if table.allows(start):
+        solver.move_to(start)
     record, reward = -np.inf, step / 10
     weights, criterion = project(start, reward * step)
     for aim in np.geomspace(step, LAST_STEP * step, STEPS):
         pulled = solver.solve(criterion, reward * upward)
-        gained = end.height(pulled) - end.height(weights)
+        gained = height(pulled) - height(weights)
         if gained <= LEAST_PROGRESS:
             reward *= 4
             if reward > GREATEST_REWARD:
@@ -82,6 +74,6 @@ def climb(
             reward *= min(max(np.sqrt(aim / gained), 0.5), 2.0)
             if np.abs(weights - before).max() <= LEAST_PROGRESS and random.random() < KICK_CHANCE:
                 criterion = criterion.mixed(solver.draw(random, weights), 10 ** random.uniform(*KICK_SIZES))
-        if end.height(weights) > record + LEAST_PROGRESS:
-            record = end.height(weights)
+        if height(weights) > record + LEAST_PROGRESS:
+            record = height(weights)
             yield weights

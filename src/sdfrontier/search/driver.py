@@ -2,19 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
-from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.model.sampled import check_samples
+from sdfrontier.search.effort import check_samples
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.jit import stop_interpreting
 from sdfrontier.runtime.run import Run, Stop
 from sdfrontier.scalarization.distinct import Distinct
 from sdfrontier.scalarization.table import StandardTable
 from sdfrontier.search import effort
-from sdfrontier.search.climb import End
-from sdfrontier.search.tasks import Climbing, MakeSolver, Sampling, Tracing, Workers
+from sdfrontier.search.tasks import Climbing, MakeSolver, Sampling, Tracing, Searcher
 from sdfrontier.search.tolerances import LEAST_PROGRESS
 
 # A round has this many sampling tasks, or half of all those before it, up to the most.
@@ -28,8 +27,13 @@ FROM_ANY_END, FROM_OWN_END, SETBACKS = 0.2, 0.25, (0.001, 0.3)
 # First steps by order, as shares of the widest range found. The SSD-efficient set has narrow ridges, which
 # long steps miss. From a portfolio that lacks the asset they are so many times longer.
 FIRST_STEPS, LONGER = {2: (0.0005, 0.1), 3: (0.01, 0.3)}, 3
-# With more than this share of failed solves, the run reports numerical trouble.
-TOLERATED_FAILURES = 0.1
+
+
+class End(NamedTuple):
+    """An asset's greatest share (sign 1) or its least (sign -1)."""
+
+    asset: int
+    sign: int
 
 
 class Found:
@@ -50,48 +54,32 @@ class Found:
                     record[j], self.at_end[End(int(j), sign)] = weights[j], weights
 
 
-def search(
-    table: StandardTable,
-    make_solver: MakeSolver,
-    run: Run,
-    *,
-    samples: int | None = None,
-    starts: Floats | None = None,
-    executor: Executor | None = None,
-) -> Floats:
-    """Efficient portfolios by falling mean: at least one, or else it raises Cancelled.
+def search(searcher: Searcher, samples: int, starts: Floats | None = None) -> Distinct:
+    """Efficient portfolios: at least one, or else it raises Cancelled.
 
-    The efficient `starts` are climbed from and returned too. With neither
-    `samples` nor a time limit, the run ends DEFAULT_SECONDS after it began at the latest.
+    The efficient `starts` are climbed from and returned too.
     """
-    check_samples(samples)
-    solver = make_solver(table, run.check_with_grace())
+    table, run = searcher.table, searcher.run
+    solver = searcher.make_solver(table, run.check_with_grace())
     found = Found(solver.solve(solver.mean_criterion()))
     found.add(() if starts is None else starts)
-    is_default = samples is None and run.settings.time_limit is None
-    samples = samples or effort.default_samples(table)
     if samples * table.returns.size > effort.INTERPRETED_WORK:
         stop_interpreting()
-    with run.phase(effort.DEFAULT_SECONDS - run.seconds if is_default else inf):
-        workers = Workers(table, make_solver, run, executor)
-        _search_in_rounds(workers, solver.order, found, samples)
-        stop = run.stop
-    in_trouble = stop is Stop.FINISHED and workers.failures > TOLERATED_FAILURES * samples
-    run.stop = Stop.NUMERICAL_TROUBLE if in_trouble else stop
-    return found.portfolios.by_falling_mean(table)
+    _search_in_rounds(searcher, solver.order, found, samples)
+    return found.portfolios
 
 
-def _search_in_rounds(workers: Workers, order: int, found: Found, samples: int) -> None:
-    random, size = np.random.default_rng(workers.run.settings.seed), effort.samples_per_task(workers.table)
+def _search_in_rounds(searcher: Searcher, order: int, found: Found, samples: int) -> None:
+    random, size = np.random.default_rng(searcher.run.settings.seed), effort.samples_per_task(searcher.table)
     done, fresh = 0, [next(iter(found.portfolios))]
-    while done < samples and not workers.run.should_stop():
+    while done < samples and not searcher.run.should_stop():
         status = f"{done:,} of {samples:,} samples, {len(found.portfolios):,} portfolios"
         count = min(max(LEAST_TASKS * size, done // 2), MOST_TASKS * size, samples - done)
-        fresh = workers.perform(list(_plan_sampling(fresh, count, size, random)), status) or fresh
+        fresh = searcher.perform(list(_plan_sampling(fresh, count, size, random)), status) or fresh
         found.add(fresh)
-        climbs = effort.climbs_for(workers.table, done + count) - effort.climbs_for(workers.table, done)
-        planned = _plan_climbs(workers.table, order, found, np.array(fresh), climbs, random)
-        found.add(workers.perform(list(planned), status))
+        climbs = effort.climbs_for(searcher.table, done + count) - effort.climbs_for(searcher.table, done)
+        planned = _plan_climbs(searcher.table, order, found, np.array(fresh), climbs, random)
+        found.add(searcher.perform(list(planned), status))
         done += count
 
 
@@ -128,7 +116,7 @@ def _plan_climbs(
             rivals = fresh[random.integers(len(fresh), size=int(len(fresh) ** random.uniform(0.4, 1)))]
             start = rivals[(end.sign * rivals[:, end.asset]).argmax()]
         step = _log_uniform(random, *FIRST_STEPS[order]) * (1 if start[end.asset] else LONGER) * widest
-        yield Climbing(start, end, step, int(random.integers(2**63)))
+        yield Climbing(start, end.sign * np.eye(1, len(start), end.asset)[0], step, int(random.integers(2**63)))
 
 
 def _log_uniform(random: np.random.Generator, least: float, greatest: float) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +16,9 @@ from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Cancelled, Poll, Run
 from sdfrontier.scalarization.solver import WeightedSolver
 from sdfrontier.scalarization.table import StandardTable
-from sdfrontier.search.climb import End, climb
+from sdfrontier.search.climb import climb
+from sdfrontier.runtime.workers import Workers
 
-POLL_SECONDS = 0.1
 # The weight of the mean beside a criterion lies between these powers of 10. So close, two count as narrow.
 MEAN_POWERS, NARROW_POWERS = (-2.0, 4.0), 0.02
 
@@ -88,21 +89,22 @@ class Tracing:
 
 @dataclass(frozen=True)
 class Climbing:
-    """Climb once, and keep the highest portfolio."""
+    """Climb once, and keep the highest portfolio or all."""
 
     start: Floats
-    end: End
+    upward: Floats
     step: float
     seed: int
+    keeps_all: bool = False
 
     def perform(self, solver: WeightedSolver) -> TaskResult:
-        found = []
+        found: list[Floats] = []
         try:
             with suppress(Cancelled):
                 for weights in climb(
-                    solver, self.end, self.start, self.step, np.random.default_rng(self.seed)
+                    solver, self.upward, self.start, self.step, np.random.default_rng(self.seed)
                 ):
-                    found = [weights]
+                    found = [*found, weights] if self.keeps_all else [weights]
         except SolverError:
             return TaskResult(found, 1)
         return TaskResult(found)
@@ -111,75 +113,19 @@ class Climbing:
 Task = Sampling | Tracing | Climbing
 
 
-class Workers:
-    """Performs tasks on the run's threads or on an executor."""
+class Searcher:
+    """Has tasks performed on one table, with the solver of one order."""
 
-    def __init__(
-        self, table: StandardTable, make_solver: MakeSolver, run: Run, executor: Executor | None
-    ) -> None:
-        self.table, self.make_solver, self.run, self.executor = table, make_solver, run, executor
-        share = getattr(executor, "share", None)
-        self._remote_table = share(table) if share else table
-        self.failures = 0
+    def __init__(self, table: StandardTable, make_solver: MakeSolver, workers: Workers) -> None:
+        self.table, self.make_solver, self.workers, self.run = table, make_solver, workers, workers.run
+        self._work, self.failures = partial(_perform, make_solver), 0
 
     def perform(self, tasks: Sequence[Task], status: str) -> list[Floats]:
         """The portfolios that the tasks found, in their order. If the run stops, some are missing."""
-        results = self._results(tasks, status)
+        results = [result for result in self.workers.map(self._work, self.table, tasks, status) if result]
         self.failures += sum(result.failures for result in results)
         return [weights for result in results for weights in result.portfolios]
 
-    def _results(self, tasks: Sequence[Task], status: str) -> list[TaskResult]:
-        done: dict[int, TaskResult] = {}
-        if self.executor is not None:
-            try:
-                self._perform_remotely(self.executor, tasks, status, done)
-            except Exception as fault:  # Executors have no common exception for a lost cluster.
-                cause = str(fault) or type(fault).__name__
-                warnings.warn(f"the executor failed ({cause}); going on without it", stacklevel=1)
-                self.executor = None
-        rest = [number for number in range(len(tasks)) if number not in done]
-        done.update(
-            zip(rest, self.run.map(lambda k: self._perform_here(tasks[k], status), rest), strict=True)
-        )
-        return [done[number] for number in range(len(tasks))]
 
-    def _perform_here(self, task: Task, status: str) -> TaskResult:
-        if self.run.should_stop():
-            return TaskResult([])
-        self.run.progress(status)
-        return task.perform(self.make_solver(self.table, self.run.check))
-
-    def _perform_remotely(
-        self, executor: Executor, tasks: Sequence[Task], status: str, done: dict[int, TaskResult]
-    ) -> None:
-        """Enter the results in `done` as they come, so that they outlast a failure of the executor."""
-        from sdfrontier.runtime.cluster import watch_of
-
-        check_cluster, waiting = watch_of(executor), dict[Future[TaskResult], int]()
-        try:
-            for number, task in enumerate(tasks):
-                if not self.run.should_stop():
-                    arguments = self._remote_table, self.make_solver, task, self.run.seconds_left
-                    waiting[executor.submit(_perform_within, *arguments)] = number
-            while waiting:
-                for future in wait(waiting, POLL_SECONDS).done:
-                    if future.cancelled():
-                        check_cluster()  # It knows the cause.
-                    done[waiting.pop(future)] = future.result()
-                if self.run.should_stop():
-                    return
-                check_cluster()
-                self.run.progress(status)
-        finally:
-            for future in waiting:
-                future.cancel()
-
-
-def _perform_within(table: StandardTable, make_solver: MakeSolver, task: Task, seconds: float) -> TaskResult:
-    deadline = clock.now() + seconds
-
-    def poll() -> None:
-        if clock.now() >= deadline:
-            raise Cancelled
-
+def _perform(make_solver: MakeSolver, table: StandardTable, task: Task, poll: Poll) -> TaskResult:
     return task.perform(make_solver(table, poll))

@@ -14,3 +14,5 @@ WEAK_EFFICIENCY = 1e-9
 EQUAL_RETURNS = 1e-10
 # A weight or constraint that varies by less than this over the allowed portfolios is fixed.
 LEAST_WIDTH = 1e-9
+# A portfolio meets a condition of a question if it misses it by this, times its largest coefficient.
+CONDITION_MISS = 1e-7

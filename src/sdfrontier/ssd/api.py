@@ -8,7 +8,7 @@ import numpy as np
 
 from sdfrontier.model.limits import Limits, resolve_limits
 from sdfrontier.model.polytope import Polytope
-from sdfrontier.model.sampled import SampledFrontier
+from sdfrontier.search.sampled import DEFAULT_GAP, SampledFrontier, check_gap
 from sdfrontier.model.scenarios import Scenarios, as_scenarios
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.clock import clock
@@ -16,7 +16,7 @@ from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run
 from sdfrontier.runtime.settings import Settings
 from sdfrontier.ssd.auto import try_to_list
-from sdfrontier.ssd.complex.skeleton import Skeleton
+from sdfrontier.ssd.skeleton import Skeleton
 from sdfrontier.ssd.frontier import Frontier
 from sdfrontier.ssd.tolerances import WEIGHT_ERROR
 
@@ -33,6 +33,7 @@ def ssd_frontier(
     certify: bool = False,
     enumerator: str | None = None,
     samples: int | None = None,
+    gap: float = DEFAULT_GAP,
     executor: Executor | None = None,
     settings: Settings | None = None,
 ) -> Frontier | SampledFrontier:
@@ -42,15 +43,18 @@ def ssd_frontier(
         returns: States by assets: an array, a pandas or polars frame, or `Scenarios`.
         limits: The allowed weights; by default all that are 0 or more and sum to 1.
         method: "simplex" lists the whole set exactly, and "benson" does so through the paper's vector
-            program; both give a `Frontier`. "search" gives a `SampledFrontier` of some portfolios. "auto"
+            program; both give a `Frontier`. "search" gives a `SampledFrontier` with proved bounds. "auto"
             lists if that takes at most 20 seconds, or most of the time limit, and searches otherwise.
         faces: Compute the maximal faces now, within the limits of `settings`, and not on first use.
-        certify: Also prove a complete result, as `Frontier.certify` does.
+        certify: Also check a complete result, or the bounds of a search, as their `certify` does.
         enumerator: For "benson": "incremental" or "cdd".
         samples: For the search: the number of weighted sums to solve.
+        gap: For the search: it ends when each share's proved bound is this near to what is attained.
+            0 asks for the exact ends, and 1 for no more than the assets that are easily proved never held.
         executor: For the search: where it runs, in place of this machine's threads.
     """
-    method = _check_request(method, enumerator, certify, samples is not None or executor is not None)
+    method = _check_request(method, enumerator, samples is not None or executor is not None)
+    check_gap(gap)
     scenarios = as_scenarios(returns)
     polytope = resolve_limits(limits, scenarios.assets)
     with Run(settings) as run:
@@ -59,7 +63,7 @@ def ssd_frontier(
             from sdfrontier.search.frontier import search_frontier
 
             return search_frontier(
-                scenarios, polytope, run, 2, samples=samples, starts=listed, executor=executor
+                scenarios, polytope, run, 2, samples=samples, gap=gap, certify=certify, starts=listed, executor=executor
             )
         frontier = _frontier(
             scenarios, polytope, listed, run, certified=method == "benson" and listed.complete
@@ -69,14 +73,12 @@ def ssd_frontier(
         return frontier
 
 
-def _check_request(method: str, enumerator: str | None, certify: bool, for_search: bool) -> str:
+def _check_request(method: str, enumerator: str | None, for_search: bool) -> str:
     if str(method).lower() not in METHODS:
         raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
     method = method.lower()
     if enumerator is not None and (method != "benson" or enumerator not in ENUMERATORS):
         raise InputError(f"an enumerator, {' or '.join(ENUMERATORS)}, is for the method benson only")
-    if certify and method == "search":
-        raise InputError("the search lists no complete frontier, so there is nothing to certify")
     if for_search and method in ("simplex", "benson"):
         raise InputError(f"samples and clusters are for the search, not for the method {method}")
     return method
@@ -124,7 +126,7 @@ def _never_held(scenarios: Scenarios, polytope: Polytope, listed: Skeleton) -> t
         if 0 in (polytope.lower[j], polytope.upper[j]):
             is_zero = not np.count_nonzero(column)
         else:
-            from sdfrontier.ssd.complex.geometry import Geometry
+            from sdfrontier.geometry.complex import Geometry
 
             points = map(Geometry(scenarios, polytope).vertex, map(np.ndarray.tolist, listed.bases))
             is_zero = np.abs(column).max() <= WEIGHT_ERROR and not any(point[j] for point in points)

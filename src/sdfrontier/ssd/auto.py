@@ -9,7 +9,7 @@ from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.run import Cancelled, Run, Stop
-from sdfrontier.ssd.complex.skeleton import Skeleton
+from sdfrontier.ssd.skeleton import Skeleton
 
 # Under a time limit the walk gets all but SEARCH_SECONDS, and at least a third.
 WALK_SECONDS, FACES_END_SECONDS, SEARCH_SECONDS = 20.0, 55.0, 40.0

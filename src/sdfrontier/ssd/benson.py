@@ -12,11 +12,11 @@ from sdfrontier.molp.solution import efficient_faces
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Cancelled, Poll, Run, Stop
-from sdfrontier.ssd.certify.proof import certify
-from sdfrontier.ssd.complex.geometry import Cell, Geometry, Vector
-from sdfrontier.ssd.complex.rays import rays
-from sdfrontier.ssd.complex.skeleton import Skeleton, canonical_edges, canonical_faces, canonical_order
-from sdfrontier.ssd.complex.utilities import marginal_utilities
+from sdfrontier.ssd.certificate import certify
+from sdfrontier.geometry.complex import Cell, Geometry, Vector
+from sdfrontier.geometry.rays import rays
+from sdfrontier.ssd.skeleton import Skeleton, canonical_edges, canonical_faces, canonical_order
+from sdfrontier.geometry.utilities import marginal_utilities
 from sdfrontier.ssd.programs import lorenz_problem
 from sdfrontier.ssd.tolerances import PREIMAGE_ERROR
 

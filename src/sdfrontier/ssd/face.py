@@ -14,7 +14,7 @@ from sdfrontier.runtime.errors import SolverError
 from sdfrontier.ssd.vertices import Vertices
 
 if TYPE_CHECKING:
-    from sdfrontier.ssd.complex.geometry import Cell, Vector
+    from sdfrontier.geometry.complex import Cell, Vector
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,7 +72,7 @@ class Face:
         Its slopes at the centre's returns are the `marginal_utilities`. Portfolios elsewhere on the face
         have the same marginal utilities at other returns.
         """
-        from sdfrontier.ssd.complex.geometry import centre
+        from sdfrontier.geometry.complex import centre
 
         returns = self._all.geometry.returns(centre(self._points))
         blocks = self._cell.blocks
@@ -95,7 +95,7 @@ class Face:
 
     @cached_property
     def _cell(self) -> "Cell":
-        from sdfrontier.ssd.complex.geometry import centre
+        from sdfrontier.geometry.complex import centre
 
         return self._all.geometry.cell_at(centre(self._points))
 
@@ -106,7 +106,7 @@ class Face:
 
     @cached_property
     def _utilities(self) -> dict[int, Any]:
-        from sdfrontier.ssd.complex.utilities import marginal_utilities
+        from sdfrontier.geometry.utilities import marginal_utilities
 
         geometry = self._all.geometry
         found = marginal_utilities(geometry, self._cell)

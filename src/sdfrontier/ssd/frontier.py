@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.model.expressions import parse_conditions, parse_linear
+from sdfrontier.model.objectives import linear_question
 from sdfrontier.model.holdings import exact_weights
 from sdfrontier.model.portfolios import Portfolios, polytope_of
 from sdfrontier.numerics.arrays import Floats, Numbers, Objects, read_only
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
-from sdfrontier.ssd.complex.skeleton import FaceLists, Skeleton
+from sdfrontier.ssd.skeleton import FaceLists, Skeleton
 from sdfrontier.ssd.face import Face
 from sdfrontier.ssd.optimum import ExactOptimum, best_on_faces, best_vertex, dot
 from sdfrontier.ssd.tolerances import WEIGHT_ERROR
@@ -109,8 +110,8 @@ class Frontier(Portfolios):
     def maximize(self, objective: Any, *, subject_to: str | Sequence[str] = ()) -> ExactOptimum:
         """The greatest value of a linear function over the efficient portfolios that meet `subject_to`.
 
-        The function is a text such as "Utils + 2*Hlth", a mapping by asset name, or a coefficient for each
-        asset. Conditions such as "Hlth >= 0.2" select among efficient portfolios; they are no new limits.
+        The function is a text such as "Utils + 2*Hlth" or "mean", a mapping by asset name, or a coefficient
+        for each asset. Conditions such as "Hlth >= 0.2" select among efficient portfolios and are no limits.
         """
         return self._optimize(objective, 1, subject_to)
 
@@ -124,7 +125,7 @@ class Frontier(Portfolios):
         Ties and bounds count as met if a change of each weight by `tolerance` meets them; with 0 the test is
         exact. It does not use the list, so it also serves for an incomplete frontier.
         """
-        from sdfrontier.ssd.complex.utilities import marginal_utilities
+        from sdfrontier.geometry.utilities import marginal_utilities
 
         if not 0 <= tolerance < np.inf:
             raise InputError(f"the tolerance must be 0 or more, not {tolerance!r}")
@@ -144,7 +145,7 @@ class Frontier(Portfolios):
         return proved
 
     def _prove(self, run: Run) -> bool:
-        from sdfrontier.ssd.certify.proof import certify
+        from sdfrontier.ssd.certificate import certify
 
         self._need_all("a certificate")
         with suppress(Cancelled):
@@ -154,12 +155,7 @@ class Frontier(Portfolios):
 
     def _optimize(self, objective: Any, sign: int, subject_to: str | Sequence[str]) -> ExactOptimum:
         self._need_all("an optimum over the frontier")
-        texts: Any = subject_to if isinstance(subject_to, list | tuple) else [subject_to]
-        conditions = [one for text in texts for one in parse_conditions(text, self.assets)]
-        if isinstance(objective, str):
-            costs, constant = parse_linear(objective, self.assets)
-        else:
-            costs, constant = exact_weights(objective, self.assets).tolist(), Fraction(0)
+        costs, constant, conditions = linear_question(self.scenarios, objective, subject_to)
         signed = [sign * cost for cost in costs]
         if conditions:
             best = best_on_faces(self._vertices, self._face_lists, self.maximal_faces, signed, conditions)

@@ -10,7 +10,7 @@ from sdfrontier.model.expressions import Condition
 from sdfrontier.model.polytope import condition_range
 from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.runtime.errors import InputError
-from sdfrontier.ssd.complex.skeleton import FaceLists
+from sdfrontier.ssd.skeleton import FaceLists
 from sdfrontier.ssd.face import Face
 from sdfrontier.ssd.tolerances import WEIGHT_ERROR
 from sdfrontier.ssd.vertices import Vertices
@@ -23,6 +23,11 @@ class ExactOptimum(NamedTuple):
     value: float
     exact_weights: tuple[Fraction, ...]
     exact_value: Fraction
+
+    @property
+    def bound(self) -> float:
+        """The same as `value`: no efficient portfolio does better."""
+        return self.value
 
 
 def best_vertex(vertices: Vertices, costs: list[Fraction]) -> tuple[Fraction, ...]:

@@ -12,7 +12,7 @@ from sdfrontier.numerics.arrays import Floats, Ints, Numbers
 from sdfrontier.runtime.errors import SolverError
 
 if TYPE_CHECKING:
-    from sdfrontier.ssd.complex.geometry import Geometry, Vector
+    from sdfrontier.geometry.complex import Geometry, Vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Vertices:
 
     @cached_property
     def geometry(self) -> "Geometry":
-        from sdfrontier.ssd.complex.geometry import Geometry
+        from sdfrontier.geometry.complex import Geometry
 
         return Geometry(self.scenarios, self.polytope)
 

@@ -8,7 +8,7 @@ import pytest
 from support.frontiers import market
 
 from sdfrontier import Limits, Settings, SolverError, load, ssd_frontier
-from sdfrontier.ssd.complex.skeleton import faces_from_lists
+from sdfrontier.ssd.skeleton import faces_from_lists
 
 TABLES = {
     "plain": (market(6, 4, seed=4), None),

@@ -5,8 +5,8 @@ import numpy as np
 from sdfrontier.io.containers import Ragged, Record
 from sdfrontier.io.records.indices import indices
 from sdfrontier.io.records.portfolios import shared_fields, shared_record, weight_rows
-from sdfrontier.ssd.complex.planes import bounds_by_plane
-from sdfrontier.ssd.complex.skeleton import faces_end_to_end
+from sdfrontier.geometry.planes import bounds_by_plane
+from sdfrontier.ssd.skeleton import faces_end_to_end
 from sdfrontier.ssd.frontier import Frontier, skeleton_of
 
 to_rows = weight_rows

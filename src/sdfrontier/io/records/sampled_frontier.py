@@ -2,7 +2,7 @@
 
 from sdfrontier.io.containers import Record
 from sdfrontier.io.records.portfolios import shared_fields, shared_record, weight_rows
-from sdfrontier.model.sampled import SampledFrontier
+from sdfrontier.search.sampled import SampledFrontier
 
 to_rows = weight_rows
 

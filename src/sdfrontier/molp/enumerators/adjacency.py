@@ -11,21 +11,8 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from sdfrontier.molp.enumerators.cone import (
-    ALIVE,
-    END,
-    FIRST,
-    GONE,
-    LAST,
-    START,
-    VISIT,
-    WITNESS,
-    Cone,
-    Scratch,
-    bit,
-    intersect,
-    product,
-)
+from sdfrontier.molp.enumerators.cone import ALIVE, END, FIRST, GONE, LAST, START, VISIT, WITNESS, Cone, Scratch, intersect, product
+from sdfrontier.numerics.bitsets import bit
 from sdfrontier.numerics.arrays import DoubleDoubles, Ints, Numbers, Words
 from sdfrontier.numerics.casts import as_int
 from sdfrontier.numerics.double_double import ZERO

@@ -115,12 +115,6 @@ def combine(
 
 
 @subkernel
-def bit(constraint: int) -> np.uint64:
-    """A constraint's part of a signature."""
-    return np.uint64(1) << np.uint64(constraint & 63)
-
-
-@subkernel
 def intersect(by_ray: Ints, lists: Numbers, first: int, second: int, shared: Numbers) -> int:
     """Write the constraints of both rays to `shared`, and return their number."""
     a, a_end = np.uint64(by_ray[first, START]), np.uint64(by_ray[first, END])

@@ -12,7 +12,7 @@ from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_
 from sdfrontier.numerics.exact import independent, to_integers
 from sdfrontier.runtime.blocks import in_blocks
 from sdfrontier.runtime.run import Poll
-from sdfrontier.ssd.complex.planes import bounds_by_plane
+from sdfrontier.geometry.planes import bounds_by_plane
 
 FRACTIONS_WIDTH = 16  # Returns that stay fractions are stretched to this range, so a whole number is central.
 

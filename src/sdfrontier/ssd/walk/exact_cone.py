@@ -12,7 +12,7 @@ import numpy as np
 
 from sdfrontier.numerics.rational_lp import Range, RationalProgram
 from sdfrontier.runtime.run import Poll
-from sdfrontier.ssd.complex.planes import inward
+from sdfrontier.geometry.planes import inward
 from sdfrontier.ssd.walk.basis import Pattern
 from sdfrontier.ssd.walk.exact import Edge, ExactBasis, Split
 

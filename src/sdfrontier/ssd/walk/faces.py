@@ -7,7 +7,7 @@ import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Ints, Numbers
 from sdfrontier.runtime.run import Run
-from sdfrontier.ssd.complex.skeleton import FaceLists, canonical_faces, sort_each
+from sdfrontier.ssd.skeleton import FaceLists, canonical_faces, sort_each
 from sdfrontier.ssd.walk.basis import RISKLESS, SIMPLE, Pattern
 from sdfrontier.ssd.walk.context import Context
 from sdfrontier.ssd.walk.graph import Graph, patterns_of

@@ -7,7 +7,7 @@ import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints, Numbers
 from sdfrontier.runtime.jit import lean_kernel
-from sdfrontier.ssd.complex.skeleton import canonical_edges, canonical_order
+from sdfrontier.ssd.skeleton import canonical_edges, canonical_order
 from sdfrontier.ssd.walk.basis import RISKLESS, SIMPLE, UNDECIDED, WAITING, Pattern, locate, write_pattern
 from sdfrontier.ssd.walk.context import Context
 from sdfrontier.ssd.walk.expand import Workspace

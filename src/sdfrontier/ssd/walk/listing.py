@@ -9,7 +9,7 @@ from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Floats, Numbers
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run
-from sdfrontier.ssd.complex.skeleton import Skeleton
+from sdfrontier.ssd.skeleton import Skeleton
 from sdfrontier.ssd.walk.arrangement import build_arrangement, riskless_part
 from sdfrontier.ssd.walk.basis import RISKLESS, UNDECIDED
 from sdfrontier.ssd.walk.context import Context

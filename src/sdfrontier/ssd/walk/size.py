@@ -12,7 +12,7 @@ from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.jit import lean_kernel
 from sdfrontier.runtime.run import Cancelled, Run
-from sdfrontier.ssd.complex.planes import tie_plane
+from sdfrontier.geometry.planes import tie_plane
 from sdfrontier.ssd.tolerances import ON_PLANE
 from sdfrontier.ssd.walk.basis import UNDECIDED, WAITING
 from sdfrontier.ssd.walk.context import Context

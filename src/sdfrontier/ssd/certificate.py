@@ -9,11 +9,11 @@ from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Run
-from sdfrontier.ssd.certify.star import Star
-from sdfrontier.ssd.complex.geometry import Cell, Geometry, Vector, centre
-from sdfrontier.ssd.complex.rays import rays
-from sdfrontier.ssd.complex.skeleton import Skeleton
-from sdfrontier.ssd.complex.utilities import marginal_utilities
+from sdfrontier.geometry.star import Star
+from sdfrontier.geometry.complex import Cell, Geometry, Vector, centre
+from sdfrontier.geometry.rays import rays
+from sdfrontier.ssd.skeleton import Skeleton
+from sdfrontier.geometry.utilities import marginal_utilities
 from sdfrontier.ssd.tolerances import WEIGHT_ERROR
 
 

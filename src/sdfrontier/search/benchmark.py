@@ -12,7 +12,8 @@ from sdfrontier.efficiency.tolerances import DOMINANCE_ROUNDING, LEAST_MARGIN
 from sdfrontier.model.dominance import check_order, dominates_in_floats
 from sdfrontier.model.holdings import series_by_state
 from sdfrontier.model.limits import Limits, resolve_limits
-from sdfrontier.model.sampled import SampledFrontier, check_samples
+from sdfrontier.search.sampled import SampledFrontier
+from sdfrontier.search.effort import check_samples
 from sdfrontier.model.scenarios import as_scenarios
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.run import Cancelled, Run

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from flint import fmpq_mat
 
 from sdfrontier.runtime.run import Poll
-from sdfrontier.ssd.complex.geometry import Geometry, Vector
+from sdfrontier.geometry.complex import Geometry, Vector
 
 
 class _Ray(NamedTuple):

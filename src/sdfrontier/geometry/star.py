@@ -9,8 +9,8 @@ from flint import fmpq_mat
 from sdfrontier.numerics.rational_lp import RationalProgram, to_fmpq
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Poll
-from sdfrontier.ssd.complex.geometry import Cell, Geometry, Vector
-from sdfrontier.ssd.complex.rays import rays
+from sdfrontier.geometry.complex import Cell, Geometry, Vector
+from sdfrontier.geometry.rays import rays
 
 
 class Star:

@@ -11,7 +11,7 @@ from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_returns_of
 from sdfrontier.numerics.exact import independent
 from sdfrontier.numerics.rational_lp import RationalProgram, from_fmpq, to_fmpq
-from sdfrontier.ssd.complex.planes import bounds_by_plane, inward, tie_plane
+from sdfrontier.geometry.planes import bounds_by_plane, inward, tie_plane
 
 Vector = list[Any]  # Of flint's rationals.
 
@@ -151,6 +151,13 @@ class Geometry:
             blocks[-1].append(state)
         tight = frozenset(plane for plane, away in distances.items() if away <= reach)
         return Cell(tuple(tuple(sorted(block)) for block in blocks), tight)
+
+    def clearance(self, point: Vector) -> Any:
+        """A change of each weight by less than this reaches no plane that does not hold the point."""
+        cell = self.cell_at(point)
+        gaps = (self.tie(a, b) for below, above in pairwise(cell.blocks) for a in above for b in below)
+        planes = [*(plane for plane in self.walls if plane not in cell.tight), *gaps]
+        return min((self.slack(p, point) / (sum(map(abs, self.normal(p))) or 1) for p in planes), default=1)
 
     def is_riskless(self, cell: Cell) -> bool:
         return len(cell.blocks) == 1 < len(self.masses)

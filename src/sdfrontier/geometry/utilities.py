@@ -6,7 +6,7 @@ from typing import Any
 from sdfrontier.numerics.rational_lp import Range, RationalProgram, to_fmpq
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Poll
-from sdfrontier.ssd.complex.geometry import Cell, Geometry
+from sdfrontier.geometry.complex import Cell, Geometry
 
 
 def marginal_utilities(geometry: Geometry, cell: Cell, poll: Poll | None = None) -> dict[int, Any] | None:

@@ -1,0 +1,167 @@
+"""Rounds that move walls in toward the ends, planned from the results so far and never from the clock.
+
+Each wall is cleared within the bounds proved before it, so all bounds are valid at every moment. A wall that
+does not clear sends the search to where it failed.
+"""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from heapq import heapify, heappop, heappush
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.proof.ends import Attempt, End
+from sdfrontier.proof.instance import Claim, Instance
+from sdfrontier.proof.subtrees import Remainder, Subtrees, explore_subtrees
+from sdfrontier.proof.tolerances import AT_PLANE, LEAST_SPLIT, SPLIT_SHARE
+from sdfrontier.proof.tree import Nodes
+from sdfrontier.runtime.workers import Workers
+
+# A round adds this share to the work so far, in tasks whose number and work lie within these bounds.
+ROUND_SHARE, TASKS, TASK_WORK = 0.1, (8, 200), (10_000_000, 150_000_000)
+# An end's share of the work goes with the square of its gap, but no gap counts as less than this.
+NARROW_GAP = 0.02
+# A wall at a limit, which proves an asset never held, may take so many times the end's work so far.
+PATIENCE, LEAST_PATIENCE = 8, 30_000_000
+WORK_BEFORE_CLIMB = 40_000_000
+GAP_BEFORE_EXACT, WALL_THROUGH_END = 1e-3, 1e-3
+
+
+class Hint(NamedTuple):
+    """There may be efficient portfolios near `start` with more of `form`, by about `step`."""
+
+    form: Floats
+    start: Floats
+    step: float
+
+
+class Prover:
+    """Narrows `instance.ranges`. `climb` returns efficient portfolios, as rows.
+
+    With `exact_end`, which proposes a wall through a vertex, it goes on to a gap of 0.
+
+    Attributes:
+        proved: The claims in the order of their proofs.
+        work: In nanoseconds, roughly.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        ends: Sequence[End],
+        gap: float,
+        workers: Workers,
+        climb: Callable[[list[Hint]], Floats],
+        exact_end: Callable[[End], Claim | None] | None = None,
+    ) -> None:
+        self.instance, self.ends, self.gap, self.workers = instance, ends, gap, workers
+        self.climb, self.exact_end = climb, exact_end
+        self.proved: list[Claim] = []
+        self.work = self.nodes = 0
+
+    def prove(self, work: float) -> None:
+        """Until the gaps are closed or cannot be, `work` is done, or the run stops by raising Cancelled."""
+        while self.work < work:
+            for end in self.ends:
+                self._place_wall(end)
+            planned = self._plan()
+            if not planned:
+                return
+            status = f"proving the ranges, gap {100 * max(map(self._gap, self.ends)):.2f} points"
+            results = self.workers.map(explore_subtrees, self.instance, [task for _, task in planned], status)
+            hints = [
+                hint for end in self.ends
+                for hint in self._gather(end, [r for (e, _), r in zip(planned, results, strict=True) if e is end])
+            ]  # fmt: skip
+            self.workers.run.check()
+            self._offer(self.climb(hints))
+
+    def _gap(self, end: End) -> float:
+        return min((float(self.instance.bound(end.quantity, end.sign)) - end.attained) / end.unit, 1.0)
+
+    def _offer(self, portfolios: Floats) -> None:
+        for end in self.ends if len(portfolios) else ():
+            end.offer(portfolios)
+
+    def _place_wall(self, end: End) -> None:
+        """A wall to which the end has come much nearer is given up."""
+        if (old := end.attempt) and end.attained <= old.claim.value - old.distance / 2 + AT_PLANE * end.unit:
+            return
+        end.attempt, (claim, patience) = None, self._next_claim(end)
+        if claim is None:
+            return
+        if claim.value >= self.instance.bound(end.quantity, end.sign):
+            self.proved.append(claim)
+            return
+        distance = min(max(float(claim.value) - end.attained, 0.0), end.unit)
+        scale = 0.0 if self.instance.conditions else claim.radius or distance / end.unit or WALL_THROUGH_END
+        root = self.instance.root(claim, self.workers.run.check, max(SPLIT_SHARE * scale, LEAST_SPLIT))
+        end.attempt = Attempt(claim, root.nodes, root.exemptions, distance, patience)
+
+    def _next_claim(self, end: End) -> tuple[Claim | None, float]:
+        q, sign, bound = end.quantity, end.sign, self.instance.bound(end.quantity, end.sign)
+        least = -self.instance.bound(q, -sign)
+        if end.best is None:
+            return None if end.blocked > -inf or self.proved else Claim(q, sign, least - 1), inf
+        value = end.next_value(bound, GAP_BEFORE_EXACT if self.exact_end else self.gap)
+        if value is not None:
+            return Claim(q, sign, value), inf
+        is_new = not end.tried or end.attained > end.tried[-1] + AT_PLANE
+        if is_new and self.exact_end:
+            claim = self.exact_end(end)
+            self._offer(np.array([claim.vertex] if claim else [], np.float64))
+            end.tried.append(end.attained)
+            if claim:
+                return claim, inf
+        elif is_new and q < len(end.form) and end.attained == float(least) and least < bound:
+            end.tried.append(end.attained)
+            return Claim(q, sign, least), PATIENCE * end.work + LEAST_PATIENCE
+        value = end.next_value(bound, self.gap)
+        return None if value is None else Claim(q, sign, value), inf
+
+    def _plan(self) -> list[tuple[End, Subtrees]]:
+        """Each task goes to the end that has had least for its gap. Its open nodes are dealt out in turn."""
+        total = ROUND_SHARE * self.work
+        work = int(min(max(total / TASKS[0], TASK_WORK[0]), TASK_WORK[1]))
+        weights = [max(self._gap(end), NARROW_GAP) ** 2 for end in self.ends]
+        queue = [((end.work + work) / weights[k], k) for k, end in enumerate(self.ends) if end.attempt]
+        shares = [0] * len(self.ends)
+        heapify(queue)
+        while queue and sum(shares) < min(max(total / work, TASKS[0]), TASKS[1]):
+            turn, k = heappop(queue)
+            shares[k] += 1
+            if (attempt := self.ends[k].attempt) and shares[k] < len(attempt.nodes.lower):
+                heappush(queue, (turn + work / weights[k], k))
+        planned = []
+        for end, count in zip(self.ends, shares, strict=True):
+            if count and end.attempt:
+                nodes = self.instance.confine(end.attempt.nodes)
+                parts = (Nodes(*(rows[k::count] for rows in nodes)) for k in range(count))
+                planned += [(end, Subtrees(part, end.attempt.exemptions, work)) for part in parts]
+        return planned
+
+    def _gather(self, end: End, results: list[Remainder | None]) -> list[Hint]:
+        """Take in what the tasks left of an end's wall."""
+        done, attempt = [result for result in results if result is not None], end.attempt
+        if not results or len(done) < len(results) or attempt is None:
+            return []
+        work, claim = sum(result.work for result in done), attempt.claim
+        self.work, end.work, attempt.work = self.work + work, end.work + work, attempt.work + work
+        self.nodes += sum(result.visited for result in done)
+        attempt.nodes = Nodes(*map(np.concatenate, zip(*(result.nodes for result in done), strict=True)))
+        stuck = [result for result in done if result.is_stuck]
+        step = (attempt.distance / end.unit) or WALL_THROUGH_END
+        if stuck or (len(attempt.nodes.lower) and attempt.work > attempt.patience):
+            end.attempt, end.blocked = None, max(end.blocked, float(claim.value))
+        elif not len(attempt.nodes.lower):
+            self.instance.accept(*claim[:3])
+            self.proved.append(claim)
+            end.attempt = None
+            end.costs += [(attempt.distance, attempt.work)] if attempt.distance else []
+        elif attempt.work >= max(2 * attempt.work_at_climb, WORK_BEFORE_CLIMB):
+            attempt.work_at_climb = attempt.work
+            return [Hint(end.form / end.unit, done[0].centre, step / 4)]
+        return [Hint(end.form / end.unit, r.centre, share * step) for r in stuck[:2] for share in (0.03, 0.5)]

@@ -1,0 +1,78 @@
+"""One end of a range: what is attained, what is proved, and where the next wall goes."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from math import floor, inf, log, log10
+
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.proof.instance import Claim
+from sdfrontier.proof.tolerances import LEAST_GAP
+from sdfrontier.proof.tree import Exemptions, Nodes
+
+# Each wall is to cost about GROWTH times the last. It leaves a share of the gap that lies within RATIOS.
+GROWTH, RATIOS = 3.0, (0.2, 0.85)
+TRIFLING_WORK = 2_000_000  # Less work than this says nothing of the next wall's.
+
+
+@dataclass
+class Attempt:
+    """A wall that is being cleared. It is given up after `patience` of work."""
+
+    claim: Claim
+    nodes: Nodes
+    exemptions: Exemptions
+    distance: float  # From the end attained when it was placed.
+    patience: float = inf
+    work: int = 0
+    work_at_climb: int = 0
+
+
+@dataclass
+class End:
+    """The greatest of sign·quantity = form·weights. Gaps are in multiples of `unit`.
+
+    Attributes:
+        attained: The value of `best`, the best efficient portfolio known.
+        blocked: The highest wall that did not clear.
+        costs: The distance and the work of each wall that did.
+        tried: The values at which a wall through the end was tried.
+    """
+
+    quantity: int
+    sign: int
+    form: Floats
+    unit: float = 1.0
+    best: Floats | None = None
+    attained: float = -inf
+    blocked: float = -inf
+    work: int = 0
+    attempt: Attempt | None = None
+    costs: list[tuple[float, int]] = field(default_factory=list)
+    tried: list[float] = field(default_factory=list)
+
+    def offer(self, portfolios: Floats) -> None:
+        """Take the best of these efficient portfolios, if it is better."""
+        values = (portfolios * self.form).sum(axis=1)
+        if len(values) and values.max() > self.attained:
+            self.attained, self.best = float(values.max()), portfolios[values.argmax()]
+
+    def next_value(self, bound: Fraction, gap: float) -> Fraction | None:
+        """A short decimal between the end and its `bound`; None if they are within `gap`, or it is in vain."""
+        gap, low = self.unit * max(gap, LEAST_GAP), max(self.attained, self.blocked)
+        if float(bound) - self.attained <= gap or float(bound) - low < gap / 4:
+            return None
+        value, last = low + self._ratio() * (float(bound) - low), self.attained + gap * (1 - 1e-6)
+        if low + gap / 4 < last and value < last + gap / 2:
+            value = last
+        step = Fraction(10) ** floor(log10((value - low) / 20))
+        return floor(Fraction(value) / step) * step
+
+    def _ratio(self) -> float:
+        """The work grows like a power of 1 / distance, which the last two walls give."""
+        if not self.costs:
+            return 0.5
+        (far, before), (near, last) = [(2 * self.costs[-1][0], 0), *self.costs][-2:]
+        if last <= max(before, TRIFLING_WORK) or near >= far:
+            return 0.5 if near > 0.1 * self.unit else RATIOS[0]
+        power = log(last / max(before, TRIFLING_WORK)) / log(far / near)
+        return float(min(max(GROWTH ** (-1 / power), RATIOS[0]), RATIOS[1]))

@@ -1,0 +1,118 @@
+"""The trees of a result's walls, grown again node by node for the checker. None is ever held in memory."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+from flint import fmpq_mat
+
+from sdfrontier.geometry.complex import Geometry
+from sdfrontier.model.polytope import Polytope
+from sdfrontier.model.portfolios import Portfolios
+from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.model.walls import Wall, share_bounds
+from sdfrontier.proof.checker import Checker
+from sdfrontier.proof.statewise import beaten_in_every_state
+from sdfrontier.numerics.bitsets import unpacked
+from sdfrontier.numerics.rational_lp import from_fmpq, to_fmpq
+from sdfrontier.proof import certificate as node
+from sdfrontier.proof.boxes import SLACK
+from sdfrontier.proof.exact_ends import claim_at
+from sdfrontier.proof.instance import Claim, Instance, Root, is_provable
+from sdfrontier.proof.problem import equation_inverse
+from sdfrontier.proof.subtrees import advance
+from sdfrontier.proof.tree import AT_VERTEX, CLEARED, COMPLEMENTED, EMPTY, EXEMPT, FIXED, SPLIT, STUCK, Tree, make_tree
+from sdfrontier.proof.weak import exact_direction
+from sdfrontier.runtime.errors import SolverError
+from sdfrontier.runtime.run import Poll, Run
+
+
+def certify_walls(
+    scenarios: Scenarios, polytope: Polytope, result: Portfolios, walls: Sequence[Wall], run: Run
+) -> None:
+    """Raise SolverError unless the checker accepts the result's bounds."""
+    proved = share_bounds(polytope, walls, ())
+    unproved = [
+        Wall(j, sign, Fraction(), result.order) for j, asset in enumerate(scenarios.assets)
+        for sign in (-1, 1) if asset in result.never_held and proved[sign > 0][j]
+    ]  # fmt: skip
+    if not is_provable(scenarios):
+        again = beaten_in_every_state(scenarios, polytope, run, result.weights)
+        run.check()
+        if not {wall[:3] for wall in (*walls, *unproved)} <= {wall[:3] for wall in again}:
+            raise SolverError("a bound could not be proved again")
+        return
+    instance = Instance(scenarios, polytope, result.weights.mean(axis=0), run.check)
+    checker = Checker(scenarios, polytope, instance.interior.point, result.order, run.check)
+    walls = [*walls, *unproved]
+
+    def poll() -> None:
+        run.progress(f"certifying the bounds: wall {done:,} of {len(walls):,}")
+        run.check()
+
+    done = 1
+    for proof in wall_proofs(instance, checker.geometry, walls, poll):
+        checker.check(proof)
+        done += 1
+
+
+def wall_proofs(
+    instance: Instance, geometry: Geometry, walls: Sequence[Wall], poll: Poll
+) -> Iterator[node.WallProof]:
+    """A proof for each wall, to be read before the next is asked for."""
+    for wall in walls:
+        claim = Claim(wall.asset, wall.sign, wall.sign * wall.share)
+        if wall.vertex:
+            claim = claim_at(geometry, wall.asset, wall.sign, geometry.point(wall.vertex))
+        root = instance.root(claim, poll)
+        yield node.WallProof(wall, root.is_slab, _Recorder(instance.at_order(wall.order), root, poll))
+        instance.accept(*claim[:3])
+
+
+class _Recorder:
+    def __init__(self, instance: Instance, root: Root, poll: Poll) -> None:
+        self.instance, self.root, self.poll = instance, root, poll
+        self.equations, self.inverse = equation_inverse(instance.forms, instance.interior)
+        limits, point = instance.interior.inequalities, np.array(instance.interior.point, object)
+        slacks = [c.sign * (instance.forms[c.quantity] @ point - c.bound) for c in limits]
+        normals = [[to_fmpq(c.sign * a / s) for a in instance.forms[c.quantity]] for c, s in zip(limits, slacks, strict=True)]
+        self.normals = fmpq_mat(len(limits), len(point), [a for row in normals for a in row])
+
+    def __iter__(self) -> Iterator[node.Node]:
+        tree = make_tree(self.instance.problem, self.root.nodes)
+        while tree.counts.open:
+            weak = advance(self.instance, self.root.exemptions, tree, 0, 0, self.poll)
+            yield from [weak] if weak else self._nodes(tree)
+
+    def _nodes(self, tree: Tree) -> Iterator[node.Node]:
+        outcome, index = tree.counts.outcome, int(tree.counts.index)
+        if outcome == STUCK:
+            raise SolverError("a bound could not be proved again")
+        if outcome in (FIXED, COMPLEMENTED):
+            yield node.Complement(*self.instance.interior.inequalities[index][:2])
+        if outcome == FIXED:
+            tree.box.status[index] = SLACK
+        if outcome in (FIXED, CLEARED):
+            yield self._improvement(tree)
+        elif outcome == SPLIT:
+            yield node.Split(index, Fraction(tree.counts.value))
+        elif outcome == EXEMPT:
+            yield self.root.moves[index]
+        elif outcome in (EMPTY, AT_VERTEX):
+            yield node.Empty() if outcome == EMPTY else node.AtVertex()
+
+    def _improvement(self, tree: Tree) -> node.Node:
+        instance, trade, states = self.instance, tree.trade, self.instance.states.tolist()
+        if instance.problem.has_one_mean and instance.problem.order == 2:
+            return exact_direction(instance, tree, self.poll) or node.Empty()
+        d = fmpq_mat([[to_fmpq(Fraction(a))] for a in trade.direction[: len(instance.means)].tolist()])
+        d -= self.inverse * (self.equations * d)
+        rates = zip((self.normals * d).entries(), tree.box.status.tolist(), strict=True)
+        repair = from_fmpq(max([to_fmpq(0), *(-rate for rate, status in rates if status != SLACK)]))
+        direction, unit = tuple(map(from_fmpq, d.entries())), 1 / instance.return_scale
+        if instance.problem.order == 3:
+            ranks = dict(zip(states, tree.order.outcomes.tolist(), strict=True))
+            return node.ThirdOrderImprovement(direction, repair, Fraction(trade.counts.shift) * unit, ranks)
+        arcs = np.argwhere(unpacked(trade.plan.receivers, len(states))).tolist()
+        payments = [(states[i], states[j], Fraction(trade.plan.flows[i, j]) * unit) for i, j in arcs]
+        return node.Improvement(direction, repair, payments)

@@ -1,0 +1,63 @@
+"""One task of a proof: some open nodes, explored for a while. It gives the same wherever it runs."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.proof.certificate import Improvement
+from sdfrontier.proof.instance import Instance
+from sdfrontier.proof.tree import COMPLEMENTED, OTHER, SPLIT, STUCK, Exemptions, Nodes, Tree, explore, make_tree
+from sdfrontier.proof.weak import exact_direction
+from sdfrontier.runtime.run import Cancelled, Poll
+
+SLICE_WORK = 20_000_000
+RATIONAL_WORK_PER_CELL = 20_000
+import os
+PW=float(os.environ.get("PW",.5))
+
+
+class Subtrees(NamedTuple):
+    """Explore these nodes for so much `work`."""
+
+    nodes: Nodes
+    exemptions: Exemptions
+    work: int
+
+
+class Remainder(NamedTuple):
+    """The nodes that are still open, and the centre of the last one, which may be too small to divide."""
+
+    nodes: Nodes
+    work: int
+    visited: int
+    centre: Floats
+    is_stuck: bool
+
+
+def explore_subtrees(instance: Instance, task: Subtrees, poll: Poll) -> Remainder | None:
+    """None if the run stopped. After each degenerate node that rationals do not clear, more are passed over."""
+    tree, patience = make_tree(instance.problem, task.nodes), 0
+    counts = tree.counts
+    with suppress(Cancelled):
+        while counts.open and counts.work < task.work and counts.outcome != STUCK:
+            weak = advance(instance, task.exemptions, tree, min(counts.work + SLICE_WORK, task.work), patience // 4, poll)
+            patience = 0 if weak else patience + counts.is_degenerate
+        left = Nodes(*(part[: counts.open].copy() for part in tree.stack))
+        return Remainder(left, int(counts.work), int(counts.nodes), tree.box.centre, counts.outcome == STUCK)
+    return None
+
+
+def advance(
+    instance: Instance, exemptions: Exemptions, tree: Tree, work: int, patience: int, poll: Poll
+) -> Improvement | None:
+    """`explore`. If that ends at a node which a direction in rationals clears, drop its children."""
+    poll()
+    explore(instance.problem, exemptions, tree, int(work), int(patience), PW)
+    counts = tree.counts
+    if not (counts.outcome == STUCK or (counts.is_degenerate and counts.outcome in (SPLIT, COMPLEMENTED))):
+        return None
+    counts.work += RATIONAL_WORK_PER_CELL * instance.returns.size
+    if weak := exact_direction(instance, tree, poll):
+        counts.open -= 0 if counts.outcome == STUCK else 2
+        counts.outcome, counts.next_box = SPLIT, OTHER
+    return weak

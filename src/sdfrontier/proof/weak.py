@@ -1,0 +1,66 @@
+"""Directions in rationals, for nodes in which some lower set can gain no more than exactly 0.
+
+With equal means or tied returns, whole faces are weakly efficient without being efficient. A direction clears
+a node if no lower set loses and some return changes.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+from sdfrontier.numerics.arrays import Bools, Objects
+from sdfrontier.numerics.bitsets import unpacked
+from sdfrontier.numerics.exact import to_integers
+from sdfrontier.numerics.rational_lp import Range, RationalProgram
+from sdfrontier.proof.boxes import SLACK
+from sdfrontier.proof.certificate import Improvement, Payment
+from sdfrontier.proof.instance import Instance
+from sdfrontier.proof.tree import Tree
+from sdfrontier.runtime.run import Poll
+
+
+def exact_direction(instance: Instance, tree: Tree, poll: Poll) -> Improvement | None:
+    """A direction for the tree's last node, by cutting planes; None if there is none.
+
+    It maximises the summed gains of the worst 1, 2, … n states at the centre, which are lower sets.
+    """
+    (n, m), ranking = instance.returns.shape, tree.order.ranking
+    below, weighted = unpacked(tree.order.below, n), instance.probabilities[:, None] * instance.returns
+    statuses = zip(instance.interior.inequalities, tree.box.status, strict=True)
+    rows = [c.sign * instance.forms[c.quantity] for c, status in statuses if status != SLACK]
+    equations, totals = list(instance.forms[list(instance.interior.equations)]), weighted[ranking].cumsum(axis=0)
+    rows += [totals[0], totals[-1]]
+    while True:
+        ranges: list[Range] = [(0, 0)] * len(equations) + [(0, None)] * len(rows)  # type: ignore[assignment]
+        program = RationalProgram(equations + rows, ranges, [(-1, 1)] * m)
+        found = program.maximize(list(totals.sum(axis=0)), poll)
+        if found.value <= 0:
+            return None
+        gains = weighted @ np.array(found.x, object)
+        if (sums := gains[ranking].cumsum()).min() < 0:
+            rows.append(totals[sums.argmin()])
+            continue
+        payments, losing = _transport(gains, below)
+        if not losing.any():
+            states = instance.states.tolist()
+            return Improvement(tuple(found.x), Fraction(), [(states[i], states[j], f) for i, j, f in payments])
+        rows.append(weighted[losing].sum(axis=0))
+
+
+def _transport(gains: Objects, below: Bools) -> tuple[list[Payment], Bools]:
+    """Payments that cover all losses, or else a lower set that loses."""
+    import networkx
+
+    whole, unit = to_integers(gains.tolist())
+    graph = networkx.DiGraph()
+    graph.add_nodes_from(["gains", "losses"])
+    graph.add_edges_from(("gains", i, {"capacity": gain}) for i, gain in enumerate(whole) if gain > 0)
+    graph.add_edges_from((j, "losses", {"capacity": -gain}) for j, gain in enumerate(whole) if gain < 0)
+    arcs = np.argwhere(below.T & (gains > 0)[:, None] & (gains < 0)).tolist()
+    graph.add_edges_from(arcs)
+    paid, flows = networkx.maximum_flow(graph, "gains", "losses")
+    losing = np.zeros(len(gains), np.bool_)
+    if paid < -sum(gain for gain in whole if gain < 0):
+        losing[list(networkx.minimum_cut(graph, "gains", "losses")[1][1] - {"losses"})] = True
+    payments = [(i, j, Fraction(flows[i][j], unit)) for i, j in arcs if flows[i][j]]
+    return payments, losing | below[losing].any(axis=0)
