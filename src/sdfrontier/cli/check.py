@@ -105,7 +105,7 @@ def _describe(verdict: "Verdict") -> str:
 
 
 def _describe_gain(verdict: "Verdict", better: "Floats") -> str:
-    from sdfrontier.model.risk import cvar
+    from sdfrontier.model.risk import cvar, deviation
 
     x, p = verdict.scenarios.returns @ verdict.weights, verdict.scenarios.probabilities
     own, gains = cvar(x[None], p, CVAR_LEVELS)[0], verdict.cvar_gain(CVAR_LEVELS)
@@ -117,10 +117,10 @@ def _describe_gain(verdict: "Verdict", better: "Floats") -> str:
     if verdict.margin:
         lines.append(f"It would still dominate after giving up {verdict.margin:.3g} in every state.")
     largest = abs(verdict.cvar_gain([*CVAR_LEVELS, 1])).max()
-    if largest < SMALL_GAIN * (deviation := (p @ (x - p @ x) ** 2) ** 0.5):
+    if largest < SMALL_GAIN * (own_deviation := deviation(x[None], p)[0]):
         moved = abs(better - verdict.weights).max()
         lines += [
-            f"The gain is small: at most {100 * largest / deviation:.2g} % of your standard deviation.",
+            f"The gain is small: at most {100 * largest / own_deviation:.2g} % of your standard deviation.",
             f"No weight moves by more than {100 * moved:.2g} percentage points.",
             "Rounding the weights of an efficient portfolio can cause such a gain.",
         ]

@@ -22,6 +22,13 @@ def lorenz(outcomes: Floats, probabilities: Floats, levels: Floats) -> Floats:
     return curve
 
 
+def deviation(outcomes: Floats, probabilities: Floats) -> Floats:
+    """The standard deviation of each row of `outcomes`. Scaling keeps the squares within range."""
+    scale = np.abs(outcomes).max(initial=0) or 1
+    centred = (outcomes - (outcomes @ probabilities)[:, None]) / scale
+    return np.asarray(scale * np.sqrt(centred**2 @ probabilities))
+
+
 def cvar(outcomes: Floats, probabilities: Floats, levels: Any) -> Floats:
     """Minus the mean of the worst share `level` of each row of `outcomes`, for each of `levels`."""
     levels = cvar_levels(levels)

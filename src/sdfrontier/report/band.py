@@ -3,7 +3,7 @@
 import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Ints, Numbers
-from sdfrontier.report.figures import spread
+from sdfrontier.report.figures import evenly_chosen
 
 MOST_SLICES = 120
 MOST_CROSSINGS = 60_000
@@ -37,7 +37,7 @@ def crossings(weights: Floats, means: Floats, edges: Numbers, most: int) -> Floa
     portfolios = []
     for level in range(MOST_SLICES):
         passing = np.flatnonzero((firsts <= level) & (level < stops))
-        a, b = edges[passing[spread(len(passing), max(most // MOST_SLICES, 1))]].T
+        a, b = edges[passing[evenly_chosen(len(passing), max(most // MOST_SLICES, 1))]].T
         along = ((level - heights[a]) / (heights[b] - heights[a]))[:, None]
         portfolios.append((1 - along) * weights[a] + along * weights[b])
     return np.concatenate(portfolios)

@@ -8,7 +8,7 @@ import numpy as np
 
 from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.report.content import Figure, Panel
-from sdfrontier.report.figures import axis, colour, figure, scatter, spread
+from sdfrontier.report.figures import axis, colour, evenly_chosen, figure, scatter
 from sdfrontier.runtime.errors import SdfrontierError
 from sdfrontier.runtime.settings import Settings
 from sdfrontier.runtime.wording import counted, per_cent
@@ -37,7 +37,7 @@ def coverage_panel(searches: Sequence[tuple[Portfolios, str, int]]) -> Panel:
 def _curve(result: Portfolios, label: str, number: int) -> dict[str, Any]:
     from sdfrontier.search.hypervolume import hypervolume
 
-    some = replace(result, weights=result.weights[spread(len(result.weights), MOST_PORTFOLIOS)])
+    some = replace(result, weights=result.weights[evenly_chosen(len(result.weights), MOST_PORTFOLIOS)])
     try:
         volume = hypervolume(some, draws=MOST_DRAWS, settings=Settings(time_limit=MOST_SECONDS))
     except SdfrontierError:

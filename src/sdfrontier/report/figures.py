@@ -104,7 +104,7 @@ def weights_text(heading: str, weights: Floats, names: Sequence[str]) -> str:
     return hover_text(heading, [f"{inert(names[j])}: {per_cent(weights[j])}" for j in held])
 
 
-def spread(size: int, most: int) -> Ints:
+def evenly_chosen(size: int, most: int) -> Ints:
     """All of range(size) or, if that is too many, a fixed random choice."""
     return (
         np.arange(size)

@@ -8,7 +8,7 @@ from sdfrontier.model.portfolios import Portfolios, polytope_of
 from sdfrontier.numerics.exact import to_text
 from sdfrontier.report.content import Panel, Section, Status, Table, labels_of, status
 from sdfrontier.report.coverage import coverage_panel
-from sdfrontier.report.planes import POINTS_SHOWN, cvar_levels, plane_figures, portfolio_cloud
+from sdfrontier.report.planes import POINTS_SHOWN, plane_figures, portfolio_cloud, shown_levels
 from sdfrontier.report.ranges import Ranges, range_figure, range_table
 from sdfrontier.runtime.wording import counted
 
@@ -25,7 +25,7 @@ def frontier_section(results: Sequence[Portfolios]) -> Section:
     labels, table = labels_of([result.order for result in results]), results[0].scenarios
     named = list(zip(results, labels, strict=True))
     series = [Ranges(label, r.assets, r.share_min, r.share_max, r.weights) for r, label in named]
-    levels = cvar_levels(table.probabilities)
+    levels = shown_levels(table.probabilities)
     shares = Panel(
         "Share of each asset",
         "The least and the greatest share in an efficient portfolio. Point at an end to see its portfolio.",

@@ -8,7 +8,17 @@ import numpy as np
 from sdfrontier.molp.solution import Solution
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.report.content import Figure, Panel, Section, Table, status
-from sdfrontier.report.figures import GRID, INK, axis, colour, figure, hover_text, numbers, scatter, spread
+from sdfrontier.report.figures import (
+    GRID,
+    INK,
+    axis,
+    colour,
+    evenly_chosen,
+    figure,
+    hover_text,
+    numbers,
+    scatter,
+)
 from sdfrontier.report.surface import box_sides, ray_steps, surface_of
 from sdfrontier.runtime.wording import counted
 
@@ -64,7 +74,7 @@ def _panel(result: Solution, name: str) -> Panel:
         2: (_polygon, "The shaded region goes on without end.", VERTICES_DRAWN),
         3: (_surface, "Drag to turn it. The pale facets go on without end.", VERTICES_DRAWN),
     }.get(vertices.shape[1], (_paths, "Each vertex is a path through its objectives' values.", PATHS_DRAWN))
-    rows = np.union1d(spread(len(vertices), most), [vertices.argmin(axis=0), vertices.argmax(axis=0)])
+    rows = np.union1d(evenly_chosen(len(vertices), most), [vertices.argmin(axis=0), vertices.argmax(axis=0)])
     cut = f" It is drawn from {len(rows):,} of the vertices." if len(rows) < len(vertices) else ""
     caption += f"{cut} Point at a vertex to see a solution that attains it."
     return Panel(name, caption, {"image": partial(draw, result, rows)})

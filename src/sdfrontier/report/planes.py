@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdfrontier.model.portfolios import CELLS_AT_ONCE, Portfolios
-from sdfrontier.model.risk import cvar
+from sdfrontier.model.risk import cvar, deviation
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.report import band
@@ -18,11 +18,11 @@ from sdfrontier.report.figures import (
     INK,
     axis,
     colour,
+    evenly_chosen,
     figure,
     inert,
     numbers,
     scatter,
-    spread,
     weights_text,
 )
 from sdfrontier.report.surface import box_sides
@@ -49,7 +49,7 @@ class Cloud(NamedTuple):
     outlines: Sequence[Floats] = ()
 
 
-def cvar_levels(probabilities: Floats) -> list[int]:
+def shown_levels(probabilities: Floats) -> list[int]:
     """Levels in per cent. Those below the least probability would all show the worst state."""
     least = 100 * probabilities[probabilities > 0].min()
     return [level for level in _LEVELS if level >= round(least, 6)][:_CVAR_PLANES]
@@ -57,11 +57,10 @@ def cvar_levels(probabilities: Floats) -> list[int]:
 
 def measure(weights: Any, returns: Floats, probabilities: Floats, levels: Sequence[int]) -> Floats:
     """The point of each row of `weights`."""
-    points, scale = [], np.abs(returns).max() or 1
+    points = []
     for part in np.array_split(weights, 1 + len(weights) * len(returns) // CELLS_AT_ONCE):
         outcomes = part @ returns.T
-        means = outcomes @ probabilities
-        deviations = scale * np.sqrt(((outcomes - means[:, None]) / scale) ** 2 @ probabilities)
+        means, deviations = outcomes @ probabilities, deviation(outcomes, probabilities)
         points.append(
             np.column_stack([means, deviations, cvar(outcomes, probabilities, np.divide(levels, 100))])
         )
@@ -72,7 +71,9 @@ def shown_rows(points: Floats) -> Ints:
     """The extremes of the mean and of each risk, and a random choice of the rest."""
     if len(points) <= POINTS_SHOWN:
         return np.arange(len(points))
-    return np.union1d([points.argmin(axis=0), points.argmax(axis=0)], spread(len(points), POINTS_SHOWN))
+    return np.union1d(
+        [points.argmin(axis=0), points.argmax(axis=0)], evenly_chosen(len(points), POINTS_SHOWN)
+    )
 
 
 def portfolio_cloud(result: Portfolios, label: str, levels: Sequence[int]) -> Cloud:
@@ -80,7 +81,7 @@ def portfolio_cloud(result: Portfolios, label: str, levels: Sequence[int]) -> Cl
     table, means = result.scenarios, result.mean()
     at = partial(measure, returns=table.returns, probabilities=table.probabilities, levels=levels)
     most = max(MEASURED_CELLS // len(table.states), POINTS_SHOWN)
-    rows = np.union1d(spread(len(means), most), [means.argmin(), means.argmax()])
+    rows = np.union1d(evenly_chosen(len(means), most), [means.argmin(), means.argmax()])
     points = at(result.weights[rows])
     shown = shown_rows(points)
     texts = [weights_text(f"{label} portfolio {i}", result.weights[i], result.assets) for i in rows[shown]]

@@ -10,7 +10,7 @@ from sdfrontier.projects.frontier import ProjectFrontier, conditions_of
 from sdfrontier.report.content import Figure, Panel, Section, Status, Table, labels_of, status
 from sdfrontier.report.figures import axis, colour, figure, hover_text, inert, name_axis, numbers, rows_height
 from sdfrontier.report.frontiers import MEANINGS
-from sdfrontier.report.planes import Cloud, cvar_levels, measure, plane_figures, shown_rows
+from sdfrontier.report.planes import Cloud, measure, plane_figures, shown_levels, shown_rows
 from sdfrontier.report.ranges import all_names
 from sdfrontier.runtime.wording import counted, per_cent
 
@@ -25,7 +25,7 @@ def project_section(results: Sequence[ProjectFrontier]) -> Section:
     named = list(zip(results, labels_of([result.order for result in results]), strict=True))
     found = [(result, label) for result, label in named if len(result.selections)]
     table = results[0].projects
-    levels = cvar_levels(table.probabilities)
+    levels = shown_levels(table.probabilities)
     shares = Panel(
         "Share of the portfolios that include each project",
         "In a complete result, a project at 100 % is in every efficient portfolio and one at 0 % in none.",

@@ -25,7 +25,7 @@ STEPS_PER_DIMENSION = 200
 
 
 class Criterion(NamedTuple):
-    """A weighted sum of risk measures at rising `levels`, and of the strictly concave criterion."""
+    """What is maximised: minus a weighted sum of risk measures at rising `levels`, plus the augmentation."""
 
     levels: Floats
     weights: Floats
@@ -46,7 +46,10 @@ class Optimum(NamedTuple):
 
 
 class WeightedSolver(ABC):
-    """Maximises one criterion after another, each from where the last one ended."""
+    """Maximises one criterion after another, each from where the last one ended.
+
+    There is one for each order of dominance, with a family of measures that is consistent with it.
+    """
 
     order: int
     perturbation: float
@@ -88,7 +91,7 @@ class WeightedSolver(ABC):
         """A random criterion, with levels that suit portfolios like `weights`."""
 
     @abstractmethod
-    def priced(self, levels: Floats, prices: Floats, weights: Floats) -> Criterion:
+    def from_multipliers(self, levels: Floats, prices: Floats, weights: Floats) -> Criterion:
         """The criterion that agrees, at `weights`, with a sum of the tail values of `tails`."""
 
 

@@ -58,7 +58,7 @@ def climb(
         loose = max(PROPOSAL_SHARE * earned, LEAST_PROPOSAL_TOLERANCE)
         margin.solve(table.outcomes(weights), CUT_TOLERANCE if order == 2 else loose)
         weights = margin.weights()
-        criterion = solver.priced(*margin.prices(), weights)
+        criterion = solver.from_multipliers(*margin.prices(), weights)
         if order == 3:
             return solver.solve(criterion, TIE_BREAK[order] * upward), criterion
         if end.height(weights) > record + LEAST_PROGRESS and not margin.is_unique():

@@ -18,9 +18,21 @@ from sdfrontier.io.grid.text import read_text
 from sdfrontier.runtime.errors import InputError
 
 LARGEST_BYTES = 1 << 29
-TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".dat", ".prn", ".xlsx", ".xls", ".ods", ".parquet")
+TABLE_SUFFIXES = (
+    ".csv",
+    ".txt",
+    ".tsv",
+    ".dat",
+    ".prn",
+    ".xlsx",
+    ".xlsm",
+    ".xlsb",
+    ".xls",
+    ".ods",
+    ".parquet",
+)
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_OTHER_FORMATS = {
+_REFUSED_FORMATS = {
     b"%PDF": "a PDF document",
     b"<!doctype html": "a web page",
     b"<html": "a web page",
@@ -106,7 +118,7 @@ def _readers(data: bytes, name: str, encoding: str | None, is_member: bool = Fal
         raise InputError(f"{name}: this is a saved result; give the table that it was made from")
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _zip_readers(data, name, encoding, is_member)
-    for start, kind in _OTHER_FORMATS.items():
+    for start, kind in _REFUSED_FORMATS.items():
         if data[:200].lstrip().lower().startswith(start.lower()):
             raise InputError(f"{name}: this is {kind}; save the table as .csv or .xlsx")
     return {"": partial(read_text, data, name, encoding)}

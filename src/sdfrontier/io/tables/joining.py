@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from sdfrontier.io.grid import Grid, is_missing, is_number
 from sdfrontier.io.grid.quote_fields import quote_field
+from sdfrontier.io.grid.sources import TABLE_SUFFIXES
 from sdfrontier.io.tables.columns import Columns
 from sdfrontier.io.tables.labels import ambiguous_dates, holds_dates, likely_dates, row_labels
 from sdfrontier.io.tables.request import Request
@@ -15,7 +16,7 @@ from sdfrontier.model.names import fold
 from sdfrontier.runtime.errors import InputError
 
 _OTHER_MARK = str.maketrans(".,", ",.")
-_SUFFIXES = re.compile(r"(\.(csv|tsv|txt|dat|prn|xls[xmb]?|ods|parquet|zip|gz))+$", re.IGNORECASE)
+_SUFFIXES = re.compile(f"({'|'.join(map(re.escape, (*TABLE_SUFFIXES, '.zip', '.gz')))})+$", re.IGNORECASE)
 
 
 class _Series(NamedTuple):

@@ -203,7 +203,7 @@ def _follow_edge(
 
 
 @kernel
-def pivot(
+def maximize(
     states: States,
     region: Region,
     active: ActiveSet,

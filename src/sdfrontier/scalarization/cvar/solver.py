@@ -5,7 +5,7 @@ import numpy as np
 from sdfrontier.numerics.active_set import active_set_at
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.scalarization.cvar.ranking import Distortion, make_ranking
-from sdfrontier.scalarization.cvar.simplex import States, pivot, refresh
+from sdfrontier.scalarization.cvar.simplex import States, maximize, refresh
 from sdfrontier.scalarization.solver import Criterion, WeightedSolver, few_weights
 from sdfrontier.scalarization.tolerances import TIE_PERTURBATION
 
@@ -38,7 +38,7 @@ class CvarSolver(WeightedSolver):
         )
 
     def _iterate(self, linear: Floats, steps: int) -> tuple[int, Floats]:
-        taken = pivot(self.states, self.region, self.active, self.ranking, self.distortion, linear, steps)
+        taken = maximize(self.states, self.region, self.active, self.ranking, self.distortion, linear, steps)
         weights = refresh(self.states, self.region, self.active, self.ranking)
         return (taken if len(weights) else -1), weights
 
@@ -54,5 +54,5 @@ class CvarSolver(WeightedSolver):
             levels[0] = 1.0
         return Criterion(np.sort(np.maximum(levels, least)), shares)
 
-    def priced(self, levels: Floats, prices: Floats, weights: Floats) -> Criterion:
+    def from_multipliers(self, levels: Floats, prices: Floats, weights: Floats) -> Criterion:
         return Criterion(levels, prices)

@@ -25,7 +25,7 @@ class SemivarianceSolver(WeightedSolver):
     perturbation = BOUND_PERTURBATION
 
     def __init__(self, table: StandardTable, poll: Poll = no_poll, grid: int | None = None) -> None:
-        """With a `grid`, `draw` and `priced` use only so many levels, evenly spaced over the returns."""
+        """With a `grid`, drawn and derived criteria use only so many evenly spaced levels."""
         super().__init__(table, poll)
         self.sample = make_sample(table.returns, table.by_asset, table.probabilities)
         self.bliss = float(table.returns.max()) + BLISS_DISTANCE
@@ -67,7 +67,7 @@ class SemivarianceSolver(WeightedSolver):
         shares[finite] /= np.maximum((shortfalls * self.table.probabilities).sum(axis=1), 1 / n)
         return Criterion(levels, shares)
 
-    def priced(self, levels: Floats, prices: Floats, weights: Floats) -> Criterion:
+    def from_multipliers(self, levels: Floats, prices: Floats, weights: Floats) -> Criterion:
         terms = semivariance_terms(self.table.outcomes(weights), self.table.probabilities, levels, prices)
         return Criterion(*terms) if self.grid is None else _on_grid(*terms, self.grid)
 
