@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from sdfrontier.runtime.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from sdfrontier.search.benchmark import dominate_benchmark as dominate_benchmark
     from sdfrontier.efficiency.portfolio import check_portfolio as check_portfolio
     from sdfrontier.io.problems import read_problem as read_problem
     from sdfrontier.io.project_tables import read_projects as read_projects
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
     from sdfrontier.model.dominance import dominates as dominates
     from sdfrontier.model.dominance import series_dominates as series_dominates
     from sdfrontier.model.limits import Limits as Limits
-    from sdfrontier.search.sampled import SampledFrontier as SampledFrontier
     from sdfrontier.model.scenarios import Scenarios as Scenarios
     from sdfrontier.projects.frontier import ProjectFrontier as ProjectFrontier
     from sdfrontier.projects.rules import ProjectRules as ProjectRules
@@ -32,7 +30,9 @@ if TYPE_CHECKING:
     from sdfrontier.runtime.settings import Settings as Settings
     from sdfrontier.scalarization.cvar.optimum import minimize_cvar as minimize_cvar
     from sdfrontier.scalarization.semivariance.optimum import minimize_semivariance as minimize_semivariance
+    from sdfrontier.search.benchmark import dominate_benchmark as dominate_benchmark
     from sdfrontier.search.hypervolume import hypervolume as hypervolume
+    from sdfrontier.search.sampled import SampledFrontier as SampledFrontier
     from sdfrontier.ssd.api import ssd_frontier as ssd_frontier
     from sdfrontier.ssd.frontier import Frontier as Frontier
     from sdfrontier.ssd.programs import ssd_problem as ssd_problem

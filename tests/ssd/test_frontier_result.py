@@ -15,9 +15,9 @@ from support.brute_force import best_gain
 from support.frontiers import as_sets, market, tied_problems
 
 from sdfrontier import InputError, Limits, Scenarios, load, ssd_frontier
+from sdfrontier.geometry.complex import Geometry
 from sdfrontier.model.portfolios import polytope_of
 from sdfrontier.runtime.errors import SolverError
-from sdfrontier.geometry.complex import Geometry
 from sdfrontier.ssd.frontier import skeleton_of
 
 

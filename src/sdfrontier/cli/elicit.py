@@ -140,10 +140,10 @@ def _frontier(options: argparse.Namespace, settings: Settings) -> Any:
     if order == 2:
         from sdfrontier.ssd.api import ssd_frontier
 
-        return ssd_frontier(scenarios, limits, settings=settings)
+        return ssd_frontier(scenarios, limits, gap=1, settings=settings)
     from sdfrontier.tsd.frontier import tsd_frontier
 
-    return tsd_frontier(scenarios, limits, settings=settings)
+    return tsd_frontier(scenarios, limits, gap=1, settings=settings)
 
 
 def _refuse_projects(grid: "Grid") -> None:

@@ -15,11 +15,23 @@ if TYPE_CHECKING:
     from sdfrontier.model.portfolios import Portfolios
 
 
+def share(text: str) -> float:
+    """A number such as 0.001 or 0.1%."""
+    return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+
+
 def add_search_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
-    """Add --samples, --scheduler and --hypervolume, and return their group."""
+    """Add --samples, --gap, --scheduler and --hypervolume, and return their group."""
     group = parser.add_argument_group("the search")
     add = group.add_argument
     add("--samples", type=int, metavar="N", help="weighted sums to solve; default: by size, up to 5000")
+    add(
+        "--gap",
+        type=share,
+        default=0.001,
+        metavar="G",
+        help="prove the ranges to within this; default: 0.001",
+    )
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, such as tcp://127.0.0.1:8786")
     add("--hypervolume", action="store_true", help="estimate the share of all portfolios that is dominated")
     return group

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from sdfrontier.cli.common import format_table
-from sdfrontier.runtime.wording import STOPS, per_cent
+from sdfrontier.runtime.wording import STOPS
 
 if TYPE_CHECKING:
     from sdfrontier.model.portfolios import Portfolios
@@ -17,32 +17,54 @@ def share_summary(result: "Portfolios") -> dict[str, Any]:
         "assets": list(result.assets),
         "share_min": result.share_min.tolist(),
         "share_max": result.share_max.tolist(),
+        "share_min_bound": result.share_min_bound.tolist(),
+        "share_max_bound": result.share_max_bound.tolist(),
+        "share_gap": result.share_gap,
         "never_held": list(result.never_held),
         "seconds": result.seconds,
     }
 
 
-def search_advice(result: "Portfolios") -> str:
-    """What would widen the ranges of a search, given why it ended."""
+def exact_keys(result: "Portfolios") -> dict[str, Any]:
+    """What --gap 0 adds: the ends as fractions, with None for one that is not known."""
+    ends = [
+        [None if end is None else str(end) for end in result.exact_shares(asset)] for asset in result.assets
+    ]
+    return {"share_min_exact": [least for least, _ in ends], "share_max_exact": [most for _, most in ends]}
+
+
+def search_advice(result: "Portfolios", gap: float) -> str:
+    """What would narrow the gaps of a search, given why it ended."""
+    from sdfrontier.proof.sizes import is_provable
+
     remedies = {
         "finished": "raise --samples",
         "time_limit": "allow more time with --time-limit",
         "memory_limit": "allow more memory with --memory-limit",
         "numerical_trouble": "try another --seed",
     }
-    return f"For wider ranges, {remedies[result.stop]}." if result.stop in remedies else ""
+    if result.share_gap <= gap or result.stop not in remedies:
+        return ""
+    if is_provable(result.scenarios):
+        return f"For narrower gaps, {remedies[result.stop]}."
+    return (
+        f"The table is too large for a proof of narrower bounds. For wider ranges, {remedies[result.stop]}."
+    )
 
 
-def share_table(result: "Portfolios") -> str:
-    """Each asset's least and greatest share, and a plain warning if the ranges may be too narrow."""
+def share_table(result: "Portfolios", exact: bool = False) -> str:
+    """Each asset's least and greatest share, and what is proved of them if the list is incomplete."""
+    from sdfrontier.model.range_texts import bounds_text, range_texts
+
     rows = [("Asset", "Least", "Greatest", "")]
-    for asset, least, greatest in zip(result.assets, result.share_min, result.share_max, strict=True):
-        absent = "not held in any portfolio found" if least == greatest == 0 else ""
+    for j, (asset, ends) in enumerate(zip(result.assets, range_texts(result), strict=True)):
+        absent = "not held in any portfolio found" if result.share_min[j] == result.share_max[j] == 0 else ""
+        known = result.exact_shares(asset) if exact else (None, None)
+        fractions = "" if None in known else f"exactly {known[0]} to {known[1]}"
         proved = "never held" if result.complete else "never held (proved)"
-        remark = proved if asset in result.never_held else absent
-        rows.append((asset, per_cent(least), per_cent(greatest), remark))
+        rows.append((asset, *ends, proved if asset in result.never_held else fractions or absent))
     table = format_table(rows, "<>><")
     if result.complete:
         return table
-    warning = f"{STOPS.get(result.stop, '')} Incomplete: the true ranges are at least this wide."
-    return f"{table}\n\n{warning.strip()}"
+    warning = f"{STOPS.get(result.stop, '')} Incomplete: not all efficient portfolios are listed."
+    return f"{table}\n\n{warning.strip()}\n{bounds_text(result)}"

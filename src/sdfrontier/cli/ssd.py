@@ -13,7 +13,7 @@ from sdfrontier.cli.common import (
     settings_from,
 )
 from sdfrontier.cli.search_options import add_search_arguments, executor_from, hypervolume_output
-from sdfrontier.cli.shares import search_advice, share_summary, share_table
+from sdfrontier.cli.shares import exact_keys, search_advice, share_summary, share_table
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.settings import Settings
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--enumerator", type=str.lower, choices=enumerators, help="for benson; default: incremental")
     add("--no-faces", action="store_true", help="list vertices and edges only, which is faster")
-    add("--certify", action="store_true", help="prove the result again, in rational arithmetic")
+    add("--certify", action="store_true", help="check the list or the bounds again, in rational arithmetic")
     add("--export", metavar="FILE.vlp", help="only write the paper's problem (10), for any vector-LP solver")
     add("--grid", type=int, metavar="N", help="with --export: its problem (7), on N return levels")
     add_search_arguments(parser)
@@ -60,11 +60,13 @@ def run(options: argparse.Namespace) -> int:
     result = _load(options, settings) if is_saved else _compute(options, settings)
     volume_keys, volume_text = hypervolume_output(options, result)
     summary = share_summary(result) | _counts(result, options.no_faces) | volume_keys
+    summary |= exact_keys(result) if options.gap == 0 else {}
     if options.certify and not summary["certified"]:
+        is_partial_list = summary["n_edges"] is not None and not result.complete
         note(
-            "Not certified: " + ("the proof was cut short." if result.complete else "the list is incomplete.")
+            "Not certified: " + ("the list is incomplete." if is_partial_list else "the proof was cut short.")
         )
-    return finish(options, result, summary, lambda: _describe(result, summary) + volume_text)
+    return finish(options, result, summary, lambda: _describe(result, summary, options.gap) + volume_text)
 
 
 def _compute(options: argparse.Namespace, settings: Settings) -> "Portfolios":
@@ -76,14 +78,14 @@ def _compute(options: argparse.Namespace, settings: Settings) -> "Portfolios":
     with executor_from(options) as executor:
         return ssd_frontier(
             scenarios, limits, method=options.method, faces=not options.no_faces, certify=options.certify,
-            enumerator=options.enumerator, samples=options.samples, executor=executor,
+            enumerator=options.enumerator, samples=options.samples, gap=options.gap, executor=executor,
             settings=settings,
         )  # fmt: skip
 
 
 def _load(options: argparse.Namespace, settings: Settings) -> "Portfolios":
     from sdfrontier.io.saved import load
-    from sdfrontier.model.portfolios import Portfolios
+    from sdfrontier.search.sampled import SampledFrontier
     from sdfrontier.ssd.frontier import Frontier
 
     parser = argparse.ArgumentParser()
@@ -94,9 +96,9 @@ def _load(options: argparse.Namespace, settings: Settings) -> "Portfolios":
             f"{options.file}: a saved result keeps its table, limits and method; drop those flags"
         )
     result = load(options.file)
-    if not (isinstance(result, Portfolios) and result.order == 2):
+    if not (isinstance(result, Frontier | SampledFrontier) and result.order == 2):
         raise InputError(f"{options.file}: this saved result is no SSD frontier")
-    if options.certify and isinstance(result, Frontier) and result.complete:
+    if options.certify and (isinstance(result, SampledFrontier) or result.complete):
         return replace(result, certified=result.certify(settings=settings))
     return result
 
@@ -132,11 +134,13 @@ def _counts(result: "Portfolios", no_faces: bool) -> dict[str, Any]:
     }
 
 
-def _describe(result: "Portfolios", summary: dict[str, Any]) -> str:
+def _describe(result: "Portfolios", summary: dict[str, Any], gap: float) -> str:
     vertices, edges, faces = summary["n_vertices"], summary["n_edges"], summary["n_maximal_faces"]
     if edges is None:
         heading = f"{counted(vertices, 'SSD-efficient portfolio')} found"
-        advice = search_advice(result)
+        advice = "The bounds are certified in rational arithmetic. " * summary["certified"] + search_advice(
+            result, gap
+        )
     else:
         parts = [counted(vertices, "vertex", "vertices"), counted(edges, "edge")]
         parts += [] if faces is None else [counted(faces, "maximal face")]
@@ -145,4 +149,4 @@ def _describe(result: "Portfolios", summary: dict[str, Any]) -> str:
         if result.complete and faces is None and result.stop != "finished":
             advice = f"{STOPS[result.stop]} The maximal faces were not listed."
             advice += " Allow more time with --time-limit." * (result.stop == "time_limit")
-    return f"{heading} ({result.seconds:.2f} s).\n\n{share_table(result)}\n{advice}".rstrip()
+    return f"{heading} ({result.seconds:.2f} s).\n\n{share_table(result, gap == 0)}\n{advice}".rstrip()

@@ -7,6 +7,7 @@ from sdfrontier.cli.common import (
     add_run_arguments,
     check_outputs,
     finish,
+    note,
     settings_from,
 )
 from sdfrontier.cli.search_options import add_search_arguments, executor_from, hypervolume_output
@@ -21,6 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     search = add_search_arguments(parser)
     search.add_argument(
         "--grid", type=int, metavar="N", help="use N evenly spaced return levels; default: any"
+    )
+    search.add_argument(
+        "--certify", action="store_true", help="check the bounds again, in rational arithmetic"
     )
     add_output_arguments(parser)
     add_run_arguments(parser)
@@ -41,12 +45,17 @@ def run(options: argparse.Namespace) -> int:
             limits,
             samples=options.samples,
             grid=options.grid,
+            gap=options.gap,
+            certify=options.certify,
             executor=executor,
             settings=settings,
         )
     count = len(result.weights)
     heading = f"{counted(count, 'TSD-efficient portfolio')} found in {result.seconds:.1f} s."
     volume_keys, volume_text = hypervolume_output(options, result)
-    advice = search_advice(result) + volume_text
-    summary = share_summary(result) | {"n_portfolios": count} | volume_keys
+    advice = "The bounds are certified in rational arithmetic. " * result.certified
+    advice += search_advice(result, options.gap) + volume_text
+    summary = share_summary(result) | {"n_portfolios": count, "certified": result.certified} | volume_keys
+    if options.certify and not result.certified:
+        note("Not certified: the proof was cut short.")
     return finish(options, result, summary, lambda: f"{heading}\n\n{share_table(result)}\n{advice}".rstrip())

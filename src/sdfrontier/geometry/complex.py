@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mat
 
+from sdfrontier.geometry.planes import bounds_by_plane, inward, tie_plane
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_returns_of
 from sdfrontier.numerics.exact import independent
 from sdfrontier.numerics.rational_lp import RationalProgram, from_fmpq, to_fmpq
-from sdfrontier.geometry.planes import bounds_by_plane, inward, tie_plane
 
 Vector = list[Any]  # Of flint's rationals.
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from flint import fmpq_mat
 
-from sdfrontier.runtime.run import Poll
 from sdfrontier.geometry.complex import Geometry, Vector
+from sdfrontier.runtime.run import Poll
 
 
 class _Ray(NamedTuple):

@@ -6,11 +6,11 @@ from typing import Any
 
 from flint import fmpq_mat
 
+from sdfrontier.geometry.complex import Cell, Geometry, Vector
+from sdfrontier.geometry.rays import rays
 from sdfrontier.numerics.rational_lp import RationalProgram, to_fmpq
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Poll
-from sdfrontier.geometry.complex import Cell, Geometry, Vector
-from sdfrontier.geometry.rays import rays
 
 
 class Star:

@@ -3,10 +3,10 @@
 from itertools import accumulate, pairwise
 from typing import Any
 
+from sdfrontier.geometry.complex import Cell, Geometry
 from sdfrontier.numerics.rational_lp import Range, RationalProgram, to_fmpq
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Poll
-from sdfrontier.geometry.complex import Cell, Geometry
 
 
 def marginal_utilities(geometry: Geometry, cell: Cell, poll: Poll | None = None) -> dict[int, Any] | None:

@@ -13,7 +13,7 @@ from sdfrontier.io.atomic import PathName, check_writable
 from sdfrontier.io.containers import read_record, write_record, write_rows, write_workbook
 from sdfrontier.runtime.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SUFFIXES = (".json", ".npz", ".csv", ".xlsx")
 _KINDS = {
     "Frontier": "frontier",

@@ -1,6 +1,7 @@
 """What every set of efficient portfolios offers, whether it was listed or searched."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -88,7 +89,9 @@ class Portfolios(Result):
     @property
     def share_gap(self) -> float:
         """The greatest distance between an end of a range and its bound."""
-        return float(np.maximum(self.share_min - self.share_min_bound, self.share_max_bound - self.share_max).max())
+        return float(
+            np.maximum(self.share_min - self.share_min_bound, self.share_max_bound - self.share_max).max()
+        )
 
     @cached_property
     def _bounds(self) -> tuple[Floats, Floats]:
@@ -99,6 +102,12 @@ class Portfolios(Result):
             if wall.vertex:
                 (greatest if wall.sign > 0 else least)[wall.asset] = float(wall.share)
         return least, greatest
+
+    def exact_shares(self, asset: str) -> tuple[Fraction | None, Fraction | None]:
+        """The asset's least and greatest share as fractions; None for an end that is not known exactly."""
+        j = find_name(asset, self.assets)
+        ends = {wall.sign: wall.share for wall in self._walls if wall.vertex and wall.asset == j}
+        return ends.get(-1), ends.get(1)
 
     def share_range(self, asset: str) -> ShareRange:
         """The range of one asset's share, with a portfolio at each end."""

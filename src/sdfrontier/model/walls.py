@@ -10,6 +10,8 @@ from sdfrontier.model.polytope import Polytope
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.exact import outward
 
+DEFAULT_GAP = 0.001  # A range whose ends are this near to their bounds is shown as plain fact.
+
 
 class Wall(NamedTuple):
     """No efficient portfolio holds more of an asset than `share` (sign 1), or less (sign -1).
@@ -25,7 +27,9 @@ class Wall(NamedTuple):
     vertex: tuple[Fraction, ...] | None = None
 
 
-def share_bounds(polytope: Polytope, walls: Sequence[Wall], never_held: Collection[str]) -> tuple[Floats, Floats]:
+def share_bounds(
+    polytope: Polytope, walls: Sequence[Wall], never_held: Collection[str]
+) -> tuple[Floats, Floats]:
     """The least and the greatest bounds, as floats whose shortest decimals are no nearer than the exact ones."""
     ends = dict(zip((-1, 1), polytope.box(), strict=True))
     for wall in walls:

@@ -65,7 +65,9 @@ def _add_slopes(problem: Problem, order: Order, trade: Trade, position: int, slo
 
 
 @subkernel
-def best_weight(problem: Problem, order: Order, trade: Trade, least: float, slopes: Floats) -> tuple[int, float]:
+def best_weight(
+    problem: Problem, order: Order, trade: Trade, least: float, slopes: Floats
+) -> tuple[int, float]:
     """The asset to split and its score; -1 if no range is wider than `least`."""
     for k in range(order.counts.free):
         slopes[0, k] = LEAST_SLOPE * problem.deviations[order.free[k]]
@@ -86,7 +88,9 @@ def best_inequality(problem: Problem, box: Box, trade: Trade, score: float, pric
     for position in range(trade.fit.counts.columns):
         c = ~trade.fit.labels[position]
         if c >= 0 and box.status[c] == UNDECIDED:
-            value = price_weight * trade.fit.x[position] / problem.lengths[c] * slack_range(problem, box, c)[1]
+            value = (
+                price_weight * trade.fit.x[position] / problem.lengths[c] * slack_range(problem, box, c)[1]
+            )
             if value > score:
                 best, score = c, value
     return best

@@ -48,7 +48,9 @@ def _dot(a: Iterable[Any], b: Iterable[Any]) -> Any:
 class Checker:
     """Each wall narrows the box in which the next is checked. A fault is a SolverError."""
 
-    def __init__(self, scenarios: Scenarios, polytope: Polytope, inner: Sequence[Fraction], order: int, poll: Poll) -> None:
+    def __init__(
+        self, scenarios: Scenarios, polytope: Polytope, inner: Sequence[Fraction], order: int, poll: Poll
+    ) -> None:
         geometry = Geometry(scenarios, polytope)
         self.geometry, self.order, self.poll, self.m = geometry, order, poll, geometry.m
         self.rows = [list(map(to_fmpq, row)) for row in polytope.rows]
@@ -63,7 +65,10 @@ class Checker:
         chances = exact_probabilities_of(scenarios).fractions
         self.p = {state: to_fmpq(chance) for state, chance in enumerate(chances) if chance}
         self.r = [geometry.asset_returns(state) for state in range(geometry.n)]
-        extremes = [[self._greatest([sign * a for a in form], self.limits)[0] for form in self.forms] for sign in (-1, 1)]
+        extremes = [
+            [self._greatest([sign * a for a in form], self.limits)[0] for form in self.forms]
+            for sign in (-1, 1)
+        ]
         self.box = _Node([-value for value in extremes[0]], extremes[1], frozenset())
         self.constant = [form for form, a, b in zip(self.forms, *self.box[:2], strict=True) if a == b]
         means = geometry.asset_means()
@@ -78,7 +83,9 @@ class Checker:
         wall, share = proof.wall, to_fmpq(proof.wall.share)
         j, sign, vertex = wall.asset, wall.sign, wall.vertex and self.geometry.point(wall.vertex)
         if vertex:
-            is_efficient = self.geometry.is_feasible(vertex) and marginal_utilities(self.geometry, self.geometry.cell_at(vertex), self.poll)
+            is_efficient = self.geometry.is_feasible(vertex) and marginal_utilities(
+                self.geometry, self.geometry.cell_at(vertex), self.poll
+            )
             _need(self.order == 2 and vertex[j] == share and is_efficient, "an exact end is not attained")
         if sign * share < sign * (self.box.upper if sign > 0 else self.box.lower)[j]:
             root = self.box.within(j, sign, share)
@@ -91,15 +98,23 @@ class Checker:
             self._check_tree(wall, root, proof.nodes, self._end_radius(wall, vertex) if vertex else _ZERO)
             self.box = self.box.within(j, -sign, share)
 
-    def _greatest(self, costs: Vector, limits: dict[tuple[int, int], Any]) -> tuple[Any, list[tuple[int, int]]]:
+    def _greatest(
+        self, costs: Vector, limits: dict[tuple[int, int], Any]
+    ) -> tuple[Any, list[tuple[int, int]]]:
         """The optimum, and the limits that bind at all optima. Both solutions are checked by substitution."""
         ranges = [(limits.get((q, 1)), limits.get((q, -1))) for q in range(len(self.forms))]
         found = RationalProgram(self.rows, ranges[self.m :], ranges[: self.m]).maximize(costs, self.poll)
         point, prices = self.geometry.point(found.x), list(map(to_fmpq, found.multipliers))
         binding = [(q, -1 if price > 0 else 1) for q, price in enumerate(prices) if price]
-        gradient = [price + _dot(prices[self.m :], (row[k] for row in self.rows)) for k, price in enumerate(prices[: self.m])]
+        gradient = [
+            price + _dot(prices[self.m :], (row[k] for row in self.rows))
+            for k, price in enumerate(prices[: self.m])
+        ]
         is_allowed = all(sign * (point[q] - bound) >= 0 for (q, sign), bound in limits.items())
-        _need(is_allowed and gradient == costs and all(limits.get(c) == point[c[0]] for c in binding), "an optimum is none")
+        _need(
+            is_allowed and gradient == costs and all(limits.get(c) == point[c[0]] for c in binding),
+            "an optimum is none",
+        )
         return _dot(costs, point), binding
 
     def _end_radius(self, wall: Wall, vertex: Vector) -> Any:
@@ -121,13 +136,19 @@ class Checker:
                     stack += [box.within(k, sign, to_fmpq(value)) for sign in (-1, 1)]
                 case node.Complement(q, sign):
                     _need((q, sign) in self.limits, "a branch is on no limit")
-                    stack += [box.within(q, -sign, self.limits[q, sign]), box._replace(slack=box.slack | {(q, sign)})]
+                    stack += [
+                        box.within(q, -sign, self.limits[q, sign]),
+                        box._replace(slack=box.slack | {(q, sign)}),
+                    ]
                 case _ if any(a > b for a, b in zip(box.lower, box.upper, strict=True)):
                     pass
                 case node.Improvement():
                     _need(self._improves(box, step), "a direction does not improve its node")
                 case node.ThirdOrderImprovement():
-                    _need(self.order == 3 and self._improves_at_order_3(box, step), "a direction does not improve its node")
+                    _need(
+                        self.order == 3 and self._improves_at_order_3(box, step),
+                        "a direction does not improve its node",
+                    )
                 case node.Circuit() | node.Scaling():
                     _need(self._leads_outward(box, step, wall), "a move does not lead outward")
                 case node.AtVertex() if wall.vertex:
@@ -152,7 +173,11 @@ class Checker:
         for q, row in enumerate(self.rows, self.m):
             least, greatest = self._row_range(box, row)
             lower[q], upper[q] = max(lower[q], least), min(upper[q], greatest)
-        slack = {(q, s) for (q, s), bound in self.limits.items() if s * ((lower if s > 0 else upper)[q] - bound) > 0}
+        slack = {
+            (q, s)
+            for (q, s), bound in self.limits.items()
+            if s * ((lower if s > 0 else upper)[q] - bound) > 0
+        }
         return box._replace(slack=box.slack | slack)
 
     def _row_range(self, box: _Node, row: Vector) -> tuple[Any, Any]:
@@ -176,7 +201,11 @@ class Checker:
     def _gains(self, box: _Node, direction: Sequence[Fraction], repair: Fraction) -> dict[int, Any]:
         """Lower bounds on the gains of the repaired direction, which must keep all limits that may be tight."""
         d, share = self.geometry.point(direction), to_fmpq(repair)
-        kept = (s * (d[q] + share * (self.inner[q] - b)) >= 0 for (q, s), b in self.limits.items() if (q, s) not in box.slack)
+        kept = (
+            s * (d[q] + share * (self.inner[q] - b)) >= 0
+            for (q, s), b in self.limits.items()
+            if (q, s) not in box.slack
+        )
         _need(share >= 0 and all(kept), "a direction leaves the limits")
         returns, loss = self.geometry.returns(d), share * self.reach
         return {state: returns[state] - loss for state in self.p}
@@ -193,7 +222,10 @@ class Checker:
 
     def _improves_at_order_3(self, box: _Node, step: node.ThirdOrderImprovement) -> bool:
         """The mean, the worst return, and Σ p_i y_i (x_j − x_i)₊ for each j all rise."""
-        least, changes = self._gains(box, step.direction, step.repair), self.geometry.returns(self.geometry.point(step.direction))
+        least, changes = (
+            self._gains(box, step.direction, step.repair),
+            self.geometry.returns(self.geometry.point(step.direction)),
+        )
         y = {state: changes[state] - to_fmpq(step.shift) for state in least}
         excess = {(i, j): self._excess(box, i, j) for i in y for j in y}
         raises_mean = _dot(self.p.values(), y.values()) > 0
@@ -203,7 +235,13 @@ class Checker:
             costs, constant, has_loss = [_ZERO] * self.m, _ZERO, False
             for i in (i for i in y if excess[j, i] > 0):
                 most, fewest = excess[j, i], -excess[i, j]
-                slope = 1 if fewest >= 0 else most / (most - fewest) if y[i] < 0 else int(step.ranks[i] < step.ranks[j])
+                slope = (
+                    1
+                    if fewest >= 0
+                    else most / (most - fewest)
+                    if y[i] < 0
+                    else int(step.ranks[i] < step.ranks[j])
+                )
                 factor, has_loss = self.p[i] * y[i] * slope, has_loss or y[i] < 0
                 constant -= factor * fewest if y[i] < 0 > fewest else 0
                 costs = [c + factor * (a - b) for c, a, b in zip(costs, self.r[i], self.r[j], strict=True)]
@@ -220,7 +258,9 @@ class Checker:
         is_unique = fmpq_mat(self.constant + [self.r[state] for state in self.p]).rank() == self.m
         is_cash = self.geometry.is_feasible(cash) and len({self.r[state][move.cash] for state in self.p}) == 1
         is_free = all(limit in box.slack for limit, bound in self.limits.items() if cash[limit[0]] != bound)
-        return is_cash and is_unique and is_free and wall.sign * (int(move.cash == wall.asset) - wall.share) <= 0
+        return (
+            is_cash and is_unique and is_free and wall.sign * (int(move.cash == wall.asset) - wall.share) <= 0
+        )
 
 
 def _rounded_up(value: Any) -> Any:

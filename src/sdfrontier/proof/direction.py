@@ -12,7 +12,14 @@ import numpy as np
 from sdfrontier.numerics.active_set import combine, dot_row
 from sdfrontier.numerics.arrays import Floats, Scalars, Words, named_scalars
 from sdfrontier.numerics.bitsets import bit, empty_sets, has, highest
-from sdfrontier.numerics.nnls import LeastSquares, add_column, drop_column, make_least_squares, minimize, restart
+from sdfrontier.numerics.nnls import (
+    LeastSquares,
+    add_column,
+    drop_column,
+    make_least_squares,
+    minimize,
+    restart,
+)
 from sdfrontier.proof.boxes import SLACK, Box
 from sdfrontier.proof.closure import Transport, find_losing_set, least_balance, make_transport
 from sdfrontier.proof.order import Order
@@ -99,7 +106,8 @@ def _unused_row(trade: Trade) -> int:
 def _add_worst_inequality(problem: Problem, box: Box, trade: Trade) -> bool:
     worst, least = -1, -LEAST_MISS
     for c in range(len(box.status)):
-        if box.status[c] != SLACK and (rate := dot_row(problem.normals, c, trade.point)) < least:
+        rate = 0.0 if box.status[c] == SLACK else dot_row(problem.normals, c, trade.point)
+        if rate < least:
             worst, least = c, rate
     if worst < 0:
         return False
@@ -168,7 +176,8 @@ def _test_order_2(problem: Problem, order: Order, trade: Trade, row: int) -> int
         is_maximal = True
         for j in range(len(trade.gains)):
             is_maximal &= not has(order.below, j, top)
-        if is_maximal and (outcome := _test_lower_sets(problem, order, trade, row, top)) != FOUND:
+        outcome = _test_lower_sets(problem, order, trade, row, top) if is_maximal else FOUND
+        if outcome != FOUND:
             return outcome
     return FOUND if len(trade.gains) > 1 else DEGENERATE
 
@@ -217,9 +226,10 @@ def find_direction(problem: Problem, box: Box, order: Order, trade: Trade) -> in
         if problem.order == 3:
             if not find_losing_utility(problem, order, trade.relaxed, trade.gains, trade.weights):
                 return FOUND
-        elif (outcome := _test_order_2(problem, order, trade, row)) != NONE:
-            return outcome
         else:
+            outcome = _test_order_2(problem, order, trade, row)
+            if outcome != NONE:
+                return outcome
             for i in range(len(trade.weights)):
                 trade.weights[i] = problem.probabilities[i] * has(trade.sets, row, i)
         if not _add_utilities(problem, trade, row):

@@ -5,7 +5,6 @@ does not clear sends the search to where it failed.
 """
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from heapq import heapify, heappop, heappush
 from math import inf
 from typing import NamedTuple

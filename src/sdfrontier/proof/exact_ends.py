@@ -25,7 +25,9 @@ def claim_at(geometry: Geometry, asset: int, sign: int, vertex: Vector) -> Claim
     return Claim(asset, sign, sign * from_fmpq(vertex[asset]), geometry.weights(vertex), radius)
 
 
-def local_end(geometry: Geometry, asset: int, sign: int, start: Floats, limit: Any, poll: Poll) -> Claim | None:
+def local_end(
+    geometry: Geometry, asset: int, sign: int, start: Floats, limit: Any, poll: Poll
+) -> Claim | None:
     """Go up efficient edges from the cell of `start`, at most to sign·share = `limit`.
 
     Among level edges it takes those that sell the last assets, as `symmetry` does. None if the cell is not

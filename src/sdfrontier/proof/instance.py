@@ -14,17 +14,14 @@ from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_
 from sdfrontier.numerics.arrays import Floats, Objects
 from sdfrontier.numerics.rational_lp import RationalProgram
 from sdfrontier.proof.boxes import SLACK, TIGHT, UNDECIDED
+from sdfrontier.proof.certificate import Circuit, Scaling
 from sdfrontier.proof.interior import describe, highest_mean_face
 from sdfrontier.proof.problem import Form, make_problem, scale_of
-from sdfrontier.proof.symmetry import Circuit, Scaling, find_symmetries, outward_moves
+from sdfrontier.proof.symmetry import find_symmetries, outward_moves
 from sdfrontier.proof.tolerances import LEAST_SPLIT
 from sdfrontier.proof.tree import Exemptions, Nodes
 from sdfrontier.runtime.blocks import in_blocks
 from sdfrontier.runtime.run import Poll
-
-# One node must take well under a second.
-MAX_STATES, MAX_ASSETS, MAX_PAIR_CELLS = 1300, 300, 50_000_000
-LEAST_PROBABILITY = 1e-100  # Products with a smaller one could underflow.
 
 
 class Claim(NamedTuple):
@@ -45,13 +42,6 @@ class Root(NamedTuple):
     exemptions: Exemptions
     moves: list[Circuit | Scaling]  # For each row of blockers.
     is_slab: bool
-
-
-def is_provable(scenarios: Scenarios) -> bool:
-    """Whether a table is within the size limits."""
-    chances = scenarios.probabilities[scenarios.probabilities > 0]
-    n, m = len(chances), len(scenarios.assets)
-    return n <= MAX_STATES and m <= MAX_ASSETS and n * n * m <= 2 * MAX_PAIR_CELLS and chances.min() > LEAST_PROBABILITY
 
 
 class Instance:
@@ -87,13 +77,20 @@ class Instance:
         self.ranges = [*self.interior.ranges, *(_range(program, form, poll) for form in further)]
         for q, condition in enumerate(conditions, len(self.interior.ranges)):
             (least, greatest), (lower, upper) = self.ranges[q], condition_range(condition)
-            self.ranges[q] = least if lower is None else max(least, lower), greatest if upper is None else min(greatest, upper)
+            self.ranges[q] = (
+                least if lower is None else max(least, lower),
+                greatest if upper is None else min(greatest, upper),
+            )
         has_one_mean = len(set(_range(program, self.means, poll))) == 1
         floats = scenarios.returns[self.states], scenarios.probabilities[self.states]
         self.problem = make_problem(*floats, self.forms, self.interior, has_one_mean)
         self.return_scale = scale_of(floats[0])
         equations = self.forms[list(self.interior.equations)]
-        self.symmetries = [] if conditions else find_symmetries(self.returns, floats[0], equations, self.forms[m:], self.interior)
+        self.symmetries = (
+            []
+            if conditions
+            else find_symmetries(self.returns, floats[0], equations, self.forms[m:], self.interior)
+        )
 
     def at_order(self, order: int) -> Self:
         """The same with the tests for this order. The two share their `ranges`."""
@@ -112,7 +109,9 @@ class Instance:
 
     def confine(self, nodes: Nodes) -> Nodes:
         """The nodes within the present `ranges`."""
-        least, greatest = np.array([[s * a, s * b] for s, (a, b) in zip(self.scales, self.ranges, strict=True)], np.float64).T
+        least, greatest = np.array(
+            [[s * a, s * b] for s, (a, b) in zip(self.scales, self.ranges, strict=True)], np.float64
+        ).T
         return Nodes(np.maximum(nodes.lower, least), np.minimum(nodes.upper, greatest), nodes.status)
 
     def root(self, claim: Claim, poll: Poll, least_split: float = LEAST_SPLIT) -> Root:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq_mat
 
-from sdfrontier.model.polytope import Polytope
 from sdfrontier.numerics.arrays import Floats, Ints, Objects
 from sdfrontier.numerics.exact import independent
 from sdfrontier.numerics.rational_lp import from_fmpq, to_fmpq

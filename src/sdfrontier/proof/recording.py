@@ -11,17 +11,29 @@ from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.model.walls import Wall, share_bounds
-from sdfrontier.proof.checker import Checker
-from sdfrontier.proof.statewise import beaten_in_every_state
 from sdfrontier.numerics.bitsets import unpacked
 from sdfrontier.numerics.rational_lp import from_fmpq, to_fmpq
 from sdfrontier.proof import certificate as node
 from sdfrontier.proof.boxes import SLACK
+from sdfrontier.proof.checker import Checker
 from sdfrontier.proof.exact_ends import claim_at
-from sdfrontier.proof.instance import Claim, Instance, Root, is_provable
+from sdfrontier.proof.instance import Claim, Instance, Root
 from sdfrontier.proof.problem import equation_inverse
+from sdfrontier.proof.sizes import is_provable
+from sdfrontier.proof.statewise import beaten_in_every_state
 from sdfrontier.proof.subtrees import advance
-from sdfrontier.proof.tree import AT_VERTEX, CLEARED, COMPLEMENTED, EMPTY, EXEMPT, FIXED, SPLIT, STUCK, Tree, make_tree
+from sdfrontier.proof.tree import (
+    AT_VERTEX,
+    CLEARED,
+    COMPLEMENTED,
+    EMPTY,
+    EXEMPT,
+    FIXED,
+    SPLIT,
+    STUCK,
+    Tree,
+    make_tree,
+)
 from sdfrontier.proof.weak import exact_direction
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Poll, Run
@@ -75,7 +87,10 @@ class _Recorder:
         self.equations, self.inverse = equation_inverse(instance.forms, instance.interior)
         limits, point = instance.interior.inequalities, np.array(instance.interior.point, object)
         slacks = [c.sign * (instance.forms[c.quantity] @ point - c.bound) for c in limits]
-        normals = [[to_fmpq(c.sign * a / s) for a in instance.forms[c.quantity]] for c, s in zip(limits, slacks, strict=True)]
+        normals = [
+            [to_fmpq(c.sign * a / s) for a in instance.forms[c.quantity]]
+            for c, s in zip(limits, slacks, strict=True)
+        ]
         self.normals = fmpq_mat(len(limits), len(point), [a for row in normals for a in row])
 
     def __iter__(self) -> Iterator[node.Node]:

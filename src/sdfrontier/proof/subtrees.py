@@ -6,14 +6,25 @@ from typing import NamedTuple
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.proof.certificate import Improvement
 from sdfrontier.proof.instance import Instance
-from sdfrontier.proof.tree import COMPLEMENTED, OTHER, SPLIT, STUCK, Exemptions, Nodes, Tree, explore, make_tree
+from sdfrontier.proof.tree import (
+    COMPLEMENTED,
+    OTHER,
+    SPLIT,
+    STUCK,
+    Exemptions,
+    Nodes,
+    Tree,
+    explore,
+    make_tree,
+)
 from sdfrontier.proof.weak import exact_direction
 from sdfrontier.runtime.run import Cancelled, Poll
 
 SLICE_WORK = 20_000_000
 RATIONAL_WORK_PER_CELL = 20_000
 import os
-PW=float(os.environ.get("PW",.5))
+
+PW = float(os.environ.get("PW", 0.5))
 
 
 class Subtrees(NamedTuple):
@@ -40,7 +51,9 @@ def explore_subtrees(instance: Instance, task: Subtrees, poll: Poll) -> Remainde
     counts = tree.counts
     with suppress(Cancelled):
         while counts.open and counts.work < task.work and counts.outcome != STUCK:
-            weak = advance(instance, task.exemptions, tree, min(counts.work + SLICE_WORK, task.work), patience // 4, poll)
+            weak = advance(
+                instance, task.exemptions, tree, min(counts.work + SLICE_WORK, task.work), patience // 4, poll
+            )
             patience = 0 if weak else patience + counts.is_degenerate
         left = Nodes(*(part[: counts.open].copy() for part in tree.stack))
         return Remainder(left, int(counts.work), int(counts.nodes), tree.box.centre, counts.outcome == STUCK)

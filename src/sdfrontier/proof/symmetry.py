@@ -16,8 +16,6 @@ from sdfrontier.proof.certificate import Circuit, Scaling
 from sdfrontier.proof.interior import Interior
 from sdfrontier.proof.tolerances import NEARLY_SINGULAR
 
-__all__ = ["Circuit", "Scaling", "find_symmetries", "outward_moves"]
-
 
 def find_symmetries(
     returns: Objects, floats: Floats, equations: Objects, rows: Objects, interior: Interior
@@ -61,7 +59,9 @@ def outward_moves(
 
 
 def _is_allowed(values: list[Fraction], interior: Interior) -> bool:
-    return all(least <= value <= greatest for value, (least, greatest) in zip(values, interior.ranges, strict=False))
+    return all(
+        least <= value <= greatest for value, (least, greatest) in zip(values, interior.ranges, strict=False)
+    )
 
 
 def _twins(matrix: Objects) -> list[Circuit]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints, Scalars, named_scalars
 from sdfrontier.proof.boxes import SLACK, TIGHT, Box, make_box, make_tight, mark_slack, tighten
-from sdfrontier.proof.branching import PRICE_WEIGHT, best_inequality, best_weight, probe, widest_undecided
+from sdfrontier.proof.branching import best_inequality, best_weight, probe, widest_undecided
 from sdfrontier.proof.direction import (
     DEGENERATE,
     FOUND,
@@ -181,7 +181,8 @@ def _visit(problem: Problem, exemptions: Exemptions, tree: Tree, price_weight: f
     outcome = find_direction(problem, box, order, trade)
     if outcome == FOUND:
         return CLEARED
-    if (c := probe(problem, box, order, trade, tree.flags)) >= 0:
+    c = probe(problem, box, order, trade, tree.flags)
+    if c >= 0:
         make_tight(problem, box, c)
         counts.index, counts.next_box = c, NARROWER
     if c >= 0 or this_box == NARROWER:
@@ -192,7 +193,9 @@ def _visit(problem: Problem, exemptions: Exemptions, tree: Tree, price_weight: f
 
 
 @lean_kernel
-def explore(problem: Problem, exemptions: Exemptions, tree: Tree, work: int, patience: int, price_weight: float) -> None:
+def explore(
+    problem: Problem, exemptions: Exemptions, tree: Tree, work: int, patience: int, price_weight: float
+) -> None:
     """Visit a node, and more up to so much `work` in all.
 
     It returns early at a node that is STUCK, and at a degenerate one after `patience` others.

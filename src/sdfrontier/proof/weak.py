@@ -28,7 +28,10 @@ def exact_direction(instance: Instance, tree: Tree, poll: Poll) -> Improvement |
     below, weighted = unpacked(tree.order.below, n), instance.probabilities[:, None] * instance.returns
     statuses = zip(instance.interior.inequalities, tree.box.status, strict=True)
     rows = [c.sign * instance.forms[c.quantity] for c, status in statuses if status != SLACK]
-    equations, totals = list(instance.forms[list(instance.interior.equations)]), weighted[ranking].cumsum(axis=0)
+    equations, totals = (
+        list(instance.forms[list(instance.interior.equations)]),
+        weighted[ranking].cumsum(axis=0),
+    )
     rows += [totals[0], totals[-1]]
     while True:
         ranges: list[Range] = [(0, 0)] * len(equations) + [(0, None)] * len(rows)  # type: ignore[assignment]
@@ -43,7 +46,9 @@ def exact_direction(instance: Instance, tree: Tree, poll: Poll) -> Improvement |
         payments, losing = _transport(gains, below)
         if not losing.any():
             states = instance.states.tolist()
-            return Improvement(tuple(found.x), Fraction(), [(states[i], states[j], f) for i, j, f in payments])
+            return Improvement(
+                tuple(found.x), Fraction(), [(states[i], states[j], f) for i, j, f in payments]
+            )
         rows.append(weighted[losing].sum(axis=0))
 
 

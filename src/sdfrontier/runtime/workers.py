@@ -23,7 +23,11 @@ class Workers:
         self._sent: dict[int, tuple[Any, Any]] = {}
 
     def map(
-        self, work: Callable[[Shared, Task, Poll], Outcome], shared: Shared, tasks: Sequence[Task], status: str
+        self,
+        work: Callable[[Shared, Task, Poll], Outcome],
+        shared: Shared,
+        tasks: Sequence[Task],
+        status: str,
     ) -> list[Outcome | None]:
         """`work` on each task, with None for those that a stop came before. `shared` is sent once."""
         done: dict[int, Outcome | None] = {}
@@ -46,7 +50,13 @@ class Workers:
         return [done[number] for number in range(len(tasks))]
 
     def _map_remotely(
-        self, executor: Executor, work: Any, shared: Any, tasks: Sequence[Any], status: str, done: dict[int, Any]
+        self,
+        executor: Executor,
+        work: Any,
+        shared: Any,
+        tasks: Sequence[Any],
+        status: str,
+        done: dict[int, Any],
     ) -> None:
         """Enter the outcomes in `done` as they come, so that they outlast a failure of the executor."""
         from sdfrontier.runtime.cluster import watch_of
@@ -73,7 +83,9 @@ class Workers:
                 future.cancel()
 
 
-def _perform_within(work: Callable[[Shared, Task, Poll], Outcome], shared: Shared, task: Task, seconds: float) -> Outcome:
+def _perform_within(
+    work: Callable[[Shared, Task, Poll], Outcome], shared: Shared, task: Task, seconds: float
+) -> Outcome:
     deadline = clock.now() + seconds
 
     def poll() -> None:

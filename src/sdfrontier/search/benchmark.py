@@ -12,8 +12,6 @@ from sdfrontier.efficiency.tolerances import DOMINANCE_ROUNDING, LEAST_MARGIN
 from sdfrontier.model.dominance import check_order, dominates_in_floats
 from sdfrontier.model.holdings import series_by_state
 from sdfrontier.model.limits import Limits, resolve_limits
-from sdfrontier.search.sampled import SampledFrontier
-from sdfrontier.search.effort import check_samples
 from sdfrontier.model.scenarios import as_scenarios
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.run import Cancelled, Run
@@ -22,6 +20,8 @@ from sdfrontier.scalarization.cvar.solver import CvarSolver
 from sdfrontier.scalarization.distinct import Distinct
 from sdfrontier.scalarization.semivariance.solver import SemivarianceSolver
 from sdfrontier.scalarization.table import StandardTable, standardize
+from sdfrontier.search.effort import check_samples
+from sdfrontier.search.sampled import SampledFrontier
 
 BISECTIONS = 12
 
@@ -80,6 +80,7 @@ def dominate_benchmark(
         raise run.unanswered()
     portfolios = SampledFrontier(
         polytope,
+        (),
         scenarios=scenarios,
         weights=found.by_falling_mean(table),
         order=order,

@@ -22,7 +22,9 @@ def climber(searcher: Searcher) -> Callable[[list[Hint]], Floats]:
     random = np.random.default_rng(searcher.run.settings.seed)
 
     def climb(hints: list[Hint]) -> Floats:
-        tasks = [Climbing(h.start, h.form, h.step, int(random.integers(2**63)), keeps_all=True) for h in hints]
+        tasks = [
+            Climbing(h.start, h.form, h.step, int(random.integers(2**63)), keeps_all=True) for h in hints
+        ]
         found = searcher.perform(tasks, "climbing where the proof is held up")
         return np.array(found).reshape(-1, len(searcher.table.start))
 

@@ -7,7 +7,6 @@ a small reward follows efficient edges and faces, and a large one jumps between 
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 

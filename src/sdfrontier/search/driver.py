@@ -1,19 +1,16 @@
 """Rounds of sampling and climbing, planned from the seed and the results so far but never from the clock."""
 
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 
-from sdfrontier.search.effort import check_samples
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.jit import stop_interpreting
-from sdfrontier.runtime.run import Run, Stop
 from sdfrontier.scalarization.distinct import Distinct
 from sdfrontier.scalarization.table import StandardTable
 from sdfrontier.search import effort
-from sdfrontier.search.tasks import Climbing, MakeSolver, Sampling, Tracing, Searcher
+from sdfrontier.search.tasks import Climbing, Sampling, Searcher, Tracing
 from sdfrontier.search.tolerances import LEAST_PROGRESS
 
 # A round has this many sampling tasks, or half of all those before it, up to the most.
@@ -116,7 +113,9 @@ def _plan_climbs(
             rivals = fresh[random.integers(len(fresh), size=int(len(fresh) ** random.uniform(0.4, 1)))]
             start = rivals[(end.sign * rivals[:, end.asset]).argmax()]
         step = _log_uniform(random, *FIRST_STEPS[order]) * (1 if start[end.asset] else LONGER) * widest
-        yield Climbing(start, end.sign * np.eye(1, len(start), end.asset)[0], step, int(random.integers(2**63)))
+        yield Climbing(
+            start, end.sign * np.eye(1, len(start), end.asset)[0], step, int(random.integers(2**63))
+        )
 
 
 def _log_uniform(random: np.random.Generator, least: float, greatest: float) -> float:

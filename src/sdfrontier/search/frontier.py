@@ -11,9 +11,10 @@ import numpy as np
 from sdfrontier.geometry.complex import Geometry
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
-from sdfrontier.model.walls import Wall, share_bounds
+from sdfrontier.model.walls import DEFAULT_GAP, Wall, share_bounds
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.proof.instance import Claim, Instance, is_provable
+from sdfrontier.proof.instance import Claim, Instance
+from sdfrontier.proof.sizes import is_provable
 from sdfrontier.proof.statewise import beaten_in_every_state
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.workers import Workers
@@ -24,7 +25,7 @@ from sdfrontier.scalarization.table import standardize
 from sdfrontier.search import effort
 from sdfrontier.search.bounding import as_walls, bound_shares
 from sdfrontier.search.driver import search
-from sdfrontier.search.sampled import DEFAULT_GAP, DEFAULT_SECONDS, SampledFrontier, certify_within
+from sdfrontier.search.sampled import DEFAULT_SECONDS, SampledFrontier, certify_within
 from sdfrontier.search.tasks import Searcher
 
 
@@ -68,7 +69,9 @@ def search_frontier(
             walls = beaten_in_every_state(scenarios, polytope, run, np.array(list(found)))
         stop = stop if run.stop is Stop.FINISHED else run.stop
     least, greatest = share_bounds(polytope, walls, ())
-    never_held = tuple(asset for asset, a, b in zip(scenarios.assets, least, greatest, strict=True) if a == b == 0)
+    never_held = tuple(
+        asset for asset, a, b in zip(scenarios.assets, least, greatest, strict=True) if a == b == 0
+    )
     result = SampledFrontier(
         polytope, tuple(walls), scenarios=scenarios, weights=found.by_falling_mean(table), order=order,
         never_held=never_held, stop=stop, seconds=run.seconds,
@@ -76,7 +79,12 @@ def search_frontier(
     if stop is Stop.TIME_LIMIT and result.share_gap <= gap < 1:
         stop = Stop.FINISHED
     certified = certify and certify_within(result, run)
-    return replace(result, certified=certified, stop=run.stop if certify and not certified and run.stop is not Stop.FINISHED else stop, seconds=run.seconds)
+    return replace(
+        result,
+        certified=certified,
+        stop=run.stop if certify and not certified and run.stop is not Stop.FINISHED else stop,
+        seconds=run.seconds,
+    )
 
 
 def _unanswered(run: Run) -> BaseException:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from sdfrontier.model.objectives import linear_question
 from sdfrontier.model.portfolios import Portfolios, polytope_of, walls_of
+from sdfrontier.model.walls import DEFAULT_GAP
 from sdfrontier.numerics.arrays import Floats, read_only
 from sdfrontier.numerics.exact import outward
 from sdfrontier.runtime.errors import InputError
@@ -18,7 +19,6 @@ from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
 from sdfrontier.runtime.workers import Workers
 
-DEFAULT_GAP = 0.001
 DEFAULT_SECONDS = 55.0
 
 
@@ -85,14 +85,22 @@ class SampledFrontier(Portfolios):
         return proved
 
     def _optimize(
-        self, objective: Any, sign: int, subject_to: Any, gap: float, executor: Executor | None, settings: Settings | None
+        self,
+        objective: Any,
+        sign: int,
+        subject_to: Any,
+        gap: float,
+        executor: Executor | None,
+        settings: Settings | None,
     ) -> BoundedOptimum:
         from sdfrontier.search.question import greatest
 
         check_gap(gap)
         costs, constant, conditions = linear_question(self.scenarios, objective, subject_to)
         with Run(settings) as run, run.phase(inf if run.settings.time_limit else DEFAULT_SECONDS):
-            best, bound = greatest(self, [sign * cost for cost in costs], conditions, gap, Workers(run, executor))
+            best, bound = greatest(
+                self, [sign * cost for cost in costs], conditions, gap, Workers(run, executor)
+            )
         value = float(sum(map(Fraction.__mul__, costs, map(Fraction, best.tolist())), constant))
         proved = outward(sign * bound + constant, sign)
         return BoundedOptimum(read_only(best.copy()), value, sign * max(sign * proved, sign * value))

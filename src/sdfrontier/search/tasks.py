@@ -1,8 +1,6 @@
 """The pieces of a search. Each depends on its own fields alone, so it gives the same wherever it runs."""
 
-import warnings
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -11,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.errors import SolverError
-from sdfrontier.runtime.run import Cancelled, Poll, Run
+from sdfrontier.runtime.run import Cancelled, Poll
+from sdfrontier.runtime.workers import Workers
 from sdfrontier.scalarization.solver import WeightedSolver
 from sdfrontier.scalarization.table import StandardTable
 from sdfrontier.search.climb import climb
-from sdfrontier.runtime.workers import Workers
 
 # The weight of the mean beside a criterion lies between these powers of 10. So close, two count as narrow.
 MEAN_POWERS, NARROW_POWERS = (-2.0, 4.0), 0.02

@@ -8,16 +8,17 @@ import numpy as np
 
 from sdfrontier.model.limits import Limits, resolve_limits
 from sdfrontier.model.polytope import Polytope
-from sdfrontier.search.sampled import DEFAULT_GAP, SampledFrontier, check_gap
 from sdfrontier.model.scenarios import Scenarios, as_scenarios
+from sdfrontier.model.walls import DEFAULT_GAP
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run
 from sdfrontier.runtime.settings import Settings
+from sdfrontier.search.sampled import SampledFrontier, check_gap
 from sdfrontier.ssd.auto import try_to_list
-from sdfrontier.ssd.skeleton import Skeleton
 from sdfrontier.ssd.frontier import Frontier
+from sdfrontier.ssd.skeleton import Skeleton
 from sdfrontier.ssd.tolerances import WEIGHT_ERROR
 
 METHODS = ("auto", "simplex", "benson", "search")
@@ -63,7 +64,15 @@ def ssd_frontier(
             from sdfrontier.search.frontier import search_frontier
 
             return search_frontier(
-                scenarios, polytope, run, 2, samples=samples, gap=gap, certify=certify, starts=listed, executor=executor
+                scenarios,
+                polytope,
+                run,
+                2,
+                samples=samples,
+                gap=gap,
+                certify=certify,
+                starts=listed,
+                executor=executor,
             )
         frontier = _frontier(
             scenarios, polytope, listed, run, certified=method == "benson" and listed.complete
@@ -111,9 +120,9 @@ def _frontier(
 ) -> Frontier:
     never_held = _never_held(scenarios, polytope, listed) if listed.complete else ()
     return Frontier(
-        polytope, listed.bases, listed.faces, scenarios=scenarios, weights=listed.weights, edges=listed.edges,
-        order=2, complete=listed.complete, certified=certified, never_held=never_held,
-        stop=run.stop, seconds=run.seconds,
+        polytope, (), listed.bases, listed.faces, scenarios=scenarios, weights=listed.weights,
+        edges=listed.edges, order=2, complete=listed.complete, certified=certified,
+        never_held=never_held, stop=run.stop, seconds=run.seconds,
     )  # fmt: skip
 
 

@@ -5,6 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from sdfrontier.geometry.complex import Cell, Geometry, Vector
+from sdfrontier.geometry.rays import rays
+from sdfrontier.geometry.utilities import marginal_utilities
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.molp.api import solve_within
@@ -13,11 +16,8 @@ from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Cancelled, Poll, Run, Stop
 from sdfrontier.ssd.certificate import certify
-from sdfrontier.geometry.complex import Cell, Geometry, Vector
-from sdfrontier.geometry.rays import rays
-from sdfrontier.ssd.skeleton import Skeleton, canonical_edges, canonical_faces, canonical_order
-from sdfrontier.geometry.utilities import marginal_utilities
 from sdfrontier.ssd.programs import lorenz_problem
+from sdfrontier.ssd.skeleton import Skeleton, canonical_edges, canonical_faces, canonical_order
 from sdfrontier.ssd.tolerances import PREIMAGE_ERROR
 
 MAX_LEVELS = 64

@@ -5,15 +5,15 @@ from itertools import combinations
 
 import numpy as np
 
+from sdfrontier.geometry.complex import Cell, Geometry, Vector, centre
+from sdfrontier.geometry.rays import rays
+from sdfrontier.geometry.star import Star
+from sdfrontier.geometry.utilities import marginal_utilities
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Run
-from sdfrontier.geometry.star import Star
-from sdfrontier.geometry.complex import Cell, Geometry, Vector, centre
-from sdfrontier.geometry.rays import rays
 from sdfrontier.ssd.skeleton import Skeleton
-from sdfrontier.geometry.utilities import marginal_utilities
 from sdfrontier.ssd.tolerances import WEIGHT_ERROR
 
 

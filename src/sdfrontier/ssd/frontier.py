@@ -9,17 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from sdfrontier.model.expressions import parse_conditions, parse_linear
-from sdfrontier.model.objectives import linear_question
 from sdfrontier.model.holdings import exact_weights
+from sdfrontier.model.objectives import linear_question
 from sdfrontier.model.portfolios import Portfolios, polytope_of
 from sdfrontier.numerics.arrays import Floats, Numbers, Objects, read_only
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
-from sdfrontier.ssd.skeleton import FaceLists, Skeleton
 from sdfrontier.ssd.face import Face
 from sdfrontier.ssd.optimum import ExactOptimum, best_on_faces, best_vertex, dot
+from sdfrontier.ssd.skeleton import FaceLists, Skeleton
 from sdfrontier.ssd.tolerances import WEIGHT_ERROR
 from sdfrontier.ssd.vertices import Vertices
 
@@ -81,6 +80,12 @@ class Frontier(Portfolios):
     def exact_vertices(self) -> Objects:
         """All vertices as an array of fractions."""
         return np.array([self.exact_vertex(number) for number in range(self.n_vertices)], dtype=object)
+
+    def exact_shares(self, asset: str) -> tuple[Fraction | None, Fraction | None]:
+        """The asset's least and greatest share as fractions; None if the frontier is incomplete."""
+        if not self.complete:
+            return super().exact_shares(asset)
+        return self.minimize({asset: 1}).exact_value, self.maximize({asset: 1}).exact_value
 
     def vertex_graph(self) -> Any:
         """A `networkx.Graph` of the vertices and edges. Nodes have `weights` and a `mean`."""

@@ -10,8 +10,8 @@ from sdfrontier.model.expressions import Condition
 from sdfrontier.model.polytope import condition_range
 from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.runtime.errors import InputError
-from sdfrontier.ssd.skeleton import FaceLists
 from sdfrontier.ssd.face import Face
+from sdfrontier.ssd.skeleton import FaceLists
 from sdfrontier.ssd.tolerances import WEIGHT_ERROR
 from sdfrontier.ssd.vertices import Vertices
 

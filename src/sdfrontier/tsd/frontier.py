@@ -5,12 +5,13 @@ from numbers import Integral
 from typing import Any
 
 from sdfrontier.model.limits import Limits, resolve_limits
-from sdfrontier.search.sampled import DEFAULT_GAP, SampledFrontier, check_gap
 from sdfrontier.model.scenarios import as_scenarios
+from sdfrontier.model.walls import DEFAULT_GAP
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Run
 from sdfrontier.runtime.settings import Settings
 from sdfrontier.search.frontier import search_frontier
+from sdfrontier.search.sampled import SampledFrontier, check_gap
 
 MAX_GRID = 100_000
 
@@ -47,4 +48,14 @@ def tsd_frontier(
     scenarios = as_scenarios(returns)
     polytope = resolve_limits(limits, scenarios.assets)
     with Run(settings) as run:
-        return search_frontier(scenarios, polytope, run, 3, samples=samples, gap=gap, certify=certify, grid=grid, executor=executor)
+        return search_frontier(
+            scenarios,
+            polytope,
+            run,
+            3,
+            samples=samples,
+            gap=gap,
+            certify=certify,
+            grid=grid,
+            executor=executor,
+        )

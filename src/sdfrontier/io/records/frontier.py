@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from sdfrontier.geometry.planes import bounds_by_plane
 from sdfrontier.io.containers import Ragged, Record
 from sdfrontier.io.records.indices import indices
 from sdfrontier.io.records.portfolios import shared_fields, shared_record, weight_rows
-from sdfrontier.geometry.planes import bounds_by_plane
-from sdfrontier.ssd.skeleton import faces_end_to_end
 from sdfrontier.ssd.frontier import Frontier, skeleton_of
+from sdfrontier.ssd.skeleton import faces_end_to_end
 
 to_rows = weight_rows
 
@@ -42,4 +42,4 @@ def from_record(record: Record) -> Frontier:
             raise ValueError("'maximal_faces' must hold lists of vertices, none of them empty")
         faces = faces_end_to_end(sizes, members)
     edges = indices(record["edges"], "edges", count, np.int32, ndim=2).reshape(len(record["edges"]), 2)
-    return Frontier(polytope, bases, faces, **fields, edges=edges, certified=record["certified"] is True)
+    return Frontier(polytope, (), bases, faces, **fields, edges=edges, certified=record["certified"] is True)

@@ -11,9 +11,22 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from sdfrontier.molp.enumerators.cone import ALIVE, END, FIRST, GONE, LAST, START, VISIT, WITNESS, Cone, Scratch, intersect, product
-from sdfrontier.numerics.bitsets import bit
+from sdfrontier.molp.enumerators.cone import (
+    ALIVE,
+    END,
+    FIRST,
+    GONE,
+    LAST,
+    START,
+    VISIT,
+    WITNESS,
+    Cone,
+    Scratch,
+    intersect,
+    product,
+)
 from sdfrontier.numerics.arrays import DoubleDoubles, Ints, Numbers, Words
+from sdfrontier.numerics.bitsets import bit
 from sdfrontier.numerics.casts import as_int
 from sdfrontier.numerics.double_double import ZERO
 from sdfrontier.runtime.jit import lean_kernel, subkernel, uncompiled_as

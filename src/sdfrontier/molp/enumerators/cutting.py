@@ -1,10 +1,26 @@
 """One step of the double description method. A cut that does not fit changes nothing."""
 
 from sdfrontier.molp.enumerators.adjacency import CANDIDATE_COST, classify, find_edges
-from sdfrontier.molp.enumerators.cone import ALIVE, COMING, END, FIRST, GONE, LAST, LIMIT, NAME, START, VISIT, WITNESS, Cone, Scratch, combine, intersect
-from sdfrontier.numerics.bitsets import bit
+from sdfrontier.molp.enumerators.cone import (
+    ALIVE,
+    COMING,
+    END,
+    FIRST,
+    GONE,
+    LAST,
+    LIMIT,
+    NAME,
+    START,
+    VISIT,
+    WITNESS,
+    Cone,
+    Scratch,
+    combine,
+    intersect,
+)
 from sdfrontier.molp.enumerators.interface import NONE
 from sdfrontier.numerics.arrays import DoubleDoubles, Ints
+from sdfrontier.numerics.bitsets import bit
 from sdfrontier.numerics.casts import as_int
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 

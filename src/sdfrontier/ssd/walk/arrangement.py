@@ -7,12 +7,12 @@ from math import gcd
 from operator import mul, sub
 from typing import Any
 
+from sdfrontier.geometry.planes import bounds_by_plane
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_returns_of
 from sdfrontier.numerics.exact import independent, to_integers
 from sdfrontier.runtime.blocks import in_blocks
 from sdfrontier.runtime.run import Poll
-from sdfrontier.geometry.planes import bounds_by_plane
 
 FRACTIONS_WIDTH = 16  # Returns that stay fractions are stretched to this range, so a whole number is central.
 

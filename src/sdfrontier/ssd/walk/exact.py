@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+from sdfrontier.geometry.planes import inward, tie_plane
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.rational_lp import from_fmpq, to_fmpq
 from sdfrontier.runtime.blocks import in_blocks
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Poll
-from sdfrontier.geometry.planes import inward, tie_plane
 from sdfrontier.ssd.walk.arrangement import Arrangement, Key
 from sdfrontier.ssd.walk.basis import DEGENERATE, RISKLESS, SIMPLE, Pattern
 

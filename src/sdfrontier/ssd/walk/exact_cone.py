@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from sdfrontier.geometry.planes import inward
 from sdfrontier.numerics.rational_lp import Range, RationalProgram
 from sdfrontier.runtime.run import Poll
-from sdfrontier.geometry.planes import inward
 from sdfrontier.ssd.walk.basis import Pattern
 from sdfrontier.ssd.walk.exact import Edge, ExactBasis, Split
 

@@ -8,11 +8,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from sdfrontier.geometry.planes import tie_plane
 from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.jit import lean_kernel
 from sdfrontier.runtime.run import Cancelled, Run
-from sdfrontier.geometry.planes import tie_plane
 from sdfrontier.ssd.tolerances import ON_PLANE
 from sdfrontier.ssd.walk.basis import UNDECIDED, WAITING
 from sdfrontier.ssd.walk.context import Context

@@ -1,0 +1,33 @@
+"""Share ranges in words, as commands and reports give them."""
+
+from math import ceil
+
+from sdfrontier.model.portfolios import Portfolios
+from sdfrontier.model.walls import DEFAULT_GAP
+from sdfrontier.runtime.wording import per_cent
+
+
+def range_texts(result: Portfolios) -> list[tuple[str, str]]:
+    """Each asset's least and greatest share in per cent: a plain number, or with its bound if that is far."""
+
+    def text(end: float, bound: float, sign: int) -> str:
+        outer = per_cent(sign * ceil(round(sign * bound * 10_000, 6)) / 10_000)
+        ends = (
+            (per_cent(end).removesuffix(" %"), outer)
+            if sign > 0
+            else (outer.removesuffix(" %"), per_cent(end))
+        )
+        return per_cent(end) if abs(bound - end) <= DEFAULT_GAP else " to ".join(ends)
+
+    columns = result.share_min, result.share_min_bound, result.share_max, result.share_max_bound
+    return [(text(a, low, -1), text(b, high, 1)) for a, low, b, high in zip(*columns, strict=True)]
+
+
+def bounds_text(result: Portfolios) -> str:
+    """What is proved of the ranges of an incomplete result."""
+    if not result.share_gap:
+        return "The ranges are proved exactly."
+    within = f"{ceil(round(10_000 * result.share_gap, 6)) / 100 or 0.01:.2f} points"
+    if result.share_gap <= DEFAULT_GAP:
+        return f"The ranges are proved to within {within}."
+    return f"Where two numbers stand, the inner is attained and the outer is proved. They are up to {within} apart."
