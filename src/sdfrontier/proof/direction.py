@@ -25,7 +25,7 @@ from sdfrontier.proof.closure import Transport, find_losing_set, least_balance, 
 from sdfrontier.proof.order import Order
 from sdfrontier.proof.problem import Problem
 from sdfrontier.proof.third_order import Shortfalls, find_losing_utility, make_shortfalls
-from sdfrontier.proof.tolerances import LEAST_MISS, LEAST_MULTIPLIER, LEAST_RESIDUAL
+from sdfrontier.proof.tolerances import LEAST_CHANGE, LEAST_MISS, LEAST_MULTIPLIER, LEAST_RESIDUAL
 from sdfrontier.runtime.jit import subkernel
 
 # NONE is robust. If it is DEGENERATE, there may be a direction with a gain of exactly 0 somewhere.
@@ -195,12 +195,18 @@ def _add_utilities(problem: Problem, trade: Trade, row: int) -> bool:
 
 
 @subkernel
-def _is_robust(fit: LeastSquares) -> bool:
-    """Whether the columns have 0 inside their convex hull, and not on its boundary."""
-    is_robust = fit.counts.columns == len(fit.x)
-    for multiplier in fit.x:
-        is_robust &= multiplier > LEAST_MULTIPLIER
-    return bool(is_robust)
+def _is_robust(problem: Problem, trade: Trade) -> bool:
+    """Whether the columns with a clear multiplier span all directions that change a return."""
+    fit = trade.fit
+    for position in range(fit.counts.columns - 1, -1, -1):
+        if fit.x[position] < LEAST_MULTIPLIER:
+            drop_column(fit, position)
+    for row in range(fit.counts.columns, len(fit.x)):
+        combine(trade.weights, fit.factors[row], problem.reduced)
+        for change in trade.weights:
+            if abs(change) > LEAST_CHANGE:
+                return False
+    return True
 
 
 @subkernel
@@ -214,7 +220,7 @@ def find_direction(problem: Problem, box: Box, order: Order, trade: Trade) -> in
         trade.counts.steps += 1
         length = minimize(fit)
         if not length >= LEAST_RESIDUAL:
-            return NONE if _is_robust(fit) else DEGENERATE
+            return NONE if _is_robust(problem, trade) else DEGENERATE
         for k in range(len(trade.point)):
             trade.point[k] = -fit.residual[k] / length
         if _add_worst_inequality(problem, box, trade):

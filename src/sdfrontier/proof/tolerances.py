@@ -3,6 +3,7 @@
 # In the search of a direction, whose basis gives the returns a deviation of 1.
 LEAST_RESIDUAL = 1e-9  # A shorter residual means that there is no direction.
 LEAST_MULTIPLIER = 1e-7  # A multiplier below this is taken for 0, which is a sign of degeneracy.
+LEAST_CHANGE = 1e-7  # A direction that changes no return by more is taken for a circuit.
 LEAST_MISS = 1e-14  # An inequality that is missed by less is left to the repair.
 LEAST_VARIANCE = 1e-3  # This share of the mean variance is added to each, for the sake of flat directions.
 

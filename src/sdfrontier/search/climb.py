@@ -61,6 +61,8 @@ def climb(
         solver.move_to(start)
     record, reward = -np.inf, step / 10
     weights, criterion = project(start, reward * step)
+    record = height(weights)
+    yield weights
     for aim in np.geomspace(step, LAST_STEP * step, STEPS):
         pulled = solver.solve(criterion, reward * upward)
         gained = height(pulled) - height(weights)
