@@ -31,7 +31,9 @@ def assert_encloses(found, listed, gap=0.001):
     for j, asset in enumerate(listed.assets):
         least, greatest = listed.exact_shares(asset)
         assert found.share_min_bound[j] <= float(least) and float(greatest) <= found.share_max_bound[j]
-    assert (found.share_min >= listed.share_min - 1e-6).all() and (found.share_max <= listed.share_max + 1e-6).all()
+    assert (found.share_min >= listed.share_min - 1e-6).all() and (
+        found.share_max <= listed.share_max + 1e-6
+    ).all()
     assert set(found.never_held) <= set(listed.never_held)
     assert found.share_gap <= gap
 
@@ -45,7 +47,9 @@ def test_bounds_enclose_the_ranges_of_tables_full_of_ties(problem):
 
 @given(cases())
 def test_bounds_enclose_the_ranges_under_all_kinds_of_limits(case):
-    assert_encloses(searched(case.scenarios, case.limits), ssd_frontier(case.scenarios, case.limits, method="simplex"))
+    assert_encloses(
+        searched(case.scenarios, case.limits), ssd_frontier(case.scenarios, case.limits, method="simplex")
+    )
 
 
 @given(tied_problems(states=4, assets=4))
@@ -89,14 +93,19 @@ def test_gaps_close_and_assets_are_proved_never_held(kind):
 
 
 def test_an_asset_is_proved_never_held_beside_cash():
-    returns = with_column(with_column(BASE, BASE[:, :3].mean(axis=1) - 1 + BASE[::-1, 4] / 8), np.full(20, 0.2))
+    returns = with_column(
+        with_column(BASE, BASE[:, :3].mean(axis=1) - 1 + BASE[::-1, 4] / 8), np.full(20, 0.2)
+    )
     assert searched(returns, certify=True).never_held == ssd_frontier(returns).never_held != ()
 
 
 @given(tied_problems(states=4, assets=3))
 def test_tsd_bounds_hold_all_that_a_wide_search_finds(problem):
     found = tsd_frontier(*problem, samples=3, gap=0.01, certify=True, settings=ONE)
-    wide, listed = tsd_frontier(*problem, samples=24, gap=1, settings=Settings(seed=5)), ssd_frontier(*problem)
+    wide, listed = (
+        tsd_frontier(*problem, samples=24, gap=1, settings=Settings(seed=5)),
+        ssd_frontier(*problem),
+    )
     assert (found.share_min_bound <= wide.share_min + 1e-5).all() and found.certified
     assert (found.share_max_bound >= wide.share_max - 1e-5).all()
     assert (found.share_max_bound <= listed.share_max + 0.01).all()

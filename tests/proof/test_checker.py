@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from support.frontiers import market
+from support.markets import market_returns
 
 from sdfrontier import Scenarios, SolverError, ssd_frontier, tsd_frontier
 from sdfrontier.model.portfolios import polytope_of, walls_of
@@ -16,12 +16,14 @@ from sdfrontier.proof.instance import Instance
 from sdfrontier.proof.recording import wall_proofs
 from sdfrontier.runtime.run import no_poll
 
-RETURNS = market(9, 4, seed=6)
+RETURNS = market_returns(12, 4, seed=2)
 RESULTS = {
     "plain": lambda: ssd_frontier(RETURNS, method="search", samples=30, gap=0.01),
     "exact": lambda: ssd_frontier(RETURNS, method="search", samples=30, gap=0),
     "twin": lambda: ssd_frontier(RETURNS[:, [0, 1, 2, 3, 1]], method="search", samples=30, gap=0.01),
-    "cash": lambda: ssd_frontier(np.column_stack([RETURNS, [1] * 9]), method="search", samples=30, gap=0.01),
+    "cash": lambda: ssd_frontier(
+        np.column_stack([RETURNS, [-3] * 12]), method="search", samples=30, gap=0.01
+    ),
     "tsd": lambda: tsd_frontier(RETURNS, samples=30, gap=0.01),
 }
 
@@ -31,7 +33,9 @@ def recorded(kind):
     result = RESULTS[kind]()
     instance = Instance(result.scenarios, polytope_of(result), result.weights.mean(axis=0), no_poll)
     geometry = Checker(result.scenarios, polytope_of(result), instance.interior.point, 2, no_poll).geometry
-    proofs = [p._replace(nodes=list(p.nodes)) for p in wall_proofs(instance, geometry, walls_of(result), no_poll)]
+    proofs = [
+        p._replace(nodes=list(p.nodes)) for p in wall_proofs(instance, geometry, walls_of(result), no_poll)
+    ]
     return result, instance.interior.point, proofs
 
 
@@ -65,24 +69,43 @@ TAMPERINGS = {
         lambda p: p._replace(wall=p.wall._replace(share=p.wall.share - p.wall.sign * Fraction(1, 20))),
         "does not improve|not empty|leaves the limits|inside a wall",
     ),
-    "a wall faces the other way": ("plain", lambda p: p._replace(wall=p.wall._replace(sign=-p.wall.sign)), "inside a wall"),
+    "a wall faces the other way": (
+        "plain",
+        lambda p: p._replace(wall=p.wall._replace(sign=-p.wall.sign)),
+        "inside a wall",
+    ),
     "a split is moved": ("plain", each(node.Split, lambda n: n._replace(value=n.value * 2)), "wrong"),
     "a branch is on no limit": ("plain", each(node.Complement, lambda n: n._replace(sign=-1)), "on no limit"),
     "a leaf is called empty": ("plain", each(node.Improvement, lambda n: node.Empty()), "not empty"),
     "a direction is reversed": ("plain", each(node.Improvement, negated), "wrong"),
     "a direction adds capital": (
         "plain",
-        each(node.Improvement, lambda n: n._replace(direction=[n.direction[0] + Fraction(1, 10**30), *n.direction[1:]])),
+        each(
+            node.Improvement,
+            lambda n: n._replace(direction=[n.direction[0] + Fraction(1, 10**30), *n.direction[1:]]),
+        ),
         "leaves the limits",
     ),
-    "a direction is 0": ("plain", each(node.Improvement, lambda n: node.Improvement([0] * 4, 0, [])), "not improve"),
-    "losses are not paid": ("plain", each(node.Improvement, lambda n: n._replace(payments=[])), "not improve"),
+    "a direction is 0": (
+        "plain",
+        each(node.Improvement, lambda n: node.Improvement([0] * 4, 0, [])),
+        "not improve",
+    ),
+    "losses are not paid": (
+        "plain",
+        each(node.Improvement, lambda n: n._replace(payments=[])),
+        "not improve",
+    ),
     "payments run downward": (
         "plain",
         each(node.Improvement, lambda n: n._replace(payments=[*n.payments, (0, 1, 1), (1, 0, 1)])),
         "not improve",
     ),
-    "a leaf is called a circuit": ("plain", each(node.Improvement, lambda n: node.Circuit(n.direction)), "wrong"),
+    "a leaf is called a circuit": (
+        "plain",
+        each(node.Improvement, lambda n: node.Circuit(n.direction)),
+        "wrong",
+    ),
     "a circuit is reversed": ("twin", each(node.Circuit, negated), "wrong"),
     "the cash is risky": ("cash", each(node.Scaling, lambda n: node.Scaling(0)), "not lead outward"),
     "a blocker may be tight": ("cash", lambda p: p._replace(nodes=[node.Scaling(4)]), "not lead outward"),
@@ -93,10 +116,16 @@ TAMPERINGS = {
         "not at the vertex",
     ),
     "a direction of order 3 is reversed": ("tsd", each(node.ThirdOrderImprovement, negated), "wrong"),
-    "a gain of order 3 is raised": ("tsd", each(node.ThirdOrderImprovement, lambda n: n._replace(shift=-1)), "not improve"),
+    "a gain of order 3 is raised": (
+        "tsd",
+        each(node.ThirdOrderImprovement, lambda n: n._replace(shift=-1)),
+        "not improve",
+    ),
     "one direction of order 3 is to do": (
         "tsd",
-        lambda p: p._replace(nodes=[n for n in p.nodes if isinstance(n, node.ThirdOrderImprovement)][-1:] or p.nodes),
+        lambda p: p._replace(
+            nodes=[n for n in p.nodes if isinstance(n, node.ThirdOrderImprovement)][-1:] or p.nodes
+        ),
         "wrong",
     ),
 }
@@ -111,7 +140,11 @@ def test_a_tampered_tree_is_refused(name):
 
 @pytest.mark.parametrize(
     ("kind", "other"),
-    [("tsd", {"order": 2}), ("plain", {"scenarios": Scenarios(RETURNS[::-1])}), ("plain", {"inner": [1, 1, 1, 1]})],
+    [
+        ("tsd", {"order": 2}),
+        ("plain", {"scenarios": Scenarios(RETURNS[::-1])}),
+        ("plain", {"inner": [1, 1, 1, 1]}),
+    ],
 )
 def test_a_tree_for_another_problem_is_refused(kind, other):
     with pytest.raises(SolverError, match="wrong"):
@@ -132,7 +165,9 @@ def test_a_vertex_that_is_not_the_end_is_refused():
 def test_a_result_with_a_false_bound_is_not_certified():
     result = recorded("plain")[0]
     j = int((result.share_max < 1).argmax())
-    false = walls_of(result)[0]._replace(asset=j, sign=1, share=Fraction(result.share_max[j]) * Fraction(99, 100))
+    false = walls_of(result)[0]._replace(
+        asset=j, sign=1, share=Fraction(result.share_max[j]) * Fraction(99, 100)
+    )
     for wrong in (replace(result, _walls=(false,)), replace(result, never_held=(result.assets[j],))):
         with pytest.raises(SolverError):
             wrong.certify()

@@ -21,8 +21,8 @@ def both():
         ("A + C", (), 1),
         ("2*B - E + 1", (), 3),
         ("mean", (), np.ptp(RETURNS.returns.mean(axis=0))),
-        ({"D": 1}, "B >= 0.1", 1),
-        ("A", ["mean >= 8.5", "C + D = 0.3"], 1),
+        ({"E": 1}, "B >= 0.05", 1),
+        ("A", ["mean >= 9.6", "C + D = 0.3"], 1),
     ],
 )
 def test_value_and_bound_enclose_the_exact_optimum(both, way, objective, conditions, unit):

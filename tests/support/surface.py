@@ -15,6 +15,7 @@ RETURNED = {
     "scalarization.solver": ["Optimum"],
     "molp.solution": ["ExactImage"],
     "search.benchmark": ["Dominators"],
+    "search.sampled": ["BoundedOptimum"],
     "efficiency.portfolio": ["Verdict"],
     "ssd.face": ["Face"],
     "ssd.optimum": ["ExactOptimum"],

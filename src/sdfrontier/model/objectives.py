@@ -15,8 +15,10 @@ MEAN = "mean"
 def linear_question(
     scenarios: Scenarios, objective: Any, subject_to: str | Sequence[str]
 ) -> tuple[list[Fraction], Fraction, list[Condition]]:
-    """The objective's coefficients and constant, and the conditions. Unless an asset has that name, "mean" in a
-    text is the expected return."""
+    """The objective's coefficients and constant, and the conditions.
+
+    Unless an asset has that name, "mean" in a text is the expected return.
+    """
     assets, m = scenarios.assets, len(scenarios.assets)
     names = assets if MEAN in map(fold, assets) else (*assets, MEAN)
 

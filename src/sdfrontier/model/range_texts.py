@@ -30,4 +30,4 @@ def bounds_text(result: Portfolios) -> str:
     within = f"{ceil(round(10_000 * result.share_gap, 6)) / 100 or 0.01:.2f} points"
     if result.share_gap <= DEFAULT_GAP:
         return f"The ranges are proved to within {within}."
-    return f"Where two numbers stand, the inner is attained and the outer is proved. They are up to {within} apart."
+    return f"Of two numbers, the inner is attained and the outer is proved. The widest gap is {within}."

@@ -30,7 +30,7 @@ class Wall(NamedTuple):
 def share_bounds(
     polytope: Polytope, walls: Sequence[Wall], never_held: Collection[str]
 ) -> tuple[Floats, Floats]:
-    """The least and the greatest bounds, as floats whose shortest decimals are no nearer than the exact ones."""
+    """The least and the greatest bounds, as floats whose shortest decimals are rounded outward."""
     ends = dict(zip((-1, 1), polytope.box(), strict=True))
     for wall in walls:
         ends[wall.sign][wall.asset] = (min if wall.sign > 0 else max)(ends[wall.sign][wall.asset], wall.share)

@@ -45,8 +45,6 @@ def tighten(problem: Problem, box: Box) -> bool:
     for row in range(len(rows)):
         least, greatest = _row_range(problem, box, row)
         rise, fall = box.upper[m + row] - least, greatest - box.lower[m + row]
-        if min(rise, fall) < 0 or box.lower[m + row] > box.upper[m + row]:
-            return False
         for k in range(m):
             if rows[row, k] != 0:
                 up, down = (rise, fall) if rows[row, k] > 0 else (fall, rise)
@@ -57,6 +55,10 @@ def tighten(problem: Problem, box: Box) -> bool:
         box.lower[k], box.upper[k] = narrowed[0, k], narrowed[1, k]
         left, width = left - box.lower[k], width + box.upper[k] - box.lower[k]
         if box.lower[k] > box.upper[k]:
+            return False
+    for row in range(len(rows)):
+        least, greatest = _row_range(problem, box, row)
+        if max(least, box.lower[m + row]) > min(greatest, box.upper[m + row]):
             return False
     share = min(max(left / width, 0.0), 1.0) if width > 0 else 0.0
     for k in range(m):

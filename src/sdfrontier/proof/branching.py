@@ -1,8 +1,8 @@
 """How to divide a node that has no direction: an inequality is tight or slack, or a weight is low or high.
 
 The marginal utilities that stood in the way make no portfolio of the node optimal, for two reasons: they give
-slack inequalities a price, and they rank the states otherwise than the portfolio does. The branch goes to what
-has the greatest part in that.
+slack inequalities a price, and they rank the states otherwise than the portfolio does. The branch goes to
+what has the greatest part in that.
 """
 
 from sdfrontier.numerics.active_set import dot_row
@@ -14,7 +14,7 @@ from sdfrontier.proof.order import Order
 from sdfrontier.proof.problem import Problem
 from sdfrontier.runtime.jit import subkernel
 
-PRICE_WEIGHT = 0.5  # Of an inequality's price times its slack, beside a weight's range times its slope.
+PRICE_WEIGHT = 0.4  # Of an inequality's price times its slack, beside a weight's range times its slope.
 LEAST_SLOPE = 1e-6  # In deviations of the asset, so that all weights are split in the end.
 
 
@@ -82,14 +82,14 @@ def best_weight(
 
 
 @subkernel
-def best_inequality(problem: Problem, box: Box, trade: Trade, score: float, price_weight: float) -> int:
+def best_inequality(problem: Problem, box: Box, trade: Trade, score: float) -> int:
     """The priced inequality with the highest score above this one, or -1."""
     best = -1
     for position in range(trade.fit.counts.columns):
         c = ~trade.fit.labels[position]
         if c >= 0 and box.status[c] == UNDECIDED:
             value = (
-                price_weight * trade.fit.x[position] / problem.lengths[c] * slack_range(problem, box, c)[1]
+                PRICE_WEIGHT * trade.fit.x[position] / problem.lengths[c] * slack_range(problem, box, c)[1]
             )
             if value > score:
                 best, score = c, value

@@ -17,7 +17,7 @@ class Split(NamedTuple):
 
 
 class Complement(NamedTuple):
-    """A quantity's lower limit (sign 1) or upper limit (-1) is slack in the first child, tight in the second."""
+    """A quantity's lower limit (sign 1) or upper one (-1) is slack in the first child, and then tight."""
 
     quantity: int
     sign: int

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mat
 
 from sdfrontier.geometry.complex import Geometry, Vector
+from sdfrontier.geometry.planes import bounds_by_plane, inward
 from sdfrontier.geometry.star import Star
 from sdfrontier.geometry.utilities import marginal_utilities
 from sdfrontier.model.polytope import Polytope
@@ -55,11 +56,11 @@ class Checker:
         self.geometry, self.order, self.poll, self.m = geometry, order, poll, geometry.m
         self.rows = [list(map(to_fmpq, row)) for row in polytope.rows]
         self.forms = [[fmpq(int(j == k)) for j in range(self.m)] for k in range(self.m)] + self.rows
-        pairs = [*zip(polytope.lower, polytope.upper, strict=True), *polytope.row_ranges]
         self.limits = {
-            (q, sign): to_fmpq(bound)
-            for q, pair in enumerate(pairs) for sign, bound in zip((1, -1), pair, strict=True) if bound is not None
-        }  # fmt: skip
+            (plane // 2, inward(plane)): to_fmpq(b)
+            for plane, b in enumerate(bounds_by_plane(polytope))
+            if b is not None
+        }
         self.inner = geometry.point(inner)
         _need(geometry.is_feasible(self.inner), "the inner point is not allowed")
         chances = exact_probabilities_of(scenarios).fractions
@@ -199,7 +200,7 @@ class Checker:
         return self._most(box, [a - b for a, b in zip(self.r[i], self.r[j], strict=True)])
 
     def _gains(self, box: _Node, direction: Sequence[Fraction], repair: Fraction) -> dict[int, Any]:
-        """Lower bounds on the gains of the repaired direction, which must keep all limits that may be tight."""
+        """Lower bounds on the repaired direction's gains. It must keep the limits that may be tight."""
         d, share = self.geometry.point(direction), to_fmpq(repair)
         kept = (
             s * (d[q] + share * (self.inner[q] - b)) >= 0

@@ -47,7 +47,7 @@ def _payer(order: Order, plan: Transport, loser: int) -> int:
             if order.below[j, w] & sets[UNSPENT, w]:
                 i = 64 * w + highest(order.below[j, w] & sets[UNSPENT, w])
                 plan.parents[i] = j
-                return i
+                return int(i)
         for w in range(words):
             spent = order.below[j, w] & sets[GAINING, w] & ~sets[REACHED, w]
             sets[REACHED, w] |= spent

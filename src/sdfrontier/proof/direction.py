@@ -1,8 +1,8 @@
 """A direction that improves every portfolio of a node, or marginal utilities that show that there is none.
 
-A direction must keep the inequalities that may be tight, and have a positive gain under all marginal utilities
-that can occur. At order 2 those are the lower sets of the states. The shortest such direction comes from
-non-negative least squares, whose columns are generated as needed and kept from node to node.
+A direction must keep the inequalities that may be tight, and have a positive gain under all marginal
+utilities that can occur. At order 2 those are the lower sets of the states. The shortest such direction comes
+from non-negative least squares, whose columns are generated as needed and kept from node to node.
 """
 
 from typing import NamedTuple

@@ -71,10 +71,11 @@ class Prover:
                 return
             status = f"proving the ranges, gap {100 * max(map(self._gap, self.ends)):.2f} points"
             results = self.workers.map(explore_subtrees, self.instance, [task for _, task in planned], status)
-            hints = [
-                hint for end in self.ends
-                for hint in self._gather(end, [r for (e, _), r in zip(planned, results, strict=True) if e is end])
-            ]  # fmt: skip
+            hints = []
+            for end in self.ends:
+                hints += self._gather(
+                    end, [r for (e, _), r in zip(planned, results, strict=True) if e is end]
+                )
             self.workers.run.check()
             self._offer(self.climb(hints))
 
@@ -138,7 +139,7 @@ class Prover:
         for end, count in zip(self.ends, shares, strict=True):
             if count and end.attempt:
                 nodes = self.instance.confine(end.attempt.nodes)
-                parts = (Nodes(*(rows[k::count] for rows in nodes)) for k in range(count))
+                parts = (nodes.rows(slice(k, None, count)) for k in range(count))
                 planned += [(end, Subtrees(part, end.attempt.exemptions, work)) for part in parts]
         return planned
 

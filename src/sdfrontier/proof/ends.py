@@ -57,7 +57,7 @@ class End:
             self.attained, self.best = float(values.max()), portfolios[values.argmax()]
 
     def next_value(self, bound: Fraction, gap: float) -> Fraction | None:
-        """A short decimal between the end and its `bound`; None if they are within `gap`, or it is in vain."""
+        """A short decimal between the end and its `bound`; None within `gap`, or if it is in vain."""
         gap, low = self.unit * max(gap, LEAST_GAP), max(self.attained, self.blocked)
         if float(bound) - self.attained <= gap or float(bound) - low < gap / 4:
             return None

@@ -1,7 +1,7 @@
 """The end of a range as a fraction: an efficient vertex from which no efficient edge leads further.
 
-Near a vertex the efficient set is a cone, spanned by efficient edges. So a wall through such a vertex needs no
-direction in a small cube around it.
+Near a vertex the efficient set is a cone, spanned by efficient edges. So a wall through such a vertex needs
+no direction in a small cube around it.
 """
 
 from typing import Any
@@ -21,7 +21,7 @@ MOST_EXCESS_TIES = 20  # The edges of a vertex with more ties than that beyond i
 
 def claim_at(geometry: Geometry, asset: int, sign: int, vertex: Vector) -> Claim:
     """That the vertex is the end."""
-    radius = 0.99 * float(from_fmpq(geometry.clearance(vertex) + 0 * vertex[0]))
+    radius = 0.99 * float(geometry.clearance(vertex))
     return Claim(asset, sign, sign * from_fmpq(vertex[asset]), geometry.weights(vertex), radius)
 
 

@@ -31,7 +31,7 @@ class Claim(NamedTuple):
     quantity: int
     sign: int
     value: Fraction
-    vertex: Form | None = None
+    vertex: tuple[Fraction, ...] | None = None
     radius: float = 0.0
 
 
@@ -69,9 +69,10 @@ class Instance:
         table = exact_returns_of(scenarios)
         self.returns: Objects = np.vstack([table[self.states[b.start : b.stop]].fractions for b in blocks])
         self.probabilities: Objects = exact_probabilities_of(scenarios).fractions[self.states]
-        self.means = [poll() or self.probabilities @ column for column in self.returns.T]  # type: ignore[func-returns-value]
+        blocks = in_blocks(range(m), len(possible), poll)
+        self.means = [self.probabilities @ self.returns[:, k] for block in blocks for k in block]
         further = [c.coefficients for c in conditions] + ([] if objective is None else [objective])
-        self.forms: Objects = np.vstack([np.eye(m, dtype=int).astype(object), polytope.rows + further])
+        self.forms: Objects = np.array([*np.eye(m, dtype=int).tolist(), *polytope.rows, *further], object)
         self.scales = [Fraction(1)] * m + [scale_of(row) for row in self.forms[m:]]
         program = polytope.program()
         self.ranges = [*self.interior.ranges, *(_range(program, form, poll) for form in further)]
@@ -128,7 +129,7 @@ class Instance:
             for c in self.interior.inequalities
         ]  # fmt: skip
         moves, blockers = outward_moves(self.symmetries, form, value, self.forms, self.interior)
-        centre = np.array(claim.vertex or [np.inf] * m, np.float64)
+        centre = np.array(claim.vertex, np.float64) if claim.vertex else np.full(m, np.inf)
         exemptions = Exemptions(blockers, centre - claim.radius, centre + claim.radius, least_split)
         nodes = Nodes(lower, upper, np.array([status], np.int64))
         return Root(self.confine(nodes), exemptions, moves, is_slab)

@@ -77,7 +77,9 @@ def wall_proofs(
         if wall.vertex:
             claim = claim_at(geometry, wall.asset, wall.sign, geometry.point(wall.vertex))
         root = instance.root(claim, poll)
-        yield node.WallProof(wall, root.is_slab, _Recorder(instance.at_order(wall.order), root, poll))
+        is_new = claim.value < instance.bound(wall.asset, wall.sign)
+        nodes = _Recorder(instance.at_order(wall.order), root, poll) if is_new else ()
+        yield node.WallProof(wall, root.is_slab, nodes)
         instance.accept(*claim[:3])
 
 

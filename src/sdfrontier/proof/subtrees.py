@@ -22,9 +22,6 @@ from sdfrontier.runtime.run import Cancelled, Poll
 
 SLICE_WORK = 20_000_000
 RATIONAL_WORK_PER_CELL = 20_000
-import os
-
-PW = float(os.environ.get("PW", 0.5))
 
 
 class Subtrees(NamedTuple):
@@ -46,7 +43,7 @@ class Remainder(NamedTuple):
 
 
 def explore_subtrees(instance: Instance, task: Subtrees, poll: Poll) -> Remainder | None:
-    """None if the run stopped. After each degenerate node that rationals do not clear, more are passed over."""
+    """None if the run stopped. The more degenerate nodes rationals fail on, the more are passed over."""
     tree, patience = make_tree(instance.problem, task.nodes), 0
     counts = tree.counts
     with suppress(Cancelled):
@@ -55,7 +52,7 @@ def explore_subtrees(instance: Instance, task: Subtrees, poll: Poll) -> Remainde
                 instance, task.exemptions, tree, min(counts.work + SLICE_WORK, task.work), patience // 4, poll
             )
             patience = 0 if weak else patience + counts.is_degenerate
-        left = Nodes(*(part[: counts.open].copy() for part in tree.stack))
+        left = tree.stack.rows(slice(counts.open))
         return Remainder(left, int(counts.work), int(counts.nodes), tree.box.centre, counts.outcome == STUCK)
     return None
 
@@ -65,7 +62,7 @@ def advance(
 ) -> Improvement | None:
     """`explore`. If that ends at a node which a direction in rationals clears, drop its children."""
     poll()
-    explore(instance.problem, exemptions, tree, int(work), int(patience), PW)
+    explore(instance.problem, exemptions, tree, int(work), int(patience))
     counts = tree.counts
     if not (counts.outcome == STUCK or (counts.is_degenerate and counts.outcome in (SPLIT, COMPLEMENTED))):
         return None

@@ -1,8 +1,8 @@
 """Moves that keep a portfolio efficient: along a circuit, which changes no return, and away from cash.
 
 An end of a range is attained where no such move leads further out, so some inequality that blocks the move is
-tight there. The efficient portfolios of that kind are connected too. That takes a dimension off the trees, and
-keeps them away from the cash vertex, where all states tie.
+tight there. The efficient portfolios of that kind are connected too. That takes a dimension off the trees,
+and keeps them away from the cash vertex, where all states tie.
 """
 
 from fractions import Fraction

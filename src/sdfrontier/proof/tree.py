@@ -1,6 +1,6 @@
 """Branch and bound, depth first, until every node is empty or has a direction that improves all of it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,6 +37,10 @@ class Nodes(NamedTuple):
     upper: Floats
     status: Ints
 
+    def rows(self, chosen: Any) -> "Nodes":
+        """A copy of some of them."""
+        return Nodes(self.lower[chosen].copy(), self.upper[chosen].copy(), self.status[chosen].copy())
+
 
 class Exemptions(NamedTuple):
     """The nodes that need no direction, and how small one may get.
@@ -72,7 +76,8 @@ def make_tree(problem: Problem, nodes: Nodes) -> Tree:
     """A tree with these open nodes."""
     box, order, count = make_box(problem), make_order(problem), len(nodes.lower)
     capacity = count + SPLITS_PER_ASSET * len(box.centre) + len(box.status) + 2
-    stack = Nodes(*(np.empty((capacity, part.shape[1]), part.dtype) for part in nodes))
+    lower, upper = np.empty((2, capacity, len(box.lower)))
+    stack = Nodes(lower, upper, np.empty((capacity, len(box.status)), np.int64))
     for rows, part in zip(stack, nodes, strict=True):
         rows[:count] = part
     whole = dict.fromkeys(("open", "nodes", "work", "outcome", "index", "next_box"), np.int64)
@@ -146,14 +151,14 @@ def _is_at_vertex(box: Box, exemptions: Exemptions) -> bool:
 
 
 @subkernel
-def _branch(problem: Problem, exemptions: Exemptions, tree: Tree, price_weight: float) -> int:
+def _branch(problem: Problem, exemptions: Exemptions, tree: Tree) -> int:
     """In a degenerate node the prices may hide what matters, so inequalities come first."""
     box, row, least = tree.box, _unblocked_row(tree.box, exemptions), exemptions.least_split
     if row >= 0:
         c, tree.counts.index = widest_undecided(problem, box, exemptions.blockers[row], -np.inf), row
         return EXEMPT if c < 0 else _complement(problem, tree, c)
     k, score = best_weight(problem, tree.order, tree.trade, least, tree.slopes)
-    c, tree.flags[:] = best_inequality(problem, box, tree.trade, score, price_weight), True
+    c, tree.flags[:] = best_inequality(problem, box, tree.trade, score), True
     if c < 0 and (k < 0 or tree.counts.is_degenerate):
         c = widest_undecided(problem, box, tree.flags, least if k >= 0 else -np.inf)
     if max(c, k) < 0 or tree.counts.open + 2 > len(tree.undecided):
@@ -162,7 +167,7 @@ def _branch(problem: Problem, exemptions: Exemptions, tree: Tree, price_weight: 
 
 
 @subkernel
-def _visit(problem: Problem, exemptions: Exemptions, tree: Tree, price_weight: float) -> int:
+def _visit(problem: Problem, exemptions: Exemptions, tree: Tree) -> int:
     box, order, trade, counts = tree.box, tree.order, tree.trade, tree.counts
     _pop(tree)
     this_box, counts.next_box, counts.is_degenerate = counts.next_box, OTHER, False
@@ -189,13 +194,11 @@ def _visit(problem: Problem, exemptions: Exemptions, tree: Tree, price_weight: f
         _push(tree)
         return FIXED if c >= 0 else DEFERRED
     counts.is_degenerate = outcome == DEGENERATE
-    return _branch(problem, exemptions, tree, price_weight)
+    return _branch(problem, exemptions, tree)
 
 
 @lean_kernel
-def explore(
-    problem: Problem, exemptions: Exemptions, tree: Tree, work: int, patience: int, price_weight: float
-) -> None:
+def explore(problem: Problem, exemptions: Exemptions, tree: Tree, work: int, patience: int) -> None:
     """Visit a node, and more up to so much `work` in all.
 
     It returns early at a node that is STUCK, and at a degenerate one after `patience` others.
@@ -206,7 +209,7 @@ def explore(
         if counts.nodes % NODES_BETWEEN_RESTARTS == 0:
             forget_columns(tree.trade)
         tree.trade.counts.steps = 0
-        counts.outcome = _visit(problem, exemptions, tree, price_weight)
+        counts.outcome = _visit(problem, exemptions, tree)
         counts.nodes, counts.work = counts.nodes + 1, counts.work + (tree.trade.counts.steps + 1) * step_work
         patience -= counts.is_degenerate
         if counts.outcome == STUCK or patience < 0 or counts.work >= work:

@@ -34,7 +34,7 @@ def exact_direction(instance: Instance, tree: Tree, poll: Poll) -> Improvement |
     )
     rows += [totals[0], totals[-1]]
     while True:
-        ranges: list[Range] = [(0, 0)] * len(equations) + [(0, None)] * len(rows)  # type: ignore[assignment]
+        ranges: list[Range] = [(0, 0)] * len(equations) + [(0, None)] * len(rows)
         program = RationalProgram(equations + rows, ranges, [(-1, 1)] * m)
         found = program.maximize(list(totals.sum(axis=0)), poll)
         if found.value <= 0:

@@ -5,6 +5,8 @@ from functools import partial
 
 from sdfrontier.model.names import shorten
 from sdfrontier.model.portfolios import Portfolios, polytope_of
+from sdfrontier.model.range_texts import bounds_text, range_texts
+from sdfrontier.model.walls import DEFAULT_GAP
 from sdfrontier.numerics.exact import to_text
 from sdfrontier.report.content import Panel, Section, Status, Table, labels_of, status
 from sdfrontier.report.coverage import coverage_panel
@@ -24,11 +26,23 @@ def frontier_section(results: Sequence[Portfolios]) -> Section:
     """Share ranges and mean-risk planes of all `results` together."""
     labels, table = labels_of([result.order for result in results]), results[0].scenarios
     named = list(zip(results, labels, strict=True))
-    series = [Ranges(label, r.assets, r.share_min, r.share_max, r.weights) for r, label in named]
+    series = [
+        Ranges(
+            label,
+            r.assets,
+            r.share_min,
+            r.share_max,
+            r.weights,
+            (r.share_min_bound, r.share_max_bound),
+            range_texts(r),
+        )
+        for r, label in named
+    ]
     levels = shown_levels(table.probabilities)
     shares = Panel(
         "Share of each asset",
-        "The least and the greatest share in an efficient portfolio. Point at an end to see its portfolio.",
+        "The least and the greatest share in an efficient portfolio. Point at an end to see its portfolio."
+        + " A thin line runs on to the proved bound." * any(r.share_gap > DEFAULT_GAP for r in results),
         {"shares": partial(range_figure, series)},
     )
     planes = Panel(
@@ -52,7 +66,7 @@ def _status(result: Portfolios, label: str) -> Status:
         text = f"The whole efficient set is listed: {counted(len(result.weights), 'vertex', 'vertices')}."
     else:
         found = counted(len(result.weights), "efficient portfolio")
-        text = f"{found} found. The true ranges are at least this wide."
+        text = f"{found} found. {bounds_text(result)}"
     never = f" Proved never held: {shorten(result.never_held)}." if result.never_held else ""
     return status(label, result.complete, result.stop, text + never)
 

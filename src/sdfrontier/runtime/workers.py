@@ -83,9 +83,7 @@ class Workers:
                 future.cancel()
 
 
-def _perform_within(
-    work: Callable[[Shared, Task, Poll], Outcome], shared: Shared, task: Task, seconds: float
-) -> Outcome:
+def _perform_within(work: Callable[[Any, Any, Poll], Any], shared: Any, task: Any, seconds: float) -> Any:
     deadline = clock.now() + seconds
 
     def poll() -> None:

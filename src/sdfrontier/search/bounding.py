@@ -44,7 +44,7 @@ def bound_shares(
     ends = [End(j, sign, sign * np.eye(1, m, j)[0]) for j in range(m) for sign in (1, -1)]
     for end in ends:
         end.offer(found[[(end.sign * found[:, end.quantity]).argmax()]])
-    exact_end = geometry and partial(_exact_end, geometry, instance, searcher)
+    exact_end = partial(_exact_end, geometry, instance, searcher) if geometry else None
     prover = Prover(instance, ends, gap, searcher.workers, climber(searcher), exact_end)
     with suppress(Cancelled):
         prover.prove(work)
@@ -53,7 +53,7 @@ def bound_shares(
 
 def as_walls(claims: Sequence[Claim], order: int) -> list[Wall]:
     """The claims on assets as a result keeps them."""
-    return [Wall(c.quantity, c.sign, c.sign * c.value, order, c.vertex and tuple(c.vertex)) for c in claims]
+    return [Wall(c.quantity, c.sign, c.sign * c.value, order, c.vertex) for c in claims]
 
 
 def _exact_end(geometry: Geometry, instance: Instance, searcher: Searcher, end: End) -> Claim | None:

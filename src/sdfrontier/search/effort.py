@@ -9,9 +9,8 @@ from sdfrontier.scalarization.table import StandardTable
 MAX_SAMPLES = 100_000_000
 # Where a proof follows, the search takes at most this share of the time, and leaves it so many seconds.
 SEARCH_SHARE, LEAST_PROOF_SECONDS = 0.8, 5.0
-CERTIFIED_SHARE = (
-    0.04  # A proof that is to be checked within the time limit takes this share of what is left.
-)
+# A proof that is to be checked within the time limit takes this share of what is left.
+CERTIFIED_SHARE = 0.015
 PROOF_WORK = 60e9  # What goes with the default samples, in the proof's unit: about a minute of one core.
 TOLERATED_FAILURES = 0.1  # With more than this share of failed solves, the run reports numerical trouble.
 # The default is so many samples for each asset, within these bounds, unless that is more than DEFAULT_WORK.

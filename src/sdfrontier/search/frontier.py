@@ -42,7 +42,7 @@ def search_frontier(
     starts: Floats | None = None,
     executor: Executor | None = None,
 ) -> SampledFrontier:
-    """Efficient portfolios, among them the `starts`, and bounds within `gap` of their ranges if time allows."""
+    """Efficient portfolios, among them the `starts`, and bounds within `gap` if time allows."""
     effort.check_samples(samples)
     make_solver = CvarSolver if order == 2 else partial(SemivarianceSolver, grid=grid)
     limit, provable = run.settings.time_limit, is_provable(scenarios)
@@ -79,12 +79,8 @@ def search_frontier(
     if stop is Stop.TIME_LIMIT and result.share_gap <= gap < 1:
         stop = Stop.FINISHED
     certified = certify and certify_within(result, run)
-    return replace(
-        result,
-        certified=certified,
-        stop=run.stop if certify and not certified and run.stop is not Stop.FINISHED else stop,
-        seconds=run.seconds,
-    )
+    stop = run.stop if certify and not certified else stop
+    return replace(result, certified=certified, stop=stop, seconds=run.seconds)
 
 
 def _unanswered(run: Run) -> BaseException:

@@ -9,7 +9,8 @@ import numpy as np
 
 from sdfrontier.model.expressions import Condition
 from sdfrontier.model.polytope import condition_range
-from sdfrontier.model.portfolios import Portfolios, polytope_of
+from sdfrontier.model.portfolios import Portfolios, polytope_of, walls_of
+from sdfrontier.model.walls import share_bounds
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.exact import to_fraction
 from sdfrontier.proof.driver import Hint, Prover
@@ -37,52 +38,48 @@ def greatest(
     workers: Workers,
 ) -> tuple[Floats, Fraction]:
     """An efficient portfolio that meets the conditions, and a bound on costs·weights for all such."""
+    middle = sorted(costs)[len(costs) // 2]
+    costs, conditions = [cost - middle for cost in costs], list(map(_centred, conditions))
     run, polytope, form = workers.run, polytope_of(result), np.array(costs, np.float64)
     end = End(-1, 1, form, float(np.ptp(form)) or 1.0)
     end.offer(_meeting(result.weights, conditions))
-    box = [
-        tuple(map(to_fraction, pair))
-        for pair in zip(result.share_min_bound, result.share_max_bound, strict=True)
-    ]
+    proved = share_bounds(polytope, walls_of(result), result.never_held)
+    box = [tuple(map(to_fraction, pair)) for pair in zip(*proved, strict=True)]
     bound, instance = _over_box(costs, box), None
     with suppress(Cancelled):
         table = standardize(result.scenarios, polytope, run.check)
         climb = climber(Searcher(table, CvarSolver if result.order == 2 else SemivarianceSolver, workers))
+
+        def climb_within(hints: list[Hint]) -> Floats:
+            return _meeting(climb(hints), conditions)
+
         best = result.weights[np.argsort(-(result.weights * form).sum(axis=1))[: len(FIRST_STEPS)]]
-        end.offer(
-            _meeting(climb([Hint(form / end.unit, w, s) for w in best for s in FIRST_STEPS]), conditions)
-        )
+        end.offer(climb_within([Hint(form / end.unit, w, step) for w in best for step in FIRST_STEPS]))
         if is_provable(result.scenarios):
-            instance = Instance(
-                result.scenarios, polytope, result.weights.mean(axis=0), run.check, costs, conditions
-            )
+            typical = result.weights.mean(axis=0)
+            instance = Instance(result.scenarios, polytope, typical, run.check, costs, conditions)
             end.quantity = len(instance.forms) - 1
             for j, (least, most) in enumerate(box):
-                instance.accept(j, -1, -least - _ROUNDED)
-                instance.accept(j, 1, most + _ROUNDED)
+                instance.accept(j, -1, -least)
+                instance.accept(j, 1, most)
             instance.accept(end.quantity, 1, bound)
-            prover = Prover(
-                instance.at_order(result.order),
-                [end],
-                gap,
-                workers,
-                lambda hints: _meeting(climb(hints), conditions),
-            )
-            prover.prove(inf)
+            Prover(instance.at_order(result.order), [end], gap, workers, climb_within).prove(inf)
     bound = bound if instance is None else min(bound, instance.bound(end.quantity, 1))
     if end.best is not None:
-        return end.best, bound
+        return end.best, bound + middle
     wanted = " and ".join(dict.fromkeys(condition.text for condition in conditions))
     if instance is not None and bound < -instance.bound(end.quantity, -1):
         raise InputError(f"no efficient portfolio meets {wanted}")
-    raise (
-        SolverError(f"no efficient portfolio that meets {wanted} was found")
-        if run.stop is not Stop.INTERRUPTED
-        else KeyboardInterrupt
-    )
+    if run.stop is Stop.INTERRUPTED:
+        raise KeyboardInterrupt
+    raise SolverError(f"no efficient portfolio that meets {wanted} was found")
 
 
-_ROUNDED = Fraction(1, 10**15)  # An exact end is kept as its nearest float.
+def _centred(condition: Condition) -> Condition:
+    """The weights sum to 1, and a row narrows a box only as far as its coefficients differ."""
+    middle = sorted(condition.coefficients)[len(condition.coefficients) // 2]
+    coefficients = tuple(a - middle for a in condition.coefficients)
+    return condition._replace(coefficients=coefficients, bound=condition.bound - middle)
 
 
 def _over_box(costs: Sequence[Fraction], box: Sequence[tuple[Fraction, ...]]) -> Fraction:
