@@ -67,7 +67,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--questions", type=int, default=10, metavar="N")
     options = parser.parse_args()
-    frontier = ssd_frontier(returns(), method="search", samples=2 * PORTFOLIOS)
+    frontier = ssd_frontier(returns(), method="search", samples=2 * PORTFOLIOS, gap=1)
     alternatives = Dialogue(
         frontier, max_portfolios=PORTFOLIOS
     ).result.alternatives  # Also loads the kernels.

@@ -47,7 +47,7 @@ def main() -> None:
     tables = {f"{days:,} days of {assets}": generated(days, assets) for days, assets in SIZES}
     if options.file:
         tables[options.file.name] = pd.read_csv(options.file, index_col=0).iloc[-options.days :]
-    flags = ["--samples", options.samples]
+    flags = ["--samples", options.samples, "--gap", "1"]
     with tempfile.TemporaryDirectory() as folder:
         rows = [row for name, table in tables.items() for row in compared(name, table, flags, Path(folder))]
     header = "Table", "Returns", "Prices", "Ratio", "Sum of widths, returns", "Sum of widths, prices"

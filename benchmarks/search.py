@@ -30,7 +30,7 @@ BACKGROUND = 1e-3
 SIZES = ((250, 50), (250, 500), (2500, 50), (790, 158), (2500, 500))
 GROWTH_SAMPLES = 24
 COMMAND_SECONDS = 900
-SEARCHES = {"ssd": ("ssd", "--method", "search"), "tsd": ("tsd",)}
+SEARCHES = {"ssd": ("ssd", "--method", "search", "--gap", "1"), "tsd": ("tsd", "--gap", "1")}
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -71,7 +71,7 @@ def test_export(cli, table, tmp_path, flags, objectives):
         (("--max-weight", 0.1), "These conflict"),
         (("--min-weight", "none"), "unbounded"),
         (("--enumerator", "cdd"), "benson only"),
-        (("--method", "search", "--certify"), "nothing to certify"),
+        (("--gap", 5), "the gap must be a share"),
         (("--method", "simplex", "--samples", 5), "for the search"),
         (("--grid", 5), "--export"),
         (("--workers", 0), "workers"),
@@ -103,7 +103,7 @@ def test_a_search_has_the_keys_of_a_list(cli, table, tmp_path):
 def test_a_cut_list_says_that_it_is_partial(cli, table):
     outcome = cli("ssd", table(40, 12), "--method", "simplex", "--time-limit", 0.1)
     assert outcome.status == 0
-    assert "Part of the" in outcome.out and "at least this wide" in outcome.out
+    assert "Part of the" in outcome.out and "the outer is proved" in outcome.out
     assert "never held" not in outcome.out
 
 

@@ -24,9 +24,29 @@ def test_json_and_the_saved_file_agree(cli, tmp_path):
 def test_the_text_tells_proved_from_not_found(cli, tmp_path):
     (tmp_path / "table.csv").write_text("Good,Worse,Riskier\n1,0,-5\n2,1,9\n3,2,1\n2,1,0\n1,0,2\n")
     lines = cli("tsd", tmp_path / "table.csv", "--samples", 12).out.splitlines()
-    assert [line.split()[0] for line in lines if "never held (proved)" in line] == ["Worse"]
-    assert [line.split()[0] for line in lines if "not held in any portfolio found" in line] == ["Riskier"]
-    assert any("at least this wide" in line for line in lines) and "--samples" in lines[-1]
+    assert [line.split()[0] for line in lines if "never held (proved)" in line] == ["Worse", "Riskier"]
+    assert lines[-2:] == [
+        "Incomplete: not all efficient portfolios are listed.",
+        "The ranges are proved exactly.",
+    ]
+    lines = cli("tsd", tmp_path / "table.csv", "--time-limit", 1e-9).out.splitlines()
+    (row,) = (line for line in lines if line.startswith("Riskier"))
+    assert row.split() == [
+        "Riskier",
+        "0.00",
+        "%",
+        "0.00",
+        "to",
+        "100.00",
+        "%",
+        "not",
+        "held",
+        "in",
+        "any",
+        "portfolio",
+        "found",
+    ]
+    assert "the outer is proved" in lines[-2] and "--time-limit" in lines[-1]
 
 
 def test_the_hypervolume_comes_with_its_error(cli):

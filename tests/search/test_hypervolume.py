@@ -22,7 +22,9 @@ def sampler_for(limits):
 @pytest.mark.parametrize("order", [2, 3])
 def test_a_known_volume(order):
     """The mix (0.2, 0.8) dominates the portfolios whose first weight is at most 0.2 or at least 0.8."""
-    frontier = replace(tsd_frontier([[0, 4], [4, 0]], samples=1), weights=np.array([[0.2, 0.8]]), order=order)
+    frontier = replace(
+        tsd_frontier([[0, 4], [4, 0]], samples=1, gap=1), weights=np.array([[0.2, 0.8]]), order=order
+    )
     volume = hypervolume(frontier)
     assert volume.interval[0] < 0.4 < volume.interval[1] and volume.draws == 10_000
     assert volume.standard_error == pytest.approx(np.sqrt(0.4 * 0.6 / 10_000), rel=0.02)
@@ -32,13 +34,15 @@ def test_a_known_volume(order):
 def test_agrees_with_the_exact_test(order, monkeypatch):
     drawn, rivals = np.split(sampler_for(None)[0].draw(63), [60])
     monkeypatch.setattr(uniform.UniformSampler, "draw", lambda *_: drawn)
-    volume = hypervolume(replace(tsd_frontier(SCENARIOS, samples=1), weights=rivals, order=order), draws=60)
+    volume = hypervolume(
+        replace(tsd_frontier(SCENARIOS, samples=1, gap=1), weights=rivals, order=order), draws=60
+    )
     beaten = [any(dominates(SCENARIOS, w, x, order=order) for w in rivals) for x in drawn]
     assert 0 < volume.estimate == np.mean(beaten) < 1 and volume.curve[0] <= volume.estimate
 
 
 def test_full_cover_still_has_a_sampling_error():
-    volume = hypervolume(tsd_frontier([[1, 0], [2, 1]], samples=1), draws=100)
+    volume = hypervolume(tsd_frontier([[1, 0], [2, 1]], samples=1, gap=1), draws=100)
     assert volume.estimate == 1 and volume.interval == pytest.approx((0.963, 1), abs=1e-3)
 
 
@@ -61,7 +65,7 @@ def test_walks_match_exact_draws(monkeypatch):
 
 
 def test_a_time_limit_gives_fewer_draws():
-    found = tsd_frontier(SCENARIOS, samples=7)
+    found = tsd_frontier(SCENARIOS, samples=7, gap=1)
     hypervolume(found, draws=1)
     volume = hypervolume(found, draws=10**8, settings=Settings(time_limit=0.5))
     assert volume.stop == "time_limit" and volume.draws < 10**8
@@ -69,6 +73,6 @@ def test_a_time_limit_gives_fewer_draws():
 
 def test_bad_input():
     with pytest.raises(InputError, match="draws must be"):
-        hypervolume(tsd_frontier(SCENARIOS, samples=1), draws=0)
+        hypervolume(tsd_frontier(SCENARIOS, samples=1, gap=1), draws=0)
     with pytest.raises(InputError, match="not of a list"):
         hypervolume([])

@@ -12,7 +12,6 @@ from support.search import assert_allowed, cases
 import sdfrontier
 from sdfrontier import InputError, Limits, Scenarios, Settings, SolverError
 from sdfrontier.model.limits import resolve_limits
-from sdfrontier.proof.statewise import proved_never_held
 from sdfrontier.runtime.run import Run
 from sdfrontier.scalarization.cvar.solver import CvarSolver
 from sdfrontier.search import effort
@@ -24,14 +23,14 @@ FEWER = settings(max_examples=settings().max_examples // 3)
 
 def search(returns=RETURNS, limits=None, samples=120, executor=None, **options):
     return sdfrontier.ssd_frontier(
-        returns, limits, method="search", samples=samples, executor=executor, settings=Settings(**options)
+        returns,
+        limits,
+        method="search",
+        samples=samples,
+        gap=1,
+        executor=executor,
+        settings=Settings(**options),
     )
-
-
-def never_held(returns, limits=None, probabilities=None):
-    scenarios = Scenarios(returns, probabilities)
-    nothing_found = np.zeros((1, len(scenarios.assets)))
-    return proved_never_held(scenarios, resolve_limits(limits, scenarios.assets), Run(), nothing_found)
 
 
 @FEWER
@@ -47,15 +46,15 @@ def test_ranges_are_inside_the_exact_ones_and_their_ends_are_efficient(case):
         assert ssd_gain(case.scenarios, case.polytope, found.share_range(asset).greatest_at) < 1e-6
 
 
-def test_the_reference_tables_reach_99_per_cent_of_their_width(shared, cli):
+def test_the_reference_tables_are_enclosed_to_a_tenth_of_a_point(shared, cli):
     for path in sorted((shared / "cases" / "ssd").glob("*.json")):
         exact = json.loads(path.read_text())
-        samples = 500 if exact["n_vertices"] > 30 else 60
-        words = path.parent / exact["table"], *exact["options"], "--method", "search", "--samples", samples
+        words = path.parent / exact["table"], *exact["options"], "--method", "search", "--samples", 60
         found = cli("ssd", *words, "--json", "--workers", 1).json
         low, high = (np.subtract(found[key], exact[key]) for key in ("share_min", "share_max"))
         assert low.min() >= -1e-9 and high.max() <= 1e-9, path.name
-        assert (low - high).sum() <= 0.01 * np.subtract(exact["share_max"], exact["share_min"]).sum() + 1e-9
+        low, high = (np.subtract(found[f"{key}_bound"], exact[key]) for key in ("share_min", "share_max"))
+        assert low.max() <= 1e-15 and high.min() >= -1e-15 and found["share_gap"] <= 0.001, path.name
 
 
 def test_twins_each_get_the_whole_range():
@@ -88,7 +87,7 @@ def test_a_broken_executor_is_reported_and_done_without():
 def test_the_ends_of_given_starts_are_kept():
     scenarios, wide = Scenarios(RETURNS), search()
     polytope = resolve_limits(None, scenarios.assets)
-    weights = search_frontier(scenarios, polytope, Run(), 2, samples=1, starts=wide.weights).weights
+    weights = search_frontier(scenarios, polytope, Run(), 2, samples=1, gap=1, starts=wide.weights).weights
     assert (weights.max(axis=0) >= wide.share_max - 1e-9).all()
 
 
@@ -101,7 +100,7 @@ def test_a_time_limit_keeps_what_was_found(threads):
 
 
 def test_without_limits_the_default_time_ends_the_run(monkeypatch):
-    monkeypatch.setattr(effort, "DEFAULT_SECONDS", 1e-9)
+    monkeypatch.setattr("sdfrontier.search.frontier.DEFAULT_SECONDS", 1e-9)
     assert search(samples=None).stop == "time_limit"
     assert search(samples=8).stop == "finished"
 
@@ -132,29 +131,6 @@ def test_failing_solves_are_reported(monkeypatch):
 def test_bad_sample_counts(samples):
     with pytest.raises(InputError, match="samples must be"):
         search(samples=samples)
-
-
-@given(cases())
-def test_an_asset_proved_never_held_is_never_held(case):
-    proved = never_held(case.scenarios.returns, case.limits, case.scenarios._exact_probabilities.fractions)
-    assert set(proved) <= set(
-        sdfrontier.ssd_frontier(case.scenarios, case.limits, method="simplex").never_held
-    )
-
-
-def test_the_three_proofs():
-    assert never_held([[1, 1], [3, 2]]) == ("asset2",)
-    assert never_held([[0, 4, 1], [4, 0, 1]]) == ("asset3",)
-    assert never_held([[1, 0], [5, 5.5]]) == ("asset2",)
-    assert never_held([[1, 0], [5, 6.5]]) == never_held([[1, 1], [3, 3]]) == ()
-
-
-def test_limits_that_may_force_an_asset_in_spoil_the_proof():
-    returns = [[2, 3, 1], [3, 2, 1]]
-    assert never_held(returns, Limits(max_weight=0.5)) == ("asset3",)
-    assert never_held(returns, Limits(max_weight=0.4)) == ()
-    assert never_held(returns, Limits(constraints=["asset1 + asset2 <= 0.9"])) == ()
-    assert never_held(returns, Limits(min_weight=-0.1)) == ()
 
 
 @pytest.mark.parametrize("suffix", [".json", ".npz"])

@@ -31,7 +31,7 @@ def clock_of_bases(monkeypatch):
 def test_a_few_cells_tell_a_walk_that_fits_from_one_far_too_long(clock_of_bases, share, is_hopeless):
     scenarios = Scenarios(market(16, 8, seed=1))
     listed = ssd_frontier(scenarios, method="simplex")
-    samples = ssd_frontier(scenarios, method="search", samples=60).weights
+    samples = ssd_frontier(scenarios, method="search", samples=60, gap=1).weights
     samples = samples[[np.abs(listed.weights - row).max(axis=1).min() < 1e-9 for row in samples]]
     run = Run(Settings(workers=1))
     context = Listing(scenarios, resolve_limits(None, scenarios.assets), run).context
@@ -53,9 +53,9 @@ def test_a_walk_that_was_judged_goes_on_to_the_same_frontier(monkeypatch):
 def test_a_search_covers_the_whole_range_of_the_mean(order):
     returns = market_returns(150, 8, seed=2) / 5
     found = (
-        tsd_frontier(returns, samples=90)
+        tsd_frontier(returns, samples=90, gap=1)
         if order == 3
-        else ssd_frontier(returns, method="search", samples=90)
+        else ssd_frontier(returns, method="search", samples=90, gap=1)
     )
     means = np.sort(found.mean())
     assert np.diff(means).max() < 0.07 * np.ptp(means)

@@ -39,7 +39,9 @@ def test_larger_tables(seed):
 @given(cases())
 def test_every_result_is_ssd_efficient_and_passes_the_check(case):
     grid = 12 if case.seed % 2 else None
-    found = tsd_frontier(case.scenarios, case.limits, samples=40, grid=grid, settings=Settings(workers=1))
+    found = tsd_frontier(
+        case.scenarios, case.limits, samples=40, gap=1, grid=grid, settings=Settings(workers=1)
+    )
     assert found.stop == "finished" and found.order == 3 and not found.complete
     assert_allowed(case.polytope, found.weights)
     for weights in found.weights[np.unique(found.weights.argmax(axis=0))]:
@@ -55,7 +57,7 @@ def test_ties_go_to_an_efficient_portfolio():
 
 
 def test_twins_each_get_the_whole_range():
-    found = tsd_frontier(np.column_stack([RETURNS[:, :3], RETURNS[:, :3]]), samples=100)
+    found = tsd_frontier(np.column_stack([RETURNS[:, :3], RETURNS[:, :3]]), samples=100, gap=1)
     assert found.share_max[:3] == pytest.approx(found.share_max[3:], abs=0.01)
 
 
@@ -67,19 +69,21 @@ def test_a_grid_confines_the_levels(monkeypatch):
         return solve(solver, criterion, *linear)
 
     monkeypatch.setattr(SemivarianceSolver, "solve", record)
-    tsd_frontier(RETURNS, samples=40, grid=5)
+    tsd_frontier(RETURNS, samples=40, gap=1, grid=5)
     assert len(used) > 2 and used <= {*np.linspace(RETURNS.min(), RETURNS.max(), 5).round(6), np.inf}
 
 
 def test_the_papers_table_reaches_the_known_shares(shared):
     path = shared / "data" / "10_Industry_Portfolios.CSV"
-    found = tsd_frontier(sdfrontier.read_table(path, table="value annual", start=2007, end=2016), samples=150)
+    found = tsd_frontier(
+        sdfrontier.read_table(path, table="value annual", start=2007, end=2016), samples=150, gap=1
+    )
     assert_attained(shared, "industries10_2007_2016_tsd", found)
 
 
 @pytest.mark.parametrize("returns", [[[1.0]], [[1.0], [2.0]], [[1.0, 2.0]], np.zeros((3, 3))])
 def test_trivial_tables(returns):
-    found = tsd_frontier(returns, samples=24)
+    found = tsd_frontier(returns, samples=24, gap=1)
     assert found.weights.sum(axis=1) == pytest.approx(1) and found.share_max[-1] == pytest.approx(1)
 
 
