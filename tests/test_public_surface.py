@@ -14,8 +14,10 @@ JSON_KEYS = {
         "complete stop assets share_min share_max never_held seconds n_vertices n_edges n_maximal_faces "
         "certified share_min_bound share_max_bound share_gap"
     ),
-    "tsd returns.csv --samples 5": "complete stop assets share_min share_max never_held seconds n_portfolios certified "
-    "share_min_bound share_max_bound share_gap",
+    "tsd returns.csv --samples 5": (
+        "complete stop assets share_min share_max never_held seconds n_portfolios certified "
+        "share_min_bound share_max_bound share_gap"
+    ),
     "check returns.csv --portfolio Gold": (
         "efficient order assets portfolio dominated_by gain utility stop seconds"
     ),

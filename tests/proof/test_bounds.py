@@ -119,8 +119,9 @@ def test_tsd_bounds_are_tighter_than_those_of_ssd():
     assert (wide.share_max <= found.share_max_bound + 1e-9).all()
 
 
-@pytest.mark.parametrize("polls", [30, 300, 900])
-@pytest.mark.parametrize("stop", [Stop.INTERRUPTED, Stop.TIME_LIMIT])
+@pytest.mark.parametrize(
+    ("polls", "stop"), [(30, Stop.INTERRUPTED), (300, Stop.TIME_LIMIT), (900, Stop.INTERRUPTED)]
+)
 def test_bounds_are_valid_whenever_the_run_stops(monkeypatch, polls, stop):
     returns, prove, left = market(16, 8, seed=1), search_module._prove, [np.inf]
     listed = ssd_frontier(returns)

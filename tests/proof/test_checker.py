@@ -76,6 +76,11 @@ TAMPERINGS = {
     ),
     "a split is moved": ("plain", each(node.Split, lambda n: n._replace(value=n.value * 2)), "wrong"),
     "a branch is on no limit": ("plain", each(node.Complement, lambda n: n._replace(sign=-1)), "on no limit"),
+    "a slack limit is called tight": (
+        "plain",
+        lambda p: p._replace(nodes=[node.Contradiction(p.wall.asset, 1)]),
+        "can be slack",
+    ),
     "a leaf is called empty": ("plain", each(node.Improvement, lambda n: node.Empty()), "not empty"),
     "a direction is reversed": ("plain", each(node.Improvement, negated), "wrong"),
     "a direction adds capital": (

@@ -12,7 +12,9 @@ from sdfrontier.runtime.run import Run
 
 
 def never_held(returns, limits=None):
-    return ssd_frontier(returns, limits, method="search", samples=6, gap=1).never_held
+    found = ssd_frontier(returns, limits, method="search", samples=6, gap=1, certify=True)
+    assert found.certified
+    return found.never_held
 
 
 @given(cases())

@@ -11,13 +11,10 @@ def range_texts(result: Portfolios) -> list[tuple[str, str]]:
     """Each asset's least and greatest share in per cent: a plain number, or with its bound if that is far."""
 
     def text(end: float, bound: float, sign: int) -> str:
-        outer = per_cent(sign * ceil(round(sign * bound * 10_000, 6)) / 10_000)
-        ends = (
-            (per_cent(end).removesuffix(" %"), outer)
-            if sign > 0
-            else (outer.removesuffix(" %"), per_cent(end))
-        )
-        return per_cent(end) if abs(bound - end) <= DEFAULT_GAP else " to ".join(ends)
+        if abs(bound - end) <= DEFAULT_GAP:
+            return per_cent(end)
+        low, high = sorted([end, sign * ceil(round(sign * bound * 10_000, 6)) / 10_000])
+        return f"{per_cent(low).removesuffix(' %')} to {per_cent(high)}"
 
     columns = result.share_min, result.share_min_bound, result.share_max, result.share_max_bound
     return [(text(a, low, -1), text(b, high, 1)) for a, low, b, high in zip(*columns, strict=True)]

@@ -27,6 +27,13 @@ class Empty(NamedTuple):
     """The node holds no allowed portfolio."""
 
 
+class Contradiction(NamedTuple):
+    """The limits that are tight force this one, which is slack, to be tight too."""
+
+    quantity: int
+    sign: int
+
+
 class Improvement(NamedTuple):
     """The `direction`, plus `repair` times the way to the inner point, dominates at order 2."""
 
@@ -60,7 +67,8 @@ class AtVertex(NamedTuple):
     """All planes that meet the node pass through the wall's vertex."""
 
 
-Node = Split | Complement | Empty | Improvement | ThirdOrderImprovement | Circuit | Scaling | AtVertex
+Leaf = Empty | Contradiction | Improvement | ThirdOrderImprovement | Circuit | Scaling | AtVertex
+Node = Split | Complement | Leaf
 
 
 class WallProof(NamedTuple):

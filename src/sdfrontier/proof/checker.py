@@ -23,18 +23,19 @@ _ZERO = fmpq(0)
 
 
 class _Node(NamedTuple):
-    """Ranges of the weights and the rows, and the limits (quantity, sign) that are slack throughout."""
+    """Ranges of the weights and the rows, and the limits (quantity, sign) known to be slack or tight."""
 
     lower: Vector
     upper: Vector
     slack: frozenset[tuple[int, int]]
+    tight: frozenset[tuple[int, int]] = frozenset()
 
     def within(self, quantity: int, sign: int, value: Any) -> "_Node":
         """The part in which sign·(quantity − value) >= 0."""
         lower, upper = list(self.lower), list(self.upper)
         ends = lower if sign > 0 else upper
         ends[quantity] = sign * max(sign * ends[quantity], sign * value)
-        return _Node(lower, upper, self.slack)
+        return self._replace(lower=lower, upper=upper)
 
 
 def _need(condition: object, fault: str) -> None:
@@ -138,11 +139,13 @@ class Checker:
                 case node.Complement(q, sign):
                     _need((q, sign) in self.limits, "a branch is on no limit")
                     stack += [
-                        box.within(q, -sign, self.limits[q, sign]),
+                        box.within(q, -sign, self.limits[q, sign])._replace(tight=box.tight | {(q, sign)}),
                         box._replace(slack=box.slack | {(q, sign)}),
                     ]
                 case _ if any(a > b for a, b in zip(box.lower, box.upper, strict=True)):
                     pass
+                case node.Contradiction(q, sign):
+                    _need((q, sign) in box.slack and self._is_forced(box, q, sign), "a limit can be slack")
                 case node.Improvement():
                     _need(self._improves(box, step), "a direction does not improve its node")
                 case node.ThirdOrderImprovement():
@@ -170,7 +173,7 @@ class Checker:
                     up, down = (rise, fall) if a > 0 else (fall, rise)
                     lower[k] = max(lower[k], -_rounded_up(down / abs(a) - box.upper[k]))
                     upper[k] = min(upper[k], _rounded_up(box.lower[k] + up / abs(a)))
-        box = _Node(lower, upper, box.slack)
+        box = box._replace(lower=lower, upper=upper)
         for q, row in enumerate(self.rows, self.m):
             least, greatest = self._row_range(box, row)
             lower[q], upper[q] = max(lower[q], least), min(upper[q], greatest)
@@ -180,6 +183,15 @@ class Checker:
             if s * ((lower if s > 0 else upper)[q] - bound) > 0
         }
         return box._replace(slack=box.slack | slack)
+
+    def _is_forced(self, box: _Node, quantity: int, sign: int) -> bool:
+        """Whether a limit is tight wherever those of the node are, and those that walls have proved so."""
+        proved = {
+            (q, s) for (q, s), bound in self.limits.items() if self.box.lower[q] == bound == self.box.upper[q]
+        }
+        limits = self.limits | {(q, -s): self.limits[q, s] for q, s in box.tight | proved}
+        most = self._greatest([sign * a for a in self.forms[quantity]], limits)[0]
+        return bool(most <= sign * self.limits[quantity, sign])
 
     def _row_range(self, box: _Node, row: Vector) -> tuple[Any, Any]:
         terms = [(a * low, a * high) for a, low, high in zip(row, box.lower, box.upper, strict=False) if a]

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.proof.certificate import Improvement
+from sdfrontier.proof.certificate import Leaf
 from sdfrontier.proof.instance import Instance
 from sdfrontier.proof.tree import (
     COMPLEMENTED,
@@ -17,7 +17,7 @@ from sdfrontier.proof.tree import (
     explore,
     make_tree,
 )
-from sdfrontier.proof.weak import exact_direction
+from sdfrontier.proof.weak import contradiction, exact_direction
 from sdfrontier.runtime.run import Cancelled, Poll
 
 SLICE_WORK = 20_000_000
@@ -59,15 +59,17 @@ def explore_subtrees(instance: Instance, task: Subtrees, poll: Poll) -> Remainde
 
 def advance(
     instance: Instance, exemptions: Exemptions, tree: Tree, work: int, patience: int, poll: Poll
-) -> Improvement | None:
-    """`explore`. If that ends at a node which a direction in rationals clears, drop its children."""
+) -> Leaf | None:
+    """`explore`. If that ends at a node which rationals clear, drop its children."""
     poll()
     explore(instance.problem, exemptions, tree, int(work), int(patience))
     counts = tree.counts
     if not (counts.outcome == STUCK or (counts.is_degenerate and counts.outcome in (SPLIT, COMPLEMENTED))):
         return None
     counts.work += RATIONAL_WORK_PER_CELL * instance.returns.size
-    if weak := exact_direction(instance, tree, poll):
+    weak: Leaf | None = exact_direction(instance, tree, poll)
+    weak = weak or (contradiction(instance, tree, poll) if counts.outcome == STUCK else None)
+    if weak:
         counts.open -= 0 if counts.outcome == STUCK else 2
         counts.outcome, counts.next_box = SPLIT, OTHER
     return weak

@@ -12,8 +12,8 @@ from sdfrontier.numerics.arrays import Bools, Objects
 from sdfrontier.numerics.bitsets import unpacked
 from sdfrontier.numerics.exact import to_integers
 from sdfrontier.numerics.rational_lp import Range, RationalProgram
-from sdfrontier.proof.boxes import SLACK
-from sdfrontier.proof.certificate import Improvement, Payment
+from sdfrontier.proof.boxes import SLACK, TIGHT
+from sdfrontier.proof.certificate import Contradiction, Improvement, Payment
 from sdfrontier.proof.instance import Instance
 from sdfrontier.proof.tree import Tree
 from sdfrontier.runtime.run import Poll
@@ -50,6 +50,21 @@ def exact_direction(instance: Instance, tree: Tree, poll: Poll) -> Improvement |
                 tuple(found.x), Fraction(), [(states[i], states[j], f) for i, j, f in payments]
             )
         rows.append(weighted[losing].sum(axis=0))
+
+
+def contradiction(instance: Instance, tree: Tree, poll: Poll) -> Contradiction | None:
+    """A slack inequality of the tree's last node that the tight ones leave no slack, as caps can."""
+    program, pairs = (
+        instance.polytope.program(),
+        list(zip(instance.interior.inequalities, tree.box.status, strict=True)),
+    )
+    for c in (c for c, status in pairs if status == TIGHT):
+        program.restrict(c.quantity, c.bound, c.bound)
+    for c in (c for c, status in pairs if status == SLACK):
+        found = program.maximize([0] * c.quantity + [c.sign], poll)
+        if found.status == "optimal" and found.value == c.sign * c.bound:
+            return Contradiction(c.quantity, c.sign)
+    return None
 
 
 def _transport(gains: Objects, below: Bools) -> tuple[list[Payment], Bools]:

@@ -9,8 +9,7 @@ from sdfrontier.scalarization.table import StandardTable
 MAX_SAMPLES = 100_000_000
 # Where a proof follows, the search takes at most this share of the time, and leaves it so many seconds.
 SEARCH_SHARE, LEAST_PROOF_SECONDS = 0.8, 5.0
-# A proof that is to be checked within the time limit takes this share of what is left.
-CERTIFIED_SHARE = 0.015
+CHECK_RATIO = 60  # The check of a proof takes so many times as long, on one core against two.
 PROOF_WORK = 60e9  # What goes with the default samples, in the proof's unit: about a minute of one core.
 TOLERATED_FAILURES = 0.1  # With more than this share of failed solves, the run reports numerical trouble.
 # The default is so many samples for each asset, within these bounds, unless that is more than DEFAULT_WORK.
@@ -33,6 +32,11 @@ def check_samples(samples: int | None) -> None:
 def proof_work(table: StandardTable, samples: int) -> float:
     """The most work for the proof, if samples are given and no time limit."""
     return PROOF_WORK * samples / default_samples(table)
+
+
+def seconds_before_check(left: float) -> float:
+    """The time for a proof that is to be checked in what is `left`. A short one is mostly climbs."""
+    return max(left / CHECK_RATIO, min(left / 4, LEAST_PROOF_SECONDS))
 
 
 def default_samples(table: StandardTable) -> int:

@@ -60,7 +60,7 @@ def search_frontier(
         stop = Stop.NUMERICAL_TROUBLE
     walls: list[Wall] = []
     seconds = run.seconds_left if limit else max(DEFAULT_SECONDS - run.seconds, effort.LEAST_PROOF_SECONDS)
-    with run.phase(seconds * (effort.CERTIFIED_SHARE if certify and limit else 1)):
+    with run.phase(effort.seconds_before_check(seconds) if certify and limit else seconds):
         if provable:
             work = effort.proof_work(table, samples) if samples and not limit else inf
             with suppress(Cancelled):
@@ -115,5 +115,5 @@ def _prove(
     geometry = Geometry(scenarios, polytope) if order == 2 and gap == 0 else None
     proved, ends = bound_shares(instance.at_order(order), searcher, weights, gap, work, geometry)
     walls += proved
-    for portfolio in ends:
+    for portfolio in [*ends, *(np.array(wall.vertex, np.float64) for wall in proved if wall.vertex)]:
         found.add(portfolio, replacing=True)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from sdfrontier.model.holdings import exact_weights
+from sdfrontier.model.names import find_name
 from sdfrontier.model.objectives import linear_question
 from sdfrontier.model.portfolios import Portfolios, polytope_of
 from sdfrontier.numerics.arrays import Floats, Numbers, Objects, read_only
@@ -85,7 +86,14 @@ class Frontier(Portfolios):
         """The asset's least and greatest share as fractions; None if the frontier is incomplete."""
         if not self.complete:
             return super().exact_shares(asset)
-        return self.minimize({asset: 1}).exact_value, self.maximize({asset: 1}).exact_value
+        j, box = find_name(asset, self.assets), polytope_of(self).box()
+
+        def end(sign: int) -> Fraction:
+            share = self.exact_vertex(int((sign * self.weights[:, j]).argmax()))[j]
+            is_at_limit = share == box[sign > 0][j]  # Then the many other vertices there need no comparing.
+            return share if is_at_limit else self._optimize({asset: 1}, sign, ()).exact_value
+
+        return end(-1), end(1)
 
     def vertex_graph(self) -> Any:
         """A `networkx.Graph` of the vertices and edges. Nodes have `weights` and a `mean`."""
