@@ -25,7 +25,11 @@ if TYPE_CHECKING:
     from sdfrontier.projects.frontier import ProjectFrontier as ProjectFrontier
     from sdfrontier.projects.rules import ProjectRules as ProjectRules
     from sdfrontier.projects.solve import project_frontier as project_frontier
+    from sdfrontier.projects.sweep import BudgetSweep as BudgetSweep
+    from sdfrontier.projects.sweep import budget_sweep as budget_sweep
     from sdfrontier.projects.table import Projects as Projects
+    from sdfrontier.projects.verdict import PlanVerdict as PlanVerdict
+    from sdfrontier.projects.verdict import check_plan as check_plan
     from sdfrontier.runtime.errors import InputError as InputError
     from sdfrontier.runtime.errors import SdfrontierError as SdfrontierError
     from sdfrontier.runtime.errors import SolverError as SolverError
@@ -44,6 +48,8 @@ _HOMES = {
     "Frontier": "ssd.frontier",
     "InputError": "runtime.errors",
     "Limits": "model.limits",
+    "BudgetSweep": "projects.sweep",
+    "PlanVerdict": "projects.verdict",
     "ProjectFrontier": "projects.frontier",
     "ProjectRules": "projects.rules",
     "Projects": "projects.table",
@@ -59,6 +65,8 @@ _HOMES = {
     "load": "io.saved",
     "minimize_cvar": "scalarization.cvar.optimum",
     "minimize_semivariance": "scalarization.semivariance.optimum",
+    "budget_sweep": "projects.sweep",
+    "check_plan": "projects.verdict",
     "project_frontier": "projects.solve",
     "read_limits": "io.weights.limits",
     "read_portfolio": "io.weights.portfolio",

@@ -8,12 +8,14 @@ import numpy as np
 
 from sdfrontier.model.dominance import weakly_dominates
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
+from sdfrontier.projects.index import KEYS, Index, Query, first_match, make_index, new_query, next_match
 from sdfrontier.projects.problem import SelectionProblem
-from sdfrontier.runtime.jit import kernel
+from sdfrontier.runtime.jit import lean_kernel, subkernel
 from sdfrontier.runtime.run import Run
 
-SLICE_WORK = 3 * 10**7  # Pairs of selections times scenarios, between two polls.
-MOST_AT_ONCE = 256  # Selections.
+LEAST_AT_ONCE = 256  # Selections.
+MOST_OUTCOMES_AT_ONCE = 2**18
+GROWTH = 4  # The index is built anew for each batch, so a batch is about one in this many of the members.
 
 Distribution = tuple[tuple[Any, ...], tuple[int, ...]]  # The distinct outcomes, rising, and their masses.
 
@@ -23,10 +25,17 @@ class FloatDistributions(NamedTuple):
 
     outcomes: Floats
     chances: Floats
-    means: Floats
 
     def rows(self, chosen: Bools | Ints) -> "FloatDistributions":
         return FloatDistributions(*(field[chosen] for field in self))
+
+
+class Rivals(NamedTuple):
+    """Distributions, with an index over their `_keys` at these `levels`."""
+
+    floats: FloatDistributions
+    levels: Floats
+    by_keys: Index
 
 
 class Archive:
@@ -35,10 +44,22 @@ class Archive:
     def __init__(self, problem: SelectionProblem, order: int, run: Run) -> None:
         self.problem, self.order, self._run = problem, order, run
         self.members: dict[Distribution, set[bytes]] = {}
-        self.floats = self._in_floats(self.selections())
+        self.rivals = self._indexed(self._in_floats(self.selections()))
 
     def __len__(self) -> int:
         return sum(map(len, self.members.values()))
+
+    @property
+    def batch_size(self) -> int:
+        """How many selections `add` takes in at once."""
+        most = MOST_OUTCOMES_AT_ONCE // len(self.problem.masses)
+        return max(LEAST_AT_ONCE, min(len(self.members) // GROWTH, most))
+
+    def dominating(self, selection: Bools) -> Bools | None:
+        """A member that dominates the selection, if there is one."""
+        own, members = distribution(self.problem, selection), list(self.members)
+        row = self._dominators([own], self._in_floats(selection[None]), members, self.rivals)[0]
+        return None if row < 0 else self.selections([members[row]])[0]
 
     def selections(self, distributions: Iterable[Distribution] | None = None) -> Bools:
         """The selections that have these distributions; by default all."""
@@ -58,8 +79,7 @@ class Archive:
         means = np.einsum("kj,j->k", selections, problem.unit_values @ problem.probabilities)
         selections = selections[np.argsort(-means, kind="stable")]
         while len(selections):
-            count = 1 + SLICE_WORK // ((len(self.members) + MOST_AT_ONCE) * len(problem.masses))
-            some, selections = np.split(selections, [min(count, MOST_AT_ONCE)])
+            some, selections = np.split(selections, [self.batch_size])
             has_changed |= self._add(some)
             if len(selections) and self._run.should_stop():
                 break
@@ -67,8 +87,10 @@ class Archive:
 
     def _add(self, selections: Bools) -> bool:
         floats, fresh, first_rows = self._in_floats(selections), dict[Distribution, set[bytes]](), []
-        rows = self._unbeaten(floats, np.arange(len(selections)), self.floats)
-        for done, row in enumerate(self._unbeaten(floats, rows, floats.rows(rows)).tolist()):
+        rows = np.flatnonzero(self._matches(floats, self.rivals, -self.problem.rounding) < 0)
+        left = floats.rows(rows)
+        rows = rows[self._matches(left, self._indexed(left), -self.problem.rounding) < 0]
+        for done, row in enumerate(rows.tolist()):
             if done and self._run.should_stop():
                 break
             found = distribution(self.problem, selections[row])
@@ -79,50 +101,55 @@ class Archive:
         if not fresh:
             return False
         old, new, floats = list(self.members), list(fresh), floats.rows(np.array(first_rows))
-        enters = self._undominated(new, floats, old, self.floats)
-        enters &= self._undominated(new, floats, new, floats)
+        enters = self._dominators(new, floats, old, self.rivals) < 0
+        enters &= self._dominators(new, floats, new, self._indexed(floats)) < 0
         new, floats = list(compress(new, enters)), floats.rows(enters)
-        stays = self._undominated(old, self.floats, new, floats)
+        stays = self._dominators(old, self.rivals.floats, new, self._indexed(floats)) < 0
         for row in np.flatnonzero(~stays).tolist():
             del self.members[old[row]]
         self.members.update((found, fresh[found]) for found in new)
-        kept = self.floats if stays.all() else self.floats.rows(stays)
-        self.floats = FloatDistributions(*map(np.concatenate, zip(kept, floats, strict=True)))
+        both = zip(self.rivals.floats.rows(stays), floats, strict=True)
+        self.rivals = self._indexed(FloatDistributions(*map(np.concatenate, both)))
         return bool(new)
 
     def _in_floats(self, selections: Bools) -> FloatDistributions:
         outcomes = np.einsum("kj,ji->ki", selections, self.problem.unit_values)
         rising = np.argsort(outcomes, axis=1)
-        outcomes, chances = np.take_along_axis(outcomes, rising, axis=1), self.problem.probabilities[rising]
-        return FloatDistributions(outcomes, chances, (outcomes * chances).sum(axis=1))
+        return FloatDistributions(
+            np.take_along_axis(outcomes, rising, axis=1), self.problem.probabilities[rising]
+        )
 
-    def _unbeaten(self, floats: FloatDistributions, rows: Ints, rivals: FloatDistributions) -> Ints:
-        """Those of the rows that no rival dominates by more than any rounding."""
-        candidates = np.zeros(len(floats.means), dtype=np.int64)
-        _next_candidates(floats, rivals, rows, candidates, self.order, -self.problem.rounding)
-        return np.asarray(rows[candidates[rows] == len(rivals.means)])
+    def _indexed(self, floats: FloatDistributions) -> Rivals:
+        count, n = floats.outcomes.shape
+        ranks = np.linspace(1, n, KEYS).round().astype(np.int64)
+        levels = ranks / n if self.order == 2 else floats.outcomes[:, ranks - 1].sum(axis=0) / max(1, count)
+        return Rivals(floats, levels, make_index(_keys(floats, levels, self.order)))
 
-    def _undominated(
-        self,
-        listed: list[Distribution],
-        floats: FloatDistributions,
-        rivals: list[Distribution],
-        theirs: FloatDistributions,
-    ) -> Bools:
-        """Which of `listed` no rival dominates. Raises Cancelled at a stop."""
-        stays, candidates = np.zeros(len(listed), dtype=np.bool_), np.zeros(len(listed), dtype=np.int64)
-        unsettled = self._unbeaten(floats, np.arange(len(listed)), theirs)
-        stays[unsettled] = True
+    def _matches(
+        self, floats: FloatDistributions, rivals: Rivals, slack: float, skipped: Ints | None = None
+    ) -> Ints:
+        """For each row, a rival that is no worse up to `slack`, or -1. So many matches are `skipped` first."""
+        matches = np.zeros(len(floats.outcomes), dtype=np.int64) if skipped is None else skipped.copy()
+        keys = _keys(floats, rivals.levels, self.order) - self.problem.rounding
+        _find_matches(floats, keys, rivals, new_query(), matches, self.order, slack)
+        return matches
+
+    def _dominators(
+        self, listed: list[Distribution], floats: FloatDistributions, others: list[Distribution], rivals: Rivals
+    ) -> Ints:
+        """For each of `listed`, one of the `others` that dominates it, or -1. Raises Cancelled at a stop."""
+        found = self._matches(floats, rivals, -self.problem.rounding)
+        unsettled, tried = np.flatnonzero(found < 0), 0
         while len(unsettled):
-            _next_candidates(floats, theirs, unsettled, candidates, self.order, self.problem.rounding)
-            unsettled = unsettled[candidates[unsettled] < len(rivals)]
-            for i in unsettled.tolist():
-                if rivals[candidates[i]] is not listed[i]:
+            skipped = np.full(len(unsettled), tried)
+            matches = self._matches(floats.rows(unsettled), rivals, self.problem.rounding, skipped)
+            unsettled, matches = unsettled[matches >= 0], matches[matches >= 0]
+            for i, j in zip(unsettled.tolist(), matches.tolist(), strict=True):
+                if others[j] is not listed[i]:
                     self._run.check()
-                    stays[i] = not dominates(rivals[candidates[i]], listed[i], self.order)
-            unsettled = unsettled[stays[unsettled]]
-            candidates[unsettled] += 1
-        return stays
+                    found[i] = j if dominates(others[j], listed[i], self.order) else -1
+            unsettled, tried = unsettled[found[unsettled] < 0], tried + 1
+        return found
 
 
 def distribution(problem: SelectionProblem, selection: Bools) -> Distribution:
@@ -142,7 +169,7 @@ def dominates(first: Distribution, second: Distribution, order: int) -> bool:
     return first != second and weakly_dominates(*first, *second, order, 0)
 
 
-@kernel
+@subkernel
 def _is_no_worse(x: Any, p: Any, y: Any, q: Any, order: int, slack: Any) -> bool:
     """Whether rising outcomes x with masses p weakly dominate y with masses q, up to `slack`.
 
@@ -172,24 +199,48 @@ def _is_no_worse(x: Any, p: Any, y: Any, q: Any, order: int, slack: Any) -> bool
     return bool(d2 >= -slack)  # Above all outcomes, d2 is the difference of the means.
 
 
-@kernel
-def _next_candidates(
-    own: FloatDistributions,
-    rivals: FloatDistributions,
-    rows: Ints,
-    candidates: Ints,
-    order: int,
-    slack: float,
+def _keys(floats: FloatDistributions, levels: Floats, order: int) -> Floats:
+    """(k, KEYS) numbers, none of which is less for a distribution that dominates.
+
+    For SSD they are the Lorenz curve at the levels. For TSD they are the worst outcome, the mean, and minus the
+    semideviations below the levels in between.
+    """
+    keys = np.zeros((len(floats.outcomes), KEYS))
+    _fill_keys(floats, levels, order, keys)
+    return keys
+
+
+@lean_kernel
+def _fill_keys(floats: FloatDistributions, levels: Floats, order: int, keys: Floats) -> None:
+    for row in range(len(keys)):
+        outcomes, chances = floats.outcomes[row], floats.chances[row]
+        for k in range(KEYS):
+            total, left = 0.0, levels[k] if order == 2 else 1.0
+            if order == 2 or k == KEYS - 1:
+                for i in range(len(outcomes)):
+                    total += outcomes[i] * max(0.0, min(chances[i], left))
+                    left -= chances[i]
+                keys[row, k] = total
+            else:
+                for i in range(len(outcomes)):
+                    total += chances[i] * max(0.0, levels[k] - outcomes[i]) ** 2
+                keys[row, k] = -np.sqrt(total) if k else outcomes[0]
+
+
+@lean_kernel
+def _find_matches(
+    own: FloatDistributions, keys: Floats, rivals: Rivals, query: Query, matches: Ints, order: int, slack: float
 ) -> None:
-    """Move each row's candidate on to the first rival that may dominate it, or past the last."""
-    for i in rows:
-        j = candidates[i]
-        while j < len(rivals.means) and not (
-            rivals.means[j] >= own.means[i] - slack
-            and rivals.outcomes[j, 0] >= own.outcomes[i, 0] - slack
-            and _is_no_worse(
-                rivals.outcomes[j], rivals.chances[j], own.outcomes[i], own.chances[i], order, slack
-            )
-        ):
-            j += 1
-        candidates[i] = j
+    """`matches` holds how many to skip for each row, and gets the next one."""
+    outcomes, chances = rivals.floats
+    for i in range(len(matches)):
+        for k in range(KEYS):
+            query.keys[k] = keys[i, k]
+        j = first_match(rivals.by_keys, query)
+        while j >= 0:
+            if _is_no_worse(outcomes[j], chances[j], own.outcomes[i], own.chances[i], order, slack):
+                if not matches[i]:
+                    break
+                matches[i] -= 1
+            j = next_match(rivals.by_keys, query)
+        matches[i] = j

@@ -6,6 +6,11 @@ projects. The lower convex hull of the maxima of many such *linear bounds* is an
 because L is convex.
 
 Many scenarios have too many sets to try. Then the curve of each scenario's own maximum lowers the bound.
+
+Where projects move with one factor, the completions range from safe to bold. The best height at each level then
+belongs to a different one, and no selection comes near that bound. So the completions are divided into *slabs*
+by their exposure t to the factor, and each slab has a bound of its own. For a linear bound f and any multiplier
+λ, f = (f − λt) + λt. The first term has a knapsack table, and the second is greatest at an edge of the slab.
 """
 
 from typing import NamedTuple
@@ -20,6 +25,7 @@ from sdfrontier.runtime.jit import kernel, subkernel
 
 EXACT_USE = 2**50  # Rows whose entries add up to more are rounded down, which only admits more selections.
 TABLE_BYTES = 2**26
+SLAB_WIDTH = 64
 FINE_PER_CELL = 8  # The knapsacks are solved on a grid this much finer than the table that is kept.
 
 
@@ -49,11 +55,24 @@ class LinearBounds(NamedTuple):
     gains: Floats
 
 
+class Factor(NamedTuple):
+    """A direction along which selections are divided into slabs. With no multipliers there is one slab.
+
+    Attributes:
+        exposures: (m,), whole numbers. A selection is in the slab that is its sum // SLAB_WIDTH.
+        multipliers: (K, D), the values of λ for each linear bound.
+    """
+
+    exposures: Floats
+    multipliers: Floats
+
+
 class Bounds(NamedTuple):
     """Linear bounds, sorted by level. Those of level g + 1 are `first[g]` to `first[g + 1]`.
 
-    After them come the outcomes of single scenarios, if there are `chances` for them. `best` is
-    (m + 1, cells, D): the most that the projects from j on can add with capacity // `width`.
+    After them come the outcomes of single scenarios, if there are `chances` for them. If there are (K, D)
+    `multipliers`, f − λt follows for each, and then t and −t. `best` is (m + 1, cells, all these): the most
+    that the projects from j on can add with capacity // `width`.
     """
 
     levels: Floats
@@ -63,14 +82,24 @@ class Bounds(NamedTuple):
     best: Floats
     width: int
     chances: Floats
+    multipliers: Floats
 
 
 class Scratch(NamedTuple):
-    """Space for `fill_upper_bound`. The scenarios' `ranking` changes little from one node to the next."""
+    """Space for a node's bounds.
+
+    Attributes:
+        ranking: Of the scenarios. It changes little from one node to the next.
+        maxima: The most that a completion reaches in each column of the table.
+        overall: The heights that hold for all slabs.
+        least: (D,), the linear bounds in one slab.
+    """
 
     hull: Ints
-    outcomes: Floats
     ranking: Ints
+    maxima: Floats
+    overall: Floats
+    least: Floats
 
 
 def make_rows(problem: SelectionProblem, knapsack: int, order: Ints) -> Rows:
@@ -84,11 +113,14 @@ def make_rows(problem: SelectionProblem, knapsack: int, order: Ints) -> Rows:
     return Rows(uses, np.ascontiguousarray(bounds - np.cumsum(freed[::-1], axis=0)[::-1]))
 
 
-def make_bounds(linear: LinearBounds, values: Floats, chances: Floats, rows: Rows, order: Ints) -> Bounds:
+def make_bounds(linear: LinearBounds, values: Floats, chances: Floats, factor: Factor, rows: Rows, order: Ints) -> Bounds:
     """Solve the knapsacks of the linear bounds and of these scenarios, for the projects in this order."""
     by_level = np.argsort(linear.levels, kind="stable")
     levels, first = np.unique(linear.levels[by_level], return_index=True)
-    gains = np.ascontiguousarray(np.hstack([linear.gains[:, by_level], values])[order])
+    plain, t, multipliers = linear.gains[:, by_level], factor.exposures[:, None], factor.multipliers[:, by_level]
+    tilted = [plain - t * row for row in multipliers] + [t, -t] * bool(len(multipliers))
+    gains, start = np.ascontiguousarray(np.hstack([plain, values, *tilted])[order]), linear.start[by_level]
+    start = np.concatenate([start, 0 * chances, *[start] * len(multipliers)])
     (m, count), capacity = gains.shape, max(0, int(rows.most[0, 0]))
     cells = max(2, min(m * m, TABLE_BYTES // (gains.itemsize * (m + 1) * count)))
     unit = capacity // (cells * FINE_PER_CELL) + 1
@@ -96,8 +128,9 @@ def make_bounds(linear: LinearBounds, values: Floats, chances: Floats, rows: Row
     best = np.zeros((m + 1, capacity // (unit * stride) + 1, count))
     sizes, frees = np.abs(rows.uses[:, 0]) // unit, rows.uses[:, 0] < 0
     _solve_knapsacks(best, gains, sizes, frees, stride, np.empty((2, best.shape[1] * stride)))
-    first, start = np.append(first, len(by_level)), np.append(linear.start[by_level], 0 * chances)
-    return Bounds(np.append(0.0, levels), first, start, gains, best, unit * stride, chances)
+    first, start = np.append(first, len(by_level)), np.pad(start, (0, count - len(start)))
+    multipliers = np.ascontiguousarray(multipliers)
+    return Bounds(np.append(0.0, levels), first, start, gains, best, unit * stride, chances, multipliers)
 
 
 @kernel
@@ -123,20 +156,43 @@ def _solve_knapsacks(
 
 
 @subkernel
-def fill_upper_bound(
+def bound_node(
     bounds: Bounds, upper: UpperBound, gained: Floats, depth: int, capacity: int, scratch: Scratch
-) -> None:
-    """The upper bound of a node at `depth` that has these sums, and `capacity` in the knapsack."""
-    best, heights, singles = bounds.best[depth, capacity // bounds.width], upper.heights, bounds.first[-1]
-    for g in range(1, len(heights)):
-        least = np.inf
-        for d in range(np.uint64(bounds.first[g - 1]), np.uint64(bounds.first[g])):
-            least = min(least, gained[d] + best[d])
-        heights[g] = least
-    for i in range(len(bounds.chances)):
-        scratch.outcomes[i] = gained[singles + i] + best[singles + i]
-    _lower_to_curve(upper, scratch.outcomes, bounds.chances, scratch.ranking)
+) -> tuple[int, int]:
+    """Prepare for `bound_slab` at a node that has these sums and `capacity`. Return the slabs it may reach."""
+    best, maxima, singles = bounds.best[depth, capacity // bounds.width], scratch.maxima, bounds.first[-1]
+    for d in range(len(maxima)):
+        maxima[d] = gained[d] + best[d]
+    for g in range(1, len(upper.heights)):
+        scratch.overall[g] = _least(maxima, bounds.first[g - 1], bounds.first[g], np.inf)
+    overall = UpperBound(upper.levels, scratch.overall, upper.slopes)
+    _lower_to_curve(overall, maxima[singles:], bounds.chances, scratch.ranking)
+    if not len(bounds.multipliers):
+        return 0, 0
+    return int(-maxima[-1]) // SLAB_WIDTH, int(maxima[-2]) // SLAB_WIDTH
+
+
+@subkernel
+def bound_slab(bounds: Bounds, upper: UpperBound, slab: int, scratch: Scratch) -> None:
+    """Fill `upper` for those completions of the node that are in this slab."""
+    least, count = scratch.least, len(scratch.least)
+    low, high = float(slab * SLAB_WIDTH), float((slab + 1) * SLAB_WIDTH - 1)
+    for d in range(count):
+        least[d] = np.inf
+    for k in range(len(bounds.multipliers)):
+        tilted, multipliers = scratch.maxima[(k + 1) * count + len(bounds.chances) :], bounds.multipliers[k]
+        for d in range(count):
+            least[d] = min(least[d], tilted[d] + max(multipliers[d] * low, multipliers[d] * high))
+    for g in range(1, len(upper.heights)):
+        upper.heights[g] = _least(least, bounds.first[g - 1], bounds.first[g], scratch.overall[g])
     _lower_to_hull(upper, scratch.hull)
+
+
+@subkernel
+def _least(numbers: Floats, start: int, stop: int, least: float) -> float:
+    for d in range(np.uint64(start), np.uint64(stop)):
+        least = min(least, numbers[d])
+    return least
 
 
 @subkernel

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Ints
-from sdfrontier.projects.archive import FloatDistributions
+from sdfrontier.projects.archive import Rivals
+from sdfrontier.projects.index import KEYS, Index, Query, first_match, next_match
 from sdfrontier.projects.problem import SelectionProblem
 from sdfrontier.projects.tolerances import HALF_UNIT
 from sdfrontier.runtime.jit import subkernel
@@ -34,13 +35,26 @@ class Payoffs(NamedTuple):
     margin: float
 
 
-class Curves(NamedTuple):
-    """A row for each curve, by rising mean. Breakpoint i lies `past` beyond level number `cell`."""
+class Points(NamedTuple):
+    """Points of curves. Each lies `past` beyond level number `cell`."""
 
     heights: Floats
     cell: Ints
     past: Floats
-    means: Floats
+
+
+class Curves(NamedTuple):
+    """The (k, n) breakpoints of the curves, and an index over their heights at a few levels.
+
+    Attributes:
+        keyed: (KEYS,), where a curve whose keys are 0 passes those levels.
+        per_height: The keys' unit.
+    """
+
+    breakpoints: Points
+    by_keys: Index
+    keyed: Points
+    per_height: float
 
 
 class UpperBound(NamedTuple):
@@ -59,36 +73,36 @@ def make_payoffs(problem: SelectionProblem) -> Payoffs:
     return Payoffs(problem.unit_values * scale, problem.probabilities, scale, float(is_rounded))
 
 
-def make_curves(floats: FloatDistributions, levels: Floats, scale: float, epsilon: float) -> Curves:
-    """The curves of these distributions, with `epsilon` added to every outcome."""
-    by_mean = np.argsort(floats.means)
-    chances = floats.chances[by_mean]
-    heights = np.cumsum(chances * (floats.outcomes[by_mean] * scale + epsilon), axis=1)
-    reach = np.cumsum(chances, axis=1)
+def make_curves(rivals: Rivals, levels: Floats, scale: float, epsilon: float) -> Curves:
+    """The curves of the members of an archive of order 2, with `epsilon` added to every outcome."""
+    outcomes, chances = rivals.floats
+    heights = np.cumsum(chances * (outcomes * scale + epsilon), axis=1)
+    keyed = _points(epsilon * rivals.levels + HALF_UNIT, rivals.levels, levels)
+    return Curves(_points(heights, np.cumsum(chances, axis=1), levels), rivals.by_keys, keyed, 1 / scale)
+
+
+def _points(heights: Floats, reach: Floats, levels: Floats) -> Points:
     cell = np.searchsorted(levels, reach, side="right") - 1
-    return Curves(heights, cell, reach - levels[cell], heights[:, -1].copy())
+    return Points(heights, cell, reach - levels[cell])
 
 
 @subkernel
-def find_better(curves: Curves, upper: UpperBound, margin: float, guess: int) -> int:
+def find_better(curves: Curves, upper: UpperBound, margin: float, guess: int, query: Query) -> int:
     """A curve that dominates all that lies under the bound, or -1. Row `guess` is tried first."""
-    if 0 <= guess < len(curves.means) and _clears(curves, guess, upper, margin):
+    points, keyed = curves.breakpoints, curves.keyed
+    if 0 <= guess < len(points.heights) and _clears(points, guess, upper, margin):
         return guess
-    low, high = 0, len(curves.means)
-    while low < high:
-        middle = (low + high) // 2
-        if curves.means[middle] < upper.heights[-1] - HALF_UNIT:
-            low = middle + 1
-        else:
-            high = middle
-    for row in range(low, len(curves.means)):
-        if _clears(curves, row, upper, margin):
-            return row
-    return -1
+    for k in range(KEYS):
+        height = upper.heights[keyed.cell[k]] + keyed.past[k] * upper.slopes[keyed.cell[k]]
+        query.keys[k] = (height - keyed.heights[k]) * curves.per_height
+    row = first_match(curves.by_keys, query)
+    while row >= 0 and not _clears(points, row, upper, margin):
+        row = next_match(curves.by_keys, query)
+    return row
 
 
 @subkernel
-def _clears(curves: Curves, row: int, upper: UpperBound, margin: float) -> bool:
+def _clears(curves: Points, row: int, upper: UpperBound, margin: float) -> bool:
     """Whether a curve is nowhere below the bound, and somewhere above it."""
     is_above = False
     for i in range(curves.heights.shape[1]):

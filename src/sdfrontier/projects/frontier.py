@@ -24,6 +24,8 @@ class ProjectFrontier(Result):
         selections: (k, m), true where a portfolio includes a project. k is 0 only if a limit ended the run
             before any feasible selection was found.
         proved: (k,), true where the portfolio was shown to be efficient: everywhere, if `complete`.
+        in_all: The projects that were shown to be in every efficient portfolio, listed or not.
+        in_none: Those that were shown to be in none.
         order: 2 for SSD, 3 for TSD.
         method: "complete" or "tchebycheff".
         complete: Whether these are all the efficient selections.
@@ -35,6 +37,8 @@ class ProjectFrontier(Result):
     projects: Projects
     selections: Bools
     proved: Bools
+    in_all: tuple[str, ...] = ()
+    in_none: tuple[str, ...] = ()
     order: int
     method: str
     complete: bool

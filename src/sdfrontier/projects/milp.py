@@ -1,7 +1,6 @@
 """The feasible selections as a HiGHS model, to which columns and rows can be added."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from itertools import count, islice, pairwise
 from typing import Any
 
 import highspy
@@ -10,7 +9,7 @@ import numpy as np
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.projects.problem import SelectionProblem
 from sdfrontier.projects.tolerances import ROW_WIDENING
-from sdfrontier.runtime.errors import InputError, SolverError
+from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Cancelled, Run
 
 # Restarts, cuts below the root, strong branching and these heuristics cost more here than they save.
@@ -30,14 +29,18 @@ _Status = highspy.HighsModelStatus
 
 
 class Undecided(Exception):
-    """HiGHS used up its nodes, with no selection and no proof that there is none."""
+    """HiGHS used up its nodes or tries, with no selection and no proof that there is none."""
 
 
 class SelectionMilp:
-    """A minimisation whose first m columns are the projects, and whose first rows are the problem's."""
+    """A minimisation whose first m columns are the projects, and whose first rows are the problem's.
+
+    `incumbent` is the last feasible selection that HiGHS came upon. It outlasts a search that is cut short.
+    """
 
     def __init__(self, problem: SelectionProblem, run: Run, *, relaxed: bool = False) -> None:
         self.problem, self._run, self._m = problem, run, len(problem.values)
+        self.incumbent: Bools | None = None
         self._highs: Any = highspy.Highs()
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
@@ -49,6 +52,12 @@ class SelectionMilp:
             pairs = [pair for group in problem.twins for pair in pairwise(group)]
             self.add_rows(np.array(pairs, dtype=np.int64).reshape(-1, 2), [1.0, -1.0], lower=0.0)
             self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(run.should_stop()))
+            self._highs.cbMipImprovingSolution.subscribe(self._keep)
+
+    def _keep(self, event: Any) -> None:
+        selection = np.asarray(event.data_out.mip_solution)[: self._m] > 0.5
+        if self.problem.allows(selection[None])[0]:
+            self.incumbent = selection
 
     def add_columns(self, count: int, lower: float = -np.inf, upper: float = np.inf) -> Ints:
         """Add continuous variables and return their numbers."""
@@ -63,6 +72,10 @@ class SelectionMilp:
         ends = (np.full(count, end, dtype=np.float64) for end in (lower, upper))
         starts = np.arange(count) * length
         self._highs.addRows(count, *ends, columns.size, starts, columns.ravel(), entries.ravel())
+
+    def confine(self, lower: Bools, upper: Bools) -> None:
+        """Give the projects these bounds."""
+        self._highs.changeColsBounds(self._m, self.projects, lower.astype(float), upper.astype(float))
 
     def limit_nodes(self, nodes: int) -> None:
         """Let a search end after so many nodes, with the best selection so far or else with Undecided."""
@@ -90,40 +103,17 @@ class SelectionMilp:
             raise Cancelled
         raise SolverError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
 
-    def best_selection(self, columns: Ints, costs: Any) -> tuple[Bools, Floats] | None:
+    def best_selection(self, columns: Ints, costs: Any, tries: int | None = None) -> tuple[Bools, Floats] | None:
         """Like `minimize`, with the selection, which is feasible in exact arithmetic."""
-        while (values := self.minimize(columns, costs)) is not None:
+        for _ in islice(count(), tries):
+            if (values := self.minimize(columns, costs)) is None:
+                return None
             selection = values[: self._m] > 0.5
             if self.problem.allows(selection[None])[0]:
                 return selection, values
             self.exclude(selection)
-        return None
+        raise Undecided
 
     def row_prices(self) -> Floats:
         """What a unit more in each row saves at the last minimum of a relaxed program."""
         return np.asarray(np.maximum(0.0, -np.array(self._highs.getSolution().row_dual)))
-
-
-def best_on_average(problem: SelectionProblem, run: Run) -> Bools:
-    """A selection whose mean is the highest, within HiGHS's gap. If there is none, the conflict is named."""
-    program, means = SelectionMilp(problem, run), problem.unit_values @ problem.probabilities
-    found = program.best_selection(program.projects, -means * len(means))
-    if found is None:
-        texts = dict.fromkeys(problem.texts[r] for r in _conflict(problem, run))
-        cause = "These conflict" if len(texts) > 1 else "This cannot be met"
-        raise InputError(f"no selection meets the conditions. {cause}: {'; '.join(texts)}")
-    return found[0]
-
-
-def _conflict(problem: SelectionProblem, run: Run) -> Sequence[int]:
-    """Rows that cannot be met together, of which none can be spared unless a limit ends the search."""
-    needed = list(range(len(problem.rows)))
-    for row in reversed(range(len(needed))):
-        rest = [r for r in needed if r != row]
-        program = SelectionMilp(problem.with_rows(rest), run)
-        try:
-            if program.best_selection(program.projects, 0.0) is None:
-                needed = rest
-        except Cancelled:
-            break
-    return needed

@@ -4,37 +4,44 @@ None of them affects the answer. They come from the linear relaxation, and from 
 """
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.projects.bounds import LinearBounds, make_bounds, make_rows
 from sdfrontier.projects.curves import Payoffs, make_payoffs
+from sdfrontier.projects.factor import find_exposures, make_factor
 from sdfrontier.projects.milp import SelectionMilp
 from sdfrontier.projects.problem import SelectionProblem, to_floats
 from sdfrontier.projects.tree import Tree
 from sdfrontier.runtime.run import Run
 
 MOST_SETS = 300  # If there are more sets of scenarios, those that bind at known selections are used.
-LARGEST_PENALTY = 15  # Relative to the largest outcome. With more, rounding could exceed HALF_UNIT.
+MOST_SETS_IN_SLABS = 48
+SETS_FOR_ORDER = 16
+LARGEST_PENALTY = 7  # Relative to the largest outcome. With more, rounding could exceed HALF_UNIT.
 
 
-def plan_tree(problem: SelectionProblem, known: Bools, run: Run) -> tuple[Tree, Ints]:
-    """The search tree, and the projects in the order in which it branches on them."""
+def plan_tree(problem: SelectionProblem, known: Bools, run: Run, first: Sequence[int] = ()) -> Tree:
+    """The search tree. It branches on the projects `first` before all others; they must include their twins."""
     payoffs, relaxation = make_payoffs(problem), SelectionMilp(problem, run, relaxed=True)
     rows, _ = problem.float_rows()
     means = problem.unit_values @ problem.probabilities
     prices = _prices(relaxation, means)
     knapsack = int(np.argmax(prices * np.abs(rows).sum(axis=1))) if len(rows) else 0
     profits = means - prices @ rows
-    order, follows_twin = _branching_order(problem, profits)
-    sets = _scenario_sets(problem, known)
+    order, follows_twin = _branching_order(problem, profits, first)
+    sizes = rows[knapsack] if len(rows) else np.zeros(len(means))
+    exposures = find_exposures(payoffs, sizes)
+    sets = _scenario_sets(problem, known, MOST_SETS if exposures is None else MOST_SETS_IN_SLABS)
     linear = _set_bounds(problem, payoffs, sets)
     if len(rows) > 1:
         linear = _with_penalties(linear, relaxation, knapsack, payoffs.scale)
-    uses, singles = make_rows(problem, knapsack, order), slice(0 if has_few_scenarios(problem) else None)
-    bounds = make_bounds(linear, payoffs.values[:, singles], payoffs.chances[singles], uses, order)
-    return Tree(payoffs, uses, bounds, profits[order] > 0, follows_twin), order
+    uses, factor = make_rows(problem, knapsack, order), make_factor(exposures, linear, sizes, payoffs.scale)
+    singles = slice(0 if len(sets) == 2 ** len(problem.masses) - 1 else None)
+    bounds = make_bounds(linear, payoffs.values[:, singles], payoffs.chances[singles], factor, uses, order)
+    return Tree(payoffs, uses, bounds, order, profits[order] > 0, follows_twin)
 
 
 def core_order(problem: SelectionProblem, run: Run) -> Ints:
@@ -44,9 +51,12 @@ def core_order(problem: SelectionProblem, run: Run) -> Ints:
     return np.argsort(np.arctan2(np.abs(profits), problem.unit_values.std(axis=1)), kind="stable")
 
 
-def has_few_scenarios(problem: SelectionProblem) -> bool:
-    """Whether all sets of scenarios give bounds. The plan then does not depend on what is known."""
-    return bool(2 ** len(problem.masses) <= MOST_SETS)
+def clearest_first(problem: SelectionProblem, known: Bools, run: Run) -> Ints:
+    """The projects by how clearly the first known selection is right about them, at its least clear level."""
+    relaxation, rows = SelectionMilp(problem, run, relaxed=True), problem.float_rows()[0]
+    linear = _set_bounds(problem, make_payoffs(problem), _scenario_sets(problem, known, SETS_FOR_ORDER))
+    profits = np.array([gains - _prices(relaxation, gains) @ rows for gains in (linear.gains / linear.levels).T])
+    return np.lexsort((-np.where(known[0], profits, -profits).min(axis=0), ~_is_decided(problem)))
 
 
 def _prices(relaxation: SelectionMilp, gains: Floats) -> Floats:
@@ -56,30 +66,36 @@ def _prices(relaxation: SelectionMilp, gains: Floats) -> Floats:
     return np.asarray(relaxation.row_prices() * size)
 
 
-def _branching_order(problem: SelectionProblem, profits: Floats) -> tuple[Ints, Bools]:
+def _branching_order(problem: SelectionProblem, profits: Floats, first: Sequence[int]) -> tuple[Ints, Bools]:
     """First the projects that a row decides alone, then clear, risky and large ones. Twins stay together."""
     leader = np.arange(len(profits))
     for group in problem.twins:
         leader[group] = group[0]
-    named = problem.rows != 0
-    is_free = ~named[named.sum(axis=1) == 1].any(axis=0)
+    turn = np.full(len(profits), len(first))
+    turn[list(first)] = np.arange(len(first))
     weight = (
         np.abs(profits) + problem.unit_values.std(axis=1) / 3 + np.abs(problem.unit_values).mean(axis=1) / 10
     )
-    order = np.lexsort((leader, -weight[leader], is_free))
+    order = np.lexsort((leader, -weight[leader], ~_is_decided(problem), turn[leader]))
     return order, leader[order] != order
 
 
-def _scenario_sets(problem: SelectionProblem, known: Bools) -> Bools:
+def _is_decided(problem: SelectionProblem) -> Bools:
+    """Which projects have a row to themselves."""
+    named = problem.rows != 0
+    return np.asarray(named[named.sum(axis=1) == 1].any(axis=0))
+
+
+def _scenario_sets(problem: SelectionProblem, known: Bools, most: int) -> Bools:
     """(sets, n): all sets of scenarios if they are few, else the commonest worst sets of known selections."""
     n = len(problem.masses)
-    if has_few_scenarios(problem):
+    if 2**n <= most:
         return np.asarray((np.arange(1, 2**n)[:, None] >> np.arange(n)) & 1, dtype=np.bool_)
     ranks = (known[:: 1 + len(known) // MOST_SETS] @ problem.unit_values).argsort(axis=1).argsort(axis=1)
-    sizes = np.unique(np.geomspace(1, n, MOST_SETS // 2).round())
+    sizes = np.unique(np.geomspace(1, n, most // 2).round())
     counts = [Counter(row.tobytes() for row in ranks < size).most_common() for size in sizes]
     by_turn = sorted((turn, key) for count in counts for turn, (key, _) in enumerate(count))
-    return np.array([np.frombuffer(key, dtype=np.bool_) for _, key in by_turn[:MOST_SETS]])
+    return np.array([np.frombuffer(key, dtype=np.bool_) for _, key in by_turn[:most]])
 
 
 def _set_bounds(problem: SelectionProblem, payoffs: Payoffs, sets: Bools) -> LinearBounds:

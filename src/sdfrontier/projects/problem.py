@@ -106,8 +106,12 @@ class SelectionProblem:
 
     def float_rows(self) -> tuple[Floats, Floats]:
         """The rows and bounds in floating point, each row scaled to a largest entry of 1."""
-        largest = np.abs(self.rows).max(axis=1, initial=1)
-        return to_floats(self.rows, largest[:, None]), to_floats(self.bounds, largest)
+        units = self.row_units()
+        return to_floats(self.rows, units[:, None]), to_floats(self.bounds, units)
+
+    def row_units(self) -> Objects:
+        """What `float_rows` divides each row by."""
+        return np.asarray(np.abs(self.rows).max(axis=1, initial=1))
 
     @cached_property
     def _narrow_values(self) -> NDArray[Any]:
@@ -128,10 +132,10 @@ def make_problem(projects: Projects, conditions: Sequence[Condition], run: Run) 
         *coefficients, bound = _whole(np.array([*condition.coefficients, condition.bound], dtype=object))
         for sign in {"<=": (1,), ">=": (-1,), "=": (1, -1)}[condition.relation]:
             row = [sign * a for a in coefficients]
-            divisor = gcd(*row) or 1
             if sum(a for a in row if a > 0) > sign * bound:
-                rows.append([a // divisor for a in row])
-                bounds.append(max(sign * bound, sum(a for a in row if a < 0) - 1) // divisor)
+                row, most = _tightened(row, sign * bound)
+                rows.append(row)
+                bounds.append(most)
                 texts.append(condition.text)
     return SelectionProblem(
         _values(projects._exact_values, possible, run),
@@ -145,6 +149,22 @@ def make_problem(projects: Projects, conditions: Sequence[Condition], run: Run) 
 def to_floats(whole: NDArray[Any], divisor: Any) -> Floats:
     """`whole / divisor`, also where either alone is too large for floating point."""
     return np.asarray(whole / divisor, dtype=np.float64)
+
+
+def _tightened(row: list[int], bound: int) -> tuple[list[int], int]:
+    """A row that allows the same selections, in which no entry is larger than it need be.
+
+    It is taken as a knapsack, where leaving out a project with a negative entry uses capacity. An item that
+    does not fit need only just not fit, and one whose omission makes room for all others need only just do so.
+    """
+    capacity = bound - sum(a for a in row if a < 0)
+    if capacity < 0:
+        return [0] * len(row), -1
+    sizes = [min(abs(a), capacity + 1) for a in row]
+    excess = sum(sizes) - capacity
+    row = [min(size, excess) * (1 if a > 0 else -1) for a, size in zip(row, sizes, strict=True)]
+    divisor = gcd(*row)
+    return [a // divisor for a in row], (sum(a for a in row if a > 0) - excess) // divisor
 
 
 def _whole(fractions: Objects) -> Objects:

@@ -46,16 +46,16 @@ def resolve_rules(projects: Projects, budget: Any, rules: ProjectRules | None) -
     expect(rules, ProjectRules, "the rules")
     rules, names = rules or ProjectRules(), projects.names
     conditions = _resource_limits(projects, budget, rules.limits)
-    for j in _positions(rules.mandatory, names):
+    for j in positions_of(rules.mandatory, names):
         conditions.append(_condition(names, [j], [], ">=", 1, f"{names[j]} is mandatory"))
-    for j in _positions(rules.excluded, names):
+    for j in positions_of(rules.excluded, names):
         conditions.append(_condition(names, [j], [], "<=", 0, f"{names[j]} is excluded"))
     for project, needed in rules.needs.items():
         j = find_name(project, names, "project")
-        for i in _positions(needed, names):
+        for i in positions_of(needed, names):
             conditions.append(_condition(names, [j], [i], "<=", 0, f"{names[j]} needs {names[i]}"))
     for group in _listed(rules.at_most_one):
-        members = _positions(group, names)
+        members = positions_of(group, names)
         if len(members) < 2:
             raise InputError(f"'at most one' needs groups of two or more projects, not {group!r}")
         text = "at most one of " + ", ".join(names[j] for j in members)
@@ -73,20 +73,27 @@ def _resource_limits(projects: Projects, budget: Any, limits: Mapping[str, Any])
     conditions = []
     for resource, most in ({COST: budget} | amounts).items():
         what = "the budget" if resource == COST else f"the limit on {resource}"
-        try:
-            bound = to_fraction(most)
-        except InputError as fault:
-            raise InputError(f"{what}: {fault}") from None
-        uses = tuple(projects._exact_uses[resource].fractions)
+        bound, uses = exact_amount(most, what), tuple(projects._exact_uses[resource].fractions)
         conditions.append(Condition(uses, "<=", bound, f"{what} is {to_text(bound)}"))
     return conditions
+
+
+def exact_amount(given: Any, what: str) -> Fraction:
+    """A number as the rational that it stands for. An error says `what` it is."""
+    try:
+        return to_fraction(given)
+    except InputError as fault:
+        raise InputError(f"{what}: {fault}") from None
 
 
 def _listed(given: Iterable[Any]) -> list[Any]:
     return [given] if isinstance(given, str) else list(given)
 
 
-def _positions(given: Iterable[str], names: Sequence[str]) -> list[int]:
+def positions_of(given: Iterable[str], names: Sequence[str]) -> list[int]:
+    """The numbers of these projects, each once."""
+    if not isinstance(given, Iterable):
+        raise InputError(f"projects are given as a list of names, not as {given!r}")
     return list(dict.fromkeys(find_name(name, names, "project") for name in _listed(given)))
 
 

@@ -1,8 +1,9 @@
 """The efficient selections of projects within a budget."""
 
 from contextlib import suppress
+from itertools import compress
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from sdfrontier.numerics.arrays import Bools, Ints
 from sdfrontier.projects.frontier import ProjectFrontier
 from sdfrontier.projects.problem import SelectionProblem, make_problem
 from sdfrontier.projects.rules import ProjectRules, resolve_rules
-from sdfrontier.projects.table import Projects
+from sdfrontier.projects.table import Projects, check_projects
 from sdfrontier.projects.twins import with_twins
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.errors import InputError
@@ -20,6 +21,15 @@ from sdfrontier.runtime.settings import Settings
 
 METHODS = ("complete", "tchebycheff")
 DEFAULT_SAMPLES = 100
+
+
+class _Found(NamedTuple):
+    """Selections, which of them are proved efficient, and the projects proved to be in all and in none."""
+
+    selections: Bools
+    proved: Bools
+    in_all: Bools
+    in_none: Bools
 
 
 def project_frontier(
@@ -47,14 +57,17 @@ def project_frontier(
     _check_request(projects, order, method, samples)
     conditions = resolve_rules(projects, budget, rules)
     with Run(settings) as run:
-        selections, proved = np.zeros((0, len(projects.names)), dtype=np.bool_), np.zeros(0, dtype=np.bool_)
+        m = len(projects.names)
+        found = _Found(*(np.zeros(shape, dtype=np.bool_) for shape in ((0, m), 0, m, m)))
         with suppress(Cancelled):
-            selections, proved = _solve(make_problem(projects, conditions, run), order, method, samples, run)
+            found = _solve(make_problem(projects, conditions, run), order, method, samples, run)
         return ProjectFrontier(
             conditions,
             projects=projects,
-            selections=selections,
-            proved=proved,
+            selections=found.selections,
+            proved=found.proved,
+            in_all=tuple(compress(projects.names, found.in_all)),
+            in_none=tuple(compress(projects.names, found.in_none)),
             order=int(order),
             method=method,
             complete=method == "complete" and run.stop is Stop.FINISHED,
@@ -65,36 +78,41 @@ def project_frontier(
 
 def _solve(
     problem: SelectionProblem, order: int, method: str, samples: int | None, run: Run
-) -> tuple[Bools, Bools]:
-    """The selections found by the end or by a limit, in their order, and which are proved efficient."""
+) -> _Found:
+    """The selections found by the end or by a limit, in their order, and what is proved of them."""
     with clock.paused():
         from sdfrontier.projects import complete, tchebycheff
-        from sdfrontier.projects.archive import Archive, Distribution
+        from sdfrontier.projects.archive import Archive
+        from sdfrontier.projects.proofs import Proofs
 
-    archive, shown = Archive(problem, order, run), set[Distribution]()
+    archive, proofs = Archive(problem, order, run), Proofs()
     with suppress(Cancelled):
         if method == "complete":
-            complete.list_all(archive, run)
+            complete.list_all(archive, proofs, run)
         else:
             tchebycheff.sample(
-                archive, shown, samples or (None if run.settings.time_limit else DEFAULT_SAMPLES), run
+                archive, proofs.efficient, samples or (None if run.settings.time_limit else DEFAULT_SAMPLES), run
             )
     is_listed = method == "complete" and run.stop is Stop.FINISHED
     proved = [
-        is_listed or (bool(shown) and known in shown)
+        is_listed or (bool(proofs.efficient) and known in proofs.efficient)
         for known, group in archive.members.items()
         for _ in group
     ]
     found = archive.selections()
     selections, origins = with_twins(found, problem.twins, run)
     rows = _canonical_order(selections, problem.mean_ranks(found)[origins])
-    return selections[rows], np.array(proved, dtype=np.bool_)[origins[rows]]
+    in_all, in_none = (
+        ((found == choice).all(axis=0) & [is_listed or proofs.usual.get(j) is choice for j in range(found.shape[1])])
+        for choice in (True, False)
+    )
+    for group in problem.twins:
+        in_all[group], in_none[group] = in_all[group].all(), in_none[group].all()
+    return _Found(selections[rows], np.array(proved, dtype=np.bool_)[origins[rows]], in_all, in_none)
 
 
 def _check_request(projects: Projects, order: int, method: str, samples: int | None) -> None:
-    if not isinstance(projects, Projects):
-        kind = type(projects).__name__
-        raise InputError(f"the projects must come from Projects(...) or read_projects(...), not be a {kind}")
+    check_projects(projects)
     check_order(order)
     if method not in METHODS:
         raise InputError(f"the method must be {' or '.join(METHODS)}, not {method!r}")

@@ -3,17 +3,20 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sdfrontier.model.probabilities import exact_probabilities
-from sdfrontier.numerics.arrays import Floats
-from sdfrontier.numerics.exact import ExactArray
+from sdfrontier.numerics.arrays import Floats, Objects
+from sdfrontier.numerics.exact import ExactArray, to_text
 from sdfrontier.runtime.errors import InputError
 
 COST = "cost"
 LARGEST_NUMBER = 1e100  # Sums and squares of such numbers stay within floating point.
+MOST_SPLIT_SCENARIOS = 1024
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -88,6 +91,51 @@ class Projects:
         """The n probabilities, read-only."""
         return self._exact_probabilities.floats
 
+    def net_of_cost(self) -> "Projects":
+        """The table with each project's cost taken off its values."""
+        net = self._exact_values.fractions - self._exact_uses[COST].fractions[:, None]
+        return self._with(net, self._exact_probabilities.fractions, self.scenarios)
+
+    def with_success(self, chances: Any, *, as_mean: bool = False) -> "Projects":
+        """The table in which each project succeeds with its one of the m `chances`, and else is worth 0.
+
+        Projects succeed independently of one another and of the scenario. So each that may fail splits every
+        scenario in two, up to MOST_SPLIT_SCENARIOS. With `as_mean` the values are multiplied by the chances
+        instead, which keeps the means and leaves out the risk of failure.
+        """
+        odds, values = self._chances(chances), self._exact_values.fractions
+        probabilities, unsure = self._exact_probabilities.fractions, np.flatnonzero((odds > 0) & (odds < 1))
+        if as_mean or not len(unsure):
+            return self._with(values * odds[:, None], probabilities, self.scenarios)
+        if len(probabilities) << len(unsure) > MOST_SPLIT_SCENARIOS:
+            raise InputError(
+                f"{len(unsure)} projects may fail, and each doubles the {len(probabilities)} scenarios, of which "
+                f"there can be {MOST_SPLIT_SCENARIOS} at most. --success-as-mean weights the values instead."
+            )
+        parts, masses, labels = [], [], []
+        for fails in map(np.array, product((False, True), repeat=len(unsure))):
+            counts = odds > 0
+            counts[unsure[fails]] = False
+            parts.append(np.where(counts[:, None], values, 0))
+            masses.append(probabilities * prod(np.where(fails, 1 - odds[unsure], odds[unsure])))
+            failed = " and ".join(self.names[j] for j in unsure[fails])
+            labels += [f"{name} without {failed}" if failed else name for name in self.scenarios]
+        return self._with(np.hstack(parts), np.concatenate(masses), labels)
+
+    def _chances(self, given: Any) -> Objects:
+        chances = _numbers(given, "success").fractions
+        if chances.shape != (len(self.names),):
+            raise InputError(f"success: there are {chances.size} chances for {len(self.names)} projects")
+        for name, chance in zip(self.names, chances, strict=True):
+            if not 0 <= chance <= 1:
+                raise InputError(f"the chance of success of {name} is {to_text(chance)}; write 0.8 or 80%")
+        return chances
+
+    def _with(self, values: Objects, probabilities: Objects, scenarios: Sequence[str]) -> "Projects":
+        uses = {name: use.fractions for name, use in self._exact_uses.items()}
+        costs = uses.pop(COST)
+        return Projects(values, costs, probabilities, resources=uses, names=self.names, scenarios=scenarios)
+
     def __repr__(self) -> str:
         return f"<Projects: {len(self.names)} projects, {len(self.scenarios)} scenarios>"
 
@@ -102,6 +150,13 @@ class ExactProjects(NamedTuple):
 
 def exact_table_of(projects: Projects) -> ExactProjects:
     return ExactProjects(projects._exact_values, projects._exact_probabilities, projects._exact_uses)
+
+
+def check_projects(projects: Any) -> None:
+    """Refuse anything but a table of projects."""
+    if not isinstance(projects, Projects):
+        kind = type(projects).__name__
+        raise InputError(f"the projects must come from Projects(...) or read_projects(...), not be a {kind}")
 
 
 def _numbers(given: Any, what: str) -> ExactArray:

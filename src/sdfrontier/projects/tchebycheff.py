@@ -10,12 +10,13 @@ import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.projects.archive import Archive, Distribution, distribution, dominates
-from sdfrontier.projects.milp import Undecided, best_on_average
+from sdfrontier.projects.milp import Undecided
 from sdfrontier.projects.problem import SelectionProblem
 from sdfrontier.projects.shortfalls import ShortfallMilp, scaled_outcomes
+from sdfrontier.projects.start import find_start
 from sdfrontier.projects.tolerances import PROOF_WIDENING, SMALLEST_RANGE
 from sdfrontier.runtime.errors import SolverError
-from sdfrontier.runtime.run import Run
+from sdfrontier.runtime.run import Cancelled, Run
 
 Solution = TypeVar("Solution")
 
@@ -45,14 +46,14 @@ def sample(answer: Archive, proved: set[Distribution], samples: int | None, run:
     An optimum need not be efficient, since the objectives are taken on a grid of levels. So each is put to
     the test, and replaced by any selection that dominates it. Raises Cancelled at a limit.
     """
-    start, tested = best_on_average(answer.problem, run), set[Distribution]()
-    answer.add(start[None])
+    start, tested = find_start(answer, run), set[Distribution]()
     _test_new(answer, tested, proved, run)
     norm = _find_norm(answer.problem, answer.order, start, run)
     nearest = partial(_nearest, answer.problem, answer.order, norm, run)
     weights, solved = islice(_draw_weights(GRID_LEVELS + 1, run.settings.seed), samples), 0
     while drawn := list(islice(weights, run.workers)):
         answer.add(np.array(run.map(nearest, drawn)))
+        run.check()
         _test_new(answer, tested, proved, run)
         solved += len(drawn)
         run.progress(f"{solved:,} programs, {len(answer):,} portfolios")
@@ -98,12 +99,12 @@ def _nearest(problem: SelectionProblem, order: int, norm: _Norm, run: Run, weigh
     model.add_rows(columns, np.column_stack([scales, -np.ones(len(scales))]), upper=scales * norm.ideal)
     model.limit_nodes(SAMPLE_NODES)
     costs = np.append(SUM_WEIGHT / norm.ranges, 1.0)
-    with suppress(Undecided):
+    with suppress(Undecided, Cancelled):
         for _ in range(TANGENT_ROUNDS):
             selection, values = _found(model.best_selection(np.append(model.objectives, distance), costs))
             if not model.tighten(values):
                 break
-    return selection
+    return model.incumbent if run.should_stop() and model.incumbent is not None else selection
 
 
 def _found(solution: Solution | None) -> Solution:

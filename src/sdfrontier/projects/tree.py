@@ -6,17 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Floats, Ints, Scalars, named_scalars
-from sdfrontier.projects.bounds import Bounds, Rows, Scratch, fill_upper_bound
+from sdfrontier.projects.bounds import Bounds, Rows, Scratch, bound_node, bound_slab
 from sdfrontier.projects.curves import Curves, Payoffs, UpperBound, find_better
+from sdfrontier.projects.index import Query, new_query
+from sdfrontier.projects.target import Target, falls_short
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 
 BOTH = 2  # The number of branches tried at a node that is done with.
+GUESSES = 256  # Slabs that are this far apart share a guess.
+ALL_SLABS = (-(2**62), 2**62)
 
 
 class Tree(NamedTuple):
     """The projects in the order of branching.
 
     Attributes:
+        order: Their numbers in the problem.
         take_first: Whether to try a project's inclusion before its omission.
         follows_twin: Whether a project equals the one before it. It is then taken only if that one is.
     """
@@ -24,6 +29,7 @@ class Tree(NamedTuple):
     payoffs: Payoffs
     rows: Rows
     bounds: Bounds
+    order: Ints
     take_first: Bools
     follows_twin: Bools
 
@@ -36,6 +42,8 @@ class Cursor(NamedTuple):
         tried: How many branches were tried at each depth.
         gained: Row t holds the linear bounds' sums over the first t projects taken.
         used: Likewise for the rows.
+        slabs: The first and last slab that is still open at each depth.
+        guesses: For each slab, the curve that last cut it.
     """
 
     place: Scalars
@@ -43,6 +51,9 @@ class Cursor(NamedTuple):
     chosen: Bools
     gained: Floats
     used: Ints
+    slabs: Ints
+    guesses: Ints
+    query: Query
     upper: UpperBound
     scratch: Scratch
 
@@ -50,14 +61,18 @@ class Cursor(NamedTuple):
 def new_cursor(tree: Tree) -> Cursor:
     """A cursor at the root."""
     (m, r), levels, n = tree.rows.uses.shape, tree.bounds.levels, len(tree.bounds.chances)
+    sizes = len(tree.bounds.start), len(levels), tree.bounds.first[-1]
     return Cursor(
         place=named_scalars(depth=int, taken=int),
         tried=np.zeros(m + 1, dtype=np.int64),
         chosen=np.zeros(m, dtype=np.bool_),
         gained=np.tile(tree.bounds.start, (m + 1, 1)),
         used=np.zeros((m + 1, r), dtype=np.int64),
+        slabs=np.tile(ALL_SLABS, (m + 1, 1)),
+        guesses=np.zeros(GUESSES, dtype=np.int64),
+        query=new_query(),
         upper=UpperBound(levels, np.zeros(len(levels)), np.zeros(len(levels))),
-        scratch=Scratch(np.zeros(len(levels), dtype=np.int64), np.zeros(n), np.arange(n)),
+        scratch=Scratch(np.zeros(len(levels), dtype=np.int64), np.arange(n), *map(np.zeros, sizes)),
     )
 
 
@@ -74,13 +89,14 @@ def split(cursor: Cursor) -> Cursor:
 
 
 @lean_kernel
-def advance(tree: Tree, cursor: Cursor, curves: Curves, found: Bools, steps: int) -> int:
+def advance(tree: Tree, cursor: Cursor, curves: Curves, target: Target, found: Bools, steps: int) -> int:
     """Go on for `steps` nodes, or until the cursor is done or `found` is full. Return how many were found.
 
-    A subtree is cut if it is infeasible, or if a known curve dominates its upper bound.
+    A subtree is cut if it is infeasible, or if each slab's upper bound is dominated by a known curve or falls
+    short of the target.
     """
-    m, margin = len(cursor.chosen), tree.payoffs.margin
-    depth, taken, count, better = cursor.place.depth, cursor.place.taken, 0, -1
+    m = len(cursor.chosen)
+    depth, taken, count = cursor.place.depth, cursor.place.taken, 0
     while depth >= 0 and steps > 0 and count < len(found):
         if cursor.tried[depth] == BOTH:
             depth -= 1
@@ -97,21 +113,43 @@ def advance(tree: Tree, cursor: Cursor, curves: Curves, found: Bools, steps: int
         capacity = _capacity(tree.rows, cursor.used[taken + take], depth + 1)
         if capacity < 0:
             continue
-        fill_upper_bound(
+        low, high = bound_node(
             tree.bounds, cursor.upper, cursor.gained[taken + take], depth + 1, capacity, cursor.scratch
         )
-        row = find_better(curves, cursor.upper, margin, better)
-        if row >= 0:
-            better = row
-        elif depth + 1 < m:
+        low, high = max(low, cursor.slabs[depth, 0]), min(high, cursor.slabs[depth, 1])
+        low, high = _open_slabs(tree, cursor, curves, target, low, high)
+        if low > high:
+            continue
+        if depth + 1 < m:
             depth, taken = depth + 1, taken + take
-            cursor.tried[depth] = 0
+            cursor.tried[depth], cursor.slabs[depth, 0], cursor.slabs[depth, 1] = 0, low, high
         else:
             for j in range(m):
-                found[count, j] = cursor.chosen[j]
+                found[count, tree.order[j]] = cursor.chosen[j]
             count += 1
     cursor.place.depth, cursor.place.taken = depth, taken
     return count
+
+
+@subkernel
+def _open_slabs(tree: Tree, cursor: Cursor, curves: Curves, target: Target, low: int, high: int) -> tuple[int, int]:
+    """Cut slabs from both ends of the range, up to the first that stays. Those between are left to the children."""
+    while low <= high and _is_cut(tree, cursor, curves, target, low):
+        low += 1
+    while low < high and _is_cut(tree, cursor, curves, target, high):
+        high -= 1
+    return low, high
+
+
+@subkernel
+def _is_cut(tree: Tree, cursor: Cursor, curves: Curves, target: Target, slab: int) -> bool:
+    bound_slab(tree.bounds, cursor.upper, slab, cursor.scratch)
+    if falls_short(cursor.upper, target):
+        return True
+    row = find_better(curves, cursor.upper, tree.payoffs.margin, cursor.guesses[slab % GUESSES], cursor.query)
+    if row >= 0:
+        cursor.guesses[slab % GUESSES] = row
+    return row >= 0
 
 
 @subkernel
