@@ -19,8 +19,10 @@ JSON_KEYS = {
         "efficient order assets portfolio dominated_by gain utility stop seconds"
     ),
     "projects projects.csv --budget 300 --limit staff=20": (
-        "complete order method stop n_portfolios portfolios proved core_index seconds"
+        "complete order method stop n_portfolios portfolios proved core_index seconds in_all in_none"
     ),
+    "projects projects.csv --budget 100..200 --steps 2": "complete stop budgets core_index frontiers seconds",
+    "projects projects.csv --budget 300 --plan Apollo": "plan efficient better outcomes order stop seconds",
     "elicit projects.csv --budget 300 --limit staff=20 --simulate 0.02": (
         "complete order stop scope assets n_portfolios n_left left share_min share_max share_mean "
         "incumbent incumbent_weights opportunity_cost answers course seconds"

@@ -45,10 +45,10 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "BudgetSweep": "projects.sweep",
     "Frontier": "ssd.frontier",
     "InputError": "runtime.errors",
     "Limits": "model.limits",
-    "BudgetSweep": "projects.sweep",
     "PlanVerdict": "projects.verdict",
     "ProjectFrontier": "projects.frontier",
     "ProjectRules": "projects.rules",
@@ -58,6 +58,8 @@ _HOMES = {
     "SdfrontierError": "runtime.errors",
     "Settings": "runtime.settings",
     "SolverError": "runtime.errors",
+    "budget_sweep": "projects.sweep",
+    "check_plan": "projects.verdict",
     "check_portfolio": "efficiency.portfolio",
     "dominate_benchmark": "efficiency.benchmark",
     "dominates": "model.dominance",
@@ -65,8 +67,6 @@ _HOMES = {
     "load": "io.saved",
     "minimize_cvar": "scalarization.cvar.optimum",
     "minimize_semivariance": "scalarization.semivariance.optimum",
-    "budget_sweep": "projects.sweep",
-    "check_plan": "projects.verdict",
     "project_frontier": "projects.solve",
     "read_limits": "io.weights.limits",
     "read_portfolio": "io.weights.portfolio",

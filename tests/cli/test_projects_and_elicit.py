@@ -34,6 +34,54 @@ def test_projects_json_and_file(cli):
     assert done.err.startswith("Read 14 projects (Apollo to Nimbus) in 5 scenarios")
 
 
+def test_a_plan_is_shown_a_better_one_which_is_efficient(cli):
+    better = cli("projects", *TABLE, "--plan", "apollo,Cedar", "--json").json["better"]
+    assert better in cli("projects", *TABLE, "--json").json["portfolios"]
+    assert f"Better: {', '.join(better)}" in cli("projects", *TABLE, "--plan", "Apollo,Cedar").out
+    assert "The plan is SSD-efficient" in cli("projects", *TABLE, "--plan", ",".join(better)).out
+    assert "Undecided" in cli("projects", *TABLE, "--plan", "Apollo", "--time-limit", 1e-9).out
+
+
+def test_a_range_of_budgets_is_each_budget_in_turn(cli):
+    flags = "projects", "projects.csv", "--limit", "staff=20", "--order", 3, "--budget"
+    swept = cli(*flags, "0.1k..0.3k", "--steps", 3, "--json").json
+    alone = cli(*flags, 200, "--json").json
+    assert swept["budgets"] == [100, 200, 300] and swept["frontiers"][1]["portfolios"] == alone["portfolios"]
+    assert {name: shares[1] for name, shares in swept["core_index"].items()} == alone["core_index"]
+    assert "100*" in cli(*flags, "100..300", "--time-limit", 1e-9, "--report", "out.html").out
+
+
+def test_cost_success_and_net_values(cli):
+    Path("own.csv").write_text("name,capex,odds,low,high\nSure,4,,5,6\nBold,4,50%,20,20\nLoss,1,1,0,1\n")
+    flags = "projects", "own.csv", "--budget", 5, "--cost", "CAPEX", "--success", "odds", "--json"
+    assert cli(*flags).json["portfolios"] == [["Bold", "Loss"], ["Sure", "Loss"]]
+    assert cli(*flags, "--net").json["portfolios"] == [["Bold"], ["Sure"]]
+    assert cli(*flags, "--net", "--success-as-mean").json["portfolios"] == [["Bold"]]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--budget 50 --plan Apollo,Borealis", "not allowed, since the budget is 50"),
+        ("--budget 300 --plan Apolo", "Did you mean 'Apollo'"),
+        ("--budget 300 --plan Apollo -o out.json", "does not go with -o"),
+        ("--budget 1..300 --plan Apollo", "does not go with a range"),
+        ("--budget 300 --steps 3", "needs a range"),
+        ("--budget 300..100", "must be less"),
+        ("--budget 1...5", "two dots"),
+        ("--budget 100..", "is not an amount"),
+        ("--budget 100..300 --steps 1", "from 2 to"),
+        ("--budget 300 --cost price", "no column 'price'"),
+        ("--budget 300 --success staff", "write 0.8 or 80%"),
+        ("--budget 300 --success cost", "asked for twice"),
+        ("--budget 300 --success-as-mean", "needs --success"),
+    ],
+)
+def test_bad_planning_flags(cli, flags, message):
+    done = cli("projects", "projects.csv", *flags.split())
+    assert message in done.err and not done.out
+
+
 def test_conditions_by_name(cli):
     rules = ["--mandatory", "delta", "--excluded", "Nimbus,Lumen", "--needs", "Delta:Ember"]
     rules += ["--at-most-one", "Apollo,Cedar", "--constraint", "-Fjord-Indigo<=-1"]

@@ -47,7 +47,7 @@ def test_a_result_comes_back_whole(kind, suffix, folder):
     assert json.loads((folder / "again.json").read_bytes()) == json.loads(saved(kind, ".json", folder))
 
 
-@pytest.mark.parametrize("kind", ["ssd", "tsd", "projects"])
+@pytest.mark.parametrize("kind", ["ssd", "tsd", "projects", "budgets"])
 def test_a_name_is_no_formula_in_csv(kind, folder):
     header = next(csv.reader(io.StringIO(saved(kind, ".csv", folder).decode("utf-8-sig"))))
     assert header[1] == "'=1+1"

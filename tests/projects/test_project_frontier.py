@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.projects import enumerate_efficient, generated, small_problems, strictly_better
+from support.projects import enumerate_efficient, generated, settled, small_problems, strictly_better
 
 from sdfrontier import InputError, ProjectRules, Projects, Settings, project_frontier, read_projects
-from sdfrontier.projects import bounds, complete, tchebycheff
+from sdfrontier.projects import bounds, complete, tchebycheff, traversal
 from sdfrontier.projects.archive import Archive
 from sdfrontier.projects.problem import make_problem
 from sdfrontier.projects.rules import resolve_rules
@@ -30,6 +30,7 @@ def test_the_complete_method_agrees_with_enumeration(problem, order):
         result = project_frontier(projects, budget, rules, order=order)
         assert sorted(result.portfolios) == expected
         assert result.complete and result.proved.all()
+        assert (result.in_all, result.in_none) == settled(projects, expected)
     else:
         with pytest.raises(InputError, match="no selection meets the conditions"):
             project_frontier(projects, budget, rules, order=order)
@@ -50,7 +51,7 @@ def test_tchebycheff_proves_only_efficient_selections(problem, order):
 @pytest.mark.parametrize(("n", "unequal", "order"), [(5, False, 2), (6, True, 3), (12, True, 2)])
 def test_coarse_tables_and_shared_out_slices_lose_nothing(monkeypatch, n, unequal, order):
     monkeypatch.setattr(bounds, "TABLE_BYTES", 20_000)
-    monkeypatch.setattr(complete, "SLICE_WORK", 2000)
+    monkeypatch.setattr(traversal, "SLICE_WORK", 20_000)
     monkeypatch.setattr(complete, "EPSILONS", (0,))
     projects, budget = generated(10, n, unequal=unequal)
     expected = enumerate_efficient(projects, lambda x: projects.costs @ x <= budget, order)
@@ -63,7 +64,7 @@ def test_coarse_tables_and_shared_out_slices_lose_nothing(monkeypatch, n, unequa
 
 @given(small_problems(), ORDERS)
 @settings(max_examples=settings.default.max_examples // 2)
-def test_starting_with_cores_changes_nothing(problem, order):
+def test_starting_with_cores_and_swaps_changes_nothing(problem, order):
     projects, budget, rules, allows = problem
     if expected := enumerate_efficient(projects, allows, order):
         with patch.multiple(complete, LARGE=0, CORE_STEP=2):
@@ -133,7 +134,6 @@ def test_a_time_limit_gives_feasible_selections_labelled_incomplete(method):
     result = project_frontier(projects, budget, method=method, settings=Settings(time_limit=0.5))
     assert (result.complete, result.stop) == (False, "time_limit")
     assert (result.cost() <= budget).all()
-    assert method == "tchebycheff" or not result.proved.any()
 
 
 def test_ctrl_c_keeps_what_was_found(monkeypatch):

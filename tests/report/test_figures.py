@@ -19,6 +19,7 @@ pytest.importorskip("plotly")
 PLANES = ["cvar20", "cvar30", "cvar50", "cvar70", "cvar90", "deviation"]
 COURSE = ["course", "cost", "holdings", "shares"]
 PLOTS = {
+    "budgets": ["shares", "values"],
     "ssd": ["shares", *PLANES],
     "tsd": ["shares", *PLANES, "hypervolume"],
     "projects": ["shares", *PLANES[2:]],

@@ -18,6 +18,7 @@ COMMANDS = [
     "check returns.csv --portfolio equal",
     "check returns.csv --portfolio Gold --order 3",
     "projects projects.csv --budget 150 --limit staff=20 --order 3",
+    "projects projects.csv --budget 100 --plan Apollo --order 3",
     "elicit returns.csv --simulate 0.05 --max-questions 3",
     *(f"solve plan.vlp --method {method}" for method in ("benson", "dual-benson", "simplex")),
 ]

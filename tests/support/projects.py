@@ -19,6 +19,35 @@ def generated(m, n, seed=1, unequal=False):
     return Projects(values, costs, chances), int(costs.sum()) // 3
 
 
+def correlated(m, n, seed):
+    """(projects, budget, rules, allows): projects that move with one economy, the bolder ones paying more.
+
+    The seed's bits choose unequal probabilities, twins, a resource with rules, and long decimals.
+    """
+    random = np.random.default_rng(seed)
+    costs, staff, exposure = random.integers(10, 100, m), random.integers(0, 6, m), random.random((m, 1))
+    ratios = 1.2 + exposure * (0.3 + np.linspace(-1, 1, n)) + random.normal(0, 0.1, (m, n))
+    values = (costs[:, None] * ratios).round(13 if seed & 8 else 0)
+    masses = random.integers(1, 6, n) if seed & 1 else np.ones(n, dtype=int)
+    for column in (values, costs, staff) if seed & 2 else ():
+        column[[-1, -2]] = column[-3]
+    chances, names = [Fraction(int(x), int(masses.sum())) for x in masses], [f"P{j}" for j in range(m)]
+    projects = Projects(values, costs, chances, resources={"staff": staff}, names=names)
+    budget = int(costs.sum()) * 2 // 5
+    rules = ProjectRules(limits={"staff": m}, needs={"P0": "P1"}, at_most_one=[["P2", "P3"]])
+
+    def allows(x):
+        return costs @ x <= budget and (not seed & 4 or (staff @ x <= m and x[0] <= x[1] and x[2] + x[3] < 2))
+
+    return projects, budget, rules if seed & 4 else None, allows
+
+
+def settled(projects, efficient):
+    """The projects that are in all of these lists of names, and those in none."""
+    counts = {name: sum(name in names for names in efficient) for name in projects.names}
+    return tuple(tuple(name for name in counts if counts[name] == count) for count in (len(efficient), 0))
+
+
 @st.composite
 def small_problems(draw, most=7):
     """(projects, budget, rules, allows), with ties, twins, negative numbers, decimals and conditions."""

@@ -20,9 +20,8 @@ def image(q, **keywords):
     return molp.solve(molp.Problem(np.eye(q), np.eye(q) + 1, row_lower=2, lower=0, **keywords))
 
 
-def _projects():
-    projects = sdfrontier.Projects([[9, 0, 4], [3, 3, 3], [0, 8, 4], [1, 2, 12]], [1] * 4, names=NAMES)
-    return sdfrontier.project_frontier(projects, 2)
+def _project_table():
+    return sdfrontier.Projects([[9, 0, 4], [3, 3, 3], [0, 8, 4], [1, 2, 12]], [1] * 4, names=NAMES)
 
 
 def _elicit(kind):
@@ -32,7 +31,8 @@ def _elicit(kind):
 _MAKERS = {
     "ssd": lambda: sdfrontier.ssd_frontier(table(), sdfrontier.Limits(constraints=["'=1+1' <= 0.9"])),
     "tsd": lambda: sdfrontier.tsd_frontier(table(), samples=20),
-    "projects": _projects,
+    "projects": lambda: sdfrontier.project_frontier(_project_table(), 2),
+    "budgets": lambda: sdfrontier.budget_sweep(_project_table(), [1, 2, 3]),
     "elicited shares": lambda: _elicit("ssd"),
     "elicited projects": lambda: _elicit("projects"),
     "polygon": lambda: image(2),

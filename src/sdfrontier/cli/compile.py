@@ -77,7 +77,10 @@ def _vector_programs() -> None:
 
 def _projects() -> None:
     from sdfrontier.preferences import elicit, exponential_utility
+    from sdfrontier.projects.complete import LARGE
 
+    large = sdfrontier.Projects(_returns(LARGE + 1, 2), costs=[1] * (LARGE + 1))  # Swaps are for such tables.
+    sdfrontier.project_frontier(large, budget=1)
     projects = sdfrontier.Projects(_returns(10, 4), costs=[1] * 10)
     elicit(sdfrontier.project_frontier(projects, budget=4), valuation=exponential_utility(0.02))
 

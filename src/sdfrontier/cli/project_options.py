@@ -13,11 +13,20 @@ if TYPE_CHECKING:
 
     from sdfrontier.io.grid import Grid
     from sdfrontier.projects.frontier import ProjectFrontier
+    from sdfrontier.projects.rules import ProjectRules
     from sdfrontier.projects.table import Projects
     from sdfrontier.runtime.settings import Settings
 
-# For each flag: its value in the help, whether it can be repeated, and what it does.
+# For each flag: its value in the help if it takes one, whether it can be repeated, and what it does.
 PROJECT_FLAGS = {
+    "--cost": ("COLUMN", False, "the column of costs; default: the one named cost"),
+    "--net": (None, False, "take each project's cost off its values, as if unspent budget is kept"),
+    "--success": ("COLUMN", False, "each project's chance of success; if it fails, it is worth 0"),
+    "--success-as-mean": (
+        None,
+        False,
+        "multiply the values by that chance, and leave out the risk of failure",
+    ),
     "--limit": ("NAME=MOST", True, "the column NAME is a further resource with this limit"),
     "--mandatory": ("A,B", True, "projects that every portfolio includes"),
     "--excluded": ("A,B", True, "projects that no portfolio includes"),
@@ -34,23 +43,33 @@ def add_project_arguments(parser: argparse.ArgumentParser, *, required: bool) ->
     group.add_argument("--budget", required=required, metavar="B", help="the most that a portfolio may cost")
     for flag, (metavar, repeats, text) in PROJECT_FLAGS.items():
         how: dict[str, Any] = {"action": "append", "default": []} if repeats else {}
-        group.add_argument(flag, metavar=metavar, help=f"{text}; repeatable" if repeats else text, **how)
+        how |= {"metavar": metavar} if metavar else {"action": "store_true"}
+        group.add_argument(flag, help=f"{text}; repeatable" if repeats else text, **how)
     return group
 
 
 def solve_projects(options: argparse.Namespace, settings: "Settings", **choices: Any) -> "ProjectFrontier":
-    """Read the table, say in one line what was read, and find its frontier under the flags' rules."""
+    """The frontier of the table at one budget, under the flags' rules."""
+    from sdfrontier.projects.solve import project_frontier
+
+    projects, (budget,), rules = read_request(options, [options.budget])
+    return project_frontier(projects, budget, rules, settings=settings, **choices)
+
+
+def read_request(
+    options: argparse.Namespace, amounts: list[str]
+) -> tuple["Projects", list["Fraction"], "ProjectRules"]:
+    """Read the table, these budgets and the flags' rules, and say in one line what was read."""
     from sdfrontier.io.grid import read_grid
     from sdfrontier.model.names import split_names
     from sdfrontier.projects.rules import ProjectRules
-    from sdfrontier.projects.solve import project_frontier
 
     grid = read_grid(
         options.file, table=options.table, decimal=options.decimal, encoding=options.encoding, amounts=True
     )
-    budget, limits = _amount(options.budget, "--budget", grid), _limits(options.limit, grid)
+    budgets, limits = [_amount(text, "--budget", grid) for text in amounts], _limits(options.limit, grid)
     projects = _read(grid, options, list(limits))
-    if options.budget.strip()[-1:].isalpha() and budget > abs(projects.costs).sum():
+    if options.budget.strip()[-1:].isalpha() and budgets[-1] > abs(projects.costs).sum():
         note(f"Note: --budget {options.budget} is more than all projects cost. Mind the table's unit.")
     names = projects.names
     rules = ProjectRules(
@@ -61,16 +80,17 @@ def solve_projects(options: argparse.Namespace, settings: "Settings", **choices:
         at_most_one=[split_names(text, names) for text in options.at_most_one],
         constraints=options.constraint,
     )
-    return project_frontier(projects, budget, rules, settings=settings, **choices)
+    return projects, budgets, rules
 
 
 def _read(grid: "Grid", options: argparse.Namespace, resources: list[str]) -> "Projects":
-    from sdfrontier.io.project_tables import projects_in
+    from sdfrontier.io.project_tables import ProjectColumns, projects_in
     from sdfrontier.model.names import shorten, split_names
 
     scenarios = None if options.scenarios is None else split_names(options.scenarios, grid.header)
     chances = None if options.probabilities is None else _probabilities(options.probabilities, grid)
-    projects, remarks = projects_in(grid, resources, scenarios, chances, options.rescale_probabilities)
+    chosen = ProjectColumns(options.cost, options.success, options.success_as_mean, resources, scenarios)
+    projects, remarks = projects_in(grid, chosen, chances, options.rescale_probabilities)
     if len(projects.resources) < len(resources):
         raise InputError("--limit: a resource is given twice")
     for remark in remarks:
@@ -83,7 +103,7 @@ def _read(grid: "Grid", options: argparse.Namespace, resources: list[str]) -> "P
         f"Read {counted(len(names), 'project')} ({' to '.join(names[:1] + names[1:][-1:])}) "
         f"in {counted(len(states), 'scenario')} ({shorten(states)}){how}."
     )
-    return projects
+    return projects.net_of_cost() if options.net else projects
 
 
 def _amount(text: str, flag: str, grid: "Grid") -> "Fraction":

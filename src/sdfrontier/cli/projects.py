@@ -12,8 +12,11 @@ from sdfrontier.cli.common import (
     format_table,
     settings_from,
 )
+from sdfrontier.cli.project_budgets import is_range, run_range
 from sdfrontier.cli.project_options import add_project_arguments, solve_projects
+from sdfrontier.cli.project_plan import run_plan
 from sdfrontier.cli.table_options import add_spelling_arguments
+from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.wording import STOPS, counted
 
 if TYPE_CHECKING:
@@ -27,6 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a row a project: name, cost, a value for each scenario")
     add = add_project_arguments(parser, required=True).add_argument
     add("--constraint", action="append", default=[], metavar="TEXT", help='"A + B + C >= 2"; repeatable')
+    add("--plan", metavar="A,B", help="check this selection, and show an efficient one that dominates it")
+    add("--steps", type=int, metavar="N", help="with --budget LOW..HIGH, how many budgets; default: 11")
     add("--table", metavar="WORDS", help="the table whose title has these words, or the sheet")
     add = parser.add_argument_group("the method").add_argument
     add("--order", type=int, choices=(2, 3), default=2, help="2 for SSD (default), 3 for TSD")
@@ -42,8 +47,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from sdfrontier.io.records.project_frontier import summary
 
+    if options.steps is not None and not is_range(options):
+        raise InputError("--steps needs a range of budgets, such as --budget 200..400")
+    if options.plan is not None:
+        return run_plan(options)
     check_outputs(options)
     choices = {"order": options.order, "method": options.method, "samples": options.samples}
+    if is_range(options):
+        return run_range(options, choices)
     result = solve_projects(options, settings_from(options), **choices)
     return finish(options, result, summary(result) if options.json else {}, lambda: _describe(result))
 
@@ -80,8 +91,9 @@ def _advice(result: "ProjectFrontier") -> str:
 
 
 def _project_table(result: "ProjectFrontier") -> str:
-    rows, found = [("Project", "Share", "In")], "" if result.complete else " found"
+    rows, settled = [("Project", "Share", "In")], {*result.in_all, *result.in_none}
     for name, share in sorted(result.core_index.items(), key=lambda entry: -entry[1]):
+        found = "" if result.complete else " (proved)" if name in settled else " found"
         rows.append(
             (name, f"{100 * share:.1f} %", {1.0: f"all{found}", 0.0: f"none{found}"}.get(share, "some"))
         )

@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from sdfrontier.io.probabilities import read_probabilities
 from sdfrontier.io.project_columns import scenario_columns
 from sdfrontier.model.headings import may_name_labels, names_probability, plain_heading
 from sdfrontier.model.names import find_name, fold, shorten
-from sdfrontier.numerics.arrays import Floats
+from sdfrontier.numerics.arrays import Floats, Objects
 from sdfrontier.projects.table import Projects
 from sdfrontier.runtime.errors import InputError
 
@@ -24,9 +24,22 @@ _COUNTERS = re.compile(r"(project[ _-]?)?(id|no\.?|nr\.?|number|code|#)|index|un
 BARE_AMOUNT = 100  # Beside amounts with k or M, one without that is so many times smaller is remarked on.
 
 
+class ProjectColumns(NamedTuple):
+    """What the user said of the columns, as in `read_projects`."""
+
+    cost: str | None
+    success: str | None
+    success_as_mean: bool
+    resources: Sequence[str]
+    scenarios: Sequence[str] | None
+
+
 def read_projects(
     path: Any,
     *,
+    cost: str | None = None,
+    success: str | None = None,
+    success_as_mean: bool = False,
     resources: Sequence[str] = (),
     scenarios: Sequence[str] | None = None,
     probabilities: Any = None,
@@ -39,6 +52,9 @@ def read_projects(
 
     Args:
         path: A file in any format that `read_table` takes, or a frame.
+        cost: The column of costs, if it is not named so.
+        success: A column of chances of success, which enter by `Projects.with_success`. A blank is 1.
+        success_as_mean: Its `as_mean`.
         resources: The columns that hold the use of further resources.
         scenarios: The columns that hold values. By default the other columns of numbers, but for those
             such as a priority, a probability of success or an expected value.
@@ -50,7 +66,8 @@ def read_projects(
         encoding: That of a text file which is not UTF-8, UTF-16 or Windows-1252.
     """
     grid = read_grid(path, table=table, decimal=decimal, encoding=encoding, amounts=True)
-    projects, remarks = projects_in(grid, resources, scenarios, probabilities, rescale_probabilities)
+    chosen = ProjectColumns(cost, success, success_as_mean, resources, scenarios)
+    projects, remarks = projects_in(grid, chosen, probabilities, rescale_probabilities)
     for remark in remarks:
         warnings.warn(remark, stacklevel=2)
     return projects
@@ -62,24 +79,31 @@ def cost_column(grid: Grid) -> int | None:
 
 
 def projects_in(
-    grid: Grid, resources: Sequence[str], scenarios: Sequence[str] | None, probabilities: Any, rescale: bool
+    grid: Grid, chosen: ProjectColumns, probabilities: Any, rescale: bool
 ) -> tuple[Projects, list[str]]:
     """The table, and what the user should know about how it was read."""
-    remarks, cost = list(grid.remarks), cost_column(grid)
+    if chosen.success_as_mean and chosen.success is None:
+        raise InputError("--success-as-mean needs --success, the column of the chances")
+    remarks = list(grid.remarks)
+    cost = cost_column(grid) if chosen.cost is None else _find_columns(grid, str(chosen.cost))[0]
     if cost is None:
         found = f"The columns are: {shorten(grid.header)}." if any(grid.header) else "It has no header."
-        raise InputError(f"{grid.source}: there is no column named 'cost'. {found}")
-    label, uses = _name_column(grid, cost), _find_columns(grid, resources)
+        raise InputError(f"{grid.source}: there is no column named 'cost'. {found} --cost chooses another.")
+    label, uses = _name_column(grid, cost), _find_columns(grid, chosen.resources)
+    success = [] if chosen.success is None else _find_columns(grid, str(chosen.success))
     rows, chance_row = _project_rows(grid, label, cost)
     typed = grid
     grid = replace(
         grid, rows=[[x if j == label else plain_amount(x) for j, x in enumerate(row)] for row in grid.rows]
     )
-    if scenarios is None:
-        columns = _value_columns(grid, rows, chance_row, cost, [label, cost, *uses], remarks)
+    if chosen.scenarios is None:
+        taken = [label, cost, *uses, *success]
+        if (usual := cost_column(grid)) is not None and usual not in taken:
+            remarks.append(f"Left out, since the costs are in another column: {grid.header[usual]!r}.")
+        columns = _value_columns(grid, rows, chance_row, cost, [*taken, usual], remarks)
     else:
-        columns = _find_columns(grid, scenarios)
-    _check_columns(grid, [cost, *uses], columns)
+        columns = _find_columns(grid, chosen.scenarios)
+    _check_columns(grid, [cost, *uses, *success], columns)
     if rescale and probabilities is not None:
         raise InputError("only the table's own row of probabilities is rescaled; give ones that sum to 1")
     if probabilities is None and chance_row is not None:
@@ -93,17 +117,33 @@ def projects_in(
     values, names = grid.numbers(columns, rows), _project_names(grid, rows, label, remarks)
     sizes = np.abs(np.column_stack([costs.astype(float), values.floats]))
     _remark_on_bare_amounts(typed, rows, [cost, *columns], sizes, remarks)
+    chances = [_chances_of_success(grid, rows, j) for j in success]
     try:
-        return Projects(
+        projects = Projects(
             values,
             costs,
             probabilities,
             resources={_resource_name(grid, j): amount for j, amount in zip(uses, amounts, strict=True)},
             names=names,
             scenarios=[grid.header[j] for j in columns],
-        ), remarks
+        )
+        return projects.with_success(
+            chances[0], as_mean=chosen.success_as_mean
+        ) if chances else projects, remarks
     except InputError as fault:
         raise InputError(f"{grid.source}: {fault}") from None
+
+
+def _chances_of_success(grid: Grid, rows: list[int], j: int) -> Objects:
+    """As fractions, also where the cells or their heading have a per cent sign."""
+    chances = np.ones(len(rows), dtype=object)
+    plain = replace(grid, rows=[[x.replace("%", "").strip() for x in row] for row in grid.rows])
+    for place, i in enumerate(rows):
+        if cell := grid.rows[i][j].strip():
+            chances[place] = plain.numbers([j], [i]).fractions[0, 0] / (
+                100 if "%" in cell + grid.header[j] else 1
+            )
+    return chances
 
 
 def _holds_text(grid: Grid, j: int, rows: Sequence[int]) -> bool:

@@ -19,6 +19,7 @@ _KINDS = {
     "Frontier": "frontier",
     "SampledFrontier": "sampled_frontier",
     "ProjectFrontier": "project_frontier",
+    "BudgetSweep": "budget_sweep",
     "Solution": "solution",
     "Elicitation": "elicitation",
 }

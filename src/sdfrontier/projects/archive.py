@@ -31,10 +31,12 @@ class FloatDistributions(NamedTuple):
 
 
 class Rivals(NamedTuple):
-    """Distributions, with an index over their `_keys` at these `levels`."""
+    """Distributions, with an index over their keys, which are taken at these `levels` for this `order`."""
 
     floats: FloatDistributions
     levels: Floats
+    order: int
+    rounding: float
     by_keys: Index
 
 
@@ -42,7 +44,7 @@ class Archive:
     """Feasible selections, grouped by distribution, none of which dominates another in the given order."""
 
     def __init__(self, problem: SelectionProblem, order: int, run: Run) -> None:
-        self.problem, self.order, self._run = problem, order, run
+        self.problem, self.order, self._run = problem, int(order), run
         self.members: dict[Distribution, set[bytes]] = {}
         self.rivals = self._indexed(self._in_floats(self.selections()))
 
@@ -123,19 +125,24 @@ class Archive:
         count, n = floats.outcomes.shape
         ranks = np.linspace(1, n, KEYS).round().astype(np.int64)
         levels = ranks / n if self.order == 2 else floats.outcomes[:, ranks - 1].sum(axis=0) / max(1, count)
-        return Rivals(floats, levels, make_index(_keys(floats, levels, self.order)))
+        keys = np.zeros((count, KEYS))
+        _fill_keys(floats, levels, self.order, keys)
+        return Rivals(floats, levels, self.order, self.problem.rounding, make_index(keys))
 
     def _matches(
         self, floats: FloatDistributions, rivals: Rivals, slack: float, skipped: Ints | None = None
     ) -> Ints:
-        """For each row, a rival that is no worse up to `slack`, or -1. So many matches are `skipped` first."""
+        """For each row, a rival that is no worse up to `slack`, or -1. So many are `skipped` first."""
         matches = np.zeros(len(floats.outcomes), dtype=np.int64) if skipped is None else skipped.copy()
-        keys = _keys(floats, rivals.levels, self.order) - self.problem.rounding
-        _find_matches(floats, keys, rivals, new_query(), matches, self.order, slack)
+        _find_matches(floats, rivals, new_query(), matches, slack)
         return matches
 
     def _dominators(
-        self, listed: list[Distribution], floats: FloatDistributions, others: list[Distribution], rivals: Rivals
+        self,
+        listed: list[Distribution],
+        floats: FloatDistributions,
+        others: list[Distribution],
+        rivals: Rivals,
     ) -> Ints:
         """For each of `listed`, one of the `others` that dominates it, or -1. Raises Cancelled at a stop."""
         found = self._matches(floats, rivals, -self.problem.rounding)
@@ -199,48 +206,50 @@ def _is_no_worse(x: Any, p: Any, y: Any, q: Any, order: int, slack: Any) -> bool
     return bool(d2 >= -slack)  # Above all outcomes, d2 is the difference of the means.
 
 
-def _keys(floats: FloatDistributions, levels: Floats, order: int) -> Floats:
-    """(k, KEYS) numbers, none of which is less for a distribution that dominates.
+@subkernel
+def _key(outcomes: Floats, chances: Floats, levels: Floats, order: int, k: int) -> float:
+    """One of KEYS numbers, none of which is less for a distribution that dominates.
 
-    For SSD they are the Lorenz curve at the levels. For TSD they are the worst outcome, the mean, and minus the
-    semideviations below the levels in between.
+    For SSD they are the Lorenz curve at the levels. For TSD they are the worst outcome, minus the
+    semideviations below the inner levels, and the mean.
     """
-    keys = np.zeros((len(floats.outcomes), KEYS))
-    _fill_keys(floats, levels, order, keys)
-    return keys
+    total, left = 0.0, levels[k] if order == 2 else 1.0
+    if order == 2 or k == KEYS - 1:
+        for i in range(len(outcomes)):
+            total += outcomes[i] * max(0.0, min(chances[i], left))
+            left -= chances[i]
+        return total
+    for i in range(len(outcomes)):
+        total += chances[i] * max(0.0, levels[k] - outcomes[i]) ** 2
+    return float(-np.sqrt(total) if k else outcomes[0])
 
 
 @lean_kernel
 def _fill_keys(floats: FloatDistributions, levels: Floats, order: int, keys: Floats) -> None:
     for row in range(len(keys)):
-        outcomes, chances = floats.outcomes[row], floats.chances[row]
         for k in range(KEYS):
-            total, left = 0.0, levels[k] if order == 2 else 1.0
-            if order == 2 or k == KEYS - 1:
-                for i in range(len(outcomes)):
-                    total += outcomes[i] * max(0.0, min(chances[i], left))
-                    left -= chances[i]
-                keys[row, k] = total
-            else:
-                for i in range(len(outcomes)):
-                    total += chances[i] * max(0.0, levels[k] - outcomes[i]) ** 2
-                keys[row, k] = -np.sqrt(total) if k else outcomes[0]
+            keys[row, k] = _key(floats.outcomes[row], floats.chances[row], levels, order, k)
+
+
+@subkernel
+def find_match(
+    outcomes: Floats, chances: Floats, rivals: Rivals, query: Query, skip: int, slack: float
+) -> int:
+    """A rival that is no worse than these rising outcomes up to `slack`, after `skip` others; or -1."""
+    for k in range(KEYS):
+        query.keys[k] = _key(outcomes, chances, rivals.levels, rivals.order, k) - rivals.rounding
+    theirs, j = rivals.floats, first_match(rivals.by_keys, query)
+    while j >= 0:
+        if _is_no_worse(theirs.outcomes[j], theirs.chances[j], outcomes, chances, rivals.order, slack):
+            if not skip:
+                break
+            skip -= 1
+        j = next_match(rivals.by_keys, query)
+    return j
 
 
 @lean_kernel
-def _find_matches(
-    own: FloatDistributions, keys: Floats, rivals: Rivals, query: Query, matches: Ints, order: int, slack: float
-) -> None:
+def _find_matches(own: FloatDistributions, rivals: Rivals, query: Query, matches: Ints, slack: float) -> None:
     """`matches` holds how many to skip for each row, and gets the next one."""
-    outcomes, chances = rivals.floats
     for i in range(len(matches)):
-        for k in range(KEYS):
-            query.keys[k] = keys[i, k]
-        j = first_match(rivals.by_keys, query)
-        while j >= 0:
-            if _is_no_worse(outcomes[j], chances[j], own.outcomes[i], own.chances[i], order, slack):
-                if not matches[i]:
-                    break
-                matches[i] -= 1
-            j = next_match(rivals.by_keys, query)
-        matches[i] = j
+        matches[i] = find_match(own.outcomes[i], own.chances[i], rivals, query, matches[i], slack)

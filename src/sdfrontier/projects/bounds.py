@@ -7,10 +7,11 @@ because L is convex.
 
 Many scenarios have too many sets to try. Then the curve of each scenario's own maximum lowers the bound.
 
-Where projects move with one factor, the completions range from safe to bold. The best height at each level then
-belongs to a different one, and no selection comes near that bound. So the completions are divided into *slabs*
-by their exposure t to the factor, and each slab has a bound of its own. For a linear bound f and any multiplier
-λ, f = (f − λt) + λt. The first term has a knapsack table, and the second is greatest at an edge of the slab.
+Where projects move with one factor, the completions range from safe to bold. The best height at each level
+then belongs to a different one, and no selection comes near that bound. So the completions are divided into
+*slabs* by their exposure t to the factor, and each slab has a bound of its own. For a linear bound f and any
+multiplier λ, f = (f − λt) + λt. The first term has a knapsack table, and the second is greatest at an edge
+of the slab.
 """
 
 from typing import NamedTuple
@@ -113,11 +114,17 @@ def make_rows(problem: SelectionProblem, knapsack: int, order: Ints) -> Rows:
     return Rows(uses, np.ascontiguousarray(bounds - np.cumsum(freed[::-1], axis=0)[::-1]))
 
 
-def make_bounds(linear: LinearBounds, values: Floats, chances: Floats, factor: Factor, rows: Rows, order: Ints) -> Bounds:
+def make_bounds(
+    linear: LinearBounds, values: Floats, chances: Floats, factor: Factor, rows: Rows, order: Ints
+) -> Bounds:
     """Solve the knapsacks of the linear bounds and of these scenarios, for the projects in this order."""
     by_level = np.argsort(linear.levels, kind="stable")
     levels, first = np.unique(linear.levels[by_level], return_index=True)
-    plain, t, multipliers = linear.gains[:, by_level], factor.exposures[:, None], factor.multipliers[:, by_level]
+    plain, t, multipliers = (
+        linear.gains[:, by_level],
+        factor.exposures[:, None],
+        factor.multipliers[:, by_level],
+    )
     tilted = [plain - t * row for row in multipliers] + [t, -t] * bool(len(multipliers))
     gains, start = np.ascontiguousarray(np.hstack([plain, values, *tilted])[order]), linear.start[by_level]
     start = np.concatenate([start, 0 * chances, *[start] * len(multipliers)])
@@ -159,7 +166,7 @@ def _solve_knapsacks(
 def bound_node(
     bounds: Bounds, upper: UpperBound, gained: Floats, depth: int, capacity: int, scratch: Scratch
 ) -> tuple[int, int]:
-    """Prepare for `bound_slab` at a node that has these sums and `capacity`. Return the slabs it may reach."""
+    """Prepare for `bound_slab` at a node with these sums and `capacity`. Return the slabs it may reach."""
     best, maxima, singles = bounds.best[depth, capacity // bounds.width], scratch.maxima, bounds.first[-1]
     for d in range(len(maxima)):
         maxima[d] = gained[d] + best[d]

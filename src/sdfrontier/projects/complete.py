@@ -7,9 +7,10 @@ import numpy as np
 from sdfrontier.numerics.arrays import Bools
 from sdfrontier.projects.archive import Archive
 from sdfrontier.projects.core import Core
-from sdfrontier.projects.plan import core_order, plan_tree
+from sdfrontier.projects.plan import core_order, has_factor, plan_tree
 from sdfrontier.projects.proofs import Proofs, prove
 from sdfrontier.projects.start import find_start
+from sdfrontier.projects.swaps import swap_projects
 from sdfrontier.projects.traversal import traverse
 from sdfrontier.runtime.run import Run
 
@@ -45,9 +46,11 @@ def list_all(answer: Archive, proofs: Proofs, run: Run) -> None:
 def _stages(known: Archive, start: Bools, run: Run) -> Iterator[tuple[Bools, bool]]:
     """What is offered to `known`, and whether that ends the list.
 
-    A large table starts with ever larger cores, so that a limit finds good selections at hand.
+    A large table starts with ever larger cores, so that a limit finds good selections at hand. With a common
+    factor it has no core: each project nearly breaks even somewhere along the frontier.
     """
-    for size in range(CORE_STEP, len(start) - CORE_STEP, CORE_STEP) if len(start) > LARGE else ():
+    has_core = len(start) > LARGE and not has_factor(known.problem, run)
+    for size in range(CORE_STEP, len(start) - CORE_STEP, CORE_STEP) if has_core else ():
         core = Core(known.problem, core_order(known.problem, run)[:size], start)
         within = Archive(core.problem, 2, run)
         within.add(core.restrict(np.vstack([start, known.selections()])))
@@ -61,10 +64,12 @@ def _passes(known: Archive, epsilons: Sequence[float], stage: str, run: Run) -> 
     """Search the whole tree once for each ε.
 
     A pass cuts what a known selection dominates once ε is added to its outcomes (ε-dominance). A large ε cuts
-    far more, and so quickly spreads good selections over the frontier.
+    far more, and so quickly spreads good selections over the frontier. On a large table, swaps come first.
     """
     for number, epsilon in enumerate(epsilons, 1):
         tree = plan_tree(known.problem, known.selections(), run)
+        if len(tree.order) > LARGE:
+            yield from ((found, False) for found in swap_projects(tree, known, run))
         raised = epsilon * float(np.median(np.abs(tree.payoffs.values).mean(axis=1)))
         for found, cursors in traverse(tree, known, raised, max(CURSORS, 2 * run.workers), run):
             run.progress(f"{stage}pass {number} of {len(epsilons)}, {len(known):,} portfolios")

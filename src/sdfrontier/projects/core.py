@@ -30,6 +30,4 @@ class Core:
         """Selections of the core as selections of the whole problem, with twins taken in their order."""
         extended = np.tile(self._fixed, (len(selections), 1))
         extended[:, self._free] = selections[:, :-1]
-        for group in self._whole.twins:
-            extended[:, group] = np.sort(extended[:, group], axis=1)[:, ::-1]
-        return extended
+        return self._whole.in_twin_order(extended)

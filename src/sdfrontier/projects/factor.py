@@ -14,7 +14,7 @@ LARGEST_TILT = 4  # Of λt, relative to the largest outcome. With more, rounding
 
 
 def find_exposures(payoffs: Payoffs, sizes: Floats) -> Floats | None:
-    """The first principal component of the projects' risks, beyond what their sizes in the knapsack explain."""
+    """The first principal component of the projects' risks, beyond what their `sizes` explain, if strong."""
     risks = (payoffs.values - (payoffs.values @ payoffs.chances)[:, None]) * np.sqrt(payoffs.chances)
     components, strengths, _ = np.linalg.svd(_residuals(risks, sizes), full_matrices=False)
     if strengths[0] ** 2 <= LEAST_SHARE * (strengths**2).sum():

@@ -1,7 +1,7 @@
 """An index over points, to find those that are nowhere below a given one.
 
 It is a k-d tree that is packed into nodes of FAN children. A node holds the greatest keys under each child,
-in single precision, so that all children are compared at once. Rounding to it is monotone, and hides no point.
+in single precision, so that all children are compared at once. Rounding is monotone, so it hides no point.
 """
 
 from typing import Any, NamedTuple
@@ -37,7 +37,7 @@ class Index(NamedTuple):
 
 
 class Query(NamedTuple):
-    """The least `keys` asked for, and the path of the search with the children that are `waiting`, as bits."""
+    """The least `keys` asked for, the search's path, and the children `waiting` along it, as bits."""
 
     keys: NDArray[np.float32]
     path: Ints
@@ -112,7 +112,9 @@ def _lowest_bit(_: Any, bits: Any) -> Any:
     return types.int64(types.int64), lambda _, builder, __, given: builder.cttz(given[0], ir.IntType(1)(0))
 
 
-@uncompiled_as(lambda tops, keys: (tops.reshape(KEYS, FAN) >= keys[:, None]).all(axis=0) @ 2 ** np.arange(FAN))
+@uncompiled_as(
+    lambda tops, keys: (tops.reshape(KEYS, FAN) >= keys[:, None]).all(axis=0) @ 2 ** np.arange(FAN)
+)
 @intrinsic  # type: ignore[untyped-decorator]
 def _reaching(_: Any, tops: Any, keys: Any) -> Any:
     """A bit for each child of a node that reaches all keys."""

@@ -103,7 +103,9 @@ class SelectionMilp:
             raise Cancelled
         raise SolverError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
 
-    def best_selection(self, columns: Ints, costs: Any, tries: int | None = None) -> tuple[Bools, Floats] | None:
+    def best_selection(
+        self, columns: Ints, costs: Any, tries: int | None = None
+    ) -> tuple[Bools, Floats] | None:
         """Like `minimize`, with the selection, which is feasible in exact arithmetic."""
         for _ in islice(count(), tries):
             if (values := self.minimize(columns, costs)) is None:

@@ -24,19 +24,14 @@ LARGEST_PENALTY = 7  # Relative to the largest outcome. With more, rounding coul
 
 
 def plan_tree(problem: SelectionProblem, known: Bools, run: Run, first: Sequence[int] = ()) -> Tree:
-    """The search tree. It branches on the projects `first` before all others; they must include their twins."""
+    """The search tree. It branches on the projects `first`, which include their twins, before all others."""
     payoffs, relaxation = make_payoffs(problem), SelectionMilp(problem, run, relaxed=True)
-    rows, _ = problem.float_rows()
-    means = problem.unit_values @ problem.probabilities
-    prices = _prices(relaxation, means)
-    knapsack = int(np.argmax(prices * np.abs(rows).sum(axis=1))) if len(rows) else 0
-    profits = means - prices @ rows
+    knapsack, sizes, profits = _economics(relaxation)
     order, follows_twin = _branching_order(problem, profits, first)
-    sizes = rows[knapsack] if len(rows) else np.zeros(len(means))
     exposures = find_exposures(payoffs, sizes)
     sets = _scenario_sets(problem, known, MOST_SETS if exposures is None else MOST_SETS_IN_SLABS)
     linear = _set_bounds(problem, payoffs, sets)
-    if len(rows) > 1:
+    if len(problem.rows) > 1:
         linear = _with_penalties(linear, relaxation, knapsack, payoffs.scale)
     uses, factor = make_rows(problem, knapsack, order), make_factor(exposures, linear, sizes, payoffs.scale)
     singles = slice(0 if len(sets) == 2 ** len(problem.masses) - 1 else None)
@@ -46,17 +41,35 @@ def plan_tree(problem: SelectionProblem, known: Bools, run: Run, first: Sequence
 
 def core_order(problem: SelectionProblem, run: Run) -> Ints:
     """The core's projects first: by the size of their profit at the rows' prices, relative to their risk."""
-    means = problem.unit_values @ problem.probabilities
-    profits = means - _prices(SelectionMilp(problem, run, relaxed=True), means) @ problem.float_rows()[0]
+    _, _, profits = _economics(SelectionMilp(problem, run, relaxed=True))
     return np.argsort(np.arctan2(np.abs(profits), problem.unit_values.std(axis=1)), kind="stable")
+
+
+def has_factor(problem: SelectionProblem, run: Run) -> bool:
+    """Whether the projects move together so much that the tree has slabs."""
+    _, sizes, _ = _economics(SelectionMilp(problem, run, relaxed=True))
+    return find_exposures(make_payoffs(problem), sizes) is not None
 
 
 def clearest_first(problem: SelectionProblem, known: Bools, run: Run) -> Ints:
     """The projects by how clearly the first known selection is right about them, at its least clear level."""
     relaxation, rows = SelectionMilp(problem, run, relaxed=True), problem.float_rows()[0]
     linear = _set_bounds(problem, make_payoffs(problem), _scenario_sets(problem, known, SETS_FOR_ORDER))
-    profits = np.array([gains - _prices(relaxation, gains) @ rows for gains in (linear.gains / linear.levels).T])
+    profits = np.array(
+        [gains - _prices(relaxation, gains) @ rows for gains in (linear.gains / linear.levels).T]
+    )
     return np.lexsort((-np.where(known[0], profits, -profits).min(axis=0), ~_is_decided(problem)))
+
+
+def _economics(relaxation: SelectionMilp) -> tuple[int, Floats, Floats]:
+    """The row that matters most to the mean, its entries, and each project's profit at the rows' prices."""
+    problem = relaxation.problem
+    rows, means = problem.float_rows()[0], problem.unit_values @ problem.probabilities
+    if not len(rows):
+        return 0, np.zeros(len(means)), means
+    prices = _prices(relaxation, means)
+    knapsack = int(np.argmax(prices * np.abs(rows).sum(axis=1)))
+    return knapsack, rows[knapsack], means - prices @ rows
 
 
 def _prices(relaxation: SelectionMilp, gains: Floats) -> Floats:

@@ -99,6 +99,13 @@ class SelectionProblem:
         used = np.einsum("kj,rj->kr", selections, self._narrow_rows)
         return np.asarray((used <= self.bounds.astype(used.dtype)).all(axis=1))
 
+    def in_twin_order(self, selections: Bools) -> Bools:
+        """The selections with the first of each group of twins in place of the others."""
+        ordered = selections.copy()
+        for group in self.twins:
+            ordered[:, group] = np.sort(ordered[:, group], axis=1)[:, ::-1]
+        return ordered
+
     def with_rows(self, rows: list[int]) -> "SelectionProblem":
         """The problem with only these rows."""
         texts = tuple(self.texts[r] for r in rows)
@@ -155,7 +162,7 @@ def _tightened(row: list[int], bound: int) -> tuple[list[int], int]:
     """A row that allows the same selections, in which no entry is larger than it need be.
 
     It is taken as a knapsack, where leaving out a project with a negative entry uses capacity. An item that
-    does not fit need only just not fit, and one whose omission makes room for all others need only just do so.
+    does not fit need only just not fit, and one whose omission makes room for all others likewise.
     """
     capacity = bound - sum(a for a in row if a < 0)
     if capacity < 0:

@@ -103,8 +103,8 @@ def _untested(answer: Archive, proofs: Proofs) -> list[Distribution]:
 def _projects(answer: Archive, known: Archive, proofs: Proofs, run: Run) -> Iterator[None]:
     """List the efficient selections that depart from what all known ones agree on, project by project.
 
-    The tree branches on those projects first, and tries the departure first. So when the search has passed the
-    first k of them, every efficient selection that departs in one of these has been found.
+    The tree branches on those projects first, and tries the departure first. So when the search has passed
+    the first k of them, every efficient selection that departs in one of these has been found.
     """
     problem, selections = answer.problem, answer.selections()
     agreed, usual = (selections == selections[0]).all(axis=0), selections[0]
@@ -131,5 +131,3 @@ def _agreeing(cursor: Cursor, usual: Bools) -> int:
     """For how many of the first projects the cursor's path makes the usual choice."""
     depth = min(cursor.place.depth, len(usual))
     return int(np.cumprod(cursor.chosen[:depth] == usual[:depth]).sum())
-
-

@@ -76,9 +76,7 @@ def project_frontier(
         )
 
 
-def _solve(
-    problem: SelectionProblem, order: int, method: str, samples: int | None, run: Run
-) -> _Found:
+def _solve(problem: SelectionProblem, order: int, method: str, samples: int | None, run: Run) -> _Found:
     """The selections found by the end or by a limit, in their order, and what is proved of them."""
     with clock.paused():
         from sdfrontier.projects import complete, tchebycheff
@@ -91,7 +89,10 @@ def _solve(
             complete.list_all(archive, proofs, run)
         else:
             tchebycheff.sample(
-                archive, proofs.efficient, samples or (None if run.settings.time_limit else DEFAULT_SAMPLES), run
+                archive,
+                proofs.efficient,
+                samples or (None if run.settings.time_limit else DEFAULT_SAMPLES),
+                run,
             )
     is_listed = method == "complete" and run.stop is Stop.FINISHED
     proved = [
@@ -103,7 +104,10 @@ def _solve(
     selections, origins = with_twins(found, problem.twins, run)
     rows = _canonical_order(selections, problem.mean_ranks(found)[origins])
     in_all, in_none = (
-        ((found == choice).all(axis=0) & [is_listed or proofs.usual.get(j) is choice for j in range(found.shape[1])])
+        (
+            (found == choice).all(axis=0)
+            & [is_listed or proofs.usual.get(j) is choice for j in range(found.shape[1])]
+        )
         for choice in (True, False)
     )
     for group in problem.twins:

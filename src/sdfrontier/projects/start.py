@@ -32,15 +32,15 @@ def find_start(answer: Archive, run: Run) -> Bools:
                 seen.append(found[0])
     finally:
         seen += [] if program.incumbent is None else [program.incumbent]
-        answer.add(np.array(seen, dtype=np.bool_).reshape(-1, len(means)))
-    if seen:
-        return max(seen, key=lambda selection: selection @ means)
+        answer.add(problem.in_twin_order(np.array(seen, dtype=np.bool_).reshape(-1, len(means))))
+    if len(answer):
+        return np.asarray(answer.selections()[np.argmax(answer.selections() @ means)])
     if (selection := _any_selection(problem, run)) is None:
         texts = dict.fromkeys(problem.texts[r] for r in _conflict(problem, run))
         cause = "These conflict" if len(texts) > 1 else "This cannot be met"
         raise InputError(f"no selection meets the conditions. {cause}: {'; '.join(texts)}")
-    answer.add(selection[None])
-    return selection
+    answer.add(problem.in_twin_order(selection[None]))
+    return np.asarray(answer.selections()[0])
 
 
 def _greedy(problem: SelectionProblem) -> list[Bools]:
@@ -70,7 +70,9 @@ def _search_exactly(problem: SelectionProblem, run: Run) -> Bools | None:
     (rows, bounds), m = problem.float_rows(), len(problem.values)
     program, units = SelectionMilp(problem.with_rows([]), run, relaxed=True), problem.row_units()
     excess = program.add_columns(1, lower=0.0)
-    program.add_rows(np.append(program.projects, excess), np.column_stack([rows, -np.ones(len(rows))]), upper=bounds)
+    program.add_rows(
+        np.append(program.projects, excess), np.column_stack([rows, -np.ones(len(rows))]), upper=bounds
+    )
     nodes = [(np.zeros(m, dtype=np.bool_), np.ones(m, dtype=np.bool_))]
     while nodes:
         run.check()

@@ -73,9 +73,13 @@ def budget_sweep(
             left = limit - sum(frontier.seconds for frontier in frontiers)
             share = max(left / (len(amounts) - done), LEAST_SHARE * limit / len(amounts))
             settings = replace(settings, time_limit=share)
-        found = project_frontier(projects, amount, rules, order=order, method=method, samples=samples, settings=settings)
+        found = project_frontier(
+            projects, amount, rules, order=order, method=method, samples=samples, settings=settings
+        )
         frontiers.append(found)
         stop = stop if found.stop is Stop.FINISHED else found.stop
         if stop is Stop.INTERRUPTED:
             break
-    return BudgetSweep(budgets=tuple(map(float, amounts[: len(frontiers)])), frontiers=tuple(frontiers), stop=stop)
+    return BudgetSweep(
+        budgets=tuple(map(float, amounts[: len(frontiers)])), frontiers=tuple(frontiers), stop=stop
+    )

@@ -109,8 +109,8 @@ class Projects:
             return self._with(values * odds[:, None], probabilities, self.scenarios)
         if len(probabilities) << len(unsure) > MOST_SPLIT_SCENARIOS:
             raise InputError(
-                f"{len(unsure)} projects may fail, and each doubles the {len(probabilities)} scenarios, of which "
-                f"there can be {MOST_SPLIT_SCENARIOS} at most. --success-as-mean weights the values instead."
+                f"{len(unsure)} projects may fail, and each doubles the {len(probabilities)} scenarios. "
+                f"The limit is {MOST_SPLIT_SCENARIOS}; --success-as-mean weights the values instead."
             )
         parts, masses, labels = [], [], []
         for fails in map(np.array, product((False, True), repeat=len(unsure))):

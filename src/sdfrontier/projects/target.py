@@ -43,7 +43,7 @@ def falls_short(upper: UpperBound, target: Target) -> bool:
     for g in range(len(target.heights)):
         if upper.heights[g] < target.heights[g]:
             return True
-    for k in range(len(target.thresholds)):  # noqa: SIM110
+    for k in range(len(target.thresholds)):
         if _least_semivariance(upper, target.thresholds[k]) > target.semivariances[k]:
             return True
     return False
@@ -51,7 +51,7 @@ def falls_short(upper: UpperBound, target: Target) -> bool:
 
 @subkernel
 def _least_semivariance(upper: UpperBound, threshold: float) -> float:
-    """(t − x)₊² >= 2φ(t − x) − φ² for any φ >= 0. If φ falls with the level, a lower curve only adds to that."""
+    """(t − x)₊² >= 2φ(t − x) − φ² for any φ >= 0. Where φ falls with the level, lower curves add to it."""
     levels, heights, slopes = upper
     total = depth = 0.0
     for g in range(len(levels) - 2, -1, -1):

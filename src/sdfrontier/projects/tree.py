@@ -132,8 +132,10 @@ def advance(tree: Tree, cursor: Cursor, curves: Curves, target: Target, found: B
 
 
 @subkernel
-def _open_slabs(tree: Tree, cursor: Cursor, curves: Curves, target: Target, low: int, high: int) -> tuple[int, int]:
-    """Cut slabs from both ends of the range, up to the first that stays. Those between are left to the children."""
+def _open_slabs(
+    tree: Tree, cursor: Cursor, curves: Curves, target: Target, low: int, high: int
+) -> tuple[int, int]:
+    """Cut slabs from both ends, up to the first that stays. Those between are left to the children."""
     while low <= high and _is_cut(tree, cursor, curves, target, low):
         low += 1
     while low < high and _is_cut(tree, cursor, curves, target, high):

@@ -61,7 +61,9 @@ def check_plan(
     conditions, names = resolve_rules(projects, budget, rules), projects.names
     own = np.isin(np.arange(len(names)), positions_of(plan, names))
     meets = {"<=": le, ">=": ge, "=": eq}
-    if broken := [c.text for c in conditions if not meets[c.relation](sum(compress(c.coefficients, own)), c.bound)]:
+    if broken := [
+        c.text for c in conditions if not meets[c.relation](sum(compress(c.coefficients, own)), c.bound)
+    ]:
         raise InputError(f"the plan is not allowed, since {'; '.join(broken)}")
     with Run(settings) as run:
         best, is_proved = own, False

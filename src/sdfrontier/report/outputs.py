@@ -12,7 +12,9 @@ from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.molp.solution import Solution
 from sdfrontier.preferences.elicitation import Elicitation
 from sdfrontier.projects.frontier import ProjectFrontier
+from sdfrontier.projects.sweep import BudgetSweep
 from sdfrontier.report import markup
+from sdfrontier.report.budgets import budget_section
 from sdfrontier.report.content import Section
 from sdfrontier.report.elicitation import elicitation_section
 from sdfrontier.report.frontiers import frontier_section
@@ -74,6 +76,8 @@ def _sections(results: Sequence[Result]) -> list[Section]:
             sections.append(elicitation_section(result))
         elif isinstance(result, Solution):
             sections.append(image_section(result))
+        elif isinstance(result, BudgetSweep):
+            sections.append(budget_section(result))
         elif not isinstance(result, Portfolios | ProjectFrontier):
             raise InputError("a report shows results; read a saved one with sdfrontier.load")
         elif frontiers and result is frontiers[0]:

@@ -57,6 +57,8 @@ def _status(result: ProjectFrontier, label: str) -> Status:
     else:
         proved = f"{result.proved.sum():,} of them proved efficient"
         text = f"{counted(found, 'portfolio')} found, {proved}. There may be others."
+        for where, names in (("every", result.in_all), ("no", result.in_none)):
+            text += f" Proved to be in {where} efficient portfolio: {', '.join(names)}." if names else ""
     return status(label, result.complete, result.stop, text)
 
 

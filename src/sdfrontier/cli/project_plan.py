@@ -1,0 +1,73 @@
+"""`sdfrontier projects --plan`: whether a planner's own selection is efficient."""
+
+import argparse
+import json
+from typing import TYPE_CHECKING
+
+from sdfrontier.cli.common import format_table, settings_from
+from sdfrontier.cli.project_budgets import is_range
+from sdfrontier.cli.project_options import read_request
+from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.wording import STOPS
+
+if TYPE_CHECKING:
+    from sdfrontier.projects.table import Projects
+    from sdfrontier.projects.verdict import PlanVerdict
+
+SCENARIOS_SHOWN = 12
+
+
+def run_plan(options: argparse.Namespace) -> int:
+    """Print the verdict on the plan."""
+    from sdfrontier.model.names import split_names
+    from sdfrontier.projects.verdict import check_plan
+
+    unfit = {
+        "a range of budgets": is_range(options),
+        "-o": options.output,
+        "--report": options.report or options.compare,
+        "--method tchebycheff": options.method != "complete" or options.samples is not None,
+    }
+    if given := [name for name, is_given in unfit.items() if is_given]:
+        raise InputError(f"--plan does not go with {given[0]}")
+    projects, (budget,), rules = read_request(options, [options.budget])
+    plan, settings = split_names(options.plan, projects.names), settings_from(options)
+    verdict = check_plan(projects, budget, plan, rules, order=options.order, settings=settings)
+    print(
+        json.dumps(vars(verdict) | {"outcomes": verdict.outcomes.tolist()})
+        if options.json
+        else _describe(verdict, projects)
+    )
+    return 130 if verdict.stop == "interrupted" else 0
+
+
+def _describe(verdict: "PlanVerdict", projects: "Projects") -> str:
+    sense, stop = "SSD" if verdict.order == 2 else "TSD", STOPS.get(verdict.stop, "")
+    if verdict.better is None:
+        proved = f"The plan is {sense}-efficient: no selection within the conditions dominates it."
+        lines = [proved if verdict.efficient else f"{stop} Undecided: no better plan was found before that."]
+    else:
+        status = f"which was not proved efficient. {stop}" if stop else "which is efficient."
+        lines = [
+            f"The plan is {sense}-dominated by this one, {status}",
+            f"Better: {', '.join(verdict.better) or '(none)'}",
+        ]
+        for verb, one, other in (
+            ("Drop", verdict.plan, verdict.better),
+            ("Add", verdict.better, verdict.plan),
+        ):
+            lines.append(f"{verb}: {', '.join(name for name in one if name not in other) or '(none)'}")
+    return "\n".join([*lines, "", _comparison(verdict, projects)])
+
+
+def _comparison(verdict: "PlanVerdict", projects: "Projects") -> str:
+    costs, outcomes = dict(zip(projects.names, projects.costs, strict=True)), verdict.outcomes
+    plans = [names for names in (verdict.plan, verdict.better) if names is not None]
+    figures = [
+        ("Cost", [sum(costs[name] for name in names) for names in plans]),
+        ("Mean", outcomes @ projects.probabilities),
+        ("Worst", outcomes[:, projects.probabilities > 0].min(axis=1)),
+        *(zip(projects.scenarios, outcomes.T, strict=True) if outcomes.shape[1] <= SCENARIOS_SHOWN else ()),
+    ]
+    rows = [[name, *(f"{figure:,.2f}" for figure in row)] for name, row in figures]
+    return format_table([["", "Plan", "Better"][: 1 + len(plans)], *rows], "<" + ">" * len(plans))
