@@ -1,4 +1,7 @@
-"""The complete method for project portfolios, beside Tchebycheff on HiGHS given the same time and longer."""
+"""The complete method for project portfolios, beside Tchebycheff on HiGHS given the same time and longer.
+
+With --growth, how it grows on tables in which all projects move with one economy.
+"""
 
 import argparse
 from collections.abc import Iterator
@@ -9,6 +12,8 @@ from benchmarks.measuring import SHARED, duration, figure, machine, markdown_tab
 from sdfrontier import Projects, Settings, project_frontier, read_projects
 
 PAPER_SIZE = SHARED / "cases" / "projects" / "projects_50.csv"
+GROWTH_SIZES = (30, 40, 50, 60, 70, 80, 100)
+GROWTH_SEEDS = (101, 102, 103)
 
 
 def generated(m: int, n: int, trade_off: bool = False) -> Projects:
@@ -20,6 +25,14 @@ def generated(m: int, n: int, trade_off: bool = False) -> Projects:
         ratios = 1.2 + exposure * (0.6 + np.linspace(-1.5, 1.5, n)) + random.normal(0, 0.2, (m, n))
     else:
         ratios = random.normal(1.6, 0.25, (m, 1)) + random.normal(0, 0.55, (m, n))
+    return Projects((costs[:, None] * ratios).round(), costs)
+
+
+def correlated(m: int, seed: int, n: int = 8) -> Projects:
+    """Projects with a random exposure to one economy. The more exposed pay more on average."""
+    random = np.random.default_rng(seed)
+    costs, exposure = random.integers(10, 100, m), random.uniform(0, 1, (m, 1))
+    ratios = 1.18 + exposure * (0.3 + np.linspace(-1, 1, n)) + random.normal(0, 0.145, (m, n))
     return Projects((costs[:, None] * ratios).round(), costs)
 
 
@@ -71,6 +84,25 @@ def reach(limit: float, workers: int | None) -> Iterator[list[str]]:
         ]
 
 
+def growth(limit: float, workers: int | None) -> Iterator[list[str]]:
+    """A row for each size, with a figure for each seed, and one for each reference table."""
+    groups = {str(m): [correlated(m, seed) for seed in GROWTH_SEEDS] for m in GROWTH_SIZES}
+    groups |= {path.stem: [read_projects(path)] for path in sorted(PAPER_SIZE.parent.glob("factor_*.csv"))}
+    settings, first = Settings(time_limit=limit, workers=workers), 0.0
+    for name, tables in groups.items():
+        results = [project_frontier(projects, budget(projects), settings=settings) for projects in tables]
+        median = float(np.median([result.seconds if result.complete else np.inf for result in results]))
+        first = first or median
+        yield [
+            name,
+            "; ".join(duration(result.seconds) if result.complete else "unfinished" for result in results),
+            figure(median / first) if median < np.inf else "",
+            "; ".join(f"{len(result.selections):,}" for result in results),
+            "; ".join("all" if result.complete else f"{result.proved.sum():,}" for result in results),
+            "; ".join(str(len(result.in_all + result.in_none)) for result in results),
+        ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -79,12 +111,24 @@ def main() -> None:
     parser.add_argument(
         "--reach", type=float, metavar="SECONDS", help="also try harder tables, this long each"
     )
+    parser.add_argument("--growth", type=float, metavar="SECONDS", help="only the growth, this long a table")
     parser.add_argument("--workers", type=int, metavar="N")
     options = parser.parse_args()
-    project_frontier(generated(6, 3), 100)  # Loads the kernels.
+    project_frontier(generated(70, 2), 100)  # Loads the kernels.
+    print(machine(), end="\n\n")
+    if options.growth:
+        header = [
+            "Projects",
+            "Time",
+            "Median, times the first",
+            "SSD portfolios",
+            "Proved",
+            "Proved in all or none",
+        ]
+        print(markdown_table(header, growth(options.growth, options.workers)))
+        return
     name, projects = paper_case()
     header = [name, "Time", "Times the complete", "Found", "Proved efficient", "In the complete set"]
-    print(machine(), end="\n\n")
     print(markdown_table(header, comparison(projects, options.longer, options.workers)))
     print(f"\nPeak memory: {figure(peak_megabytes())} MB")
     if options.reach:

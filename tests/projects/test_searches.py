@@ -208,7 +208,7 @@ def test_a_limit_keeps_the_incumbent_of_highs(monkeypatch, method):
         work()
         run.stop = Stop.TIME_LIMIT
 
-    monkeypatch.setattr(start, "_greedy", lambda _: [])
+    monkeypatch.setattr(start, "greedy", lambda *_: [])
     monkeypatch.setattr(Run, "wait_for", solve_and_stop)
     monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kTimeLimit)
     projects, budget = generated(20, 4)

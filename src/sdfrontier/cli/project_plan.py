@@ -2,7 +2,7 @@
 
 import argparse
 import json
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sdfrontier.cli.common import format_table, settings_from
 from sdfrontier.cli.project_budgets import is_range
@@ -63,7 +63,7 @@ def _describe(verdict: "PlanVerdict", projects: "Projects") -> str:
 def _comparison(verdict: "PlanVerdict", projects: "Projects") -> str:
     costs, outcomes = dict(zip(projects.names, projects.costs, strict=True)), verdict.outcomes
     plans = [names for names in (verdict.plan, verdict.better) if names is not None]
-    figures = [
+    figures: list[tuple[str, Any]] = [
         ("Cost", [sum(costs[name] for name in names) for names in plans]),
         ("Mean", outcomes @ projects.probabilities),
         ("Worst", outcomes[:, projects.probabilities > 0].min(axis=1)),

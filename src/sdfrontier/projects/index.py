@@ -52,7 +52,8 @@ def make_index(points: Floats) -> Index:
     """Index (k, KEYS) points."""
     keys = points.astype(np.float32)
     rows = _kd_order(keys).ravel()
-    tops, levels = np.vstack([keys, np.full((1, KEYS), np.nan, dtype=np.float32)])[rows], []
+    levels = list[NDArray[np.float32]]()
+    tops = np.vstack([keys, np.full((1, KEYS), np.nan, dtype=np.float32)])[rows]
     while not levels or len(tops) > 1:
         tops = np.pad(tops, ((0, -len(tops) % FAN), (0, 0)), constant_values=np.nan)
         levels.insert(0, np.ascontiguousarray(tops.reshape(-1, FAN, KEYS).transpose(0, 2, 1)))

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Bools, Objects
+from sdfrontier.numerics.arrays import Bools, Floats, Objects
 from sdfrontier.projects.archive import Archive
 from sdfrontier.projects.milp import SelectionMilp, Undecided
 from sdfrontier.projects.problem import SelectionProblem
@@ -23,8 +23,8 @@ def find_start(answer: Archive, run: Run) -> Bools:
     Raises Cancelled at a limit. The best selection that was seen until then is in `answer`.
     """
     problem = answer.problem
-    means, seen = problem.unit_values @ problem.probabilities, _greedy(problem)
-    program = SelectionMilp(problem, run)
+    means = problem.unit_values @ problem.probabilities
+    seen, program = greedy(problem, means), SelectionMilp(problem, run)
     program.limit_nodes(START_NODES)
     try:
         with suppress(Undecided, SolverError):
@@ -43,9 +43,9 @@ def find_start(answer: Archive, run: Run) -> Bools:
     return np.asarray(answer.selections()[0])
 
 
-def _greedy(problem: SelectionProblem) -> list[Bools]:
+def greedy(problem: SelectionProblem, means: Floats) -> list[Bools]:
     """What the rows force, and then what fits, by falling mean per use. Nothing, if that breaks a row."""
-    rows, means = problem.rows, problem.unit_values @ problem.probabilities
+    rows = problem.rows
     selection, possible = np.zeros(len(means), dtype=np.bool_), np.ones(len(means), dtype=np.bool_)
     if not _propagate(problem, selection, possible):
         return []

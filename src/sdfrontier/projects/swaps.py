@@ -14,11 +14,13 @@ from sdfrontier.numerics.casts import as_int
 from sdfrontier.numerics.sorting import sort_indices
 from sdfrontier.projects.archive import Archive, Rivals, find_match
 from sdfrontier.projects.index import Query, new_query
+from sdfrontier.projects.start import greedy
 from sdfrontier.projects.tree import Tree
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 from sdfrontier.runtime.run import Run
 
 SLICE_WORK = 10**7  # Swaps times scenarios.
+AVERSIONS = np.geomspace(0.1, 30, 16)  # How fast the weight of a scenario falls, from the worst to the best.
 ROUNDS = 30
 TRIED_PER_ROUND = 64
 FOUND_PER_SELECTION = 16
@@ -53,17 +55,18 @@ class Trial(NamedTuple):
 
 
 def swap_projects(tree: Tree, known: Archive, run: Run) -> Iterator[Bools]:
-    """Try the swaps of some members in each round, and yield what is offered to `known`.
+    """Offer to `known` greedy selections, and then in each round the swaps of some members. Yield them all.
 
     Raises Cancelled at a limit.
     """
     problem, random = known.problem, np.random.default_rng(run.settings.seed)
-    values, uses = (
-        np.pad(x, ((0, 1), (0, 0))) for x in (problem.unit_values, tree.rows.uses[np.argsort(tree.order)])
-    )
+    values = np.pad(problem.unit_values, ((0, 1), (0, 0)))
+    uses = np.pad(tree.rows.uses[np.argsort(tree.order)], ((0, 1), (0, 0)))
     waste = int(WASTE * np.median(np.abs(uses[:-1, 0])))
     moves = Moves(values, problem.probabilities, uses, tree.rows.most[-1], waste, problem.rounding)
     size, tried = 1 + SLICE_WORK // (len(values) * values.size), set[bytes]()
+    known.add(found := _seeds(known, run))
+    yield found
     for _ in range(ROUNDS):
         if not (fresh := [one for one in map(min, known.members.values()) if one not in tried]):
             return
@@ -74,6 +77,17 @@ def swap_projects(tree: Tree, known: Archive, run: Run) -> Iterator[Bools]:
         found = problem.in_twin_order(np.vstack(run.map(partial(_slice, moves, known.rivals, run), parts)))
         known.add(found)
         yield found
+
+
+def _seeds(known: Archive, run: Run) -> Bools:
+    """Greedy selections from bold to safe, with the scenarios ranked as by the known selections."""
+    problem, seeds = known.problem, []
+    ranks = (known.selections().mean(axis=0) @ problem.unit_values).argsort().argsort()
+    for aversion in AVERSIONS:
+        run.check()
+        weights = problem.probabilities * np.exp(-aversion * ranks / len(ranks))
+        seeds += greedy(problem, problem.unit_values @ weights)
+    return problem.in_twin_order(np.array(seeds, dtype=np.bool_).reshape(-1, len(problem.values)))
 
 
 def _slice(moves: Moves, rivals: Rivals, run: Run, starts: Bools) -> Bools:
