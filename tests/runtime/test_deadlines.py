@@ -123,7 +123,7 @@ def long_fractions(m, n, seed):
 
 @pytest.mark.parametrize(("order", "seed"), list(product((2, 3), range(3))))
 def test_long_fractions_are_not_put_over_one_denominator(monkeypatch, order, seed):
-    monkeypatch.setattr(problem, "LONGEST_DENOMINATOR", 64)
+    monkeypatch.setattr("sdfrontier.numerics.exact.SHORT_BITS", 64)
     values = long_fractions(7, 3, seed)
     projects = Projects(values, [1] * 7)
     assert max(v.q for v in problem.make_problem(projects, (), Run()).values.flat) < 10**50

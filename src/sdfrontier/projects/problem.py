@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import pairwise
-from math import frexp, gcd, lcm
+from math import frexp, gcd
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,6 @@ from sdfrontier.projects.tolerances import ROUNDING_PER_TERM
 from sdfrontier.runtime.run import Run
 
 INT64_LIMIT = 2**62
-LONGEST_DENOMINATOR = 2048  # Bits. With a longer common denominator, the values stay fractions.
 
 
 @dataclass(frozen=True)
@@ -183,22 +182,16 @@ def _whole(fractions: Objects) -> Objects:
 
 def _values(table: ExactArray, possible: Bools, run: Run) -> Objects:
     """The table's possible scenarios, in the smallest whole numbers unless those would be long."""
-    rows, common = [], 1
-    for j in range(len(table.floats)):
-        run.check()
-        rows.append([value.as_integer_ratio() for value in table[j].fractions[possible]])
-        if common.bit_length() <= LONGEST_DENOMINATOR:
-            common = lcm(common, *{q for _, q in rows[-1]})
-    values = np.empty((len(rows), possible.sum()), dtype=object)
-    if common.bit_length() > LONGEST_DENOMINATOR:
-        from flint import fmpq
+    values = np.empty(table.floats.shape, dtype=object)
+    for j, row in enumerate(table.proportional_rows(run.check)):
+        values[j] = row
+    values = np.ascontiguousarray(values[:, possible])
+    if isinstance(values[0, 0], int):
+        return values // (gcd(*values.flat) or 1)
+    from flint import fmpq
 
-        unit = fmpq(2) ** -frexp(np.abs(table.floats[:, possible]).max())[1]
-        for j, row in enumerate(rows):
-            run.check()
-            values[j] = [fmpq(p, q) * unit for p, q in row]
-        return values
-    for j, row in enumerate(rows):
+    unit = fmpq(2) ** -frexp(np.abs(table.floats[:, possible]).max())[1]
+    for row in values:
         run.check()
-        values[j] = [p * (common // q) for p, q in row]
-    return values // (gcd(*values.flat) or 1)
+        row *= unit
+    return values
