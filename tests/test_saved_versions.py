@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from sdfrontier import load
+from sdfrontier import Projects, load, project_frontier
 from sdfrontier.io.saved import _KINDS, FORMAT_VERSION
 
 SAVED = Path(__file__).with_name("saved")
+FIRST_VERSIONS = {"budget_sweep": 2}  # Of the kinds that came later.
 
 
 @pytest.mark.parametrize(
@@ -23,7 +24,17 @@ def test_nothing_is_lost(path, tmp_path):
 def test_every_version_has_a_file_of_every_kind():
     for version in range(1, FORMAT_VERSION + 1):
         records = [json.loads(path.read_text()) for path in SAVED.glob(f"version{version}/*.json")]
-        assert {(r["format_version"], r["kind"]) for r in records} == {(version, k) for k in _KINDS.values()}
+        kinds = [kind for kind in _KINDS.values() if FIRST_VERSIONS.get(kind, 1) <= version]
+        assert {(r["format_version"], r["kind"]) for r in records} == {(version, k) for k in kinds}
+
+
+@pytest.mark.parametrize(("complete", "settled"), [(True, (("A",), ("B",))), (False, ((), ()))])
+def test_version_1_settled_projects_only_by_a_complete_list(complete, settled, tmp_path):
+    path = tmp_path / "old.json"
+    project_frontier(Projects([[2], [1]], [1, 1], names="AB"), 1).save(path)
+    record = json.loads(path.read_text()) | {"format_version": 1, "complete": complete}
+    path.write_text(json.dumps({key: record[key] for key in record.keys() - {"in_all", "in_none"}}))
+    assert (load(path).in_all, load(path).in_none) == settled
 
 
 @pytest.mark.parametrize("suffix", ["json", "npz"])
