@@ -15,6 +15,7 @@ from sdfrontier.runtime.run import Run
 
 LEAST_AT_ONCE = 256  # Selections.
 MOST_OUTCOMES_AT_ONCE = 2**18
+TYPICAL_OF = 100  # Distributions.
 GROWTH = 4  # The index is built anew for each batch, so a batch is about one in this many of the members.
 
 Distribution = tuple[tuple[Any, ...], tuple[int, ...]]  # The distinct outcomes, rising, and their masses.
@@ -122,9 +123,12 @@ class Archive:
         )
 
     def _indexed(self, floats: FloatDistributions) -> Rivals:
+        """The levels are the breakpoints of a typical distribution, where the rivals differ most."""
         count, n = floats.outcomes.shape
-        ranks = np.linspace(1, n, KEYS).round().astype(np.int64)
-        levels = ranks / n if self.order == 2 else floats.outcomes[:, ranks - 1].sum(axis=0) / max(1, count)
+        some = floats.rows(np.arange(0, count, 1 + count // TYPICAL_OF))
+        points = np.cumsum(some.chances, axis=1) if self.order == 2 else some.outcomes
+        ranks = np.linspace(0, n - 1, KEYS).round().astype(np.int64)
+        levels = np.sort(points[:, ranks], axis=0)[len(points) // 2] if count else np.ones(KEYS)
         keys = np.zeros((count, KEYS))
         _fill_keys(floats, levels, self.order, keys)
         return Rivals(floats, levels, self.order, self.problem.rounding, make_index(keys))
