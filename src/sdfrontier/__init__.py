@@ -23,7 +23,11 @@ if TYPE_CHECKING:
     from sdfrontier.projects.frontier import ProjectFrontier as ProjectFrontier
     from sdfrontier.projects.rules import ProjectRules as ProjectRules
     from sdfrontier.projects.solve import project_frontier as project_frontier
+    from sdfrontier.projects.sweep import BudgetSweep as BudgetSweep
+    from sdfrontier.projects.sweep import budget_sweep as budget_sweep
     from sdfrontier.projects.table import Projects as Projects
+    from sdfrontier.projects.verdict import PlanVerdict as PlanVerdict
+    from sdfrontier.projects.verdict import check_plan as check_plan
     from sdfrontier.runtime.errors import InputError as InputError
     from sdfrontier.runtime.errors import SdfrontierError as SdfrontierError
     from sdfrontier.runtime.errors import SolverError as SolverError
@@ -41,9 +45,11 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "BudgetSweep": "projects.sweep",
     "Frontier": "ssd.frontier",
     "InputError": "runtime.errors",
     "Limits": "model.limits",
+    "PlanVerdict": "projects.verdict",
     "ProjectFrontier": "projects.frontier",
     "ProjectRules": "projects.rules",
     "Projects": "projects.table",
@@ -52,6 +58,8 @@ _HOMES = {
     "SdfrontierError": "runtime.errors",
     "Settings": "runtime.settings",
     "SolverError": "runtime.errors",
+    "budget_sweep": "projects.sweep",
+    "check_plan": "projects.verdict",
     "check_portfolio": "efficiency.portfolio",
     "dominate_benchmark": "search.benchmark",
     "dominates": "model.dominance",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import pairwise
-from math import frexp, gcd, lcm
+from math import frexp, gcd
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,6 @@ from sdfrontier.projects.tolerances import ROUNDING_PER_TERM
 from sdfrontier.runtime.run import Run
 
 INT64_LIMIT = 2**62
-LONGEST_DENOMINATOR = 2048  # Bits. With a longer common denominator, the values stay fractions.
 
 
 @dataclass(frozen=True)
@@ -99,6 +98,13 @@ class SelectionProblem:
         used = np.einsum("kj,rj->kr", selections, self._narrow_rows)
         return np.asarray((used <= self.bounds.astype(used.dtype)).all(axis=1))
 
+    def in_twin_order(self, selections: Bools) -> Bools:
+        """The selections with the first of each group of twins in place of the others."""
+        ordered = selections.copy()
+        for group in self.twins:
+            ordered[:, group] = np.sort(ordered[:, group], axis=1)[:, ::-1]
+        return ordered
+
     def with_rows(self, rows: list[int]) -> "SelectionProblem":
         """The problem with only these rows."""
         texts = tuple(self.texts[r] for r in rows)
@@ -106,8 +112,12 @@ class SelectionProblem:
 
     def float_rows(self) -> tuple[Floats, Floats]:
         """The rows and bounds in floating point, each row scaled to a largest entry of 1."""
-        largest = np.abs(self.rows).max(axis=1, initial=1)
-        return to_floats(self.rows, largest[:, None]), to_floats(self.bounds, largest)
+        units = self.row_units()
+        return to_floats(self.rows, units[:, None]), to_floats(self.bounds, units)
+
+    def row_units(self) -> Objects:
+        """What `float_rows` divides each row by."""
+        return np.asarray(np.abs(self.rows).max(axis=1, initial=1))
 
     @cached_property
     def _narrow_values(self) -> NDArray[Any]:
@@ -128,10 +138,10 @@ def make_problem(projects: Projects, conditions: Sequence[Condition], run: Run) 
         *coefficients, bound = _whole(np.array([*condition.coefficients, condition.bound], dtype=object))
         for sign in {"<=": (1,), ">=": (-1,), "=": (1, -1)}[condition.relation]:
             row = [sign * a for a in coefficients]
-            divisor = gcd(*row) or 1
             if sum(a for a in row if a > 0) > sign * bound:
-                rows.append([a // divisor for a in row])
-                bounds.append(max(sign * bound, sum(a for a in row if a < 0) - 1) // divisor)
+                row, most = _tightened(row, sign * bound)
+                rows.append(row)
+                bounds.append(most)
                 texts.append(condition.text)
     return SelectionProblem(
         _values(projects._exact_values, possible, run),
@@ -147,6 +157,22 @@ def to_floats(whole: NDArray[Any], divisor: Any) -> Floats:
     return np.asarray(whole / divisor, dtype=np.float64)
 
 
+def _tightened(row: list[int], bound: int) -> tuple[list[int], int]:
+    """A row that allows the same selections, in which no entry is larger than it need be.
+
+    It is taken as a knapsack, where leaving out a project with a negative entry uses capacity. An item that
+    does not fit need only just not fit, and one whose omission makes room for all others likewise.
+    """
+    capacity = bound - sum(a for a in row if a < 0)
+    if capacity < 0:
+        return [0] * len(row), -1
+    sizes = [min(abs(a), capacity + 1) for a in row]
+    excess = sum(sizes) - capacity
+    row = [min(size, excess) * (1 if a > 0 else -1) for a, size in zip(row, sizes, strict=True)]
+    divisor = gcd(*row)
+    return [a // divisor for a in row], (sum(a for a in row if a > 0) - excess) // divisor
+
+
 def _whole(fractions: Objects) -> Objects:
     """The smallest whole numbers in the same proportions."""
     numbers, _ = to_integers(fractions.ravel().tolist())
@@ -156,22 +182,16 @@ def _whole(fractions: Objects) -> Objects:
 
 def _values(table: ExactArray, possible: Bools, run: Run) -> Objects:
     """The table's possible scenarios, in the smallest whole numbers unless those would be long."""
-    rows, common = [], 1
-    for j in range(len(table.floats)):
-        run.check()
-        rows.append([value.as_integer_ratio() for value in table[j].fractions[possible]])
-        if common.bit_length() <= LONGEST_DENOMINATOR:
-            common = lcm(common, *{q for _, q in rows[-1]})
-    values = np.empty((len(rows), possible.sum()), dtype=object)
-    if common.bit_length() > LONGEST_DENOMINATOR:
-        from flint import fmpq
+    values = np.empty(table.floats.shape, dtype=object)
+    for j, row in enumerate(table.proportional_rows(run.check)):
+        values[j] = row
+    values = np.ascontiguousarray(values[:, possible])
+    if isinstance(values[0, 0], int):
+        return values // (gcd(*values.flat) or 1)
+    from flint import fmpq
 
-        unit = fmpq(2) ** -frexp(np.abs(table.floats[:, possible]).max())[1]
-        for j, row in enumerate(rows):
-            run.check()
-            values[j] = [fmpq(p, q) * unit for p, q in row]
-        return values
-    for j, row in enumerate(rows):
+    unit = fmpq(2) ** -frexp(np.abs(table.floats[:, possible]).max())[1]
+    for row in values:
         run.check()
-        values[j] = [p * (common // q) for p, q in row]
-    return values // (gcd(*values.flat) or 1)
+        row *= unit
+    return values
