@@ -25,13 +25,19 @@ def claim_at(geometry: Geometry, asset: int, sign: int, vertex: Vector) -> Claim
     return Claim(asset, sign, sign * from_fmpq(vertex[asset]), geometry.weights(vertex), radius)
 
 
+def _leads_outward(geometry: Geometry, direction: Vector, asset: int, sign: int) -> bool:
+    """A level circuit does so if it sells its last asset, as in `symmetry`."""
+    if direction[asset] or any(geometry.returns(direction)[state] for state in geometry.masses):
+        return bool(sign * direction[asset] > 0)
+    return bool([change for change in direction[: geometry.m] if change][-1] < 0)
+
+
 def local_end(
     geometry: Geometry, asset: int, sign: int, start: Floats, limit: Any, poll: Poll
 ) -> Claim | None:
     """Go up efficient edges from the cell of `start`, at most to sign·share = `limit`.
 
-    Among level edges it takes those that sell the last assets, as `symmetry` does. None if the cell is not
-    efficient, or a vertex is too degenerate.
+    None if the cell is not efficient, or a vertex is too degenerate.
     """
     cell = geometry.cell_near(geometry.point(list(map(to_fraction, start.tolist()))), AT_PLANE)
     if cell is None:
@@ -51,8 +57,7 @@ def local_end(
         star = Star(geometry, point, poll)
         if star.efficient_with([]) is None:
             return None
-        ranks = [(sign * d[asset], *(-a for a in d[geometry.m - 1 :: -1])) for d in star.directions]
-        rising = (e for e, rank in enumerate(ranks) if rank > (0,) * len(rank))
+        rising = (e for e, d in enumerate(star.directions) if _leads_outward(geometry, d, asset, sign))
         edge = next((e for e in rising if star.efficient_with([e]) is not None), None)
         if edge is None:
             return claim_at(geometry, asset, sign, point)

@@ -193,7 +193,7 @@ def _visit(problem: Problem, exemptions: Exemptions, tree: Tree) -> int:
     if c >= 0 or this_box == NARROWER:
         _push(tree)
         return FIXED if c >= 0 else DEFERRED
-    counts.is_degenerate = outcome == DEGENERATE
+    counts.is_degenerate = outcome == DEGENERATE and problem.order == 2
     return _branch(problem, exemptions, tree)
 
 
