@@ -17,11 +17,11 @@ from sdfrontier.proof.tree import (
     explore,
     make_tree,
 )
-from sdfrontier.proof.weak import contradiction, exact_direction
+from sdfrontier.proof.weak import contradiction, exact_direction, seems_weak
 from sdfrontier.runtime.run import Cancelled, Poll
 
 SLICE_WORK = 20_000_000
-RATIONAL_WORK_PER_CELL = 20_000
+RATIONAL_WORK = 2000  # Of a direction in rationals, for each square of the number of cells.
 
 
 class Subtrees(NamedTuple):
@@ -64,11 +64,15 @@ def advance(
     poll()
     explore(instance.problem, exemptions, tree, int(work), int(patience))
     counts = tree.counts
-    if not (counts.outcome == STUCK or (counts.is_degenerate and counts.outcome in (SPLIT, COMPLEMENTED))):
-        return None
-    counts.work += RATIONAL_WORK_PER_CELL * instance.returns.size
-    weak: Leaf | None = exact_direction(instance, tree, poll)
-    weak = weak or (contradiction(instance, tree, poll) if counts.outcome == STUCK else None)
+    weak: Leaf | None = None
+    is_divided = counts.outcome in (SPLIT, COMPLEMENTED)
+    if counts.is_degenerate and (
+        counts.outcome == STUCK or (is_divided and seems_weak(instance.problem, exemptions, tree))
+    ):
+        counts.work += RATIONAL_WORK * instance.returns.size**2
+        weak = exact_direction(instance, tree, poll)
+    if counts.outcome == STUCK:
+        weak = weak or contradiction(instance, tree, poll)
     if weak:
         counts.open -= 0 if counts.outcome == STUCK else 2
         counts.outcome, counts.next_box = SPLIT, OTHER

@@ -15,8 +15,25 @@ from sdfrontier.numerics.rational_lp import Range, RationalProgram
 from sdfrontier.proof.boxes import SLACK, TIGHT
 from sdfrontier.proof.certificate import Contradiction, Improvement, Payment
 from sdfrontier.proof.instance import Instance
-from sdfrontier.proof.tree import Tree
+from sdfrontier.proof.problem import Problem
+from sdfrontier.proof.tolerances import WEAK_BONUS
+from sdfrontier.proof.tree import CLEARED, Exemptions, Nodes, Tree, explore, make_tree
 from sdfrontier.runtime.run import Poll
+
+TRIAL_WORK = 300_000  # Of setting up a tree.
+
+
+def seems_weak(problem: Problem, exemptions: Exemptions, tree: Tree) -> bool:
+    """Whether the last node clears once each state gets a little of a sum that all dominance raises."""
+    utilities = np.argsort(tree.order.ranking[::-1]) + 1.0
+    weights = WEAK_BONUS * problem.probabilities * utilities / (problem.probabilities @ utilities)
+    by_asset = problem.by_asset + (problem.by_asset * weights).sum(axis=1, keepdims=True)
+    reduced = problem.reduced + (problem.reduced * weights).sum(axis=1, keepdims=True)
+    eased = problem._replace(returns=by_asset.T.copy(), by_asset=by_asset, reduced=reduced)
+    trial = make_tree(eased, Nodes(tree.box.lower[None], tree.box.upper[None], tree.box.status[None]))
+    explore(eased, exemptions, trial, 0, 0)
+    tree.counts.work += trial.counts.work + TRIAL_WORK
+    return bool(trial.counts.outcome == CLEARED)
 
 
 def exact_direction(instance: Instance, tree: Tree, poll: Poll) -> Improvement | None:
