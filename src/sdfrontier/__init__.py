@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from sdfrontier.efficiency.benchmark import dominate_benchmark as dominate_benchmark
     from sdfrontier.efficiency.portfolio import check_portfolio as check_portfolio
     from sdfrontier.io.problems import read_problem as read_problem
+    from sdfrontier.io.problems import write_vlp as write_vlp
     from sdfrontier.io.project_tables import read_projects as read_projects
     from sdfrontier.io.saved import load as load
     from sdfrontier.io.tables import read_table as read_table
-    from sdfrontier.io.vlp import write_vlp as write_vlp
     from sdfrontier.io.weights.limits import read_limits as read_limits
     from sdfrontier.io.weights.portfolio import read_portfolio as read_portfolio
     from sdfrontier.model.dominance import dominates as dominates
@@ -69,7 +69,7 @@ _HOMES = {
     "ssd_frontier": "ssd.api",
     "ssd_problem": "ssd.programs",
     "tsd_frontier": "tsd.frontier",
-    "write_vlp": "io.vlp",
+    "write_vlp": "io.problems",
 }
 __all__ = sorted(_HOMES)
 __getattr__, __dir__ = lazy_names(__name__, _HOMES)

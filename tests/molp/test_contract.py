@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support.images import METHODS, assert_same_image, brute_force, packing, random_arguments
 
 from sdfrontier import Settings
-from sdfrontier.molp import Problem, checks, solve
+from sdfrontier.molp import Problem, solve
 
 WEDGE = {"matrix": [[2, 1], [1, 2]], "row_lower": 6, "lower": 0}
 PROBLEMS = {
@@ -165,8 +165,7 @@ def test_entries_that_are_rounded_zeros_do_not_spoil_the_scaling(method):
     assert max(solution.residuals().values()) < 1e-9
 
 
-def test_an_image_that_spans_many_orders_of_magnitude_is_confirmed_in_rationals(monkeypatch):
-    monkeypatch.setattr(checks, "AFFORDABLE_WORK", 0)
+def test_an_image_that_spans_many_orders_of_magnitude_is_confirmed_in_rationals():
     steps = [Fraction(1, 10**k) for k in range(7)] + [Fraction(10**10 + 1, 10**13)]
     points = np.array([[step, Fraction(1, 10**6) / step] for step in steps]).T
     solution = solve(Problem(points, np.ones((1, 8)), row_lower=1, row_upper=1, lower=0))

@@ -81,13 +81,8 @@ def test_cddlib_in_a_process_of_its_own(monkeypatch, exact):
 
 @pytest.mark.parametrize("text", ["0.1", "-123.456789", "7e-12", "1/3", "5"])
 def test_double_doubles_hold_a_spelt_number_to_thirty_digits(text):
-    (number,), looks_rounded = to_double_doubles(ExactArray([text]))
+    (number,) = to_double_doubles(ExactArray([text]))
     assert abs((Fraction(number.real) + Fraction(number.imag)) / Fraction(text) - 1) < 1e-30
-    assert not looks_rounded
-
-
-def test_a_computed_float_looks_rounded():
-    assert to_double_doubles(ExactArray(np.array([0.1 + 0.2])))[1]
 
 
 def test_the_graph_has_the_bounded_edges():

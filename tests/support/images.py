@@ -19,6 +19,7 @@ class Truth(NamedTuple):
     vertices: list = ()
     directions: list = ()
     facets: list = ()
+    lines: int = 0
 
 
 def random_arguments(seed, most_objectives=4, size=5):
@@ -83,23 +84,26 @@ def brute_force(problem):
     halfspaces = _convert([row for row in images if any(row)], cdd.RepType.GENERATOR).array
     halfspaces = [row for row in halfspaces if any(row[1:])]
     if not halfspaces:
-        return Truth("totally_unbounded")
+        return Truth("totally_unbounded", lines=q)
     image = _convert(halfspaces, cdd.RepType.INEQUALITY)
-    if image.lin_set:
-        return Truth("no_vertex")
     c = exact_data_of(problem).ordering.parameter.fractions
+    facets = sorted([a / (c @ np.array(row[1:])) for a in (*row[1:], -row[0])] for row in halfspaces)
+    if image.lin_set:
+        return Truth("no_vertex", facets=facets, lines=len(image.lin_set))
     return Truth(
         "optimal",
         sorted(row[1:] for row in image.array if row[0]) or [[0] * q],
         sorted([a / max(map(abs, row)) for a in row[1:]] for row in image.array if not row[0]),
-        sorted([a / (c @ np.array(row[1:])) for a in (*row[1:], -row[0])] for row in halfspaces),
+        facets,
     )
 
 
 def assert_same_image(solution, truth):
     assert solution.status == truth.status
     assert solution.complete
-    for name in ("vertices", "directions", "facets"):
+    assert len(solution.lines) == truth.lines
+    assert bool(len(solution.points)) == bool(truth.lines)
+    for name in ("vertices", "facets") if truth.lines else ("vertices", "directions", "facets"):
         found, wanted = getattr(solution, name), getattr(truth, name)
         assert len(found) == len(wanted), name
         if len(wanted) and solution.exact:

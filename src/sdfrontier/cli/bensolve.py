@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from sdfrontier.cli.common import add_run_arguments, note, settings_from
 from sdfrontier.cli.outputs import Delivery, Writer
 from sdfrontier.cli.solve import describe_problem, load_problem, verdict
-from sdfrontier.molp.tolerances import RESIDUAL_LIMIT
+from sdfrontier.molp.tolerances import VERIFIED
 from sdfrontier.runtime.errors import InputError, SolverError
 from sdfrontier.runtime.wording import STOPS
 
@@ -86,6 +86,8 @@ def run(options: argparse.Namespace) -> int:
         delivery.show(lambda: json.dumps(summary(solution), allow_nan=False))
     elif talks:
         delivery.show(lambda: _screen(solution, short=options.format != "long"))
+    for remark in solution.notes:
+        note(remark)
     if talks or solution.status == "incomplete":
         note(verdict(solution))
     if solution.status == "optimal" and running.stop in STOPS:
@@ -144,7 +146,7 @@ def _screen(solution: "Solution", short: bool) -> str:
 def _test(solution: "Solution", talks: bool) -> None:
     residuals = solution.residuals()
     listed = ", ".join(f"{name} {size:.1e}" for name, size in residuals.items())
-    if not all(size <= RESIDUAL_LIMIT for size in residuals.values()):
+    if not all(size <= VERIFIED for size in residuals.values()):
         raise SolverError(f"the solution fails the test; its relative errors are: {listed}")
     if talks:
         note(f"The solution passes the test; its relative errors are: {listed}.")

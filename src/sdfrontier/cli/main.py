@@ -25,7 +25,7 @@ COMMANDS = {
     "check": "test one portfolio for efficiency",
     "projects": "list the efficient selections of projects within a budget",
     "elicit": "narrow the efficient set by asking for preferences",
-    "solve": "solve a vector linear program (.vlp or .mop)",
+    "solve": "solve a vector linear program (.vlp, MPS or LP format)",
     "bensolve": "solve a .vlp file with Bensolve's flags and output files",
     "compile": "compile all kernels now, as for a container or a benchmark",
 }

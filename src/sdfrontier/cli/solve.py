@@ -17,21 +17,24 @@ from sdfrontier.cli.common import (
 from sdfrontier.runtime.wording import STOPS
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from sdfrontier.molp.problem import Problem
     from sdfrontier.molp.solution import Solution
 
 ROWS_SHOWN = 20
 COLUMNS_SHOWN = 10
+DIGITS_SHOWN = 40
 NO_IMAGE = {
     "infeasible": "The problem is infeasible.",
-    "no_vertex": "The image has no vertex: it contains a line.",
     "totally_unbounded": "The problem is totally unbounded: the image is the whole space.",
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the flags of `solve`."""
-    parser.add_argument("file", metavar="FILE", help="a .vlp or .mop file; - for standard input")
+    parser.add_argument("file", metavar="FILE", help="a .vlp, .mop, .mps or .lp file; - for standard input")
+    parser.add_argument("--relax-integers", action="store_true", help="take integer variables as continuous")
     group = parser.add_argument_group("method")
     group.add_argument(
         "--method",
@@ -47,7 +50,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="incremental",
         help="what holds the image; default: incremental. With --exact, cdd is cdd.gmp",
     )
-    group.add_argument("--exact", action="store_true", help="give rational vertices and facets")
+    group.add_argument(
+        "--exact", action="store_true", help="take the numbers as they are spelt, and answer in rationals"
+    )
     group.add_argument(
         "--epsilon", type=float, default=0.0, metavar="E", help="approximate the image to within E"
     )
@@ -62,7 +67,7 @@ def run(options: argparse.Namespace) -> int:
 
     settings = settings_from(options)
     check_outputs(options)
-    problem = load_problem(options.file)
+    problem = load_problem(options.file, options.relax_integers)
     note(describe_problem(problem))
     solution = solve(
         problem,
@@ -72,16 +77,18 @@ def run(options: argparse.Namespace) -> int:
         epsilon=options.epsilon,
         settings=settings,
     )
-    return finish(options, solution, summary(solution), lambda: _describe(solution))
+    for remark in solution.notes:
+        note(remark)
+    return finish(options, solution, summary(solution), lambda: _describe(solution, options.exact))
 
 
-def load_problem(path: str) -> "Problem":
+def load_problem(path: str, relax_integers: bool = False) -> "Problem":
     """Read the file, and show what the reader remarks on."""
     from sdfrontier.io.problems import read_problem
 
     with warnings.catch_warnings(record=True) as remarks:
         warnings.simplefilter("always", UserWarning)
-        problem = read_problem(path)
+        problem = read_problem(path, relax_integers=relax_integers)
     for remark in remarks:
         note(f"sdfrontier: warning: {path}: {remark.message}")
     return problem
@@ -100,6 +107,9 @@ def describe_problem(problem: "Problem") -> str:
 
 def verdict(solution: "Solution") -> str:
     """What the run established, in a sentence or two."""
+    if solution.status == "no_vertex":
+        counts = f"lines: {len(solution.lines)}, minimal faces: {len(solution.points):,}, facets: {solution.n_facets:,}"
+        return f"The image has no vertex: it contains a line ({counts})."
     if solution.status in NO_IMAGE:
         return NO_IMAGE[solution.status]
     image = "lower" if solution.problem.maximize else "upper"
@@ -115,15 +125,24 @@ def verdict(solution: "Solution") -> str:
     return f"{STOPS.get(solution.stop, '')} Incomplete: a part of the {image} image {counts}. {gap}".strip()
 
 
-def _describe(solution: "Solution") -> str:
-    image, q = solution.exact or solution, len(solution.problem.objectives)
+def _cell(value: "float | Fraction") -> str:
+    """A fraction that is too long to read is shown as a decimal, with a mark."""
+    if isinstance(value, float):
+        return f"{value + 0.0:.7g}"
+    is_short = max(abs(value.numerator), value.denominator) < 10**DIGITS_SHOWN
+    return str(value) if is_short else f"~{float(value):.15g}"
+
+
+def _describe(solution: "Solution", exact: bool) -> str:
+    from sdfrontier.molp.solution import KINDS
+
+    image, q = solution.exact if exact and solution.exact else solution, len(solution.problem.objectives)
     width = min(q, COLUMNS_SHOWN)
     rows = [["", *(f"y{k + 1}" for k in range(width))]]
-    for kind, points in (("vertex", image.vertices), ("direction", image.directions)):
-        for point in points[:ROWS_SHOWN, :width]:
-            rows.append([kind, *(str(y) if solution.exact else f"{y + 0.0:.7g}" for y in point)])
+    for kind, name in KINDS.items():
+        rows += [[kind, *map(_cell, point)] for point in getattr(image, name)[:ROWS_SHOWN, :width]]
     if len(rows) == 1:
         return verdict(solution)
-    cut = q > width or len(rows) - 1 < solution.n_vertices + solution.n_directions
+    cut = q > width or len(rows) - 1 < sum(len(getattr(solution, name)) for name in KINDS.values())
     rest = "\nOnly the first rows and columns are shown; -o FILE saves all." if cut else ""
     return f"{verdict(solution)}\n\n{format_table(rows, '<' + '>' * width)}{rest}"

@@ -105,7 +105,7 @@ def _export(options: argparse.Namespace) -> int:
     import json
 
     from sdfrontier.io.atomic import check_writable
-    from sdfrontier.io.vlp import write_vlp
+    from sdfrontier.io.problems import write_vlp
     from sdfrontier.ssd.programs import ssd_problem
 
     if options.output or options.report or options.certify:

@@ -31,7 +31,8 @@ def solve(
         method: "benson" (outer approximation), "dual-benson" (inner approximation), "simplex" (parametric),
             or "auto", which chooses from the problem's shape.
         enumerator: "incremental", or "cdd", which needs the `cdd` extra and with `exact` is `cdd.gmp`.
-        exact: Whether to work in rationals. The solution then has them in `exact`.
+        exact: Whether to work in rationals, and take rounded numbers as they are spelt. The solution then
+            has the rationals in `exact`.
         epsilon: Stop when the outer approximation, moved by epsilon times the duality parameter, lies in
             the inner one.
 
@@ -53,24 +54,21 @@ def solve_within(
 ) -> Solution:
     """`solve` as one phase of a larger computation."""
     _check(problem, method, enumerator, epsilon)
-    from sdfrontier.molp.assembly import assemble, empty_solution
-    from sdfrontier.molp.attempts import Task, solve_exactly, solve_in_floats
-    from sdfrontier.molp.lp.oracle import Infeasible, NumericalError
+    from sdfrontier.molp.assembly import empty_solution
+    from sdfrontier.molp.attempts import Task, solve_as_meant, solve_as_spelt
+    from sdfrontier.molp.lp.oracle import NumericalError
 
     started = run.seconds
     task = Task(problem, _choice(problem) if method == "auto" else method, enumerator, float(epsilon), run)
     fields = {"method": task.method, "epsilon": task.epsilon}
     try:
-        standard, image = solve_exactly(task) if exact else solve_in_floats(task)
-        solution = assemble(problem, standard, image, **fields)
-    except Infeasible:
-        solution = empty_solution(problem, "infeasible", **fields)
+        solution = solve_as_spelt(task) if exact else solve_as_meant(task)
     except Cancelled:
         solution = empty_solution(problem, "incomplete", **fields)
     except NumericalError:
         solution, run.stop = empty_solution(problem, "incomplete", **fields), Stop.NUMERICAL_TROUBLE
     stop = run.stop if solution.status == "incomplete" else Stop.FINISHED
-    return replace(solution, stop=stop, seconds=run.seconds - started)
+    return replace(solution, problem=problem, stop=stop, seconds=run.seconds - started)
 
 
 def _check(problem: Problem, method: str, enumerator: str, epsilon: float) -> None:

@@ -137,6 +137,14 @@ def inverse(matrix: Objects) -> Objects:
     return np.array(fmpq_mat(matrix.tolist()).inv().tolist(), dtype=object)
 
 
+def row_basis(rows: Objects) -> Objects:
+    """The reduced echelon basis of the span of rational rows, normalised."""
+    from flint import fmpq_mat
+
+    echelon, rank = fmpq_mat(rows.tolist()).rref()
+    return normalised(np.array(echelon.tolist()[:rank], dtype=object))
+
+
 def null_vector(rows: Reals) -> Reals:
     """A vector other than 0 at right angles to `rows`, which are independent and fewer than their length."""
     if not is_exact(rows):

@@ -1,26 +1,40 @@
-"""The ladder from a quick floating-point run to rationals, climbed until an image passes its checks."""
+"""From a quick floating-point run up to rationals, until the verifier accepts an answer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
-
-import numpy as np
 
 from sdfrontier.molp.algorithms.benson import benson
 from sdfrontier.molp.algorithms.dual_benson import dual_benson
 from sdfrontier.molp.algorithms.outer_approximation import AmbiguousSign
-from sdfrontier.molp.algorithms.scaled_problem import Backends, Image, ScaledProblem, scale_problem
+from sdfrontier.molp.algorithms.scaled_problem import Backends, HoldsLine, Image, ScaledProblem, scale_problem
 from sdfrontier.molp.algorithms.simplex import simplex
 from sdfrontier.molp.arithmetic import Reals, is_exact
-from sdfrontier.molp.checks import calls_for_rationals, check_incidence, check_residuals
+from sdfrontier.molp.assembly import assemble, empty_solution, verified_part
 from sdfrontier.molp.enumerators.incremental import IncrementalEnumerator
 from sdfrontier.molp.enumerators.interface import Enumerator
+from sdfrontier.molp.feasibility import least_violation
 from sdfrontier.molp.lp.compiled import CompiledOracle
 from sdfrontier.molp.lp.oracle import Infeasible, NumericalError, Oracle, ParametricLp
-from sdfrontier.molp.problem import Problem
-from sdfrontier.molp.standard import StandardForm, standard_form
-from sdfrontier.molp.tolerances import CLEAR_OF_COARSE, COARSE, EXACT, FINE, ROUNDED_DATA
+from sdfrontier.molp.problem import Problem, exact_data_of
+from sdfrontier.molp.rounding import Intended, has_rounded_limits, intended, row_names, without_conflict
+from sdfrontier.molp.solution import Solution, structure_of
+from sdfrontier.molp.standard import standard_form
+from sdfrontier.molp.tolerances import (
+    CLEAR_OF_COARSE,
+    COARSE,
+    EXACT,
+    FINE,
+    RESOLVED,
+    ROUNDED_DATA,
+    ROUNDING,
+    TINY_FEATURE,
+    VERIFIED,
+)
+from sdfrontier.molp.verify.evidence import Errors, conflict, verify
+from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 
 ALGORITHMS: dict[str, Callable[[ScaledProblem], Image]] = {
@@ -29,6 +43,7 @@ ALGORITHMS: dict[str, Callable[[ScaledProblem], Image]] = {
     "simplex": simplex,
 }
 LARGEST_INVERSE = 1.5e6  # Entries of a dense inverse, beyond which HiGHS is faster on a sparse matrix.
+AFFORDABLE_WORK = 1e6  # Generators and facets times the problem's size: a few seconds in rationals.
 REPAIR_SECONDS = 30.0  # An exact repair that nobody asked for gets this long,
 REPAIR_FACTOR = 20.0  # and this many times what floating point took.
 
@@ -41,111 +56,217 @@ class Task(NamedTuple):
     enumerator: str
     epsilon: float
     run: Run
+    is_rounded: bool = False
 
 
 class Attempt(NamedTuple):
-    """An image, and the form of the problem that it belongs to."""
+    """An answer, the image that it was made from, and what the verifier found."""
 
-    standard: StandardForm
+    solution: Solution
     image: Image
+    errors: Errors
+
+    @property
+    def error(self) -> float:
+        """The largest of the errors."""
+        return max(self.errors.largest().values())
 
 
-def solve_exactly(task: Task, guess: Attempt | None = None) -> Attempt:
-    """The image in rationals. Floating point only suggests which programs to solve."""
-    if guess is None and not task.epsilon:
-        with suppress(NumericalError, Infeasible):
-            standard = standard_form(task.problem, exact=False)
-            guess = _attempt(task._replace(enumerator="incremental"), standard, FINE)
-    if guess and guess.image.status == "incomplete":
-        return guess
-    known = guess.image if guess and guess.image.incidence and not task.epsilon else None
-    return _attempt(task, standard_form(task.problem, exact=True, poll=task.run.check), EXACT, guess=known)
+def solve_as_spelt(task: Task) -> Solution:
+    """The answer in rationals, for the numbers as they stand."""
+    try:
+        return _accepted(task, _in_rationals(task))
+    except Infeasible:
+        notes = []
+        with suppress(Cancelled):
+            if (prices := _conflict_by_rounding(task)) is not None:
+                rows = row_names(
+                    task.problem, prices[task.problem.objectives.shape[1] :].nonzero()[0].tolist()
+                )
+                notes.append(
+                    f"Only rounding makes {rows} conflict. It is allowed for unless exact is asked for."
+                )
+        return _infeasible(task, notes=tuple(notes))
 
 
-def solve_in_floats(task: Task) -> Attempt:
-    """The image in floating point if it passes the checks, and otherwise in rationals, time permitting."""
-    standard = standard_form(task.problem, exact=False)
+def solve_as_meant(task: Task, model: Intended | None = None) -> Solution:
+    """The answer for the numbers that rounded ones stand for: in floats, or else in rationals."""
+    model = model or intended(task.problem, task.run)
+    task = task._replace(problem=model.problem, is_rounded=model.is_rounded)
+    try:
+        solution = _accepted(task, _best_attempt(task))
+    except Infeasible:
+        if (prices := _conflict_by_rounding(task)) is not None:
+            return solve_as_meant(task, without_conflict(model, prices))
+        solution = _infeasible(task)
+    return replace(solution, notes=model.notes) if model.notes else solution
+
+
+def _infeasible(task: Task, notes: tuple[str, ...] = ()) -> Solution:
+    return empty_solution(task.problem, "infeasible", method=task.method, epsilon=task.epsilon, notes=notes)
+
+
+def _accepted(task: Task, attempt: Attempt) -> Solution:
+    """The answer if it is verified. Otherwise the rows of it that are, as incomplete."""
+    if attempt.error <= VERIFIED:
+        return attempt.solution
+    if not task.run.should_stop():
+        task.run.stop = Stop.NUMERICAL_TROUBLE
+    return verified_part(attempt.solution, attempt.errors)
+
+
+def _best_attempt(task: Task) -> Attempt:
+    """Raises Infeasible only with a proof: a Farkas ray, or a rational simplex."""
+    best = None
+    try:
+        for attempt in _in_floats(task):
+            if attempt.image.status == "incomplete" or _is_final(task, attempt):
+                return attempt
+            best = attempt if best is None or attempt.error < best.error else best
+            if best.error <= VERIFIED:
+                break
+    except Infeasible:
+        if _has_farkas_ray(task):
+            raise
+    except HoldsLine:
+        task = task._replace(method="dual-benson")
+    return _repaired(task, best)
+
+
+def _is_final(task: Task, attempt: Attempt) -> bool:
+    """A verified image may lack features as small as its errors. Where rationals are cheap, they tell.
+
+    The more rows an image has, the smaller its smallest feature is as a matter of course.
+    """
+    error, image = attempt.error, attempt.image
+    if error > VERIFIED or image.gap or task.is_rounded:
+        return error <= VERIFIED
+    size, data = len(image.generators) + len(image.halfspaces), exact_data_of(task.problem)
+    is_resolved = error <= RESOLVED and image.margin * max(size, 10) ** 4 >= TINY_FEATURE
+    return is_resolved or size * (len(data.matrix.rows) + data.finite.size) > AFFORDABLE_WORK
+
+
+def _in_floats(task: Task) -> Iterator[Attempt]:
+    """The method, with the other LP solver if one fails. Then the dual method, if that is another.
+
+    Benson's programs have the bounds as costs, so a large bound drowns the others.
+    """
     if task.enumerator == "cdd":
-        return _with_cddlib(task, standard)
-    try:
-        attempt = _of_rounded_data(task, standard) if standard.looks_rounded else _fine(task, standard)
-    except NumericalError:
-        return _repaired(task, None)
-    return _repaired(task, attempt) if calls_for_rationals(standard.program, attempt.image) else attempt
+        with suppress(NumericalError):
+            yield _with_cddlib(task)
+        if not task.is_rounded:
+            return
+    for method in (task.method, "dual-benson")[: 1 + (task.method != "dual-benson")]:
+        with suppress(NumericalError):
+            yield _incremental(task._replace(method=method, enumerator="incremental"))
 
 
-def _fine(task: Task, standard: StandardForm, least_margin: float = 0.0) -> Attempt:
-    """The image of the data as they stand. If one LP solver fails, the other is tried."""
+def _incremental(task: Task) -> Attempt:
+    """Features as small as the data's rounding are merged, if all others are clearly larger."""
+    if task.is_rounded:
+        with suppress(AmbiguousSign):
+            return _fine(task, ROUNDED_DATA)
+        with suppress(NumericalError):
+            if (attempt := _attempt(task, COARSE, CLEAR_OF_COARSE)).error <= VERIFIED:
+                return attempt
+    return _fine(task)
+
+
+def _fine(task: Task, least_margin: float = 0.0) -> Attempt:
     try:
-        return _attempt(task, standard, FINE, least_margin)
+        return _attempt(task, FINE, least_margin)
     except AmbiguousSign:
         raise
     except NumericalError:
-        return _attempt(task, standard, FINE, least_margin, switched=True)
+        return _attempt(task, FINE, least_margin, switched=True)
 
 
-def _of_rounded_data(task: Task, standard: StandardForm) -> Attempt:
-    """Features as small as the data's rounding are merged, if all others are clearly larger."""
-    with suppress(AmbiguousSign):
-        return _fine(task, standard, ROUNDED_DATA)
-    with suppress(NumericalError):
-        return _attempt(task, standard, COARSE, CLEAR_OF_COARSE)
-    return _fine(task, standard)
+def _with_cddlib(task: Task) -> Attempt:
+    """cddlib's floats merge small features silently, so a whole image must have the other's counts."""
+    attempt = _attempt(task, COARSE, CLEAR_OF_COARSE)
+    if attempt.image.gap or attempt.error > VERIFIED:
+        return attempt
+    other = _incremental(task._replace(enumerator="incremental"))
+    if other.image.status == "incomplete":
+        return other
+    counts = {(len(a.image.generators), len(a.image.halfspaces)) for a in (attempt, other)}
+    if len(counts) > 1 or not _is_final(task, other):
+        raise NumericalError("cddlib's image is not confirmed")
+    return attempt
 
 
-def _with_cddlib(task: Task, standard: StandardForm) -> Attempt:
-    """cddlib's floats can lose rows silently, so a whole image must have the other enumerator's counts."""
-    with suppress(NumericalError):
-        image = _attempt(task, standard, COARSE, CLEAR_OF_COARSE).image
-        if image.gap or image.status == "incomplete":
-            return Attempt(standard, image)
-        other = solve_in_floats(task._replace(enumerator="incremental"))
-        if other.image.status == "incomplete":
-            return other
-        if _counts(other.image) == _counts(image):
-            return Attempt(standard, image)
-    return solve_exactly(task)
-
-
-def _counts(image: Image) -> tuple[str, int, int]:
-    return image.status, len(image.generators), len(image.halfspaces)
-
-
-def _repaired(task: Task, suspect: Attempt | None) -> Attempt:
-    """The exact image if there is time for it. Otherwise the best approximation, as incomplete."""
+def _repaired(task: Task, best: Attempt | None) -> Attempt:
+    """The exact image if there is time for it, and otherwise the best that was found."""
     run, attempt = task.run, None
+    guess = best if best and best.error <= VERIFIED else None
     with suppress(Cancelled), run.phase(REPAIR_SECONDS + REPAIR_FACTOR * run.seconds):
-        attempt = solve_exactly(task, suspect)
+        attempt = _exact_attempt(task, guess)
     if attempt and attempt.image.status != "incomplete":
         return attempt
-    if not run.should_stop():
+    if not run.should_stop() and not guess:
         run.stop = Stop.NUMERICAL_TROUBLE
-    if suspect:
-        image = suspect.image._replace(status="incomplete", incidence=None, gap=np.inf)
-        return Attempt(suspect.standard, image)
-    if attempt:
-        return attempt
+    if best := guess or attempt or best:
+        return best
     raise Cancelled
+
+
+def _in_rationals(task: Task) -> Attempt:
+    """Floating point only suggests which programs to solve."""
+    guess = None
+    if not task.epsilon:
+        with suppress(NumericalError, Infeasible, HoldsLine):
+            guess = _attempt(task._replace(enumerator="incremental"), FINE)
+    return guess if guess and guess.image.status == "incomplete" else _exact_attempt(task, guess)
+
+
+def _exact_attempt(task: Task, guess: Attempt | None) -> Attempt:
+    try:
+        return _attempt(task, EXACT, guess=guess.image if guess and not task.epsilon else None)
+    except HoldsLine:
+        return _attempt(task._replace(method="dual-benson"), EXACT)
+
+
+def _has_farkas_ray(task: Task) -> bool:
+    """Whether floating point finds multipliers that clearly prove the problem infeasible."""
+    with suppress(NumericalError, Infeasible, HoldsLine):
+        rays = _fine(Task(least_violation(task.problem), "dual-benson", "incremental", 0.0, task.run))
+        return any(conflict(task.problem, ray, RESOLVED)[0] > VERIFIED for ray in rays.solution.duals)
+    return False
+
+
+def _conflict_by_rounding(task: Task) -> Floats | None:
+    """For an infeasible problem: the prices of a Farkas ray, if rounding explains the least violation."""
+    if not has_rounded_limits(task.problem) or _has_farkas_ray(task):
+        return None
+    try:
+        least = _attempt(
+            Task(least_violation(task.problem), "dual-benson", "incremental", 0.0, task.run), EXACT
+        )
+    except Infeasible:  # The bounds of a variable cross.
+        return None
+    if not least.solution.complete:
+        raise Cancelled
+    share, prices = conflict(task.problem, least.solution.duals[0], ROUNDING)
+    return prices if share <= ROUNDING else None
 
 
 def _attempt(
     task: Task,
-    standard: StandardForm,
     tolerance: float,
     least_margin: float = 0.0,
     *,
     switched: bool = False,
     guess: Image | None = None,
 ) -> Attempt:
-    """One run of the method, with the other LP solver if `switched`. It raises if a check fails."""
+    """One run of the method, with the other LP solver if `switched`, and the verifier on its answer."""
+    standard = standard_form(task.problem, exact=tolerance == EXACT, poll=task.run.check)
     oracle, enumerator = partial(_oracle, task, switched), partial(_enumerator, task, tolerance)
     backends = Backends(oracle, enumerator, tolerance, least_margin)
     image = ALGORITHMS[task.method](scale_problem(standard, backends, task.epsilon, guess))
-    if tolerance != EXACT and image.incidence is not None:
-        check_residuals(task.problem, standard, image)
-        if image.gap == 0:
-            check_incidence(image, image.incidence)
-    return Attempt(standard, image)
+    solution = assemble(task.problem, standard, image, tolerance, method=task.method, epsilon=task.epsilon)
+    incidence, _, outer = structure_of(solution)
+    errors = verify(task.problem, solution, incidence, outer)
+    return Attempt(solution, image._replace(preimages=image.preimages[:0], duals=image.duals[:0]), errors)
 
 
 def _suits_highs(program: ParametricLp) -> bool:

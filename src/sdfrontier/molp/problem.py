@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdfrontier.molp.ordering import Ordering, ordering_from
+from sdfrontier.molp.tolerances import NO_BOUND_FROM
 from sdfrontier.numerics.arrays import Bools, Floats, Ints, read_only
 from sdfrontier.numerics.exact import ExactArray
 from sdfrontier.runtime.errors import InputError
@@ -32,6 +33,7 @@ class ExactData(NamedTuple):
     bounds: ExactArray  # Shape (2, n + m): lower and upper, variables before rows, 0 where there is none.
     finite: Bools
     ordering: Ordering
+    row_names: tuple[str, ...] = ()  # Those of a file, for messages.
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -42,7 +44,7 @@ class Problem:
 
     Matrices are nested lists, arrays or scipy.sparse matrices. Entries may be integers, floats (read as
     their shortest decimal), fractions, or text such as "1/3". A bound is one number for all or one for each;
-    None and infinity are no bound, so variables are free by default.
+    None, infinity and sizes from 1e20 on are no bound, so variables are free by default.
 
     Args:
         objectives: P, of shape (q, n).
@@ -91,8 +93,10 @@ class Problem:
             None if duality_parameter is None else _vector("duality_parameter", duality_parameter, q),
         )
         constants = _vector("constants", np.zeros(q) if constants is None else constants, q)
-        bounds = _joined([values for values, _ in sides])
-        finite = read_only(np.concatenate([finite for _, finite in sides]).reshape(2, -1))
+        bounds, finite = _without_huge(
+            joined([values for values, _ in sides])[np.arange(2 * (n + m)).reshape(2, -1)],
+            np.concatenate([finite for _, finite in sides]).reshape(2, -1),
+        )
         data = ExactData(costs, constants, entries, bounds, finite, ordering)
         self.__dict__.update(maximize=bool(maximize), _data=data)
 
@@ -150,6 +154,19 @@ class Problem:
 def exact_data_of(problem: Problem) -> ExactData:
     """For the solvers and the writers of files."""
     return problem._data
+
+
+def with_data(problem: Problem, **changes: Any) -> Problem:
+    """The problem with these fields of its `ExactData` replaced."""
+    changed = object.__new__(Problem)
+    changed.__dict__.update(maximize=problem.maximize, _data=problem._data._replace(**changes))
+    return changed
+
+
+def joined(parts: list[ExactArray]) -> ExactArray:
+    """The arrays side by side."""
+    plain = all(isinstance(part.to_plain(), np.ndarray) for part in parts)
+    return ExactArray(np.hstack([part.floats if plain else part.fractions for part in parts]))
 
 
 def _numbers(name: str, values: Any) -> ExactArray:
@@ -220,7 +237,10 @@ def _side(name: str, given: Any, size: int, absent: float) -> tuple[ExactArray, 
     return numbers[spread], finite.reshape(-1)[spread]
 
 
-def _joined(parts: list[ExactArray]) -> ExactArray:
-    plain = all(isinstance(part.to_plain(), np.ndarray) for part in parts)
-    arrays: list[Any] = [part.floats if plain else part.fractions for part in parts]
-    return ExactArray(np.concatenate(arrays).reshape(2, -1))
+def _without_huge(bounds: ExactArray, finite: Bools) -> tuple[ExactArray, Bools]:
+    """Huge bounds stand for none, unless the other side shows that the value itself is huge."""
+    outward = bounds.floats * [[-1], [1]]
+    is_huge = (outward >= NO_BOUND_FROM) & (outward[::-1] > -NO_BOUND_FROM)
+    if is_huge.any():
+        bounds = ExactArray(np.where(is_huge, 0, vars(bounds).get("fractions", bounds.floats)))
+    return bounds, read_only(finite & ~is_huge)

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from sdfrontier.molp.incidence import Incidence, NumberLists
-from sdfrontier.molp.problem import Problem
+from sdfrontier.molp.problem import Problem, exact_data_of
 from sdfrontier.numerics.arrays import Bools, Floats, Objects
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.extras import require
@@ -16,6 +16,7 @@ from sdfrontier.runtime.result import Result
 from sdfrontier.runtime.run import Stop
 
 Status = Literal["optimal", "infeasible", "no_vertex", "totally_unbounded", "incomplete"]
+KINDS = {"vertex": "vertices", "point": "points", "direction": "directions", "line": "lines"}  # Of rows.
 
 
 class ExactImage(NamedTuple):
@@ -27,6 +28,9 @@ class ExactImage(NamedTuple):
     preimages: Objects
     direction_preimages: Objects
     duals: Objects
+    lines: Objects
+    points: Objects
+    point_preimages: Objects
 
 
 class Structure(NamedTuple):
@@ -34,6 +38,7 @@ class Structure(NamedTuple):
 
     incidence: Incidence | None = None  # The facets, and last the face at infinity, by the generators.
     parallel: Bools | None = None  # Facet by generator of the cone: is w·generator 0?
+    outer: Floats | None = None  # Benson's with a gap: the outer approximation's vertex behind each vertex.
 
 
 _UNKNOWN = Structure()
@@ -54,6 +59,11 @@ class Solution(Result):
         preimages: A feasible x for each vertex.
         direction_preimages: A feasible direction for each direction; 0 for those of the ordering cone.
         duals: For each facet the rows' multipliers u in the program with objective w·P x.
+        lines: A basis of the lines that the image holds. It then has no vertices, and `directions` are
+            extreme up to the lines.
+        points: For an image with lines, a point on each minimal face.
+        point_preimages: A feasible x for each of those.
+        notes: What was made of rounded data.
         gap: Moved by `gap` times c toward the worse, the outer approximation lies in the inner one.
             0 for the whole image, infinite if no bound is known.
         exact: The same arrays in rationals, if the problem was solved in rationals.
@@ -67,6 +77,10 @@ class Solution(Result):
     preimages: Floats
     direction_preimages: Floats
     duals: Floats
+    lines: Floats
+    points: Floats
+    point_preimages: Floats
+    notes: tuple[str, ...] = ()
     gap: float = 0.0
     epsilon: float = 0.0
     exact: ExactImage | None = None
@@ -134,27 +148,35 @@ class Solution(Result):
         return graph
 
     def residuals(self) -> dict[str, float]:
-        """The largest relative errors, recomputed from the problem without any solver.
+        """The largest relative errors that the verifier finds, from the problem alone.
 
         `primal`: preimages are feasible and give their images. `dual`: the duals prove the facets.
-        `incidence`: all vertices and directions obey all facets, with equality where that is claimed.
+        `incidence`: vertices and facets describe one polyhedron, up to the gap.
         """
-        from sdfrontier.molp.residuals import residuals
+        from sdfrontier.molp.verify.evidence import verify
 
-        return residuals(self, self.incidence if self.complete and self.n_vertices else ())
+        incidence, _, outer = self._structure
+        lacks_outer = self.gap > 0 and self.method == "benson" and outer is None  # As in old saved results.
+        return verify(self.problem, self, None if lacks_outer else incidence, outer).largest()
 
     def to_frame(self) -> Any:
-        """A pandas table with a row for each vertex and direction."""
-        rows = np.vstack([self.vertices, self.directions])
+        """A pandas table with a row for each vertex and direction, and each of `points` and `lines`."""
+        rows = np.vstack([getattr(self, name) for name in KINDS.values()])
         names = [f"y{k + 1}" for k in range(rows.shape[1])]
         frame = require("pandas", "pandas", "to_frame").DataFrame(rows, columns=names)
-        frame.insert(0, "kind", ["vertex"] * self.n_vertices + ["direction"] * self.n_directions)
+        frame.insert(0, "kind", [kind for kind, name in KINDS.items() for _ in getattr(self, name)])
         return frame
 
     def _incidence(self) -> Incidence:
         if self._structure.incidence is None:
             raise InputError(f"a solution with the status {self.status!r} has no incidences")
         return self._structure.incidence
+
+
+def widths(problem: Problem) -> dict[str, int]:
+    """The number of columns in each array of a solution."""
+    (q, n), m = problem.objectives.shape, exact_data_of(problem).matrix.shape[0]
+    return dict(zip(ExactImage._fields, (q, q, q + 1, n, n, m, q, q, n), strict=True))
 
 
 def structure_of(solution: Solution) -> Structure:

@@ -8,7 +8,7 @@ import numpy as np
 from sdfrontier.molp.arithmetic import Reals, as_rationals, divided, is_exact, plain, times, zeros
 from sdfrontier.molp.lp.oracle import Infeasible, ParametricLp
 from sdfrontier.molp.problem import Problem, exact_data_of
-from sdfrontier.molp.tolerances import SUM_ERROR
+from sdfrontier.molp.tolerances import NEGLIGIBLE_PRICE, SUM_ERROR
 from sdfrontier.numerics.arrays import Bools, Ints, Objects
 from sdfrontier.numerics.double_double import to_double_doubles
 from sdfrontier.numerics.exact import ExactArray
@@ -28,7 +28,6 @@ class StandardForm(NamedTuple):
     kept: Bools  # The problem's rows that the program has.
     sources: Ints  # Shape (2, n): the row that a variable's lower or upper bound came from, or -1.
     pivots: Reals  # For each row that became a bound, its only entry.
-    looks_rounded: bool  # Whether some number of the data has too many digits to have been written out.
 
     def all_duals(self, weights: Reals, duals: Reals) -> Reals:
         """The multipliers of the problem's rows, from those of the program's for the objectives weights·P."""
@@ -42,7 +41,11 @@ class StandardForm(NamedTuple):
             chosen = bounded[start : start + BLOCK]
             inside, block = np.isin(columns, chosen), zeros(duals, duals.shape[1], len(chosen))
             block[rows[inside], np.searchsorted(chosen, columns[inside])] = plain(values[inside])
-            reduced = times(weights, plain(image[:-1, chosen])) - times(duals, block)
+            costs = plain(image[:-1, chosen])
+            reduced = times(weights, costs) - times(duals, block)
+            if not is_exact(reduced):
+                terms = np.abs(weights) @ np.abs(costs) + np.abs(duals) @ np.abs(block)
+                reduced[np.abs(reduced) <= NEGLIGIBLE_PRICE * terms] = 0.0
             sources = np.where(reduced > 0, self.sources[0, chosen], self.sources[1, chosen])
             facets, places = np.nonzero(sources >= 0)
             binding = sources[facets, places]
@@ -54,9 +57,9 @@ def standard_form(problem: Problem, exact: bool, poll: Callable[[], None] = lamb
     """In rationals or in floating point. Raises Infeasible if two bounds conflict."""
     given = exact_data_of(problem)
     (m, n), rows, columns, entries = given.matrix
-    convert = (lambda numbers: (_rationals(numbers, poll), False)) if exact else to_double_doubles
+    convert = (lambda numbers: _rationals(numbers, poll)) if exact else to_double_doubles
     data = (entries, given.bounds, given.objectives, given.ordering.generators)
-    (values, bounds, objectives, cone), rounded = zip(*map(convert, data), strict=True)
+    values, bounds, objectives, cone = map(convert, data)
     finite, counts = given.finite.copy(), np.bincount(rows, minlength=m)
     kept = (counts != 1) & finite[:, n:].any(axis=0)
     sources, pivots = np.full((2, n), -1), zeros(plain(values), m)
@@ -76,7 +79,7 @@ def standard_form(problem: Problem, exact: bool, poll: Callable[[], None] = lamb
     )
     rest = (given.ordering.normals, given.ordering.parameter, given.constants)
     normals, parameter, constants = (as_rationals(a.fractions) if exact else a.floats for a in rest)
-    return StandardForm(program, cone, normals, parameter, constants, kept, sources, pivots, any(rounded))
+    return StandardForm(program, cone, normals, parameter, constants, kept, sources, pivots)
 
 
 def _rationals(numbers: ExactArray, poll: Callable[[], None]) -> Objects:

@@ -12,15 +12,24 @@ CLEAR_OF_COARSE = 1e-10  # With that tolerance, a smaller nonzero product has an
 ROUNDED_DATA = 1e-14  # A nonzero product below this shows that rounded data are degenerate.
 CLEAR_RATIO = 100.0  # Products taken for nonzero must be this many times those taken for zero.
 BADLY_SCALED = 1e-7  # Sizes in this ratio are too unequal for plain floats to be trusted with both.
-LOPSIDED = 1e-4  # Nor are vertices in this ratio, if the image has tiny features as well.
-TINY_FEATURE = 0.1  # An image of N rows is suspect if a nonzero product is below this over N to the 4th.
-UNSCALED_RESIDUAL = 1e-5  # The largest of `Solution.residuals` that is accepted for a badly scaled matrix.
-RESIDUAL_LIMIT = 1e-6  # The largest relative error with which a solution passes -t.
+TINY_FEATURE = 0.1  # An image of N rows is not resolved if a nonzero product is below this over N to the 4th.
 SUM_ERROR = 2e-15  # The relative error of a short sum of floats.
 SAME_ROW = 1e-9  # Coordinates this close count as equal when the simplex recognises a region.
 NEGLIGIBLE_PRODUCT = 1e-14  # A product or coordinate in plain floats that counts as 0.
 NEGLIGIBLE_OBJECTIVE = 1e-11  # A value below this share of its objective's largest cost sets no scale.
 SORTED_STEPS = 2.0**36  # Rows are sorted by mantissas in so many steps: about eleven digits.
+NEGLIGIBLE_PRICE = 2e-14  # A multiplier below this share of the largest, or of its terms, is rounding error.
+
+# The verifier, in the problem's own units. An error is relative to the terms of the sum that it is found in.
+VERIFIED = 1e-7  # No answer is given with a larger error.
+RESOLVED = 1e-13  # A larger one may hide a feature of the image.
+NOISE_FLOOR = 1e-6  # In the image and the dual, terms count as at least this share of their usual size.
+
+# The data.
+NO_BOUND_FROM = 1e20  # A bound of this size is none, as in CPLEX and HiGHS.
+ROUNDING = 2e-11  # What a sum of numbers that were rounded to 12 digits can be off, relative to its terms.
+FLOAT_ROUNDING = 1e-15  # What a float can be off after a few operations.
+CHANCE_FRACTION = 1e-4  # A number stands for a fraction if chance would bring one so near this rarely.
 
 # Scalar programs in HiGHS.
 TIEBREAK_STEP = 1e-5  # Costs that are moved this far toward the tiebreak, and back, end at a vertex.

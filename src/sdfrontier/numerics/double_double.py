@@ -21,7 +21,7 @@ from sdfrontier.runtime.jit import lean_kernel, subkernel, uncompiled_as
 
 ZERO = DoubleDouble(0.0, 0.0)
 SPELT_DIGITS = 13  # A decimal with more is taken for the rounded result of a computation.
-SPELT_DENOMINATOR = 10**9  # So is a fraction with a larger denominator.
+SPELT_DENOMINATOR = 10**9  # So is one with a larger denominator, as a fraction.
 EXACT_POWERS = 22  # Up to this exponent, floats hold the powers of ten exactly.
 
 
@@ -112,17 +112,17 @@ def _spell(numbers: DoubleDoubles) -> int:
     return others
 
 
-def to_double_doubles(numbers: ExactArray) -> tuple[DoubleDoubles, bool]:
-    """The numbers, and whether some look rounded. Those have no low part."""
+def to_double_doubles(numbers: ExactArray) -> DoubleDoubles:
+    """The numbers. Long decimals are rounded ones anyway, and get no low part."""
     doubles = numbers.floats.astype(DoubleDouble)
     flat = doubles.reshape(-1)
     if not _spell(flat):
-        return doubles, False
+        return doubles
     if "fractions" in vars(numbers):
         fractions = numbers.fractions.ravel().tolist()
         for k in np.flatnonzero(np.isnan(flat.imag)).tolist():
-            if (exact := fractions[k]).denominator < SPELT_DENOMINATOR:
-                flat.imag[k] = exact - Fraction(flat.real[k])
-    is_rounded = np.isnan(flat.imag)
-    flat.imag[is_rounded] = 0.0
-    return doubles, bool(is_rounded.any())
+            denominator = fractions[k].denominator
+            if denominator < SPELT_DENOMINATOR or pow(10, denominator.bit_length(), denominator):
+                flat.imag[k] = fractions[k] - Fraction(flat.real[k])
+    flat.imag[np.isnan(flat.imag)] = 0.0
+    return doubles

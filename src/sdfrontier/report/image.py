@@ -29,10 +29,11 @@ def image_section(result: Solution) -> Section:
     q, n = result.problem.objectives.shape
     name, sense = ("Lower image", "Maximise") if result.problem.maximize else ("Upper image", "Minimise")
     tables = [_table("Vertices", result.vertices), _table("Extreme directions", result.directions)]
+    tables += [_table("A point on each minimal face", result.points), _table("Lines", result.lines)]
     return Section(
         name,
         f"{sense} {counted(q, 'objective')} over {counted(n, 'variable')}",
-        [status(name, result.complete, result.stop, _verdict(result))],
+        [status(name, result.complete, result.stop, " ".join([_verdict(result), *result.notes]))],
         [_panel(result, name)] if result.n_vertices else [],
         [table for table in tables if table.rows],
     )

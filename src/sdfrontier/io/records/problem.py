@@ -13,7 +13,7 @@ from sdfrontier.numerics.exact import ExactArray
 
 def problem_record(problem: Problem) -> Record:
     """The problem. Bounds are those of the variables and then of the rows, with 0 where there is none."""
-    objectives, constants, matrix, bounds, finite, ordering = exact_data_of(problem)
+    objectives, constants, matrix, bounds, finite, ordering, _ = exact_data_of(problem)
     return {
         "maximize": problem.maximize,
         "objectives": objectives.to_plain(),

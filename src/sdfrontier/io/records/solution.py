@@ -1,6 +1,8 @@
 """The solution of a vector linear program as a record."""
 
+import re
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from math import inf, isfinite
 from typing import Any, get_args
 
@@ -10,10 +12,41 @@ from sdfrontier.io.containers import Record
 from sdfrontier.io.records.indices import indices
 from sdfrontier.io.records.problem import problem_from, problem_record
 from sdfrontier.molp.incidence import Incidence
-from sdfrontier.molp.problem import Problem, exact_data_of
-from sdfrontier.molp.solution import ExactImage, Solution, Status, Structure, structure_of, with_structure
-from sdfrontier.numerics.exact import to_fractions
+from sdfrontier.molp.problem import Problem
+from sdfrontier.molp.solution import (
+    KINDS,
+    ExactImage,
+    Solution,
+    Status,
+    Structure,
+    structure_of,
+    widths,
+    with_structure,
+)
+from sdfrontier.numerics.exact import to_fraction
 from sdfrontier.runtime.run import Stop
+
+_ADDED: Record = {"notes": [], "outer_vertices": None} | {  # What a record of version 1 lacks.
+    prefix + name: [] for prefix in ("", "exact_") for name in ("lines", "points", "point_preimages")
+}
+_RATIO = re.compile(r"(-?\d+)(?:/(\d+))?", re.ASCII)
+
+
+def fraction_text(value: Fraction) -> str:
+    """p/q, however long. Python refuses to print integers of over 4,300 digits."""
+    from flint import fmpz
+
+    return f"{fmpz(value.numerator)}" + (f"/{fmpz(value.denominator)}" if value.denominator > 1 else "")
+
+
+def _fraction(text: Any) -> Fraction:
+    from flint import fmpz
+
+    ratio = _RATIO.fullmatch(str(text))
+    return Fraction(int(fmpz(ratio[1])), int(fmpz(ratio[2] or "1"))) if ratio else to_fraction(text)
+
+
+_texts, _fractions = (np.vectorize(convert, otypes=[object]) for convert in (fraction_text, _fraction))
 
 
 def summary(solution: Solution) -> Record:
@@ -37,10 +70,9 @@ def to_record(solution: Solution) -> Record:
     """The summary, the arrays, their rationals as text if there are any, the incidences and the problem."""
     record = summary(solution) | {name: getattr(solution, name) for name in ExactImage._fields}
     if solution.exact is not None:
-        record |= {
-            f"exact_{name}": rows.astype(str).tolist() for name, rows in solution.exact._asdict().items()
-        }
-    incidence, parallel = structure_of(solution)
+        record |= {f"exact_{name}": _texts(rows).tolist() for name, rows in solution.exact._asdict().items()}
+    incidence, parallel, outer = structure_of(solution)
+    record |= {"notes": list(solution.notes), "outer_vertices": outer}
     record["incidence_facets"] = None if incidence is None else incidence.faces
     record["incidence_members"] = None if incidence is None else incidence.members
     record["parallel"] = parallel
@@ -49,6 +81,7 @@ def to_record(solution: Solution) -> Record:
 
 def from_record(record: Record) -> Solution:
     """The inverse of `to_record`."""
+    record = _ADDED | record
     problem = problem_from(record)
     shapes = _shapes(record, problem)
     arrays = {name: _shaped(record, name, shape, np.float64) for name, shape in shapes.items()}
@@ -57,15 +90,17 @@ def from_record(record: Record) -> Solution:
     gap, epsilon = inf if record["gap"] is None else float(record["gap"]), float(record["epsilon"])
     if record["status"] not in get_args(Status) or not (gap >= 0 and 0 <= epsilon < inf):
         raise ValueError("the status, the gap or epsilon is impossible")
-    exact = incidence = parallel = None
+    exact = incidence = parallel = outer = None
     if record["exact"]:
         texts = (_shaped(record, f"exact_{name}", shapes[name], object) for name in ExactImage._fields)
-        exact = ExactImage(*map(to_fractions, texts))
+        exact = ExactImage(*map(_fractions, texts))
     n_facets = len(arrays["facets"])
     if record["incidence_facets"] is not None:
         incidence = _incidence(record, n_facets + 1, len(arrays["vertices"]) + len(arrays["directions"]))
     if record["parallel"] is not None:
         parallel = _shaped(record, "parallel", (n_facets, len(problem.cone)), bool)
+    if record["outer_vertices"] is not None:
+        outer = _shaped(record, "outer_vertices", shapes["vertices"], np.float64)
     solution = Solution(
         problem=problem,
         status=record["status"],
@@ -73,32 +108,30 @@ def from_record(record: Record) -> Solution:
         gap=gap,
         epsilon=epsilon,
         exact=exact,
+        notes=tuple(map(str, record["notes"])),
         method=str(record["method"]),
         stop=Stop(record["stop"]),
         seconds=float(record["seconds"]),
     )
-    return with_structure(solution, Structure(incidence, parallel))
+    return with_structure(solution, Structure(incidence, parallel, outer))
 
 
 def to_rows(solution: Solution) -> Iterator[Sequence[Any]]:
-    """A row for each vertex and direction."""
+    """A row for each vertex and direction, and each point and line of an image with lines."""
     yield ["kind", *(f"y{k + 1}" for k in range(len(solution.problem.objectives)))]
-    for kind, rows in (("vertex", solution.vertices), ("direction", solution.directions)):
-        for row in rows:
+    for kind, rows in KINDS.items():
+        for row in getattr(solution, rows):
             yield [kind, *row.tolist()]
 
 
 def _shapes(record: Record, problem: Problem) -> dict[str, tuple[int, int]]:
-    (q, n), m = problem.objectives.shape, exact_data_of(problem).matrix.shape[0]
-    vertices, directions, facets = (len(record[key]) for key in ("vertices", "directions", "facets"))
-    return {
-        "vertices": (vertices, q),
-        "directions": (directions, q),
-        "facets": (facets, q + 1),
-        "preimages": (vertices, n),
-        "direction_preimages": (directions, n),
-        "duals": (facets, m),
+    owners = {
+        "preimages": "vertices",
+        "direction_preimages": "directions",
+        "duals": "facets",
+        "point_preimages": "points",
     }
+    return {name: (len(record[owners.get(name, name)]), width) for name, width in widths(problem).items()}
 
 
 def _shaped(record: Record, key: str, shape: tuple[int, int], dtype: type) -> Any:

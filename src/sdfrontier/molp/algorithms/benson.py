@@ -6,7 +6,7 @@ import numpy as np
 
 from sdfrontier.molp.algorithms.dual_program import DualLp, dual_program
 from sdfrontier.molp.algorithms.outer_approximation import Approximation, OuterApproximation
-from sdfrontier.molp.algorithms.scaled_problem import Image, ScaledProblem, generic, lifted
+from sdfrontier.molp.algorithms.scaled_problem import HoldsLine, Image, ScaledProblem, generic, lifted
 from sdfrontier.molp.arithmetic import (
     Reals,
     as_floats,
@@ -45,9 +45,9 @@ def benson(problem: ScaledProblem) -> Image:
     try:
         given, solutions = _first_halfspaces(problem, oracle, tiebreak)
     except Infeasible:
-        return problem.without_vertices("totally_unbounded")
+        raise HoldsLine from None
     if len(given) <= len(along):
-        return problem.without_vertices("no_vertex")
+        raise HoldsLine
     shift = plain(given[0]) * size * rational(given, problem.epsilon)
     outer = OuterApproximation(problem.backends, oracle, given, solutions, tiebreak, shift)
     with suppress(Cancelled):
@@ -90,7 +90,7 @@ def _middles_of_facets(problem: ScaledProblem, guess: Image) -> Reals:
 
 def _image(problem: ScaledProblem, dual: DualLp, found: Approximation, stretch: float) -> Image:
     """`stretch` turns distances along the vector that was used into distances along c."""
-    description, facets = found.description, found.irredundant[found.irredundant > 0]
+    description, facets, outer = found.description, found.irredundant[found.irredundant > 0], None
     if description:
         is_point = np.ones(len(description.rays), dtype=bool)
         is_point[description.incidence.members[description.incidence.faces == 0]] = False
@@ -98,8 +98,10 @@ def _image(problem: ScaledProblem, dual: DualLp, found: Approximation, stretch: 
         generators[~is_point], preimages[~is_point] = _on_rays(
             lifted(description.rays[~is_point, :-1]), generators[~is_point], preimages[~is_point]
         )
-        if not problem.epsilon:
-            generators[is_point] = description.rays[is_point] / description.rays[is_point, -1:]
+        outer = generators.copy()
+        outer[is_point] = description.rays[is_point] / description.rays[is_point, -1:]
+        if not found.gap:
+            generators, outer = outer, None
         structure = description.incidence.selected(np.append(facets, 0), np.arange(len(is_point)))
     else:
         generators, preimages = _attained(
@@ -119,6 +121,7 @@ def _image(problem: ScaledProblem, dual: DualLp, found: Approximation, stretch: 
         structure,
         float(found.gap * stretch),
         found.margin,
+        outer,
     )
 
 
@@ -126,10 +129,16 @@ def _attained(
     problem: ScaledProblem, dual: DualLp, found: Approximation, solved: Ints | slice, is_point: Bools
 ) -> tuple[Reals, Reals]:
     """The generators and the x of the primal optima of these LP solutions."""
-    queries = found.queries[solved]
+    queries, program = found.queries[solved], problem.oracle.program
     preimages = dual.preimages(queries, found.multipliers[solved])
     np.divide(preimages, queries[:, -1:], out=preimages, where=is_point[:, None])
-    generators = times(preimages, plain(problem.oracle.program.image).T)
+    if not is_exact(preimages):
+        (lower, upper), (has_lower, has_upper) = (
+            a[:, : preimages.shape[1]] for a in (plain(program.bounds), program.finite)
+        )
+        np.maximum(preimages, lower * is_point[:, None], out=preimages, where=has_lower)
+        np.minimum(preimages, upper * is_point[:, None], out=preimages, where=has_upper)
+    generators = times(preimages, plain(program.image).T)
     generators[is_point, -1] += 1
     return generators, preimages
 

@@ -7,10 +7,12 @@ from math import inf
 import numpy as np
 
 from sdfrontier.molp.algorithms.outer_approximation import Approximation, OuterApproximation
-from sdfrontier.molp.algorithms.scaled_problem import Image, ScaledProblem, generic, lifted
-from sdfrontier.molp.arithmetic import Reals, as_floats, like, normalised, rational, zeros
+from sdfrontier.molp.algorithms.scaled_problem import HoldsLine, Image, ScaledProblem, generic, lifted
+from sdfrontier.molp.arithmetic import Reals, as_floats, is_exact, like, normalised, rational, zeros
+from sdfrontier.molp.enumerators.interface import DoubleDescription
+from sdfrontier.molp.enumerators.redundancy import irredundant_constraints
 from sdfrontier.molp.lp.oracle import NumericalError
-from sdfrontier.molp.solution import Status
+from sdfrontier.numerics.arrays import Bools, Ints
 from sdfrontier.runtime.run import Cancelled
 
 
@@ -59,17 +61,14 @@ def _image(problem: ScaledProblem, found: Approximation) -> Image:
         is_facet = np.zeros(len(description.rays), dtype=bool)
         is_facet[incidence.faces[(found.constraints[:, -1] != 0)[incidence.members]]] = True
         if np.bincount(incidence.members).max() == len(description.rays) or not is_facet.any():
-            status: Status = "no_vertex" if is_facet.any() else "totally_unbounded"
-            return problem.without_vertices(status)._replace(margin=found.margin)
+            return _with_lines(problem, found, description, is_facet)
         if (~is_facet).sum() != 1:
             raise NumericalError("the face at infinity is lost")
         proofs = description.witnesses[is_facet]
         structure = incidence.selected(np.argsort(~is_facet, kind="stable"), members)
     else:
         proofs, structure = np.flatnonzero(found.bounded & (found.queries[:, :-1] != 0).any(axis=1)), None
-    halfspaces = found.queries[proofs]
-    if problem.epsilon or not description:
-        halfspaces[:, -1] = -(halfspaces[:, :-1] * found.generators[proofs, :-1]).sum(axis=1)
+    halfspaces = _supporting(found, proofs) if problem.epsilon or not description else found.queries[proofs]
     return Image(
         "optimal" if description else "incomplete",
         problem.units,
@@ -80,4 +79,34 @@ def _image(problem: ScaledProblem, found: Approximation) -> Image:
         structure,
         found.gap if len(proofs) else inf,
         found.margin,
+    )
+
+
+def _supporting(found: Approximation, proofs: Ints) -> Reals:
+    """The halfspaces of these programs' weights and optima."""
+    halfspaces = found.queries[proofs]
+    halfspaces[:, -1] = -(halfspaces[:, :-1] * found.generators[proofs, :-1]).sum(axis=1)
+    return halfspaces
+
+
+def _with_lines(
+    problem: ScaledProblem, found: Approximation, description: DoubleDescription, is_facet: Bools
+) -> Image:
+    """The directions that lie on all facets span the lines. The others are extreme up to those."""
+    if not is_exact(problem.point):
+        raise HoldsLine
+    n_constraints, n_rays, constraints, rays = incidence = description.incidence
+    is_line = np.bincount(constraints, minlength=n_constraints) == n_rays
+    others = ~is_line[constraints]
+    members = irredundant_constraints(incidence._replace(faces=constraints[others], members=rays[others]))
+    proofs = description.witnesses[is_facet]
+    return Image(
+        "no_vertex" if is_facet.any() else "totally_unbounded",
+        problem.units,
+        found.constraints[members if is_facet.any() else [0]],
+        found.solutions[members if is_facet.any() else [0]],
+        _supporting(found, proofs),
+        found.multipliers[proofs],
+        gap=found.gap,
+        lines=found.constraints[is_line],
     )

@@ -19,6 +19,10 @@ from sdfrontier.numerics.arrays import Floats, Ints, read_only
 MANY_ENTRIES = 5000  # In a larger program the middle is solved first, as a start for the edges.
 
 
+class HoldsLine(Exception):
+    """The image seems to hold a line. Only the dual method in rationals describes such an image."""
+
+
 class Backends(NamedTuple):
     """The parts that a method is put together from. They fix its arithmetic."""
 
@@ -40,6 +44,8 @@ class Image(NamedTuple):
     incidence: Incidence | None = None  # Halfspaces, and last the face at infinity, by generators.
     gap: float = inf
     margin: float = 1.0  # The smallest product that was not taken for 0.
+    outer: Reals | None = None  # Benson's with a gap: the outer approximation's row behind each generator.
+    lines: Reals | None = None  # Directions whose cone is the space of the image's lines.
 
 
 class ScaledProblem(NamedTuple):
@@ -56,12 +62,6 @@ class ScaledProblem(NamedTuple):
     preimage: Reals
     basis_ids: Ints  # Those of the programs solved so far.
     guess: Image | None  # What floating point found, if this is the exact run.
-
-    def without_vertices(self, status: Status) -> Image:
-        """The answer for an image that holds a line."""
-        (m, n), d = self.oracle.program.shape, len(self.point)
-        rows, preimages, duals = (zeros(self.units, 0, width) for width in (d, n, m))
-        return Image(status, self.units, rows, preimages, rows, duals, gap=0.0)
 
     def in_own_units(self, guess: Image) -> tuple[Floats, Floats]:
         """The generators and the halfspaces of a guess."""

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from contextlib import suppress
 from math import comb
+from tempfile import TemporaryFile
 from typing import Any
 
 import numpy as np
@@ -106,19 +107,24 @@ class CddEnumerator(Enumerator):
         count, half = len(rows), (len(rows[0]) - 1) // 2
         if count * comb(max(count - half, half), half) <= QUICK_WORK:
             return cdd_call.extreme_rays(rows, exact)
-        command, pipe = [sys.executable, "-P", cdd_call.__file__], subprocess.PIPE
-        job: bytes | None = pickle.dumps((rows, exact))
-        with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as child:
-            try:
-                while True:
-                    with suppress(subprocess.TimeoutExpired):
-                        output = child.communicate(job, timeout=POLL_SECONDS)[0]
-                        break
-                    job = None
-                    self._run.check()
-            finally:
-                child.kill()
+        command = [sys.executable, "-P", cdd_call.__file__]
+        with TemporaryFile() as job:  # No pipe, since `communicate` does not resume writing after a timeout.
+            pickle.dump((rows, exact), job)
+            job.seek(0)
+            with subprocess.Popen(
+                command, stdin=job, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+            ) as child:
+                output = self._output(child)
         if child.returncode:
             self._run.check()
             raise NumericalError(f"cddlib ended with status {child.returncode}")
         return pickle.loads(output)
+
+    def _output(self, child: "subprocess.Popen[bytes]") -> bytes:
+        try:
+            while True:
+                with suppress(subprocess.TimeoutExpired):
+                    return child.communicate(timeout=POLL_SECONDS)[0]
+                self._run.check()
+        finally:
+            child.kill()

@@ -1,9 +1,9 @@
-"""Kernels on the incidences of a cone: which constraints give facets, and whether the pairs are true."""
+"""Which constraints of a cone give facets, by its incidences."""
 
 import numpy as np
 
 from sdfrontier.molp.incidence import Incidence
-from sdfrontier.numerics.arrays import Bools, Floats, Ints
+from sdfrontier.numerics.arrays import Bools, Ints
 from sdfrontier.runtime.jit import lean_kernel
 
 
@@ -43,15 +43,3 @@ def _strike_covered(
             if rivals == 0:
                 break
         irredundant[own] &= rivals == 0
-
-
-@lean_kernel
-def largest_product(faces: Ints, members: Ints, halfspaces: Floats, generators: Floats) -> float:
-    """The largest size of halfspaces[faces[k]]·generators[members[k]]; infinite if one is no number."""
-    largest = 0.0
-    for k in range(len(faces)):
-        total = 0.0
-        for j in range(halfspaces.shape[1]):
-            total += halfspaces[faces[k], j] * generators[members[k], j]
-        largest = max(largest, abs(total)) if np.isfinite(total) else np.inf
-    return largest

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from sdfrontier.molp.lp.oracle import LpSolutions
-from sdfrontier.molp.tolerances import FINE, NEGLIGIBLE_PRODUCT, SUM_ERROR
+from sdfrontier.molp.tolerances import FINE, NEGLIGIBLE_PRICE, NEGLIGIBLE_PRODUCT, SUM_ERROR
 from sdfrontier.numerics.arrays import Bools, DoubleDoubles, Floats, Ints, Scalars
 from sdfrontier.numerics.simplex.basis import assign, multiply
 from sdfrontier.numerics.simplex.polish import Polisher, polish
@@ -121,12 +121,23 @@ def _keep_cut(lp: Simplex, cache: BasisCache, batch: Batch, bounded: bool, gener
 
 
 @subkernel
+def _drop_noise(multipliers: Floats) -> None:
+    """Multipliers that are rounding error become 0, so that they prove something in any units."""
+    largest = 0.0
+    for value in multipliers:
+        largest = max(largest, abs(value))
+    for k in range(len(multipliers)):
+        multipliers[k] *= abs(multipliers[k]) > NEGLIGIBLE_PRICE * largest
+
+
+@subkernel
 def _solve(lp: Simplex, cache: BasisCache, batch: Batch, query: Floats) -> int:
     """Solve one query, and write its solution."""
     row, found = batch.counters.solved, batch.found
     status = minimise(lp, query, batch.tolerance, found.multipliers[row])
     if status != SOLVED and status != UNBOUNDED:
         return status
+    _drop_noise(found.multipliers[row])
     bounded, generator = status == SOLVED, found.generators[row]
     is_cut = batch.all_are_cuts or not bounded or _is_violated(lp, batch, query, generator)
     if is_cut and bounded:

@@ -11,6 +11,7 @@ from sdfrontier.runtime.run import Run
 
 CACHE_BYTES = 96e6
 CACHE_ROWS = (8, 4096)  # The fewest and the most.
+FIRST_BYTES, GROWTH = 1e6, 3  # The cache starts with about so much, and grows by this factor.
 LARGEST_BATCH = 512
 THREAD_SECONDS = 1e-3  # The least work that is worth a thread.
 
@@ -28,8 +29,7 @@ class CompiledOracle(Oracle):
         self._workers = [first := Worker(self._layout, run)]
         fitting = int(CACHE_BYTES / (first.floats.nbytes + first.ints.nbytes))
         rows = min(max(fitting, CACHE_ROWS[0]), CACHE_ROWS[1])
-        self._floats = np.empty((rows, len(first.floats)))
-        self._ints = np.empty((rows, len(first.ints)), np.int64)
+        self._floats, self._ints = np.empty((0, len(first.floats))), np.empty((0, len(first.ints)), np.int64)
         self._slots = np.empty(rows, np.int64)
         self._readable, self._by_age = np.zeros(rows, dtype=bool), np.arange(rows)
         self.batch_size, self._seconds_per_query = min(rows // 2, LARGEST_BATCH), 0.0
@@ -41,6 +41,7 @@ class CompiledOracle(Oracle):
     def solve(self, subproblems: Subproblems) -> LpSolutions:
         started, count = clock.now(), len(subproblems.queries)
         writable = self._by_age[: min(count, len(self._by_age) // 2)]
+        self._make_room(int(writable.max(initial=0)) + 1)
         worth = int(count * self._seconds_per_query / THREAD_SECONDS)
         threads = max(1, min(self.run.workers, worth, len(writable)))
         self._workers += [self._workers[0].twin() for _ in range(len(self._workers), threads)]
@@ -59,6 +60,17 @@ class CompiledOracle(Oracle):
         self._by_age = np.concatenate([writable[~written], self._by_age[len(writable) :], writable[written]])
         self._seconds_per_query = (clock.now() - started) * threads / count
         return solved
+
+    def _make_room(self, rows: int) -> None:
+        """Rows come into use in ascending order, so the cache grows with the work."""
+        held = len(self._floats)
+        if rows > held:
+            rows = max(GROWTH * rows, int(FIRST_BYTES / (self._floats.shape[1] * 8)))
+            rows = rows if GROWTH * rows <= len(self._slots) else len(self._slots)
+            floats = np.empty((rows, self._floats.shape[1]))
+            ints = np.empty((rows, self._ints.shape[1]), np.int64)
+            floats[:held], ints[:held] = self._floats, self._ints
+            self._floats, self._ints = floats, ints
 
     def basis(self) -> tuple[Bools, Bools, Bools]:
         """After a single query: which variables are basic, at their lower bound, and at their upper."""

@@ -17,7 +17,7 @@ from sdfrontier.molp.lp.oracle import (
     SerialOracle,
     Subproblems,
 )
-from sdfrontier.molp.tolerances import HIGHS_FEASIBLE, TIEBREAK_STEP
+from sdfrontier.molp.tolerances import HIGHS_FEASIBLE, NEGLIGIBLE_PRICE, TIEBREAK_STEP
 from sdfrontier.numerics.arrays import Bools, DoubleDouble, DoubleDoubles, Floats
 from sdfrontier.runtime.run import Run
 
@@ -58,7 +58,9 @@ class HighsOracle(SerialOracle):
             x, generator = doubles.real, self._image_of(doubles) + self.program.offset
             self._queries.append(query)
             self._bases.append(self._model.highs.getBasis())
-        return LpSolution(True, x * self.units[:n], generator, optimum.multipliers * size / self.units[n:])
+        prices = np.abs(optimum.multipliers)
+        multipliers = optimum.multipliers * (prices > NEGLIGIBLE_PRICE * prices.max(initial=0.0))
+        return LpSolution(True, x * self.units[:n], generator, multipliers * size / self.units[n:])
 
     def basis(self) -> tuple[Bools, Bools, Bools]:
         """The variables and rows that are basic, at their lower bound, and at their upper."""

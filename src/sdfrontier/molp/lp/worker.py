@@ -9,7 +9,7 @@ from sdfrontier.molp.lp.batch import BasisCache, Batch, solve_queries
 from sdfrontier.molp.lp.oracle import Infeasible, LpSolutions, NumericalError, ParametricLp, Subproblems
 from sdfrontier.numerics.arrays import DoubleDouble, DoubleDoubles, Floats, Ints, named_scalars
 from sdfrontier.numerics.simplex.basis import Basis, Matrix
-from sdfrontier.numerics.simplex.pivoting import Point
+from sdfrontier.numerics.simplex.pivoting import Point, start_from_rows
 from sdfrontier.numerics.simplex.polish import Polisher
 from sdfrontier.numerics.simplex.primal import FAILED, INFEASIBLE, SOLVED, Simplex
 from sdfrontier.numerics.simplex.scaling import Scaled
@@ -73,7 +73,7 @@ class Worker:
         size, slots = n + m, min(m, n) + 1
         self.floats = np.zeros(d + 2 * size + m + slots * m)
         self.ints = np.zeros(slots + m + size, np.int64)
-        x, weights = self.floats[d : d + 2 * size].reshape(2, size)
+        x, squared_lengths = self.floats[d : d + 2 * size].reshape(2, size)
         rest = self.floats[d + 2 * size :]
         perturbations, inverse = rest[:m], rest[m:].reshape(slots, m)
         slot_rows, basic, place = self.ints[:slots], self.ints[slots:][:m], self.ints[-size:]
@@ -81,7 +81,7 @@ class Worker:
         self.lp = Simplex(
             layout.matrix,
             Basis(inverse, slot_rows, named_scalars(slots=int), basic, place, np.zeros(m), support),
-            Point(data.lower, data.upper, x, weights, perturbations, *np.zeros((6, size))),
+            Point(data.lower, data.upper, x, squared_lengths, perturbations, *np.zeros((6, size))),
             layout.image,
             layout.image_sizes,
             direction=np.zeros(size),
@@ -91,7 +91,7 @@ class Worker:
         )
         self._polisher = Polisher(data.bounds, np.empty(size), np.empty(m, DoubleDouble))
         self._slice_steps = int(WORK_PER_SLICE / (len(self.floats) + len(data.values))) + 10
-        self._restart()
+        start_from_rows(self.lp.matrix, self.lp.basis, self.lp.point)
 
     def twin(self) -> "Worker":
         """Another worker in the same state."""
@@ -127,22 +127,11 @@ class Worker:
             if status in (INFEASIBLE, FAILED) or steps > most_steps:
                 if restarted == current:
                     raise NumericalError("the compiled simplex failed")
-                self._restart()
+                start_from_rows(self.lp.matrix, self.lp.basis, self.lp.point)
                 restarted, steps = current, 0
             if batch.counters.solved and not batch.all_are_cuts and self._run.should_stop():
                 return
             self._run.check()
-
-    def _restart(self) -> None:
-        """Go to the basis of all rows, with x as near 0 as its bounds allow."""
-        program, values = self._layout.program, self.lp.matrix.column_values
-        (m, n), basis, point = program.shape, self.lp.basis, self.lp.point
-        basis.used.slots, basis.place[:n], point.perturbations[:] = 0, -1, 0.0
-        basis.place[n:] = np.arange(m)
-        basis.basic[:] = basis.place[n:] + n
-        point.x[:n] = np.minimum(np.maximum(point.lower[:n], 0.0), point.upper[:n])
-        point.x[n:] = np.bincount(program.rows, values * point.x[program.columns], m)
-        point.weights[:] = 1.0 + np.bincount(program.columns, values * values, n + m)
 
     def _batch(self, subproblems: Subproblems, share: slice) -> Batch:
         queries, tiebreak, tolerance, shift, starts = subproblems

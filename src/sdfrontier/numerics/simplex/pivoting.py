@@ -27,7 +27,7 @@ from sdfrontier.numerics.simplex.tolerances import (
     PRIMAL_TOLERANCE,
     TIED_STEP,
 )
-from sdfrontier.runtime.jit import subkernel
+from sdfrontier.runtime.jit import lean_kernel, subkernel
 
 OWN_BOUND, NO_BOUND = -1, -2
 NUMBER_BITS = 2**32 - 1
@@ -41,7 +41,7 @@ class Point(NamedTuple):
     lower: Floats
     upper: Floats
     x: Floats
-    weights: Floats  # The squared lengths of the edges.
+    squared_lengths: Floats  # Of the edges: the weights of steepest-edge pricing.
     perturbations: Floats  # The perturbations, of the basic variables only.
     costs: Floats
     reduced: Floats
@@ -49,6 +49,23 @@ class Point(NamedTuple):
     falls: Floats
     row: Floats  # Working space.
     overlaps: Floats
+
+
+@lean_kernel
+def start_from_rows(matrix: Matrix, basis: Basis, point: Point) -> None:
+    """Go to the basis of all rows, with x as near 0 as its bounds allow."""
+    n = len(matrix.column_starts) - 1
+    basis.used.slots = 0
+    clear(point.x)
+    for j in range(n):
+        basis.place[j], point.squared_lengths[j] = -1, 1.0
+        point.x[j] = min(max(point.lower[j], 0.0), point.upper[j])
+        for k in range(matrix.column_starts[j], matrix.column_starts[j + 1]):
+            point.x[n + matrix.column_rows[k]] += matrix.column_values[k] * point.x[j]
+            point.squared_lengths[j] += matrix.column_values[k] * matrix.column_values[k]
+    for p in range(len(basis.basic)):
+        basis.basic[p], basis.place[n + p] = n + p, p
+        point.perturbations[p], point.squared_lengths[n + p] = 0.0, 1.0
 
 
 @subkernel
@@ -69,9 +86,15 @@ def steepest(point: Point, tolerance: float) -> int:
     Positive floats are ordered as their bits are. With the variable's number in the last bits, the search
     is a maximum of integers, which the compiler vectorises.
     """
-    reduced, weights, rises, falls, best = point.reduced, point.weights, point.rises, point.falls, -1
+    reduced, squared_lengths, rises, falls, best = (
+        point.reduced,
+        point.squared_lengths,
+        point.rises,
+        point.falls,
+        -1,
+    )
     for k in range(len(reduced)):
-        gain, weight = max(falls[k] * reduced[k], -rises[k] * reduced[k]), weights[k]
+        gain, weight = max(falls[k] * reduced[k], -rises[k] * reduced[k]), squared_lengths[k]
         key = as_int(np.float64(gain * gain / weight).view(np.int64)) & ~NUMBER_BITS | k
         best = max(
             best, key if gain * abs(gain) > tolerance * tolerance * min(weight, LONGEST_EDGE**2) else -1
@@ -161,7 +184,7 @@ def _pivot(matrix: Matrix, basis: Basis, point: Point, count: int, entering: int
     The pivot row is 0 at the other basic variables, so what stands there is the inverse's error.
     """
     n, leaving = len(matrix.column_starts) - 1, basis.basic[p]
-    row, overlaps, weights = point.row, point.overlaps, point.weights
+    row, overlaps, squared_lengths = point.row, point.overlaps, point.squared_lengths
     clear(row)
     clear(overlaps)
     eliminate(basis, count, p, row[n:], overlaps[n:])
@@ -170,11 +193,13 @@ def _pivot(matrix: Matrix, basis: Basis, point: Point, count: int, entering: int
     reciprocal, length = 1.0 / basis.rates[p], 1.0 + dot(basis.rates, basis.rates)
     for k in range(len(row)):
         ratio = row[k] * reciprocal
-        weights[k] = max(weights[k] + ratio * (ratio * length - 2.0 * overlaps[k]), 1.0 + ratio * ratio)
+        squared_lengths[k] = max(
+            squared_lengths[k] + ratio * (ratio * length - 2.0 * overlaps[k]), 1.0 + ratio * ratio
+        )
     price = point.reduced[entering] * reciprocal
     add(point.reduced, -price, row)
     point.reduced[entering], point.reduced[leaving] = 0.0, price
-    weights[leaving], row[leaving], error = length * reciprocal * reciprocal, 0.0, 0.0
+    squared_lengths[leaving], row[leaving], error = length * reciprocal * reciprocal, 0.0, 0.0
     for k in basis.basic:
         error = max(error, abs(row[k]))
     exchange(basis, p, entering)

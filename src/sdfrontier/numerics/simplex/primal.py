@@ -256,7 +256,9 @@ def break_tie(lp: Simplex, tiebreak: Floats) -> int:
     """Among the optimal points, go to one that is best for `tiebreak`. Unbounded edges are passed over."""
     point, ties, slope = lp.point, 0.0, _least_slope(lp.basis, lp.point)
     for k in range(len(point.x)):
-        tied = point.reduced[k] * point.reduced[k] <= slope * slope * min(point.weights[k], LONGEST_EDGE**2)
+        tied = point.reduced[k] * point.reduced[k] <= slope * slope * min(
+            point.squared_lengths[k], LONGEST_EDGE**2
+        )
         point.rises[k] *= tied
         point.falls[k] *= tied
         ties += point.rises[k] + point.falls[k]

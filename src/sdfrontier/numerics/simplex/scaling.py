@@ -9,6 +9,7 @@ from sdfrontier.runtime.jit import lean_kernel
 
 PASSES = 6
 HEEDED_BITS = 30.0  # An entry this many binary digits below the largest of its row or column is ignored.
+LIMITLESS_BITS = 16.0  # A bound this many binary digits above the usual one sets no scale.
 LARGEST_BITS = 8.0  # No scaled entry has more before the point.
 
 
@@ -28,19 +29,31 @@ def scaled(
     """Bring the entries, and the typical bound, near 1. The bounds are those of n variables, then of rows."""
     logs, rows = np.zeros(bounds.shape[1]), rows + n
     _balance(rows, columns.copy(), np.log2(np.abs(values.real)), logs, np.empty((3, len(logs))))
-    sizes = np.abs(bounds.real).max(axis=0)
+    sizes = np.abs(bounds.real)
+    sizes = np.where(sizes.all(axis=0), sizes.min(axis=0), sizes.max(axis=0))
     linked = np.zeros(len(logs), dtype=bool)
     linked[rows] = linked[columns] = True
     telling = np.flatnonzero(linked & (sizes > 0))
     if len(telling):
-        telling = telling[telling >= n] if telling[-1] >= n else telling
-        logs += np.sort(np.log2(sizes[telling]) - logs[telling])[(len(telling) - 1) // 2]
+        logs += _typical(np.log2(sizes[telling]) - logs[telling], telling >= n, bounds.real[:, telling])
     alone = ~linked & (sizes > 0)
     logs[alone] = np.log2(sizes[alone])
     units = np.exp2(np.rint(logs))
     bounds = np.ascontiguousarray(bounds / units)
     lower, upper = np.where(finite, bounds.real, [[-np.inf], [np.inf]]).copy()
     return Scaled(values * (units[columns] / units[rows]), bounds, lower, upper, units)
+
+
+def _typical(logs: Floats, is_row: Bools, bounds: Floats) -> float:
+    """The median size of the rows' bounds, or else of the variables', but for those that mean "no limit".
+
+    Those are far above the others. A bound that keeps its row from 0 always counts.
+    """
+    forces = (bounds[0] > 0) | (bounds[1] < 0)
+    usual = np.sort(logs[forces])[(forces.sum() - 1) // 2] if forces.any() else logs.min()
+    counts = logs <= usual + LIMITLESS_BITS
+    chosen = np.sort(logs[counts & is_row] if (counts & is_row).any() else logs[counts])
+    return float(chosen[(len(chosen) - 1) // 2])
 
 
 @lean_kernel

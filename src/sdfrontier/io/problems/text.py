@@ -1,4 +1,4 @@
-"""What the readers of .vlp and .mop share: words that know their lines, and their values as arrays."""
+"""What the readers share: words that know their lines, and their values as arrays."""
 
 import re
 import warnings

@@ -21,7 +21,7 @@ def write_vlp(problem: Problem, path: PathName, *, ratios: bool = False) -> None
     """
     expect(problem, Problem, "the problem")
     spell = _Speller(ratios)
-    objectives, constants, matrix, bounds, finite, _ = exact_data_of(problem)
+    objectives, constants, matrix, bounds, finite, *_ = exact_data_of(problem)
     q, n = problem.objectives.shape
     m = matrix.shape[0]
     rows, columns = np.nonzero(problem.objectives)

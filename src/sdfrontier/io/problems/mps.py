@@ -1,28 +1,14 @@
-"""Reading .mop: MPS in which every N row is an objective. docs/vector-formats.md describes it."""
+"""Reading MPS, in which every N row is an objective."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from math import inf
 from typing import Any
 
-import numpy as np
+from sdfrontier.io.problems.named_model import NamedModel, limit
+from sdfrontier.io.problems.text import LineError, number, quoted, warn
+from sdfrontier.molp.problem import Problem
 
-from sdfrontier.io.problem_text import (
-    WRONG_INFINITY,
-    Field,
-    LineError,
-    check_objectives,
-    dense,
-    entries,
-    number,
-    quoted,
-    warn,
-)
-from sdfrontier.molp.problem import Entries, Problem
-from sdfrontier.numerics.arrays import Bools
-from sdfrontier.numerics.exact import to_fraction
-from sdfrontier.runtime.errors import InputError
-
-INFINITE = 1e30  # MPS files spell an absent bound as a number of this size or more.
 SECTIONS = ("NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
 UNSUPPORTED_SECTIONS = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), "quadratic terms"),
@@ -35,32 +21,33 @@ UNSUPPORTED_SECTIONS = {
     "USERCUTS": "user cuts",
     "OBJNAME": "choices of one objective",
 }
-UNSUPPORTED_BOUNDS = {
-    "BV": "binary",
-    "LI": "integer",
-    "UI": "integer",
-    "SC": "semi-continuous",
-    "SI": "semi-integer",
-}
+UNSUPPORTED_BOUNDS = {"SC": "semi-continuous", "SI": "semi-integer"}
+INTEGER_BOUNDS = {"BV": "BV", "LI": "LO", "UI": "UP"}
 SENSES = {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True, "MIN": False, "MINIMIZE": False, "MINIMISE": False}
 FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _TAKE_A_WORD = {"NAME", "OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"}
+_SENSE_COMMENT = re.compile(r"\*\s*SENSE\s*:\s*(MAX|MIN)", re.IGNORECASE)  # PuLP's.
 
 Split = Callable[[str], list[str]]
 
 
-def parse_mop(texts: Sequence[str]) -> Problem:
+def parse_mps(texts: Sequence[str], relax_integers: bool) -> Problem:
     """The problem that the lines state: in free format, or in fixed columns if names hold spaces."""
     try:
-        return _parse(texts, str.split)
+        model = _parse(texts, str.split)
     except LineError as free_fault:
         try:
-            return _parse(texts, _split_fixed)
+            model = _parse(texts, _split_fixed)
         except LineError as fixed_fault:
             raise max(free_fault, fixed_fault, key=lambda fault: fault.line) from None
+    if model.maximize is None:
+        senses = (_SENSE_COMMENT.match(text) for text in texts if text.startswith("*"))
+        model.maximize = next((found[1].upper() == "MAX" for found in senses if found), False)
+    model.settle_defaults()
+    return model.problem(len(texts), relax_integers)
 
 
-def _parse(texts: Sequence[str], split: Split) -> Problem:
+def _parse(texts: Sequence[str], split: Split) -> "_Model":
     model = _Model()
     readers = {
         "OBJSENSE": model.read_sense,
@@ -74,7 +61,7 @@ def _parse(texts: Sequence[str], split: Split) -> Problem:
         if section not in readers:
             raise LineError(line, f"expected a section such as ROWS, not {quoted(words[0])}")
         readers[section](words, line)
-    return model.problem(len(texts))
+    return model
 
 
 def _data_lines(texts: Sequence[str], split: Split) -> Iterator[tuple[str, list[str], int]]:
@@ -121,21 +108,14 @@ def _split_fixed(text: str) -> list[str]:
     return [field for field in fields if field] if " ".join(fields).split() == text.split() else text.split()
 
 
-class _Model:
-    """What the sections have said so far. Each `read_` method takes one line."""
+class _Model(NamedModel):
+    """Each `read_` method takes one line."""
 
     def __init__(self) -> None:
-        self.maximize: bool | None = None
-        self.rows: dict[str, int] = {}
-        self.kinds: list[str] = []
-        self.columns: dict[str, int] = {}
-        self.cells: list[tuple[int, int, str, int]] = []  # Row, column, value and line.
-        self.right_sides: dict[int, Any] = {}
-        self.ranges: dict[int, Any] = {}
-        self.lower: dict[int, Any] = {}
-        self.upper: dict[int, Any] = {}
+        super().__init__()
         self.negative_uppers: dict[int, int] = {}  # The line for each column.
         self.set_names: dict[str, str] = {}
+        self.is_marked = False  # Between INTORG and INTEND.
 
     def read_sense(self, words: list[str], line: int) -> None:
         if len(words) != 1 or words[0].upper() not in SENSES or self.maximize is not None:
@@ -145,9 +125,12 @@ class _Model:
     def read_row(self, words: list[str], line: int) -> None:
         kind = words[0].upper()
         if kind == "N" and len(words) == 6:
-            raise LineError(line, "priorities and weights of objectives are not supported; keep only N NAME")
+            _, weight, _, _ = (number(word, line) for word in words[2:])
+            self.weights[len(self.kinds)], words = (weight, line), words[:2]
         if len(words) != 2 or kind not in ("N", "L", "G", "E"):
-            raise LineError(line, "expected N, L, G or E and the row's name")
+            raise LineError(
+                line, "expected N, L, G or E and the row's name; after N, four numbers may follow"
+            )
         if words[1] in self.rows:
             raise LineError(line, f"there is already a row {quoted(words[1])}")
         self.rows[words[1]] = len(self.kinds)
@@ -155,11 +138,15 @@ class _Model:
 
     def read_column(self, words: list[str], line: int) -> None:
         if len(words) > 2 and words[-2] not in self.rows and words[-2].strip("'\"").upper() == "MARKER":
-            what = "integer variables" if "INT" in words[-1].upper() else "markers"
-            raise LineError(line, f"{what} (MARKER {quoted(words[-1].strip(chr(39)))}) are not supported")
+            if (marker := words[-1].strip("'\"").upper()) not in ("INTORG", "INTEND"):
+                raise LineError(line, f"markers (MARKER {quoted(marker)}) are not supported")
+            self.is_marked = marker == "INTORG"
+            return
         if len(words) < 3 or len(words) % 2 == 0:
             raise LineError(line, "expected COLUMN ROW VALUE [ROW VALUE]")
         column = self.columns.setdefault(words[0], len(self.columns))
+        if self.is_marked:
+            self.integers.setdefault(column, line)
         for place in range(1, len(words), 2):
             self.cells.append((self._row(words[place], line), column, words[place + 1], line))
 
@@ -177,24 +164,26 @@ class _Model:
         kind = words[0].upper()
         if kind in UNSUPPORTED_BOUNDS:
             raise LineError(line, f"{UNSUPPORTED_BOUNDS[kind]} variables (bound {kind}) are not supported")
+        kind = INTEGER_BOUNDS.get(kind, kind)
         has_value = kind in ("UP", "LO", "FX") or len(words) == 4
         has_value |= len(words) == 3 and words[1] in self.columns and words[2] not in self.columns
         names = words[1 : len(words) - has_value]
-        if kind not in ("UP", "LO", "FX", "FR", "MI", "PL") or len(names) not in (1, 2):
+        if kind not in ("UP", "LO", "FX", "FR", "MI", "PL", "BV") or len(names) not in (1, 2):
             raise LineError(line, "expected UP, LO or FX [SET] COLUMN VALUE, or FR, MI or PL [SET] COLUMN")
         if names[-1] not in self.columns:
             raise LineError(line, f"COLUMNS has no column {quoted(names[-1])}")
         if len(names) == 2:
             self._check_set("BOUNDS", names[0], line)
-        self._bound(kind, self.columns[names[-1]], _side(words[-1], line) if has_value else 0.0, line)
+        if words[0].upper() in INTEGER_BOUNDS:
+            self.integers.setdefault(self.columns[names[-1]], line)
+        self._bound(kind, self.columns[names[-1]], limit(words[-1], line) if has_value else 0.0, line)
 
     def _bound(self, kind: str, column: int, value: Any, line: int) -> None:
-        if kind in ("LO", "FX", "FR", "MI"):
-            self.lower[column] = value if kind in ("LO", "FX") else -inf
-        if kind in ("UP", "FX", "FR", "PL"):
-            self.upper[column] = value if kind in ("UP", "FX") else inf
-        if self.lower.get(column) == inf or self.upper.get(column) == -inf:
-            raise LineError(line, WRONG_INFINITY)
+        lower = {"LO": value, "FX": value, "FR": -inf, "MI": -inf, "BV": 0.0}
+        upper = {"UP": value, "FX": value, "FR": inf, "PL": inf, "BV": 1.0}
+        for side, bounds in ((self.lower, lower), (self.upper, upper)):
+            if kind in bounds:
+                self.set_bound(side, column, bounds[kind], line)
         if kind == "UP" and value < 0:
             self.negative_uppers[column] = line
 
@@ -213,7 +202,7 @@ class _Model:
         """Add the pairs of a line '[SET] ROW VALUE [ROW VALUE]' to `known`, and return them."""
         start = len(words) % 2
         names, values = words[start::2], words[start + 1 :: 2]
-        pairs = [(self._row(name, line), _side(word, line)) for name, word in zip(names, values, strict=True)]
+        pairs = [(self._row(name, line), limit(word, line)) for name, word in zip(names, values, strict=True)]
         if start:
             self._check_set(section, words[0], line)
         for name, (row, value) in zip(names, pairs, strict=True):
@@ -221,47 +210,11 @@ class _Model:
                 raise LineError(line, f"{section} already gave the row {quoted(name)} another value")
         return pairs
 
-    def problem(self, last_line: int) -> Problem:
-        """The problem that the lines have stated."""
-        if "N" not in self.kinds or not self.columns:
-            raise InputError("a .mop file needs an N row in ROWS and a column in COLUMNS")
-        n, is_objective = len(self.columns), np.array(self.kinds) == "N"
-        check_objectives(last_line, self.kinds.count("N"), n)
-        rows, columns, words, lines = zip(*self.cells, strict=True)
-        matrix = entries((len(self.kinds), n), np.array(rows), np.array(columns), Field(words, lines))
-        sides = [self._row_bounds(row) for row in np.flatnonzero(~is_objective).tolist()]
+    def settle_defaults(self) -> None:
+        """The bounds that follow from the lack of a line."""
         for column, line in self.negative_uppers.items():
             if column not in self.lower and self.upper[column] < 0:
                 self.lower[column] = -inf
                 warn(line, "a negative upper bound with no lower bound leaves the column unbounded below")
-        return Problem(
-            dense(_rows_of(matrix, is_objective)),
-            _rows_of(matrix, ~is_objective),
-            row_lower=np.array([low for low, _ in sides]),
-            row_upper=np.array([high for _, high in sides]),
-            lower=np.array([self.lower.get(column, 0.0) for column in range(n)]),
-            upper=np.array([self.upper.get(column, inf) for column in range(n)]),
-            maximize=bool(self.maximize),
-            constants=[-self.right_sides.get(row, 0.0) for row in np.flatnonzero(is_objective).tolist()],
-        )
-
-    def _row_bounds(self, row: int) -> tuple[Any, Any]:
-        """A range R reaches |R| away from the right side: up for G, down for L, and by its sign for E."""
-        kind, side = self.kinds[row], self.right_sides.get(row, 0.0)
-        width = self.ranges.get(row, 0.0 if kind == "E" else inf)
-        if abs(side) == inf:
-            return -inf, inf
-        reach = width if kind == "E" else abs(width) if kind == "G" else -abs(width)
-        other = reach if abs(reach) == inf else to_fraction(side) + to_fraction(reach) if reach else side
-        return (side, other) if reach > 0 else (other, side)
-
-
-def _side(word: str, line: int) -> Any:
-    value = number(word, line)
-    return value if abs(float(value)) < INFINITE else inf if value > 0 else -inf
-
-
-def _rows_of(matrix: Entries, chosen: Bools) -> Entries:
-    kept = chosen[matrix.rows]
-    rows = (np.cumsum(chosen) - 1)[matrix.rows[kept]]
-    return Entries((int(chosen.sum()), matrix.shape[1]), rows, matrix.columns[kept], matrix.values[kept])
+        for column in self.integers.keys() - self.lower.keys() - self.upper.keys():
+            self.upper[column] = 1.0  # As in CPLEX and Gurobi, a marked column without bounds is binary.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdfrontier.io.problem_text import (
+from sdfrontier.io.problems.text import (
     WRONG_INFINITY,
     Field,
     LineError,

@@ -1,0 +1,1 @@
+"""How often solvers are wrong on models as modelling tools write them."""

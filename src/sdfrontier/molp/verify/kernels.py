@@ -1,0 +1,173 @@
+"""The verifier's loops. Each error is relative to the terms of the sum that it is found in."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdfrontier.molp.tolerances import NOISE_FLOOR, RESOLVED, VERIFIED
+from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.runtime.jit import kernel, subkernel
+
+
+class Data(NamedTuple):
+    """A problem in plain floats. The matrix's entries come column by column."""
+
+    objectives: Floats
+    constants: Floats
+    sign: float  # -1 when maximising.
+    starts: Ints
+    rows: Ints
+    values: Floats
+    bounds: Floats  # Shape (2, n + m): variables before rows, infinite where there is none.
+
+
+@subkernel
+def _relative(error: float, terms: float) -> float:
+    if error <= 0.0:
+        return 0.0
+    return error / max(terms, error) if np.isfinite(error) else np.inf
+
+
+@subkernel
+def _excess(data: Data, k: int, value: float, terms: float, is_point: bool) -> float:
+    """How far variable or row k is beyond its bounds, which for a direction are 0."""
+    lower, upper = data.bounds[0, k], data.bounds[1, k]
+    if not is_point:
+        lower, upper = 0.0 if np.isfinite(lower) else lower, 0.0 if np.isfinite(upper) else upper
+    return _relative(lower - value if value < lower else value - upper, terms)
+
+
+@kernel
+def primal_errors(data: Data, preimages: Floats, images: Floats, is_point: bool, terms: Floats) -> Floats:
+    """For each x, how far it is from being feasible and giving its image. Writes the terms of P x."""
+    (q, n), m = data.objectives.shape, data.bounds.shape[1] - data.objectives.shape[1]
+    errors, levels, sizes = np.zeros(len(preimages)), np.zeros(m), np.zeros(m)
+    for p in range(len(preimages)):
+        x, worst = preimages[p], 0.0
+        for j in range(n):
+            worst = max(worst, _excess(data, j, x[j], abs(x[j]), is_point))
+            if x[j] != 0.0:
+                for e in range(data.starts[j], data.starts[j + 1]):
+                    levels[data.rows[e]] += data.values[e] * x[j]
+                    sizes[data.rows[e]] += abs(data.values[e] * x[j])
+        for i in range(m):
+            worst = max(worst, _excess(data, n + i, levels[i], sizes[i], is_point))
+            levels[i] = sizes[i] = 0.0
+        for k in range(q):
+            value = data.constants[k] if is_point else 0.0
+            size = abs(value)
+            for j in range(n):
+                value += data.objectives[k, j] * x[j]
+                size += abs(data.objectives[k, j] * x[j])
+            terms[p, k] = size
+            worst = max(worst, _relative(abs(value - images[p, k]), size))
+        errors[p] = worst
+    return errors
+
+
+@subkernel
+def _dual_error(data: Data, facet: Floats, prices: Floats, terms: Floats, floor: float, zero: float) -> float:
+    """Weak duality: each price is charged against the bound that it leans on.
+
+    A price counts as 0, and as an error of its own, if there is no such bound or if it is below `zero`
+    of its terms: a bound of 1e12 would blow its rounding error up.
+    """
+    short, size, worst = data.sign * facet[-1], abs(facet[-1]) + floor, 0.0
+    for k in range(len(data.constants)):
+        short -= data.sign * facet[k] * data.constants[k]
+        size += abs(facet[k] * data.constants[k])
+    for k in range(len(prices)):
+        bound = data.bounds[0 if prices[k] > 0.0 else 1, k]
+        if prices[k] == 0.0 or bound == 0.0:
+            continue
+        if np.isfinite(bound) and abs(prices[k]) > zero * terms[k]:
+            short -= prices[k] * bound
+            size += terms[k] * abs(bound)
+        else:
+            worst = max(worst, _relative(abs(prices[k]), terms[k]))
+    return max(worst, _relative(short, size))
+
+
+@kernel
+def dual_errors(data: Data, facets: Floats, duals: Floats, spans: Floats, noise: Floats) -> Floats:
+    """For each facet, how far its multipliers are from proving it.
+
+    `spans` has w·y for a typical y. Times that, `noise` is added to the terms of each reduced cost.
+    """
+    q, n = data.objectives.shape
+    errors, prices, terms = np.zeros(len(facets)), np.zeros(len(noise)), np.zeros(len(noise))
+    for f in range(len(facets)):
+        u = duals[f]
+        for j in range(n):
+            price, size = 0.0, spans[f] * noise[j]
+            for k in range(q):
+                price += facets[f, k] * data.objectives[k, j]
+                size += abs(facets[f, k] * data.objectives[k, j])
+            for e in range(np.uint64(data.starts[j]), np.uint64(data.starts[j + 1])):
+                term = u[np.uint64(data.rows[e])] * data.values[e]
+                price, size = price - term, size + abs(term)
+            prices[j], terms[j] = data.sign * price, size
+        for i in range(len(u)):
+            prices[n + i], terms[n + i] = data.sign * u[i], abs(u[i]) + spans[f] * noise[n + i]
+        errors[f] = _dual_error(data, facets[f], prices, terms, NOISE_FLOOR * spans[f], RESOLVED)
+        if errors[f] > RESOLVED:
+            again = _dual_error(data, facets[f], prices, terms, NOISE_FLOOR * spans[f], VERIFIED)
+            errors[f] = min(errors[f], again)
+    return errors
+
+
+@kernel
+def incidence_error(
+    faces: Ints, members: Ints, halfspaces: Floats, generators: Floats, terms: Floats
+) -> float:
+    """The largest relative size of halfspaces[faces[k]]·generators[members[k]]."""
+    worst = 0.0
+    for k in range(len(faces)):
+        f, g, total, size = faces[k], members[k], 0.0, 0.0
+        for j in range(halfspaces.shape[1]):
+            total += halfspaces[f, j] * generators[g, j]
+            size += abs(halfspaces[f, j]) * terms[g, j]
+        worst = max(worst, _relative(abs(total), size))
+    return worst
+
+
+@kernel
+def _grouped(owners: Ints, others: Ints, count: int) -> tuple[Ints, Ints]:
+    starts, listed = np.zeros(count + 2, np.int64), np.zeros(len(others), np.int64)
+    for owner in owners:
+        starts[owner + 2] += 1
+    for k in range(count):
+        starts[k + 2] += starts[k + 1]
+    for k in range(len(owners)):
+        listed[starts[owners[k] + 1]] = others[k]
+        starts[owners[k] + 1] += 1
+    return starts, listed
+
+
+@kernel
+def has_loose_edge(faces: Ints, members: Ints, n_faces: int, n_members: int, q: int, work: int) -> bool:
+    """Whether a member lies on fewer than q faces, or an edge that leaves it has no other end.
+
+    A member has as many edges as faces if it lies on just q, or if q ≤ 3. Its neighbours then are those
+    that share q - 1 faces with it. With q > 3, edges are followed only until `work` is spent.
+    """
+    (starts, through), (firsts, on) = _grouped(members, faces, n_members), _grouped(faces, members, n_faces)
+    shared = np.zeros(n_members, np.int64)
+    for member in range(n_members):
+        own = through[starts[member] : starts[member + 1]]
+        if len(own) < q or (q <= 2 and len(own) > q):
+            return True
+        if q == 1 or (q > 3 and (len(own) > q or work < 0)):
+            continue
+        neighbours = -1  # It shares all faces with itself.
+        for face in own:
+            work -= firsts[face + 1] - firsts[face]
+            for other in on[firsts[face] : firsts[face + 1]]:
+                shared[other] += 1
+                neighbours += shared[other] == q - 1
+        for face in own:
+            for other in on[firsts[face] : firsts[face + 1]]:
+                shared[other] = 0
+        if neighbours != len(own):
+            return True
+    return False
