@@ -1,4 +1,4 @@
-"""Seeded models of practical families. Each is known in rationals, and written as a program would write it."""
+"""Seeded models of practical families. Each is known in rationals, and written as programs write."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

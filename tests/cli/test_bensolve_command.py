@@ -191,3 +191,12 @@ def _places(ours, theirs, file):
     distances = abs(got[:, None] - wanted).max(axis=2)
     assert got.shape == wanted.shape and distances.min(axis=0).max() < 1e-9
     return distances.argmin(axis=1).tolist()
+
+
+def test_bensolves_abbreviations_hold_and_dots_in_folders_stay(cli, tmp_path):
+    (folder := tmp_path / "run.1").mkdir()
+    (folder / "a.b.vlp").write_text("p vlp min 0 1 0 1 1\no 1 1 1\nj 1 l 2\ne\n")
+    assert cli(folder / "a.b.vlp", "--s", "--t", "--m", "0").out == ""
+    cli(folder / "a.b.vlp", "--o", folder / "c.d")
+    assert (folder / "a_pre_img_p.sol").read_text() == "2\n0\n"
+    assert (folder / "c.d_img_p.sol").exists()

@@ -87,5 +87,5 @@ def test_warnings_go_to_standard_error(cli, tmp_path):
 
 
 def test_an_unknown_format_lists_the_known_ones(cli, tmp_path):
-    (tmp_path / "model.lp").write_text("Minimize\n x\nEnd\n")
-    assert ".vlp, and MPS as .mop or .mps" in cli("solve", tmp_path / "model.lp").err
+    (tmp_path / "model.nl").write_text("g3 1 1 0\n")
+    assert "(.vlp), MPS (.mop, .mps), the LP format (.lp)" in cli("solve", tmp_path / "model.nl").err

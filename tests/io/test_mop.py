@@ -106,14 +106,14 @@ def test_files_as_they_are_written(tmp_path, name):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (small(rest=" M 'MARKER' 'INTORG'"), "line 6: integer variables .*INTORG.* not supported"),
-        (small(rest="BOUNDS\n BV B x"), r"line 7: binary variables \(bound BV\)"),
-        (small(rest="BOUNDS\n UI B x 3"), r"line 7: integer variables \(bound UI\)"),
+        (small(rest=" M 'MARKER' 'INTORG'\n y row 1"), r"line 7: integer variables \('y'\) are not"),
+        (small(rest="BOUNDS\n BV B x"), r"line 7: integer variables \('x'\)"),
+        (small(rest="BOUNDS\n UI B x 3"), r"line 7: integer variables \('x'\)"),
         (small(rest="BOUNDS\n SC B x 3"), "line 7: semi-continuous"),
         (small(rest="QUADOBJ\n x x 1"), "line 6: quadratic terms"),
         (small(rest="QCMATRIX row\n x x 1"), "line 6: quadratic terms"),
         (small(rest="SOS"), "line 6: special ordered sets"),
-        (small().replace("N cost", "N cost 2 1 0 0"), "line 2: priorities and weights"),
+        (small().replace("N cost", "N cost 2 one 0 0"), "line 2: 'one' is not a number"),
         (small(rest="RHS\n A row 1\n B row 2"), "line 8: a second set of RHS, 'B'"),
         (small(rest="RHS\n A row 1\n A row 2"), "line 8: RHS already gave the row 'row'"),
         (small(rest="RHS\n A cost 1e30"), "line 7: this N row cannot have an infinite"),
@@ -130,7 +130,7 @@ def test_files_as_they_are_written(tmp_path, name):
         (small().replace("L row", "L cost"), "line 3: there is already a row 'cost'"),
         ("OBJSENSE\n UP\n" + small(), "line 2: OBJSENSE takes one word"),
         (" x cost 1\n" + small(), "line 1: expected a section"),
-        (small().replace("N cost", "G cost"), "needs an N row"),
+        (small().replace("N cost", "G cost"), "needs an objective"),
         (SPELLINGS["names with spaces"].replace("1.5", "1.x"), "line 20: '1.x' is not a number"),
     ],
 )

@@ -72,11 +72,11 @@ def test_the_contents_decide_the_format(tmp_path, monkeypatch, example):
     ["0.1", "0.10000000000000001", "9007199254740993", "1e-310", "1/3", "1e23", "1.00000000000000001E+0001"],
 )
 def test_numbers_are_what_they_spell(tmp_path, word):
-    problem = read(tmp_path, f"{HEAD}a 1 1 {word}\no 1 1 {word}\nj 1 u {word}\ne")
+    problem = read(tmp_path, f"{HEAD}a 1 1 {word}\no 1 1 {word}\nj 1 l {word}\ne")
     found = (
         exact_data_of(problem).matrix.values.fractions[0],
         exact_data_of(problem).objectives.fractions[0, 0],
-        exact_data_of(problem).bounds.fractions[1, 0],
+        exact_data_of(problem).bounds.fractions[0, 0],
     )
     assert found == (Fraction(word),) * 3
     assert contents(problem_from(problem_record(problem))) == contents(problem)

@@ -16,6 +16,7 @@ from sdfrontier.molp.enumerators import cddlib, incremental
 from sdfrontier.molp.lp import compiled, worker
 from sdfrontier.numerics.double_double import to_double_doubles
 from sdfrontier.numerics.exact import ExactArray
+from sdfrontier.runtime.run import Run
 
 SQUARE = Problem(np.eye(2), [[1, 1]], row_lower=1, lower=0)
 
@@ -69,6 +70,7 @@ def test_threads_and_small_arrays_change_nothing(monkeypatch):
     monkeypatch.setattr(incremental, "LEAST_CAPACITY", 1)
     monkeypatch.setattr(compiled, "THREAD_SECONDS", 1e-9)
     monkeypatch.setattr(compiled, "CACHE_ROWS", (16, 16))
+    monkeypatch.setattr(compiled, "FIRST_BYTES", 1)
     monkeypatch.setattr(worker, "WORK_PER_SLICE", 1)
     assert solve(problem, settings=Settings(workers=3)).incidence == usual.incidence
 
@@ -77,6 +79,14 @@ def test_threads_and_small_arrays_change_nothing(monkeypatch):
 def test_cddlib_in_a_process_of_its_own(monkeypatch, exact):
     monkeypatch.setattr(cddlib, "QUICK_WORK", 0)
     assert solve(SQUARE, enumerator="cdd", exact=exact).vertices.tolist() == [[0, 1], [1, 0]]
+
+
+def test_cddlib_gets_a_job_that_no_pipe_would_hold(monkeypatch):
+    monkeypatch.setattr(cddlib, "QUICK_WORK", 0)
+    monkeypatch.setattr(cddlib, "POLL_SECONDS", 0.001)
+    rows = np.vstack([np.eye(2), np.random.default_rng(0).uniform(0.1, 1, (8000, 2))])
+    with Run(Settings(time_limit=20)) as run:
+        assert sorted(cddlib.CddEnumerator(rows, 1e-11, run).description().rays.tolist()) == [[0, 1], [1, 0]]
 
 
 @pytest.mark.parametrize("text", ["0.1", "-123.456789", "7e-12", "1/3", "5"])

@@ -64,7 +64,8 @@ ODD_WORDS = [
 
 def contents(problem):
     """All that defines a problem, exactly and in a form that compares."""
-    objectives, constants, (shape, rows, columns, values), bounds, finite, ordering, _ = exact_data_of(problem)
+    objectives, constants, matrix, bounds, finite, ordering, _ = exact_data_of(problem)
+    shape, rows, columns, values = matrix
     arrays = (objectives, constants, values, bounds, *ordering[:3])
     places = (rows.tolist(), columns.tolist(), finite.tolist())
     return problem.maximize, shape, places, [array.fractions.tolist() for array in arrays]

@@ -5,6 +5,8 @@ import json
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import product
+from os.path import commonprefix
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -56,7 +58,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, (letter, choices, reason) in IDLE_FLAGS.items():
         kind = str if choices else float
         idle.add_argument(f"-{letter}", f"--{name}", type=kind, choices=choices, metavar="X", help=reason)
+    own = [flag for flag in parser._option_string_actions if flag.startswith("--")]
     add_run_arguments(parser)
+    _keep_abbreviations(parser, own)
+
+
+def _keep_abbreviations(parser: argparse.ArgumentParser, own: list[str]) -> None:
+    """What is short for one of Bensolve's flags stays so, though a flag that only we have begins alike."""
+    actions = parser._option_string_actions
+    for flag, added in product(own, list(actions.keys() - set(own))):
+        for end in range(len("--x"), len(commonprefix([flag, added])) + 1):
+            if sum(other.startswith(flag[:end]) for other in own) == 1:
+                actions[flag[:end]] = actions[flag]
 
 
 def run(options: argparse.Namespace) -> int:

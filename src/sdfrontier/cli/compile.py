@@ -68,6 +68,7 @@ def _vector_programs() -> None:
     for method in ("benson", "dual-benson", "simplex"):
         solve(sdfrontier.ssd_problem(_returns(4, 3)), method=method)
     solve(Problem(np.eye(2), [[2, 1], [3, 0]], row_lower=1, lower=0))  # With a row that is a bound.
+    solve(Problem(np.eye(2) / 3, lower=0))  # With rounded numbers.
     d = LARGE_CUT.bit_length()  # The cone over a cube, of whose corners the last cut leaves few.
     axes = np.eye(d, d + 1)
     cuts = np.vstack([axes, np.eye(d + 1)[d] - axes, [-1] * d + [1.5]]).astype(DoubleDouble)

@@ -108,8 +108,8 @@ def describe_problem(problem: "Problem") -> str:
 def verdict(solution: "Solution") -> str:
     """What the run established, in a sentence or two."""
     if solution.status == "no_vertex":
-        counts = f"lines: {len(solution.lines)}, minimal faces: {len(solution.points):,}, facets: {solution.n_facets:,}"
-        return f"The image has no vertex: it contains a line ({counts})."
+        counts = f"lines: {len(solution.lines)}, minimal faces: {len(solution.points):,}"
+        return f"The image has no vertex: it contains a line ({counts}, facets: {solution.n_facets:,})."
     if solution.status in NO_IMAGE:
         return NO_IMAGE[solution.status]
     image = "lower" if solution.problem.maximize else "upper"

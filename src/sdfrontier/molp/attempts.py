@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from sdfrontier.molp.algorithms.benson import benson
 from sdfrontier.molp.algorithms.dual_benson import dual_benson
 from sdfrontier.molp.algorithms.outer_approximation import AmbiguousSign
@@ -15,7 +17,7 @@ from sdfrontier.molp.arithmetic import Reals, is_exact
 from sdfrontier.molp.assembly import assemble, empty_solution, verified_part
 from sdfrontier.molp.enumerators.incremental import IncrementalEnumerator
 from sdfrontier.molp.enumerators.interface import Enumerator
-from sdfrontier.molp.feasibility import least_violation
+from sdfrontier.molp.feasibility import least_violation, tightened
 from sdfrontier.molp.lp.compiled import CompiledOracle
 from sdfrontier.molp.lp.oracle import Infeasible, NumericalError, Oracle, ParametricLp
 from sdfrontier.molp.problem import Problem, exact_data_of
@@ -23,6 +25,7 @@ from sdfrontier.molp.rounding import Intended, has_rounded_limits, intended, row
 from sdfrontier.molp.solution import Solution, structure_of
 from sdfrontier.molp.standard import standard_form
 from sdfrontier.molp.tolerances import (
+    CANCELLED,
     CLEAR_OF_COARSE,
     COARSE,
     EXACT,
@@ -30,6 +33,7 @@ from sdfrontier.molp.tolerances import (
     RESOLVED,
     ROUNDED_DATA,
     ROUNDING,
+    ROUNDING_FEATURE,
     TINY_FEATURE,
     VERIFIED,
 )
@@ -94,11 +98,14 @@ def solve_as_meant(task: Task, model: Intended | None = None) -> Solution:
     model = model or intended(task.problem, task.run)
     task = task._replace(problem=model.problem, is_rounded=model.is_rounded)
     try:
-        solution = _accepted(task, _best_attempt(task))
+        attempt = _best_attempt(task)
+        solution, prices = _accepted(task, attempt), None
+        if task.is_rounded and solution.complete and attempt.image.margin < ROUNDING_FEATURE:
+            prices = _slack_by_rounding(task)
     except Infeasible:
-        if (prices := _conflict_by_rounding(task)) is not None:
-            return solve_as_meant(task, without_conflict(model, prices))
-        solution = _infeasible(task)
+        solution, prices = _infeasible(task), _conflict_by_rounding(task)
+    if prices is not None:
+        return solve_as_meant(task, without_conflict(model, prices))
     return replace(solution, notes=model.notes) if model.notes else solution
 
 
@@ -226,12 +233,25 @@ def _exact_attempt(task: Task, guess: Attempt | None) -> Attempt:
         return _attempt(task._replace(method="dual-benson"), EXACT)
 
 
+def _rays(problem: Problem, run: Run) -> Floats:
+    """The multipliers of the least violation, in floating point: one row, or none."""
+    with suppress(NumericalError, Infeasible, HoldsLine):
+        return _fine(Task(least_violation(problem), "dual-benson", "incremental", 0.0, run)).solution.duals
+    return np.zeros((0, 0))
+
+
 def _has_farkas_ray(task: Task) -> bool:
     """Whether floating point finds multipliers that clearly prove the problem infeasible."""
-    with suppress(NumericalError, Infeasible, HoldsLine):
-        rays = _fine(Task(least_violation(task.problem), "dual-benson", "incremental", 0.0, task.run))
-        return any(conflict(task.problem, ray, RESOLVED)[0] > VERIFIED for ray in rays.solution.duals)
-    return False
+    return any(conflict(task.problem, ray, CANCELLED)[0] > VERIFIED for ray in _rays(task.problem, task.run))
+
+
+def _slack_by_rounding(task: Task) -> Floats | None:
+    """For a feasible problem: the prices of limits that would all bind but for rounding, if there are any."""
+    with suppress(Cancelled):
+        for ray in _rays(tightened(task.problem), task.run) if has_rounded_limits(task.problem) else ():
+            share, prices = conflict(task.problem, ray, ROUNDING)
+            return prices if abs(share) <= ROUNDING else None
+    return None
 
 
 def _conflict_by_rounding(task: Task) -> Floats | None:

@@ -3,11 +3,20 @@
 import numpy as np
 
 from sdfrontier.molp.problem import Entries, Problem, exact_data_of, joined, with_data
+from sdfrontier.molp.tolerances import TIGHTENING
 from sdfrontier.numerics.exact import ExactArray
 
 
+def tightened(problem: Problem) -> Problem:
+    """The rows that are inequalities, moved inward a little."""
+    data, n = exact_data_of(problem), problem.objectives.shape[1]
+    bounds = data.bounds.floats
+    moves = ~(data.finite.all(axis=0) & (bounds[0] == bounds[1])) & (np.arange(bounds.shape[1]) >= n)
+    return with_data(problem, bounds=ExactArray(bounds + TIGHTENING * np.abs(bounds) * moves * [[1], [-1]]))
+
+
 def least_violation(problem: Problem) -> Problem:
-    """Each side of a row gets a slack, in units of the row's largest entry. The one objective is their sum."""
+    """Each side of a row gets a slack, in units of the row's largest entry. The objective is their sum."""
     data = exact_data_of(problem)
     (m, n), rows, columns, values = data.matrix
     sides, slack_rows = np.nonzero(data.finite[:, n:])

@@ -58,7 +58,7 @@ def has_rounded_limits(problem: Problem) -> bool:
 
 
 def without_conflict(model: Intended, prices: Floats) -> Intended:
-    """Limits that contradict each other only by rounding all bind, so they are dependent equations.
+    """Limits between which there is only rounding, as room or as conflict, are dependent equations.
 
     `prices` are those of the Farkas ray: positive at a lower bound, negative at an upper.
     """

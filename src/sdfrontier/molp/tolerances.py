@@ -22,12 +22,15 @@ NEGLIGIBLE_PRICE = 2e-14  # A multiplier below this share of the largest, or of 
 
 # The verifier, in the problem's own units. An error is relative to the terms of the sum that it is found in.
 VERIFIED = 1e-7  # No answer is given with a larger error.
-RESOLVED = 1e-13  # A larger one may hide a feature of the image.
+RESOLVED = 1e-11  # A larger one may hide a feature of the image.
+CANCELLED = 1e-13  # A sum below this share of its terms is rounding error.
 NOISE_FLOOR = 1e-6  # In the image and the dual, terms count as at least this share of their usual size.
 
 # The data.
 NO_BOUND_FROM = 1e20  # A bound of this size is none, as in CPLEX and HiGHS.
 ROUNDING = 2e-11  # What a sum of numbers that were rounded to 12 digits can be off, relative to its terms.
+ROUNDING_FEATURE = 1e-8  # A smaller product in the image may come from that.
+TIGHTENING = 1e-7  # Rows that all but bind are found by moving their bounds inward by this share.
 FLOAT_ROUNDING = 1e-15  # What a float can be off after a few operations.
 CHANCE_FRACTION = 1e-4  # A number stands for a fraction if chance would bring one so near this rarely.
 

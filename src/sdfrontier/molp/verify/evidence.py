@@ -11,7 +11,8 @@ from sdfrontier.molp.tolerances import NOISE_FLOOR
 from sdfrontier.molp.verify.kernels import Data, dual_errors, has_loose_edge, incidence_error, primal_errors
 from sdfrontier.numerics.arrays import Floats, read_only
 
-EDGE_WORK = 10**6  # Steps spent on the edges of an image of over three objectives, beyond a few a pair.
+DENSE_FROM = 0.1  # From this share of nonzeros on, dense rows are the faster.
+EDGE_WORK = 10**5  # Steps spent on the edges of an image of over three objectives, beyond one a pair.
 
 
 @dataclass(frozen=True, match_args=False)
@@ -92,11 +93,23 @@ def conflict(problem: Problem, ray: Floats, zero: float) -> tuple[float, Floats]
 
 def _data(problem: Problem) -> Data:
     given = exact_data_of(problem)
-    (_, n), rows, columns, values = given.matrix
+    (m, n), rows, columns, values = given.matrix
+    dense = np.zeros((m if len(rows) >= DENSE_FROM * m * n else 0, n))
+    if len(dense):
+        dense[rows, columns] = values.floats
     bounds = np.where(given.finite, given.bounds.floats, [[-np.inf], [np.inf]])
     sign, starts = -1.0 if problem.maximize else 1.0, columns.searchsorted(np.arange(n + 1))
     objectives, constants, entries = map(_frozen, (problem.objectives, problem.constants, values.floats))
-    return Data(objectives, constants, sign, starts, rows, entries, np.ascontiguousarray(bounds))
+    return Data(
+        objectives,
+        constants,
+        sign,
+        starts.astype(np.uint64),
+        rows.astype(np.uint64),
+        entries,
+        dense,
+        np.ascontiguousarray(bounds),
+    )
 
 
 def _frozen(rows: Floats) -> Floats:
@@ -154,7 +167,7 @@ def _incidence_error(
     """Members lie on their faces, no edge or ridge is loose, and the gap is no larger than is claimed."""
     n_faces, n_members, faces, members = incidence
     (count, q), faces, members = claims.vertices.shape, faces.astype(np.int64), members.astype(np.int64)
-    work = EDGE_WORK + 4 * len(faces)
+    work = EDGE_WORK + len(faces)
     if has_loose_edge(faces, members, n_faces, n_members, q, work) or has_loose_edge(
         members, faces, n_members, n_faces, q, work
     ):

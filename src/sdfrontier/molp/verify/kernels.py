@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sdfrontier.molp.tolerances import NOISE_FLOOR, RESOLVED, VERIFIED
+from sdfrontier.molp.tolerances import CANCELLED, NOISE_FLOOR, VERIFIED
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.runtime.jit import kernel, subkernel
 
@@ -15,9 +16,10 @@ class Data(NamedTuple):
     objectives: Floats
     constants: Floats
     sign: float  # -1 when maximising.
-    starts: Ints
-    rows: Ints
+    starts: NDArray[np.uint64]  # Unsigned, so that numba adds no test for negative indices.
+    rows: NDArray[np.uint64]
     values: Floats
+    dense: Floats  # The matrix again if it is dense, and otherwise no rows.
     bounds: Floats  # Shape (2, n + m): variables before rows, infinite where there is none.
 
 
@@ -42,11 +44,13 @@ def primal_errors(data: Data, preimages: Floats, images: Floats, is_point: bool,
     """For each x, how far it is from being feasible and giving its image. Writes the terms of P x."""
     (q, n), m = data.objectives.shape, data.bounds.shape[1] - data.objectives.shape[1]
     errors, levels, sizes = np.zeros(len(preimages)), np.zeros(m), np.zeros(m)
+    used = np.zeros(n, np.int64)
     for p in range(len(preimages)):
-        x, worst = preimages[p], 0.0
+        x, worst, count = preimages[p], 0.0, 0
         for j in range(n):
             worst = max(worst, _excess(data, j, x[j], abs(x[j]), is_point))
             if x[j] != 0.0:
+                used[count], count = j, count + 1
                 for e in range(data.starts[j], data.starts[j + 1]):
                     levels[data.rows[e]] += data.values[e] * x[j]
                     sizes[data.rows[e]] += abs(data.values[e] * x[j])
@@ -56,7 +60,7 @@ def primal_errors(data: Data, preimages: Floats, images: Floats, is_point: bool,
         for k in range(q):
             value = data.constants[k] if is_point else 0.0
             size = abs(value)
-            for j in range(n):
+            for j in used[:count]:
                 value += data.objectives[k, j] * x[j]
                 size += abs(data.objectives[k, j] * x[j])
             terms[p, k] = size
@@ -66,25 +70,59 @@ def primal_errors(data: Data, preimages: Floats, images: Floats, is_point: bool,
 
 
 @subkernel
-def _dual_error(data: Data, facet: Floats, prices: Floats, terms: Floats, floor: float, zero: float) -> float:
+def _price(data: Data, w: Floats, u: Floats, prices: Floats) -> None:
+    """The reduced costs w·P - u·B, and then u."""
+    n = data.objectives.shape[1]
+    for j in range(n):
+        prices[j] = 0.0
+    for k in range(len(data.objectives)):
+        for j in range(n if w[k] else 0):
+            prices[j] += w[k] * data.objectives[k, j]
+    for i in range(len(data.dense)):
+        for j in range(n if u[i] else 0):
+            prices[j] -= u[i] * data.dense[i, j]
+    for j in range(0 if len(data.dense) else n):
+        for e in range(data.starts[j], data.starts[j + 1]):
+            prices[j] -= u[data.rows[e]] * data.values[e]
+    for i in range(len(u)):
+        prices[n + i] = u[i]
+
+
+@subkernel
+def _terms(data: Data, w: Floats, u: Floats, j: int) -> float:
+    """Those of a reduced cost."""
+    size = 0.0
+    for k in range(len(data.objectives)):
+        size += abs(w[k] * data.objectives[k, j])
+    for e in range(data.starts[j], data.starts[j + 1]):
+        size += abs(u[data.rows[e]] * data.values[e])
+    return size
+
+
+@subkernel
+def _dual_error(
+    data: Data, facet: Floats, u: Floats, prices: Floats, span: float, noise: Floats, zero: float
+) -> float:
     """Weak duality: each price is charged against the bound that it leans on.
 
-    A price counts as 0, and as an error of its own, if there is no such bound or if it is below `zero`
-    of its terms: a bound of 1e12 would blow its rounding error up.
+    A reduced cost counts as 0, and as an error of its own, if there is no such bound or if it is below
+    `zero` of its terms: a bound of 1e12 would blow its rounding error up.
     """
-    short, size, worst = data.sign * facet[-1], abs(facet[-1]) + floor, 0.0
+    n, (lower, upper) = data.objectives.shape[1], (data.bounds[0], data.bounds[1])
+    short, size, worst = data.sign * facet[-1], abs(facet[-1]) + NOISE_FLOOR * span, 0.0
     for k in range(len(data.constants)):
         short -= data.sign * facet[k] * data.constants[k]
         size += abs(facet[k] * data.constants[k])
     for k in range(len(prices)):
-        bound = data.bounds[0 if prices[k] > 0.0 else 1, k]
-        if prices[k] == 0.0 or bound == 0.0:
+        price = data.sign * prices[k]
+        bound = lower[k] if price > 0.0 else upper[k]
+        if bound == 0.0 or price == 0.0:
             continue
-        if np.isfinite(bound) and abs(prices[k]) > zero * terms[k]:
-            short -= prices[k] * bound
-            size += terms[k] * abs(bound)
+        terms = _terms(data, facet, u, k) + span * noise[k] if k < n else abs(price)
+        if np.isfinite(bound) and abs(price) > zero * terms:
+            short, size = short - price * bound, size + terms * abs(bound)
         else:
-            worst = max(worst, _relative(abs(prices[k]), terms[k]))
+            worst = max(worst, _relative(abs(price), terms))
     return max(worst, _relative(short, size))
 
 
@@ -92,27 +130,23 @@ def _dual_error(data: Data, facet: Floats, prices: Floats, terms: Floats, floor:
 def dual_errors(data: Data, facets: Floats, duals: Floats, spans: Floats, noise: Floats) -> Floats:
     """For each facet, how far its multipliers are from proving it.
 
-    `spans` has w·y for a typical y. Times that, `noise` is added to the terms of each reduced cost.
+    `spans` has w·y for a typical y. Times that, `noise` is added to the terms of each reduced cost. Any
+    multipliers may serve as proof, so those that are noise, or lean on no bound, are left out.
     """
-    q, n = data.objectives.shape
-    errors, prices, terms = np.zeros(len(facets)), np.zeros(len(noise)), np.zeros(len(noise))
+    n = data.objectives.shape[1]
+    errors, prices, u = np.zeros(len(facets)), np.zeros(len(noise)), np.zeros(len(noise) - n)
     for f in range(len(facets)):
-        u = duals[f]
-        for j in range(n):
-            price, size = 0.0, spans[f] * noise[j]
-            for k in range(q):
-                price += facets[f, k] * data.objectives[k, j]
-                size += abs(facets[f, k] * data.objectives[k, j])
-            for e in range(np.uint64(data.starts[j]), np.uint64(data.starts[j + 1])):
-                term = u[np.uint64(data.rows[e])] * data.values[e]
-                price, size = price - term, size + abs(term)
-            prices[j], terms[j] = data.sign * price, size
         for i in range(len(u)):
-            prices[n + i], terms[n + i] = data.sign * u[i], abs(u[i]) + spans[f] * noise[n + i]
-        errors[f] = _dual_error(data, facets[f], prices, terms, NOISE_FLOOR * spans[f], RESOLVED)
-        if errors[f] > RESOLVED:
-            again = _dual_error(data, facets[f], prices, terms, NOISE_FLOOR * spans[f], VERIFIED)
-            errors[f] = min(errors[f], again)
+            bound = data.bounds[0 if data.sign * duals[f, i] > 0.0 else 1, n + i]
+            is_noise = (
+                abs(duals[f, i]) <= VERIFIED * spans[f] * noise[n + i]
+                and abs(duals[f, i] * bound) > CANCELLED * spans[f]
+            )
+            u[i] = 0.0 if is_noise or np.isinf(bound) else duals[f, i]
+        _price(data, facets[f], u, prices)
+        errors[f] = _dual_error(data, facets[f], u, prices, spans[f], noise, CANCELLED)
+        if errors[f] > CANCELLED:
+            errors[f] = min(errors[f], _dual_error(data, facets[f], u, prices, spans[f], noise, VERIFIED))
     return errors
 
 

@@ -241,7 +241,9 @@ def minimise(lp: Simplex, query: Floats, tolerance: float, multipliers: Floats) 
         if accurate and status == SOLVED and steps == lp.left.steps:
             if phase_1:
                 return INFEASIBLE if _worst_excess(basis, point) > CLEAR_INFEASIBILITY else FAILED
-            assign(multipliers, size, point.reduced[n:])
+            assign(multipliers, 1.0, point.reduced[n:])  # One more refinement gets the small ones right too.
+            add_multipliers(basis, find_support(basis, 0.0), multipliers)
+            assign(multipliers, size, multipliers)
             return SOLVED
         if not _settle(lp, not accurate):
             return FAILED

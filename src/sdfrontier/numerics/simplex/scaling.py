@@ -8,7 +8,7 @@ from sdfrontier.numerics.arrays import Bools, DoubleDoubles, Floats, Ints
 from sdfrontier.runtime.jit import lean_kernel
 
 PASSES = 6
-HEEDED_BITS = 30.0  # An entry this many binary digits below the largest of its row or column is ignored.
+HEEDED_BITS = 47.0  # An entry this many binary digits below the largest of its row or column is ignored.
 LIMITLESS_BITS = 16.0  # A bound this many binary digits above the usual one sets no scale.
 LARGEST_BITS = 8.0  # No scaled entry has more before the point.
 
