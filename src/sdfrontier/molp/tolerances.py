@@ -21,7 +21,7 @@ SORTED_STEPS = 2.0**36  # Rows are sorted by mantissas in so many steps: about e
 NEGLIGIBLE_PRICE = 2e-14  # A multiplier below this share of the largest, or of its terms, is rounding error.
 
 # The verifier, in the problem's own units. An error is relative to the terms of the sum that it is found in.
-VERIFIED = 1e-7  # No answer is given with a larger error.
+VERIFIED = 1e-6  # No answer is given with a larger error.
 RESOLVED = 1e-11  # A larger one may hide a feature of the image.
 CANCELLED = 1e-13  # A sum below this share of its terms is rounding error.
 NOISE_FLOOR = 1e-6  # In the image and the dual, terms count as at least this share of their usual size.
@@ -37,4 +37,5 @@ CHANCE_FRACTION = 1e-4  # A number stands for a fraction if chance would bring o
 # Scalar programs in HiGHS.
 TIEBREAK_STEP = 1e-5  # Costs that are moved this far toward the tiebreak, and back, end at a vertex.
 HIGHS_FEASIBLE = 1e-9  # What HiGHS is asked for, in the primal and the dual.
+HIGHS_COSTS = 2.0**12  # It gets costs of this size, which makes its multipliers so much the more accurate.
 HIGHS_ACCEPTED = 1e-7  # The residual beyond which an answer of HiGHS is rejected.

@@ -7,7 +7,7 @@ import numpy as np
 
 from sdfrontier.molp.arithmetic import sums_of_products
 from sdfrontier.molp.lp.oracle import NumericalError, ParametricLp
-from sdfrontier.molp.tolerances import FINE, HIGHS_ACCEPTED, HIGHS_FEASIBLE
+from sdfrontier.molp.tolerances import FINE, HIGHS_ACCEPTED, HIGHS_COSTS, HIGHS_FEASIBLE
 from sdfrontier.numerics.arrays import DoubleDoubles, Floats
 from sdfrontier.numerics.simplex.scaling import Scaled
 from sdfrontier.runtime.run import Run
@@ -45,7 +45,7 @@ class HighsModel:
 
     def minimise(self, costs: Floats) -> BasicSolution | None:
         """None if the program is infeasible or unbounded. Anything doubtful is solved again, cold."""
-        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs * HIGHS_COSTS)
         for strategy in (CHOOSE, DUAL, PRIMAL):
             self.highs.setOptionValue("simplex_strategy", strategy)
             status = self._solve()
@@ -91,7 +91,7 @@ class HighsModel:
     def _checked(self, costs: Floats) -> BasicSolution | None:
         """The solution, unless it violates feasibility or complementary slackness."""
         solution, (rows, columns, *_) = self.highs.getSolution(), self._program
-        x, multipliers = np.array(solution.col_value), np.array(solution.row_dual)
+        x, multipliers = np.array(solution.col_value), np.array(solution.row_dual) / HIGHS_COSTS
         point = np.append(x, sums_of_products(rows, self._values, x[columns], len(multipliers)))
         priced = sums_of_products(columns, self._values, multipliers[rows], len(x))
         reduced = np.append(costs - priced, multipliers)
