@@ -49,6 +49,7 @@ def main() -> None:
     parser.add_argument("--models", type=int, default=5000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--time-limit", type=float, default=10.0, help="seconds for each solve")
+    parser.add_argument("--peer-limit", type=float, default=1.0, help="seconds for each run of Bensolve")
     parser.add_argument("--bensolve", type=program, metavar="PROGRAM")
     options = parser.parse_args()
     settings, counts = (
@@ -70,7 +71,7 @@ def main() -> None:
                     flush=True,
                 )
         for algorithm in ("primal", "dual") if options.bensolve else ():
-            answer = run_bensolve(options.bensolve, algorithm, problem, options.time_limit)
+            answer = run_bensolve(options.bensolve, algorithm, problem, options.peer_limit)
             counts[f"Bensolve, {algorithm}"][judged(*answer, truth)] += 1
     columns = (*VERDICTS, "in rationals")
     print(f"| Solver | {' | '.join(columns)} |\n|{' --- |' * (len(columns) + 1)}")

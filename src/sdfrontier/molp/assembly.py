@@ -64,7 +64,7 @@ def assemble(
     duals = standard.all_duals(facets[order, :-1], duals)
     duals *= sign
     vertices, others = (points, points[:0]) if image.lines is None else (points[:0], points)
-    arrays = (
+    arrays: tuple[Reals, ...] = (
         generators[vertices],
         generators[directions],
         facets[order],

@@ -136,8 +136,8 @@ def _best_attempt(task: Task) -> Attempt:
         if _has_farkas_ray(task):
             raise
     except HoldsLine:
-        task = task._replace(method="dual-benson")
-    return _repaired(task, best)
+        pass
+    return _repaired(task._replace(method="dual-benson"), best)
 
 
 def _is_final(task: Task, attempt: Attempt) -> bool:

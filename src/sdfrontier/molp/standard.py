@@ -1,6 +1,7 @@
 """A problem in the form that the algorithms take: a minimisation whose simplest rows have become bounds."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +58,7 @@ def standard_form(problem: Problem, exact: bool, poll: Callable[[], None] = lamb
     """In rationals or in floating point. Raises Infeasible if two bounds conflict."""
     given = exact_data_of(problem)
     (m, n), rows, columns, entries = given.matrix
-    convert = (lambda numbers: _rationals(numbers, poll)) if exact else to_double_doubles
+    convert: Callable[[ExactArray], Reals] = partial(_rationals, poll=poll) if exact else to_double_doubles
     data = (entries, given.bounds, given.objectives, given.ordering.generators)
     values, bounds, objectives, cone = map(convert, data)
     finite, counts = given.finite.copy(), np.bincount(rows, minlength=m)

@@ -1,6 +1,7 @@
 """The rational simplex in revised form, for large sparse programs whose optimal basis is nearly known."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,11 +28,54 @@ class SparseRationals(NamedTuple):
         return _product(self.columns, self.rows, self.values, y, self.shape[1])
 
 
+class _Square:
+    """A square system. Its triangular part, as in a chain of periods, is solved by substitution."""
+
+    def __init__(self, rows: Ints, columns: Ints, values: Objects, size: int) -> None:
+        self._steps: list[tuple[int, int, Any, Ints, Objects]] = []  # A pivot, and the rest of its row.
+        counts, left = np.bincount(columns, minlength=size), np.ones((2, size), dtype=bool)
+        while (counts == 1).any():
+            column = int((counts == 1).argmax())
+            entry = np.flatnonzero((columns == column) & left[0, rows])[0]
+            others = np.flatnonzero((rows == rows[entry]) & (columns != column))
+            self._steps.append((rows[entry], column, values[entry], columns[others], values[others]))
+            left[0, rows[entry]] = left[1, column] = False
+            counts[columns[others]] -= 1
+            counts[column] = 0
+        self._rows, self._columns, inside = np.flatnonzero(left[0]), np.flatnonzero(left[1]), left[0, rows]
+        places = self._rows.searchsorted(rows[inside]), self._columns.searchsorted(columns[inside])
+        if (np.bincount(places[0]) == 1).any():  # A row with a single entry is a column of the transpose.
+            rest = _Square(places[1], places[0], values[inside], len(self._rows))
+            self._solvers: Any = rest.solve_transposed, rest.solve
+            return
+        dense = fmpq_mat(len(self._rows), len(self._rows))
+        for i, j, value in zip(places[0].tolist(), places[1].tolist(), values[inside], strict=True):
+            dense[i, j] = value
+        self._solvers = partial(_solved, dense), lambda right: _solved(dense.transpose(), right)
+
+    def solve(self, right: Objects) -> Objects:
+        """x with A x = right."""
+        x = _zeros(len(right))
+        x[self._columns] = self._solvers[0](right[self._rows])
+        for row, column, pivot, others, values in reversed(self._steps):
+            x[column] = (right[row] - (values * x[others]).sum()) / pivot
+        return x
+
+    def solve_transposed(self, right: Objects) -> Objects:
+        """y with y A = right."""
+        y, rest = _zeros(len(right)), right.copy()
+        for row, column, pivot, others, values in self._steps:
+            y[row] = rest[column] / pivot
+            rest[others] -= values * y[row]
+        y[self._rows] = self._solvers[1](rest[self._columns])
+        return y
+
+
 class RevisedSimplex(RationalSimplex):
     """No tableau is formed, so a basis that is already optimal costs two linear systems.
 
     Those are in the square part of A that has the nonbasic rows and the basic columns. Columns with a single
-    entry in it are solved for directly, and only the rest as a dense matrix.
+    entry in it are solved for directly, and only the rest as a `_Square`.
     """
 
     def __init__(self, matrix: SparseRationals, ranges: Sequence[Range], poll: Callable[[], None]) -> None:
@@ -65,7 +109,7 @@ class RevisedSimplex(RationalSimplex):
         if len(rows):
             multipliers[rows] = (dense[columns] - priced(multipliers)[columns]) / pivots
         rest = dense[self._columns] - priced(multipliers)[self._columns]
-        multipliers[self._rows] = _solved(self._square.transpose(), rest)
+        multipliers[self._rows] = self._square.solve_transposed(rest)
         self._poll()
         self._reduced = np.concatenate([dense[:n] - priced(multipliers), dense[n:] + multipliers])
         return list(self._reduced[self._nonbasic])
@@ -95,16 +139,14 @@ class RevisedSimplex(RationalSimplex):
             raise ZeroDivisionError
         core = inside & dense[n + rows]
         places = self._rows.searchsorted(rows[core]), self._columns.searchsorted(columns[core])
-        self._square = fmpq_mat(len(self._rows), len(self._rows))
-        for i, j, value in zip(places[0].tolist(), places[1].tolist(), values[core], strict=True):
-            self._square[i, j] = value
+        self._square = _Square(*places, values[core], len(self._rows))
 
     def _completed(self, point: Objects) -> Objects:
         """The nonbasic values of `point`, with the basic ones that they imply."""
         n, (rows, columns, pivots), times = self._n, self._single, self._matrix.times
         x = np.where(self._is_basic[:n], _zeros(n), point[:n])
         self._poll()
-        x[self._columns] = _solved(self._square, point[n + self._rows] - times(x)[self._rows])
+        x[self._columns] = self._square.solve(point[n + self._rows] - times(x)[self._rows])
         self._poll()
         if len(rows):
             x[columns] = (point[n + rows] - times(x)[rows]) / pivots

@@ -84,8 +84,8 @@ def conflict(problem: Problem, ray: Floats, zero: float) -> tuple[float, Floats]
     """
     data, (_, rows, columns, _) = _data(problem), exact_data_of(problem).matrix
     terms, n = ray[rows] * data.values, data.objectives.shape[1]
-    prices, sizes = -np.bincount(columns, terms, n), np.bincount(columns, np.abs(terms), n)
-    prices = np.concatenate([np.where(np.abs(prices) > zero * sizes, prices, 0.0), ray])
+    sums, sizes = -np.bincount(columns, terms, n), np.bincount(columns, np.abs(terms), n)
+    prices = np.concatenate([np.where(np.abs(sums) > zero * sizes, sums, 0.0), ray])
     bounds = np.where(prices > 0, data.bounds[0], np.where(prices < 0, data.bounds[1], 0.0))
     size = np.concatenate([sizes, np.abs(ray)]) @ np.abs(bounds)
     return float(prices @ bounds / size) if 0 < size < np.inf else -1.0, prices
