@@ -1,7 +1,6 @@
 """The rational simplex in revised form, for large sparse programs whose optimal basis is nearly known."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,19 +43,14 @@ class _Square:
             counts[column] = 0
         self._rows, self._columns, inside = np.flatnonzero(left[0]), np.flatnonzero(left[1]), left[0, rows]
         places = self._rows.searchsorted(rows[inside]), self._columns.searchsorted(columns[inside])
-        if (np.bincount(places[0]) == 1).any():  # A row with a single entry is a column of the transpose.
-            rest = _Square(places[1], places[0], values[inside], len(self._rows))
-            self._solvers: Any = rest.solve_transposed, rest.solve
-            return
-        dense = fmpq_mat(len(self._rows), len(self._rows))
+        self._dense = fmpq_mat(len(self._rows), len(self._rows))
         for i, j, value in zip(places[0].tolist(), places[1].tolist(), values[inside], strict=True):
-            dense[i, j] = value
-        self._solvers = partial(_solved, dense), lambda right: _solved(dense.transpose(), right)
+            self._dense[i, j] = value
 
     def solve(self, right: Objects) -> Objects:
         """x with A x = right."""
         x = _zeros(len(right))
-        x[self._columns] = self._solvers[0](right[self._rows])
+        x[self._columns] = _solved(self._dense, right[self._rows])
         for row, column, pivot, others, values in reversed(self._steps):
             x[column] = (right[row] - (values * x[others]).sum()) / pivot
         return x
@@ -67,7 +61,7 @@ class _Square:
         for row, column, pivot, others, values in self._steps:
             y[row] = rest[column] / pivot
             rest[others] -= values * y[row]
-        y[self._rows] = self._solvers[1](rest[self._columns])
+        y[self._rows] = _solved(self._dense.transpose(), rest[self._columns])
         return y
 
 
