@@ -15,6 +15,7 @@ def test_every_variant_finds_the_intended_image(seed):
     truth = true_vertices(model)
     for method, enumerator in VARIANTS:
         solution = solve(problem, method=method, enumerator=enumerator)
+        assert max(solution.residuals().values()) < 1e-6
         assert judged(solution.status, solution.vertices, truth) == "right", (description, method, enumerator)
 
 

@@ -51,6 +51,7 @@ def test_supplies_that_miss_the_demand_by_rounding_meet_it(method, loose, second
         transport(0.318309886184 - (second < 0.6816901138165) * 1e-12, second, loose), method=method
     )
     assert solution.vertices == pytest.approx(solve(transport(0.31830989, 0.68169011)).vertices)
+    assert max(solution.residuals().values()) < 1e-10
 
 
 def test_notes_name_the_dropped_row_and_are_saved(tmp_path):

@@ -5,8 +5,6 @@ import json
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import product
-from os.path import commonprefix
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -66,10 +64,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _keep_abbreviations(parser: argparse.ArgumentParser, own: list[str]) -> None:
     """What is short for one of Bensolve's flags stays so, though a flag that only we have begins alike."""
     actions = parser._option_string_actions
-    for flag, added in product(own, list(actions.keys() - set(own))):
-        for end in range(len("--x"), len(commonprefix([flag, added])) + 1):
-            if sum(other.startswith(flag[:end]) for other in own) == 1:
-                actions[flag[:end]] = actions[flag]
+    added = actions.keys() - set(own)
+    for flag in own:
+        for short in (flag[:end] for end in range(len("--x"), len(flag))):
+            if sum(f.startswith(short) for f in own) == 1 and any(f.startswith(short) for f in added):
+                actions[short] = actions[flag]
 
 
 def run(options: argparse.Namespace) -> int:

@@ -21,7 +21,14 @@ from sdfrontier.molp.feasibility import least_violation, tightened
 from sdfrontier.molp.lp.compiled import CompiledOracle
 from sdfrontier.molp.lp.oracle import Infeasible, NumericalError, Oracle, ParametricLp
 from sdfrontier.molp.problem import Problem, exact_data_of
-from sdfrontier.molp.rounding import Intended, has_rounded_limits, intended, row_names, without_conflict
+from sdfrontier.molp.rounding import (
+    Intended,
+    has_rounded_limits,
+    intended,
+    row_names,
+    with_signs_of,
+    without_conflict,
+)
 from sdfrontier.molp.solution import Solution, structure_of
 from sdfrontier.molp.standard import standard_form
 from sdfrontier.molp.tolerances import (
@@ -105,7 +112,7 @@ def solve_as_meant(task: Task, model: Intended | None = None) -> Solution:
     except Infeasible:
         solution, prices = _infeasible(task), _conflict_by_rounding(task)
     if prices is not None:
-        return solve_as_meant(task, without_conflict(model, prices))
+        return with_signs_of(model.problem, solve_as_meant(task, without_conflict(model, prices)), prices)
     return replace(solution, notes=model.notes) if model.notes else solution
 
 

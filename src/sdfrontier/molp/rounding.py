@@ -4,12 +4,14 @@ A number of 12 or more digits is the rounded result of a computation; modelling 
 ones were typed, and are never touched.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from sdfrontier.molp.problem import Problem, exact_data_of, with_data
+from sdfrontier.molp.solution import Solution
 from sdfrontier.molp.tolerances import CHANCE_FRACTION, FLOAT_ROUNDING, ROUNDING
 from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.numerics.exact import ExactArray, to_fractions
@@ -68,6 +70,20 @@ def without_conflict(model: Intended, prices: Floats) -> Intended:
     problem = with_data(model.problem, bounds=binding, finite=data.finite | (prices != 0))
     weights = np.abs(prices[n:]) * (np.abs(binding.floats[0, n:]) + np.finfo(float).tiny ** 0.5)
     return _without_rows(model._replace(problem=problem), [int(weights.argmax())])
+
+
+def with_signs_of(problem: Problem, solution: Solution, prices: Floats) -> Solution:
+    """The solution of `without_conflict`, with enough of the ray in its duals to suit inequalities."""
+    sign, n = -1.0 if problem.maximize else 1.0, problem.objectives.shape[1]
+    reduced = solution.facets[:, :-1] @ problem.objectives - solution.duals @ problem.matrix
+    lower, upper = np.hstack([problem.bounds, problem.row_bounds])
+    signed = (prices != 0) & (lower != upper)
+    shares = (-sign * np.hstack([reduced, solution.duals])[:, signed] / prices[signed]).max(
+        axis=1, initial=0.0
+    )
+    duals = solution.duals + sign * shares[:, None] * prices[n:]
+    duals[np.abs(duals) <= FLOAT_ROUNDING * np.abs(solution.duals)] = 0.0
+    return replace(solution, duals=duals, exact=None)
 
 
 def row_names(problem: Problem, rows: list[int]) -> str:
