@@ -17,7 +17,7 @@ from sdfrontier.molp.lp.oracle import (
     SerialOracle,
     Subproblems,
 )
-from sdfrontier.molp.tolerances import HIGHS_COSTS, HIGHS_FEASIBLE, TIEBREAK_STEP
+from sdfrontier.molp.tolerances import HIGHS_FEASIBLE, TIEBREAK_STEP
 from sdfrontier.numerics.arrays import Bools, DoubleDouble, DoubleDoubles, Floats
 from sdfrontier.runtime.run import Run
 
@@ -59,7 +59,7 @@ class HighsOracle(SerialOracle):
             self._queries.append(query)
             self._bases.append(self._model.highs.getBasis())
         prices = np.abs(optimum.multipliers)
-        multipliers = optimum.multipliers * (prices > HIGHS_FEASIBLE / HIGHS_COSTS * prices.max(initial=0.0))
+        multipliers = optimum.multipliers * (prices > HIGHS_FEASIBLE * prices.max(initial=0.0))
         return LpSolution(True, x * self.units[:n], generator, multipliers * size / self.units[n:])
 
     def basis(self) -> tuple[Bools, Bools, Bools]:
