@@ -28,7 +28,6 @@ SQUARE = Problem(np.eye(2), [[1, 1]], row_lower=1, lower=0)
         ({"enumerator": "lrs"}, "unknown enumerator"),
         ({"epsilon": -1}, "epsilon must be"),
         ({"epsilon": float("nan")}, "epsilon must be"),
-        ({"epsilon": 0.1, "method": "simplex"}, "use benson or dual-benson"),
     ],
 )
 def test_bad_options_are_refused(options, message):
@@ -55,6 +54,12 @@ def test_without_the_extra_only_cdd_is_refused(monkeypatch):
     with pytest.raises(InputError, match=r"pip install .*\[cdd\]"):
         solve(SQUARE, enumerator="cdd", exact=True)
     assert solve(SQUARE, exact=True).exact.vertices.tolist() == [[0, 1], [1, 0]]
+
+
+def test_the_simplex_meets_any_epsilon():
+    solution = solve(packing(3, 3, 5), method="simplex", epsilon=0.1)
+    assert (solution.status, solution.n_vertices) == ("optimal", solve(packing(3, 3, 5)).n_vertices)
+    assert solution.gap <= 0.1
 
 
 def test_auto_goes_by_the_shape():

@@ -79,8 +79,6 @@ def _check(problem: Problem, method: str, enumerator: str, epsilon: float) -> No
             raise InputError(f"unknown {name} {value!r}; choose from {', '.join(known)}")
     if not (isinstance(epsilon, Real) and isfinite(epsilon) and epsilon >= 0):
         raise InputError(f"epsilon must be a finite number, 0 or more, not {epsilon!r}")
-    if epsilon and method == "simplex":
-        raise InputError("the simplex lists the whole image; for an epsilon, use benson or dual-benson")
     if enumerator == "cdd":
         require("cdd.gmp", "cdd", "the enumerator 'cdd'")
 
