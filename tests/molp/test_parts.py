@@ -16,6 +16,7 @@ from sdfrontier.molp.enumerators import cddlib, incremental
 from sdfrontier.molp.lp import compiled, worker
 from sdfrontier.numerics.double_double import to_double_doubles
 from sdfrontier.numerics.exact import ExactArray
+from sdfrontier.runtime.run import Run
 
 SQUARE = Problem(np.eye(2), [[1, 1]], row_lower=1, lower=0)
 
@@ -27,7 +28,6 @@ SQUARE = Problem(np.eye(2), [[1, 1]], row_lower=1, lower=0)
         ({"enumerator": "lrs"}, "unknown enumerator"),
         ({"epsilon": -1}, "epsilon must be"),
         ({"epsilon": float("nan")}, "epsilon must be"),
-        ({"epsilon": 0.1, "method": "simplex"}, "use benson or dual-benson"),
     ],
 )
 def test_bad_options_are_refused(options, message):
@@ -56,6 +56,12 @@ def test_without_the_extra_only_cdd_is_refused(monkeypatch):
     assert solve(SQUARE, exact=True).exact.vertices.tolist() == [[0, 1], [1, 0]]
 
 
+def test_the_simplex_meets_any_epsilon():
+    solution = solve(packing(3, 3, 5), method="simplex", epsilon=0.1)
+    assert (solution.status, solution.n_vertices) == ("optimal", solve(packing(3, 3, 5)).n_vertices)
+    assert solution.gap <= 0.1
+
+
 def test_auto_goes_by_the_shape():
     assert solve(packing(2, 120, 4)).method == "benson"
     assert solve(packing(2, 4, 120)).method == "dual-benson"
@@ -69,6 +75,7 @@ def test_threads_and_small_arrays_change_nothing(monkeypatch):
     monkeypatch.setattr(incremental, "LEAST_CAPACITY", 1)
     monkeypatch.setattr(compiled, "THREAD_SECONDS", 1e-9)
     monkeypatch.setattr(compiled, "CACHE_ROWS", (16, 16))
+    monkeypatch.setattr(compiled, "FIRST_BYTES", 1)
     monkeypatch.setattr(worker, "WORK_PER_SLICE", 1)
     assert solve(problem, settings=Settings(workers=3)).incidence == usual.incidence
 
@@ -79,15 +86,18 @@ def test_cddlib_in_a_process_of_its_own(monkeypatch, exact):
     assert solve(SQUARE, enumerator="cdd", exact=exact).vertices.tolist() == [[0, 1], [1, 0]]
 
 
+def test_cddlib_gets_a_job_that_no_pipe_would_hold(monkeypatch):
+    monkeypatch.setattr(cddlib, "QUICK_WORK", 0)
+    monkeypatch.setattr(cddlib, "POLL_SECONDS", 0.001)
+    rows = np.vstack([np.eye(2), np.random.default_rng(0).uniform(0.1, 1, (8000, 2))])
+    with Run(Settings(time_limit=20)) as run:
+        assert sorted(cddlib.CddEnumerator(rows, 1e-11, run).description().rays.tolist()) == [[0, 1], [1, 0]]
+
+
 @pytest.mark.parametrize("text", ["0.1", "-123.456789", "7e-12", "1/3", "5"])
 def test_double_doubles_hold_a_spelt_number_to_thirty_digits(text):
-    (number,), looks_rounded = to_double_doubles(ExactArray([text]))
+    (number,) = to_double_doubles(ExactArray([text]))
     assert abs((Fraction(number.real) + Fraction(number.imag)) / Fraction(text) - 1) < 1e-30
-    assert not looks_rounded
-
-
-def test_a_computed_float_looks_rounded():
-    assert to_double_doubles(ExactArray(np.array([0.1 + 0.2])))[1]
 
 
 def test_the_graph_has_the_bounded_edges():

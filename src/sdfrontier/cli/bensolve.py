@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from sdfrontier.cli.common import add_run_arguments, note, settings_from
 from sdfrontier.cli.outputs import Delivery, Writer
 from sdfrontier.cli.solve import describe_problem, load_problem, verdict
-from sdfrontier.molp.tolerances import RESIDUAL_LIMIT
+from sdfrontier.molp.tolerances import VERIFIED
 from sdfrontier.runtime.errors import InputError, SolverError
 from sdfrontier.runtime.wording import STOPS
 
@@ -56,7 +56,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, (letter, choices, reason) in IDLE_FLAGS.items():
         kind = str if choices else float
         idle.add_argument(f"-{letter}", f"--{name}", type=kind, choices=choices, metavar="X", help=reason)
+    own = [flag for flag in parser._option_string_actions if flag.startswith("--")]
     add_run_arguments(parser)
+    _keep_abbreviations(parser, own)
+
+
+def _keep_abbreviations(parser: argparse.ArgumentParser, own: list[str]) -> None:
+    """What is short for one of Bensolve's flags stays so, though a flag that only we have begins alike."""
+    actions = parser._option_string_actions
+    added = actions.keys() - set(own)
+    for flag in own:
+        for short in (flag[:end] for end in range(len("--x"), len(flag))):
+            if sum(f.startswith(short) for f in own) == 1 and any(f.startswith(short) for f in added):
+                actions[short] = actions[flag]
 
 
 def run(options: argparse.Namespace) -> int:
@@ -86,6 +98,8 @@ def run(options: argparse.Namespace) -> int:
         delivery.show(lambda: json.dumps(summary(solution), allow_nan=False))
     elif talks:
         delivery.show(lambda: _screen(solution, short=options.format != "long"))
+    for remark in solution.notes:
+        note(remark)
     if talks or solution.status == "incomplete":
         note(verdict(solution))
     if solution.status == "optimal" and running.stop in STOPS:
@@ -144,7 +158,7 @@ def _screen(solution: "Solution", short: bool) -> str:
 def _test(solution: "Solution", talks: bool) -> None:
     residuals = solution.residuals()
     listed = ", ".join(f"{name} {size:.1e}" for name, size in residuals.items())
-    if not all(size <= RESIDUAL_LIMIT for size in residuals.values()):
+    if not all(size <= VERIFIED for size in residuals.values()):
         raise SolverError(f"the solution fails the test; its relative errors are: {listed}")
     if talks:
         note(f"The solution passes the test; its relative errors are: {listed}.")

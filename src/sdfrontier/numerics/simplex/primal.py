@@ -241,7 +241,9 @@ def minimise(lp: Simplex, query: Floats, tolerance: float, multipliers: Floats) 
         if accurate and status == SOLVED and steps == lp.left.steps:
             if phase_1:
                 return INFEASIBLE if _worst_excess(basis, point) > CLEAR_INFEASIBILITY else FAILED
-            assign(multipliers, size, point.reduced[n:])
+            assign(multipliers, 1.0, point.reduced[n:])  # One more refinement gets the small ones right too.
+            add_multipliers(basis, find_support(basis, 0.0), multipliers)
+            assign(multipliers, size, multipliers)
             return SOLVED
         if not _settle(lp, not accurate):
             return FAILED
@@ -256,7 +258,9 @@ def break_tie(lp: Simplex, tiebreak: Floats) -> int:
     """Among the optimal points, go to one that is best for `tiebreak`. Unbounded edges are passed over."""
     point, ties, slope = lp.point, 0.0, _least_slope(lp.basis, lp.point)
     for k in range(len(point.x)):
-        tied = point.reduced[k] * point.reduced[k] <= slope * slope * min(point.weights[k], LONGEST_EDGE**2)
+        tied = point.reduced[k] * point.reduced[k] <= slope * slope * min(
+            point.squared_lengths[k], LONGEST_EDGE**2
+        )
         point.rises[k] *= tied
         point.falls[k] *= tied
         ties += point.rises[k] + point.falls[k]
