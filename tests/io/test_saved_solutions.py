@@ -14,7 +14,7 @@ from sdfrontier import InputError, Settings, load
 from sdfrontier.io.containers import read_record, write_record
 from sdfrontier.io.records.problem import problem_from, problem_record
 from sdfrontier.molp import Problem, solve
-from sdfrontier.molp.solution import ExactImage
+from sdfrontier.molp.solution import ARRAYS
 
 THIRDS = Problem(np.eye(2), [[3, 1], [1, "7/3"]], row_lower=[1, 1], lower=0, constants=["1/7", 0])
 SOLVERS = {
@@ -55,7 +55,7 @@ def test_a_solution_comes_back_whole(tmp_path, name, suffix):
     for field in ("status", "gap", "epsilon", "method", "stop", "seconds", "complete"):
         assert getattr(loaded, field) == getattr(solution, field)
     assert (loaded.exact is None) == (solution.exact is None)
-    for field in ExactImage._fields:
+    for field in ARRAYS:
         assert np.array_equal(getattr(loaded, field), getattr(solution, field))
         assert np.array_equal(
             getattr(loaded.exact or loaded, field), getattr(solution.exact or solution, field)

@@ -57,7 +57,10 @@ def _describe(name, value):
         yield from _parameters(name, value)
     if inspect.isclass(value) and not issubclass(value, Exception):
         yield from (f"{name}[{i}] is {field}" for i, field in enumerate(getattr(value, "_fields", ())))
-        members = {*dir(value), *getattr(value, "__dataclass_fields__", ())} - set(dir(tuple))
+        if hasattr(value, "_fields"):
+            yield f"{name} unpacks into {len(value._fields)}"
+        declared = *getattr(value, "__dataclass_fields__", ()), *inspect.get_annotations(value)
+        members = {*dir(value), *declared} - set(dir(tuple))
         for member in sorted(member for member in members if not member.startswith("_")):
             yield f"{name}.{member}"
             if inspect.isfunction(getattr(value, member, None)):

@@ -17,7 +17,7 @@ from sdfrontier.molp.arithmetic import (
     sizes,
 )
 from sdfrontier.molp.problem import Problem
-from sdfrontier.molp.solution import ExactImage, Solution, Status, Structure, widths
+from sdfrontier.molp.solution import ARRAYS, Solution, Status, Structure, exact_image, widths
 from sdfrontier.molp.standard import StandardForm
 from sdfrontier.molp.tolerances import (
     CLEAR_RATIO,
@@ -42,7 +42,7 @@ def verified_part(solution: Solution, errors: Errors) -> Solution:
     """The rows that the verifier accepts, as an incomplete answer with no known gap."""
     vertices, directions, facets = (rows <= VERIFIED for rows in errors[:3])
     vertices = vertices[: solution.n_vertices]
-    kept = zip(ExactImage._fields, [vertices, directions, facets] * 2, strict=False)
+    kept = zip(ARRAYS, [vertices, directions, facets] * 2, strict=False)
     empty = empty_solution(solution.problem, "incomplete", method=solution.method, epsilon=solution.epsilon)
     arrays: dict[str, Any] = {name: getattr(solution, name)[rows] for name, rows in kept}
     return replace(empty, **arrays)
@@ -75,10 +75,10 @@ def assemble(
         generators[others],
         image.preimages[others],
     )
-    for name, rows in zip(ExactImage._fields, map(as_floats, arrays), strict=True):
+    for name, rows in zip(ARRAYS, map(as_floats, arrays), strict=True):
         fields[name] = np.add(rows, 0.0, out=rows)
     if is_exact(facets):
-        fields["exact"] = ExactImage._make(map(as_fractions, arrays))
+        fields["exact"] = exact_image(map(as_fractions, arrays))
     if image.incidence is not None:
         faces, members = np.concatenate([order, [len(order)]]), np.concatenate([points, directions])
         outer = None

@@ -1,6 +1,6 @@
 """The result of a vector linear program."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -19,18 +19,35 @@ Status = Literal["optimal", "infeasible", "no_vertex", "totally_unbounded", "inc
 KINDS = {"vertex": "vertices", "point": "points", "direction": "directions", "line": "lines"}  # Of rows.
 
 
-class ExactImage(NamedTuple):
-    """The arrays of a `Solution` with the same names, as object arrays of `fractions.Fraction`."""
-
+class _ImageTuple(NamedTuple):
     vertices: Objects
     directions: Objects
     facets: Objects
     preimages: Objects
     direction_preimages: Objects
     duals: Objects
+
+
+ARRAYS = (*_ImageTuple._fields, "lines", "points", "point_preimages")
+
+
+class ExactImage(_ImageTuple):
+    """The arrays of a `Solution` with the same names, as object arrays of `fractions.Fraction`.
+
+    It unpacks into six. The arrays of an image with lines are attributes only.
+    """
+
     lines: Objects
     points: Objects
     point_preimages: Objects
+
+
+def exact_image(arrays: Iterable[Objects]) -> ExactImage:
+    """From the rationals of all `ARRAYS`."""
+    *first, lines, points, point_preimages = arrays
+    image = ExactImage(*first)
+    image.lines, image.points, image.point_preimages = lines, points, point_preimages
+    return image
 
 
 class Structure(NamedTuple):
@@ -90,7 +107,7 @@ class Solution(Result):
     _structure: Structure = _UNKNOWN
 
     def __post_init__(self) -> None:
-        for name in ExactImage._fields:
+        for name in ARRAYS:
             getattr(self, name).setflags(write=False)
 
     def __repr__(self) -> str:
@@ -176,7 +193,7 @@ class Solution(Result):
 def widths(problem: Problem) -> dict[str, int]:
     """The number of columns in each array of a solution."""
     (q, n), m = problem.objectives.shape, exact_data_of(problem).matrix.shape[0]
-    return dict(zip(ExactImage._fields, (q, q, q + 1, n, n, m, q, q, n), strict=True))
+    return dict(zip(ARRAYS, (q, q, q + 1, n, n, m, q, q, n), strict=True))
 
 
 def structure_of(solution: Solution) -> Structure:

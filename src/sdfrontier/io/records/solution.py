@@ -14,11 +14,12 @@ from sdfrontier.io.records.problem import problem_from, problem_record
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.problem import Problem
 from sdfrontier.molp.solution import (
+    ARRAYS,
     KINDS,
-    ExactImage,
     Solution,
     Status,
     Structure,
+    exact_image,
     structure_of,
     widths,
     with_structure,
@@ -68,9 +69,9 @@ def summary(solution: Solution) -> Record:
 
 def to_record(solution: Solution) -> Record:
     """The summary, the arrays, their rationals as text if there are any, the incidences and the problem."""
-    record = summary(solution) | {name: getattr(solution, name) for name in ExactImage._fields}
+    record = summary(solution) | {name: getattr(solution, name) for name in ARRAYS}
     if solution.exact is not None:
-        record |= {f"exact_{name}": _texts(rows).tolist() for name, rows in solution.exact._asdict().items()}
+        record |= {f"exact_{name}": _texts(getattr(solution.exact, name)).tolist() for name in ARRAYS}
     incidence, parallel, outer = structure_of(solution)
     record |= {"notes": list(solution.notes), "outer_vertices": outer}
     record["incidence_facets"] = None if incidence is None else incidence.faces
@@ -92,8 +93,8 @@ def from_record(record: Record) -> Solution:
         raise ValueError("the status, the gap or epsilon is impossible")
     exact = incidence = parallel = outer = None
     if record["exact"]:
-        texts = (_shaped(record, f"exact_{name}", shapes[name], object) for name in ExactImage._fields)
-        exact = ExactImage(*map(_fractions, texts))
+        texts = (_shaped(record, f"exact_{name}", shapes[name], object) for name in ARRAYS)
+        exact = exact_image(map(_fractions, texts))
     n_facets = len(arrays["facets"])
     if record["incidence_facets"] is not None:
         incidence = _incidence(record, n_facets + 1, len(arrays["vertices"]) + len(arrays["directions"]))
