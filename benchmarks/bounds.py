@@ -101,9 +101,8 @@ def reference_cases() -> list[str]:
         ]
         output = run_command(words, 120).output
         found = json.loads(output[output.index("{") :])
-        least, greatest = (
-            np.subtract(found[f"{key}_bound"], case[key]) for key in ("share_min", "share_max")
-        )
+        least = np.subtract(found["share_min_bound"], case["share_min"])
+        greatest = np.subtract(found["share_max_bound"], case["share_max"])
         if least.max() > 1e-9 or greatest.min() < -1e-9:
             raise SystemExit(f"{path.stem}: a bound is false")
         seconds.append(found["seconds"])
