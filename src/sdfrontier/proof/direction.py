@@ -28,7 +28,7 @@ from sdfrontier.proof.third_order import Shortfalls, find_losing_utility, make_s
 from sdfrontier.proof.tolerances import LEAST_CHANGE, LEAST_MISS, LEAST_MULTIPLIER, LEAST_RESIDUAL
 from sdfrontier.runtime.jit import subkernel
 
-# NONE is robust. If it is DEGENERATE, there may be a direction with a gain of exactly 0 somewhere.
+# NONE is robust, unless the steps ran out. DEGENERATE allows a direction with a gain of exactly 0 somewhere.
 FOUND, NONE, DEGENERATE = range(3)
 STEPS_PER_ASSET = 40
 
@@ -36,7 +36,8 @@ STEPS_PER_ASSET = 40
 class Trade(NamedTuple):
     """A column of `fit` is labelled by its row of `sets`, or by ~c for inequality c.
 
-    `counts` has the `steps` taken, and the `shift`: twice what rounding and the repair can take from a gain.
+    `counts` has the `steps` that the node has left, and the `shift`: twice what rounding and the repair can
+    take from a gain.
     """
 
     fit: LeastSquares
@@ -217,7 +218,9 @@ def find_direction(problem: Problem, box: Box, order: Order, trade: Trade) -> in
         if fit.labels[position] < 0 and box.status[~fit.labels[position]] == SLACK:
             drop_column(fit, position)
     for _ in range(STEPS_PER_ASSET * (len(fit.x) + 2)):
-        trade.counts.steps += 1
+        if trade.counts.steps == 0:
+            return NONE
+        trade.counts.steps -= 1
         length = minimize(fit)
         if not length >= LEAST_RESIDUAL:
             return NONE if _is_robust(problem, trade) else DEGENERATE

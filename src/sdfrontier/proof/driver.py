@@ -88,9 +88,17 @@ class Prover:
 
     def _place_wall(self, end: End) -> None:
         """A wall to which the end has come much nearer is given up."""
-        if (old := end.attempt) and end.attained <= old.claim.value - old.distance / 2 + AT_PLANE * end.unit:
-            return
-        end.attempt, (claim, patience) = None, self._next_claim(end)
+        end.attempt = end.attempt or (end.put_aside.pop() if end.put_aside else None)
+        old, claim, patience = end.attempt, None, inf
+        if old and end.attained <= old.claim.value - old.distance / 2 + AT_PLANE * end.unit:
+            easier = None if end.best is None else end.retreat(self.instance.bound(end.quantity, end.sign))
+            if easier is None:
+                return
+            claim = Claim(end.quantity, end.sign, easier)
+        else:
+            end.put_aside.clear()
+            claim, patience = self._next_claim(end)
+        end.attempt = None
         if claim is None:
             return
         if claim.value >= self.instance.bound(end.quantity, end.sign):
@@ -99,7 +107,7 @@ class Prover:
         distance = min(max(float(claim.value) - end.attained, 0.0), end.unit)
         scale = 0.0 if self.instance.conditions else claim.radius or distance / end.unit or WALL_THROUGH_END
         root = self.instance.root(claim, self.workers.run.check, max(SPLIT_SHARE * scale, LEAST_SPLIT))
-        end.attempt = Attempt(claim, root.nodes, root.exemptions, distance, patience)
+        end.attempt = Attempt(claim, root.nodes, root.exemptions, distance, patience, end.overdue())
 
     def _next_claim(self, end: End) -> tuple[Claim | None, float]:
         q, sign, bound = end.quantity, end.sign, self.instance.bound(end.quantity, end.sign)
@@ -156,6 +164,7 @@ class Prover:
         step = (attempt.distance / end.unit) or WALL_THROUGH_END
         if stuck or (len(attempt.nodes.lower) and attempt.work > attempt.patience):
             end.attempt, end.blocked = None, max(end.blocked, float(claim.value))
+            end.put_aside.clear()
         elif not len(attempt.nodes.lower):
             self.instance.accept(*claim[:3])
             self.proved.append(claim)

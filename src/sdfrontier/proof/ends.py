@@ -11,18 +11,21 @@ from sdfrontier.proof.tree import Exemptions, Nodes
 
 # Each wall is to cost about GROWTH times the last. It leaves a share of the gap that lies within RATIOS.
 GROWTH, RATIOS = 3.0, (0.2, 0.85)
+# A wall that takes so many times the last is put aside for one half way back, if that is at least so far.
+OVERDUE, LEAST_RETREAT = 10, 0.01
 TRIFLING_WORK = 2_000_000  # Less work than this says nothing of the next wall's.
 
 
 @dataclass
 class Attempt:
-    """A wall that is being cleared. It is given up after `patience` of work."""
+    """A wall that is being cleared. It is given up after `patience` of work, and put aside at `overdue`."""
 
     claim: Claim
     nodes: Nodes
     exemptions: Exemptions
     distance: float  # From the end attained when it was placed.
     patience: float = inf
+    overdue: float = inf
     work: int = 0
     work_at_climb: int = 0
 
@@ -35,6 +38,7 @@ class End:
         attained: The value of `best`, the best efficient portfolio known.
         blocked: The highest wall that did not clear.
         costs: The distance and the work of each wall that did.
+        put_aside: The walls that wait for easier ones further out.
         tried: The values at which a wall through the end was tried.
     """
 
@@ -48,6 +52,7 @@ class End:
     work: int = 0
     attempt: Attempt | None = None
     costs: list[tuple[float, int]] = field(default_factory=list)
+    put_aside: list[Attempt] = field(default_factory=list)
     tried: list[float] = field(default_factory=list)
 
     def offer(self, portfolios: Floats) -> None:
@@ -64,8 +69,22 @@ class End:
         value, last = low + self._ratio() * (float(bound) - low), self.attained + gap * (1 - 1e-6)
         if low + gap / 4 < last and value < last + gap / 2:
             value = last
-        step = Fraction(10) ** floor(log10((value - low) / 20))
-        return floor(Fraction(value) / step) * step
+        return _short_decimal(value, low)
+
+    def retreat(self, bound: Fraction) -> Fraction | None:
+        """If the wall is overdue, put it aside and return a value for an easier one."""
+        if not self.attempt or self.attempt.work < self.attempt.overdue:
+            return None
+        low = float(self.attempt.claim.value)
+        if float(bound) - low < 2 * LEAST_RETREAT * self.unit:
+            return None
+        self.attempt.overdue = GROWTH * self.attempt.work
+        self.put_aside.append(self.attempt)
+        return _short_decimal((low + float(bound)) / 2, low)
+
+    def overdue(self) -> float:
+        """The work at which a new wall is overdue."""
+        return OVERDUE * max(self.costs[-1][1] if self.costs else 0, 5 * TRIFLING_WORK)
 
     def _ratio(self) -> float:
         """The work grows like a power of 1 / distance, which the last two walls give."""
@@ -76,3 +95,9 @@ class End:
             return 0.5 if near > 0.1 * self.unit else RATIOS[0]
         power = log(last / max(before, TRIFLING_WORK)) / log(far / near)
         return float(min(max(GROWTH ** (-1 / power), RATIOS[0]), RATIOS[1]))
+
+
+def _short_decimal(value: float, low: float) -> Fraction:
+    """At most `value`, and nearly as far above `low`."""
+    step = Fraction(10) ** floor(log10((value - low) / 20))
+    return floor(Fraction(value) / step) * step

@@ -5,6 +5,19 @@ from sdfrontier.model.scenarios import Scenarios
 MAX_STATES, MAX_ASSETS = 1300, 300
 MAX_WORK = 100_000_000  # States squared times assets.
 LEAST_PROBABILITY = 1e-100  # Products with a smaller one could underflow.
+NODE_WORK = 250_000_000  # A node whose search of a direction takes longer is divided without one.
+LEAST_STEPS_PER_ASSET = 5  # If a node cannot take so many steps at order 3, only order 2 is proved.
+
+
+def step_work(states: int, assets: int, order: int) -> int:
+    """The nanoseconds of one step toward a direction, roughly."""
+    sums = states * states * (assets + 30) // 8 if order == 3 else 0
+    return 300 + 20 * states + assets * (states + assets) // 2 + sums
+
+
+def highest_order(states: int, assets: int) -> int:
+    """The highest order whose test is affordable."""
+    return 3 if LEAST_STEPS_PER_ASSET * assets * step_work(states, assets, 3) <= NODE_WORK else 2
 
 
 def is_provable(scenarios: Scenarios) -> bool:

@@ -18,6 +18,7 @@ from sdfrontier.proof.direction import (
 )
 from sdfrontier.proof.order import Order, make_order, refine, rewind
 from sdfrontier.proof.problem import Problem
+from sdfrontier.proof.sizes import NODE_WORK, step_work
 from sdfrontier.proof.third_order import bound_undecided
 from sdfrontier.runtime.jit import lean_kernel, subkernel
 
@@ -28,6 +29,8 @@ EMPTY, CLEARED, EXEMPT, AT_VERTEX, FIXED, DEFERRED, SPLIT, COMPLEMENTED, STUCK =
 OTHER, SAME, NARROWER = range(3)
 NODES_BETWEEN_RESTARTS = 200
 SPLITS_PER_ASSET = 100
+
+_step_work = subkernel(step_work)
 
 
 class Nodes(NamedTuple):
@@ -204,13 +207,17 @@ def explore(problem: Problem, exemptions: Exemptions, tree: Tree, work: int, pat
     It returns early at a node that is STUCK, and at a degenerate one after `patience` others.
     """
     counts, (n, m) = tree.counts, problem.returns.shape
-    step_work = 300 + 20 * n + m * (n + m) // 2 + (n * n * (m + 30) // 8 if problem.order == 3 else 0)
+    work_of_step = _step_work(n, m, problem.order)
+    steps = NODE_WORK // work_of_step
     while counts.open:
         if counts.nodes % NODES_BETWEEN_RESTARTS == 0:
             forget_columns(tree.trade)
-        tree.trade.counts.steps = 0
+        tree.trade.counts.steps = steps
         counts.outcome = _visit(problem, exemptions, tree)
-        counts.nodes, counts.work = counts.nodes + 1, counts.work + (tree.trade.counts.steps + 1) * step_work
+        counts.nodes, counts.work = (
+            counts.nodes + 1,
+            counts.work + (steps - tree.trade.counts.steps + 1) * work_of_step,
+        )
         patience -= counts.is_degenerate
         if counts.outcome == STUCK or patience < 0 or counts.work >= work:
             return

@@ -14,7 +14,7 @@ from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.model.walls import DEFAULT_GAP, Wall, share_bounds
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.proof.instance import Claim, Instance
-from sdfrontier.proof.sizes import is_provable
+from sdfrontier.proof.sizes import highest_order, is_provable
 from sdfrontier.proof.statewise import beaten_in_every_state
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.workers import Workers
@@ -106,12 +106,16 @@ def _prove(
     box = dict(zip((-1, 1), polytope.box(), strict=True))
     by_limits = (Claim(j, sign, instance.bound(j, sign)) for sign in box for j in range(len(box[sign])))
     walls += as_walls([c for c in by_limits if c.value < c.sign * box[c.sign][c.quantity]], 2)
-    if order == 3 and gap < 1:
+    has_own_test = order <= highest_order(*instance.returns.shape)
+    if order == 3 and (gap < 1 or not has_own_test):
         wider = Searcher(searcher.table, CvarSolver, searcher.workers)
-        with run.phase(run.seconds_left / 2), suppress(Cancelled):
+        with run.phase(run.seconds_left / 2 if has_own_test else inf), suppress(Cancelled):
             with run.phase(run.seconds_left / 4):
                 others = search(wider, min(len(weights), effort.LEAST_SAMPLES), weights)
             walls += bound_shares(instance, wider, np.array(list(others)), max(gap, DEFAULT_GAP), work / 2)[0]
+    if not has_own_test:
+        run.check()
+        return
     geometry = Geometry(scenarios, polytope) if order == 2 and gap == 0 else None
     proved, ends = bound_shares(instance.at_order(order), searcher, weights, gap, work, geometry)
     walls += proved

@@ -16,7 +16,7 @@ from sdfrontier.numerics.exact import to_fraction
 from sdfrontier.proof.driver import Hint, Prover
 from sdfrontier.proof.ends import End
 from sdfrontier.proof.instance import Instance
-from sdfrontier.proof.sizes import is_provable
+from sdfrontier.proof.sizes import highest_order, is_provable
 from sdfrontier.runtime.errors import InputError, SolverError
 from sdfrontier.runtime.run import Cancelled, Stop
 from sdfrontier.runtime.workers import Workers
@@ -63,7 +63,8 @@ def greatest(
                 instance.accept(j, -1, -least)
                 instance.accept(j, 1, most)
             instance.accept(end.quantity, 1, bound)
-            Prover(instance.at_order(result.order), [end], gap, workers, climb_within).prove(inf)
+            order = min(result.order, highest_order(*instance.returns.shape))
+            Prover(instance.at_order(order), [end], gap, workers, climb_within).prove(inf)
     bound = bound if instance is None else min(bound, instance.bound(end.quantity, 1))
     if end.best is not None:
         return end.best, bound + middle
