@@ -16,8 +16,7 @@ from sdfrontier.model.polytope import Polytope
 
 def bounds_by_plane(polytope: Polytope) -> list[Fraction | None]:
     """The value of each of the h bounds, or None where there is none."""
-    ranges = [*zip(polytope.lower, polytope.upper, strict=True), *polytope.row_ranges]
-    return [bound for pair in ranges for bound in pair]
+    return [bound for pair in polytope.ranges for bound in pair]
 
 
 def tie_plane(h: int, n: int, state: int, other: int) -> int:

@@ -59,6 +59,11 @@ class Polytope:
         """The least and greatest value allowed for each of `rows`."""
         return [(Fraction(1), Fraction(1)), *map(condition_range, self.conditions)]
 
+    @property
+    def ranges(self) -> list[Range]:
+        """The same for each weight, and then for each row."""
+        return [*zip(self.lower, self.upper, strict=True), *self.row_ranges]
+
     def floats(self) -> FloatPolytope:
         """The polytope in floating point. Row 0 is the sum of the weights."""
         row_lower, row_upper = zip(*self.row_ranges, strict=True)

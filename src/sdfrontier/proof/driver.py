@@ -59,7 +59,7 @@ class Prover:
         self.instance, self.ends, self.gap, self.workers = instance, ends, gap, workers
         self.climb, self.exact_end = climb, exact_end
         self.proved: list[Claim] = []
-        self.work = self.nodes = 0
+        self.work = 0
 
     def prove(self, work: float) -> None:
         """Until the gaps are closed or cannot be, `work` is done, or the run stops by raising Cancelled."""
@@ -158,7 +158,6 @@ class Prover:
             return []
         work, claim = sum(result.work for result in done), attempt.claim
         self.work, end.work, attempt.work = self.work + work, end.work + work, attempt.work + work
-        self.nodes += sum(result.visited for result in done)
         attempt.nodes = Nodes(*map(np.concatenate, zip(*(result.nodes for result in done), strict=True)))
         stuck = [result for result in done if result.is_stuck]
         step = (attempt.distance / end.unit) or WALL_THROUGH_END

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from sdfrontier.model.polytope import Polytope, Range
+from sdfrontier.model.polytope import Polytope
 from sdfrontier.numerics.rational_lp import RationalProgram
 from sdfrontier.runtime.run import Poll
 
@@ -31,13 +31,12 @@ class Interior(NamedTuple):
 
 def describe(polytope: Polytope, poll: Poll) -> Interior:
     """The mean of the points at which the quantities are extreme lies in the relative interior."""
-    program, limits = polytope.program(), all_ranges(polytope)
-    ranges, total, count = [], [Fraction()] * len(polytope.assets), 0
+    program, limits = polytope.program(), polytope.ranges
+    ranges, total = [], [Fraction()] * len(polytope.assets)
     for quantity in range(len(limits)):
         least, greatest = (program.maximize([0] * quantity + [sign], poll) for sign in (-1, 1))
         ranges.append((-least.value, greatest.value))
         total = [t + a + b if a or b else t for t, a, b in zip(total, least.x, greatest.x, strict=True)]
-        count += 2
     inequalities = [
         Inequality(quantity, sign, bound)
         for quantity, (limit, reach) in enumerate(zip(limits, ranges, strict=True))
@@ -45,19 +44,15 @@ def describe(polytope: Polytope, poll: Poll) -> Interior:
         if bound == end and reach[0] < reach[1]
     ]
     equations = tuple(quantity for quantity, (least, greatest) in enumerate(ranges) if least == greatest)
-    return Interior(tuple(t / count for t in total), tuple(inequalities), equations, tuple(ranges))
-
-
-def all_ranges(polytope: Polytope) -> list[Range]:
-    """The limits of each quantity."""
-    return [*zip(polytope.lower, polytope.upper, strict=True), *polytope.row_ranges]
+    point = tuple(t / (2 * len(ranges)) for t in total)
+    return Interior(point, tuple(inequalities), equations, tuple(ranges))
 
 
 def highest_mean_face(polytope: Polytope, means: Sequence[Fraction]) -> RationalProgram:
     """A program over the portfolios of highest mean. One of them is efficient, at either order."""
     program = polytope.program()
     multipliers = program.maximize(means).multipliers
-    for quantity, (multiplier, limit) in enumerate(zip(multipliers, all_ranges(polytope), strict=True)):
+    for quantity, (multiplier, limit) in enumerate(zip(multipliers, polytope.ranges, strict=True)):
         if multiplier:
             program.restrict(quantity, limit[multiplier > 0], limit[multiplier > 0])
     return program

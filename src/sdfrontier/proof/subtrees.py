@@ -37,7 +37,6 @@ class Remainder(NamedTuple):
 
     nodes: Nodes
     work: int
-    visited: int
     centre: Floats
     is_stuck: bool
 
@@ -53,7 +52,7 @@ def explore_subtrees(instance: Instance, task: Subtrees, poll: Poll) -> Remainde
             )
             patience = 0 if weak else patience + counts.is_degenerate
         left = tree.stack.rows(slice(counts.open))
-        return Remainder(left, int(counts.work), int(counts.nodes), tree.box.centre, counts.outcome == STUCK)
+        return Remainder(left, int(counts.work), tree.box.centre, counts.outcome == STUCK)
     return None
 
 
