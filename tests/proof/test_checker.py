@@ -1,5 +1,6 @@
 """The checker accepts the trees of a proof, and refuses them once tampered with."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -7,6 +8,7 @@ from functools import cache
 import numpy as np
 import pytest
 from support.markets import market_returns
+from support.rules import by_rules
 
 from sdfrontier import Scenarios, SolverError, ssd_frontier, tsd_frontier
 from sdfrontier.model.portfolios import polytope_of, walls_of
@@ -24,6 +26,7 @@ RESULTS = {
     "cash": lambda: ssd_frontier(
         np.column_stack([RETURNS, [-3] * 12]), method="search", samples=30, gap=0.01
     ),
+    "rules": lambda: ssd_frontier(market_returns(40, 5, seed=2), method="search", samples=30, gap=0.2),
     "tsd": lambda: tsd_frontier(RETURNS, samples=30, gap=0.01),
 }
 
@@ -33,9 +36,10 @@ def recorded(kind):
     result = RESULTS[kind]()
     instance = Instance(result.scenarios, polytope_of(result), result.weights.mean(axis=0), no_poll)
     geometry = Checker(result.scenarios, polytope_of(result), instance.interior.point, 2, no_poll).geometry
-    proofs = [
-        p._replace(nodes=list(p.nodes)) for p in wall_proofs(instance, geometry, walls_of(result), no_poll)
-    ]
+    with by_rules() if kind == "rules" else nullcontext():
+        walls = [wall for wall in walls_of(result) if wall.share or kind != "rules"]
+        proofs = wall_proofs(instance, geometry, walls, no_poll)
+        proofs = [proof._replace(nodes=list(proof.nodes)) for proof in proofs]
     return result, instance.interior.point, proofs
 
 
@@ -53,6 +57,16 @@ def each(kind, change):
 
 def negated(step):
     return step._replace(direction=[-a for a in step.direction])
+
+
+def each_target(change):
+    return each(
+        node.Domination, lambda n: n._replace(targets={k: change(k, *t) for k, t in n.targets.items()})
+    )
+
+
+def each_rule_tails(change):
+    return each(node.Domination, lambda n: n._replace(tails=change(n.tails)))
 
 
 @pytest.mark.parametrize("kind", RESULTS)
@@ -119,6 +133,36 @@ TAMPERINGS = {
         "exact",
         lambda p: p._replace(nodes=[node.AtVertex()]) if p.wall.vertex else p,
         "not at the vertex",
+    ),
+    "a rule has no targets": (
+        "rules",
+        each(node.Domination, lambda n: n._replace(targets={})),
+        "not dominate",
+    ),
+    "a target adds capital": (
+        "rules",
+        each_target(lambda _, t, repair: ([t[0] + Fraction(1, 10**30), *t[1:]], repair)),
+        "leaves the limits",
+    ),
+    "a target sells another asset short": (
+        "rules",
+        each_target(lambda k, _, repair: ([2 * (j == k) - (j == (k + 1) % 5) for j in range(5)], repair)),
+        "leaves the limits",
+    ),
+    "a repair is negative": ("rules", each_target(lambda _, t, repair: (t, -1)), "leaves the limits"),
+    "a repair is dear": ("rules", each_target(lambda _, t, repair: (t, 1)), "not dominate"),
+    "the first level is missing": ("rules", each_rule_tails(lambda tails: tails[3:]), "not dominate"),
+    "the mean is missing": ("rules", each_rule_tails(lambda tails: tails[:-1]), "a tail is none"),
+    "few levels are to do": ("rules", each_rule_tails(lambda tails: [tails[0], tails[-1]]), "not dominate"),
+    "a tail exceeds a probability": (
+        "rules",
+        each_rule_tails(lambda tails: [*tails[:-1], dict.fromkeys(tails[0], 0) | {0: 1}]),
+        "a tail is none",
+    ),
+    "one rule is to do": (
+        "rules",
+        lambda p: p._replace(nodes=[n for n in p.nodes if isinstance(n, node.Domination)][:1] or p.nodes),
+        "wrong",
     ),
     "a direction of order 3 is reversed": ("tsd", each(node.ThirdOrderImprovement, negated), "wrong"),
     "a gain of order 3 is raised": (

@@ -13,3 +13,4 @@ LEAST_NEW_DIRECTION = 1e-11
 # The method of `self_dual`. Callers check what they conclude from it.
 SELF_DUAL_FEASIBLE = 1e-12  # A value or a reduced cost may have the wrong sign by this much.
 SELF_DUAL_PIVOT = 1e-11  # The smallest pivot.
+PROJECTED = 1e-13  # A projection may miss its linear form, of entries up to 1, by so much.

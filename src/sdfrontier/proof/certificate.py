@@ -1,6 +1,6 @@
 """The nodes of a tree that proves a wall, as `checker` reads them: each before its children."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -51,6 +51,18 @@ class ThirdOrderImprovement(NamedTuple):
     ranks: dict[int, float]
 
 
+class Domination(NamedTuple):
+    """An affine rule on the simplex of the portfolios that are at least `floor`.
+
+    It takes the vertex of each asset to a target, to which the number beside it adds so much of the way to
+    the inner point. Each tail gives the states a part of their probability; its sum is its level.
+    """
+
+    floor: Sequence[Fraction]
+    targets: Mapping[int, tuple[Sequence[Fraction], Fraction]]
+    tails: Sequence[dict[int, Fraction]]
+
+
 class Circuit(NamedTuple):
     """A move that changes no return."""
 
@@ -67,7 +79,7 @@ class AtVertex(NamedTuple):
     """All planes that meet the node pass through the wall's vertex."""
 
 
-Leaf = Empty | Contradiction | Improvement | ThirdOrderImprovement | Circuit | Scaling | AtVertex
+Leaf = Empty | Contradiction | Improvement | ThirdOrderImprovement | Domination | Circuit | Scaling | AtVertex
 Node = Split | Complement | Leaf
 
 

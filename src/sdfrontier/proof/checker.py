@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mat
@@ -15,6 +16,7 @@ from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of
 from sdfrontier.model.walls import Wall
 from sdfrontier.numerics.rational_lp import RationalProgram, to_fmpq
 from sdfrontier.proof import certificate as node
+from sdfrontier.proof.lorenz import line_below
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Poll
 
@@ -153,6 +155,8 @@ class Checker:
                         self.order == 3 and self._improves_at_order_3(box, step),
                         "a direction does not improve its node",
                     )
+                case node.Domination():
+                    _need(self._dominates(box, step), "a rule does not dominate its node")
                 case node.Circuit() | node.Scaling():
                     _need(self._leads_outward(box, step, wall), "a move does not lead outward")
                 case node.AtVertex() if wall.vertex:
@@ -261,6 +265,41 @@ class Checker:
             if has_loss and self._most(box, costs) >= constant:
                 return False
         return bool(raises_mean or self.has_one_mean)
+
+    def _target_line(self, box: _Node, asset: int, rule: node.Domination, levels: Vector) -> Vector:
+        """Below the repaired target's Lorenz curve. It must keep the limits that may be tight."""
+        weights, repair = rule.targets.get(asset, (self.geometry.weights(self.inner), Fraction()))
+        target, share = self.geometry.point(weights), to_fmpq(repair)
+        kept = (
+            s * (target[q] - b + share * (self.inner[q] - b)) >= 0
+            for (q, s), b in self.limits.items()
+            if (q, s) not in box.slack and (q, s) != (asset, 1)
+        )
+        _need(share >= 0 and all(kept), "a target leaves the limits")
+        returns, loss = self.geometry.returns(target), share * self.reach
+        return line_below([(returns[state] - loss, p) for state, p in self.p.items()], levels)
+
+    def _dominates(self, box: _Node, rule: node.Domination) -> bool:
+        """A portfolio is the floor plus its parts of the vertices. Tails lie above its Lorenz curve."""
+        floor = [min(to_fmpq(a), low) for a, low in zip(rule.floor, box.lower[: self.m], strict=True)]
+        floor = [max(a, self.limits.get((k, 1), a)) for k, a in enumerate(floor)]
+        tails = [[to_fmpq(tail[state]) for state in self.p] for tail in rule.tails]
+        levels, left = [_ZERO, *map(sum, tails)], 1 - sum(floor)
+        are_parts = all(0 <= a <= p for tail in tails for a, p in zip(tail, self.p.values(), strict=True))
+        _need(are_parts and all(a < b for a, b in pairwise(levels)) and levels[-1] == 1, "a tail is none")
+        free = [k for k in range(self.m) if box.upper[k] > floor[k]]
+        lines = {k: self._target_line(box, k, rule, levels) for k in free}
+        if left <= 0 or any(line[0] < 0 for line in lines.values()):
+            return False
+        returns = (fmpq_mat(tails) * fmpq_mat([self.r[state] for state in self.p])).tolist()
+        for a, in_tail in enumerate(returns, 1):
+            rates = [lines[k][a] / left if k in lines else _ZERO for k in range(self.m)]
+            if (
+                self._most(box, [x - y for x, y in zip(in_tail, rates, strict=True)]) + _dot(floor, rates)
+                >= 0
+            ):
+                return False
+        return True
 
     def _leads_outward(self, box: _Node, move: node.Circuit | node.Scaling, wall: Wall) -> bool:
         if isinstance(move, node.Circuit):

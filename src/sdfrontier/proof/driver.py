@@ -12,17 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.numerics.arrays import Floats
-from sdfrontier.proof.ends import Attempt, End
+from sdfrontier.proof.ends import Attempt, End, OpenTree
 from sdfrontier.proof.instance import Claim, Instance
 from sdfrontier.proof.subtrees import Remainder, Subtrees, explore_subtrees
 from sdfrontier.proof.tolerances import AT_PLANE, LEAST_SPLIT, SPLIT_SHARE
-from sdfrontier.proof.tree import Nodes
+from sdfrontier.proof.tree import joined
 from sdfrontier.runtime.workers import Workers
 
 # A round adds this share to the work so far, in tasks whose number and work lie within these bounds.
 ROUND_SHARE, TASKS, TASK_WORK = 0.1, (8, 200), (10_000_000, 150_000_000)
-# An end's share of the work goes with the square of its gap, but no gap counts as less than this.
-NARROW_GAP = 0.02
+# An end's share of the work goes with the square of its gap, but no gap counts as less than this, or
+# than this share of the widest.
+NARROW_GAP, NARROW_SHARE = 0.02, 0.4
 # A wall at a limit, which proves an asset never held, may take so many times the end's work so far.
 PATIENCE, LEAST_PATIENCE = 8, 30_000_000
 WORK_BEFORE_CLIMB = 40_000_000
@@ -73,9 +74,8 @@ class Prover:
             results = self.workers.map(explore_subtrees, self.instance, [task for _, task in planned], status)
             hints = []
             for end in self.ends:
-                hints += self._gather(
-                    end, [r for (e, _), r in zip(planned, results, strict=True) if e is end]
-                )
+                own = [(task, r) for (e, task), r in zip(planned, results, strict=True) if e is end]
+                hints += self._gather(end, own)
             self.workers.run.check()
             self._offer(self.climb(hints))
 
@@ -107,26 +107,29 @@ class Prover:
         distance = min(max(float(claim.value) - end.attained, 0.0), end.unit)
         scale = 0.0 if self.instance.conditions else claim.radius or distance / end.unit or WALL_THROUGH_END
         root = self.instance.root(claim, self.workers.run.check, max(SPLIT_SHARE * scale, LEAST_SPLIT))
-        end.attempt = Attempt(claim, root.nodes, root.exemptions, distance, patience, end.overdue())
+        trees = [OpenTree(by_rules, root.nodes) for by_rules in self.instance.tests()]
+        end.attempt = Attempt(claim, trees, root.exemptions, distance, patience, end.overdue())
 
     def _next_claim(self, end: End) -> tuple[Claim | None, float]:
         q, sign, bound = end.quantity, end.sign, self.instance.bound(end.quantity, end.sign)
         least = -self.instance.bound(q, -sign)
         if end.best is None:
             return None if end.blocked > -inf or self.proved else Claim(q, sign, least - 1), inf
-        value = end.next_value(bound, GAP_BEFORE_EXACT if self.exact_end else self.gap)
+        gap = GAP_BEFORE_EXACT if self.exact_end else self.gap
+        value, is_new = end.next_value(bound, gap), not end.tried or end.attained > end.tried[-1] + AT_PLANE
+        is_last = value is None or (end.blocked < end.attained and value <= end.attained + gap * end.unit)
+        is_at_limit = q < len(end.form) and end.attained == float(least) and least < bound
+        if is_last and is_new and is_at_limit and not self.exact_end:
+            end.tried += [end.attained] * (value is None)
+            return Claim(q, sign, least), PATIENCE * end.work + LEAST_PATIENCE
         if value is not None:
             return Claim(q, sign, value), inf
-        is_new = not end.tried or end.attained > end.tried[-1] + AT_PLANE
         if is_new and self.exact_end:
             claim = self.exact_end(end)
             self._offer(np.array([claim.vertex] if claim else [], np.float64))
             end.tried.append(end.attained)
             if claim:
                 return claim, inf
-        elif is_new and q < len(end.form) and end.attained == float(least) and least < bound:
-            end.tried.append(end.attained)
-            return Claim(q, sign, least), PATIENCE * end.work + LEAST_PATIENCE
         value = end.next_value(bound, self.gap)
         return None if value is None else Claim(q, sign, value), inf
 
@@ -134,41 +137,47 @@ class Prover:
         """Each task goes to the end that has had least for its gap. Its open nodes are dealt out in turn."""
         total = ROUND_SHARE * self.work
         work = int(min(max(total / TASKS[0], TASK_WORK[0]), TASK_WORK[1]))
-        weights = [max(self._gap(end), NARROW_GAP) ** 2 for end in self.ends]
+        gaps = [self._gap(end) for end in self.ends]
+        weights = [max(gap, NARROW_SHARE * max(gaps), NARROW_GAP) ** 2 for gap in gaps]
         queue = [((end.work + work) / weights[k], k) for k, end in enumerate(self.ends) if end.attempt]
-        shares = [0] * len(self.ends)
+        tasks: list[list[OpenTree]] = [[] for _ in self.ends]
         heapify(queue)
-        while queue and sum(shares) < min(max(total / work, TASKS[0]), TASKS[1]):
+        while queue and sum(map(len, tasks)) < min(max(total / work, TASKS[0]), TASKS[1]):
             turn, k = heappop(queue)
-            shares[k] += 1
-            if (attempt := self.ends[k].attempt) and shares[k] < len(attempt.nodes.lower):
+            if tree := self.ends[k].next_tree(tasks[k], work):
+                tasks[k].append(tree)
                 heappush(queue, (turn + work / weights[k], k))
         planned = []
-        for end, count in zip(self.ends, shares, strict=True):
-            if count and end.attempt:
-                nodes = self.instance.confine(end.attempt.nodes)
-                parts = (nodes.rows(slice(k, None, count)) for k in range(count))
-                planned += [(end, Subtrees(part, end.attempt.exemptions, work)) for part in parts]
+        for end, own in zip(self.ends, tasks, strict=True):
+            for tree in end.attempt.trees if end.attempt and own else ():
+                assert end.attempt
+                nodes, count = self.instance.confine(tree.nodes), sum(task is tree for task in own)
+                rest = end.attempt.exemptions, work, tree.by_rules, end.start if tree.by_rules else None
+                planned += [(end, Subtrees(nodes.rows(slice(k, None, count)), *rest)) for k in range(count)]
         return planned
 
-    def _gather(self, end: End, results: list[Remainder | None]) -> list[Hint]:
+    def _gather(self, end: End, results: list[tuple[Subtrees, Remainder | None]]) -> list[Hint]:
         """Take in what the tasks left of an end's wall."""
-        done, attempt = [result for result in results if result is not None], end.attempt
+        done, attempt = [result for _, result in results if result is not None], end.attempt
         if not results or len(done) < len(results) or attempt is None:
             return []
         work, claim = sum(result.work for result in done), attempt.claim
         self.work, end.work, attempt.work = self.work + work, end.work + work, attempt.work + work
-        attempt.nodes = Nodes(*map(np.concatenate, zip(*(result.nodes for result in done), strict=True)))
+        for tree in attempt.trees:
+            if own := [result for task, result in results if result and task.by_rules == tree.by_rules]:
+                tree.nodes, tree.work = joined(r.nodes for r in own), tree.work + sum(r.work for r in own)
+                end.start = own[0].start or end.start
         stuck = [result for result in done if result.is_stuck]
+        cleared = [tree for tree in attempt.trees if not len(tree.nodes.lower)]
         step = (attempt.distance / end.unit) or WALL_THROUGH_END
-        if stuck or (len(attempt.nodes.lower) and attempt.work > attempt.patience):
+        if stuck or (not cleared and attempt.work > attempt.patience):
             end.attempt, end.blocked = None, max(end.blocked, float(claim.value))
             end.put_aside.clear()
-        elif not len(attempt.nodes.lower):
+        elif cleared:
             self.instance.accept(*claim[:3])
             self.proved.append(claim)
             end.attempt = None
-            end.costs += [(attempt.distance, attempt.work)] if attempt.distance else []
+            end.note_cleared(attempt, min(cleared, key=lambda tree: tree.work))
         elif attempt.work >= max(2 * attempt.work_at_climb, WORK_BEFORE_CLIMB):
             attempt.work_at_climb = attempt.work
             return [Hint(end.form / end.unit, done[0].centre, step / 4)]

@@ -17,6 +17,7 @@ from sdfrontier.proof.boxes import SLACK, TIGHT, UNDECIDED
 from sdfrontier.proof.certificate import Circuit, Scaling
 from sdfrontier.proof.interior import describe, highest_mean_face
 from sdfrontier.proof.problem import Form, make_problem, scale_of
+from sdfrontier.proof.sizes import LEAST_ASSETS_FOR_RULES, LEAST_STATES_FOR_RULES
 from sdfrontier.proof.symmetry import find_symmetries, outward_moves
 from sdfrontier.proof.tolerances import LEAST_SPLIT
 from sdfrontier.proof.tree import Exemptions, Nodes
@@ -49,6 +50,7 @@ class Instance:
 
     Attributes:
         states: The table's possible states, about from the worst up, which speeds the transport problems.
+        typical: An efficient portfolio, or a mix of them.
         forms: The exact coefficients of each quantity.
         ranges: What is known of each quantity in the efficient portfolios that meet the conditions.
     """
@@ -65,6 +67,7 @@ class Instance:
         possible, m = np.flatnonzero(scenarios.probabilities > 0), len(scenarios.assets)
         self.states = possible[np.argsort((scenarios.returns[possible] * typical).sum(axis=1), kind="stable")]
         self.polytope, self.conditions, self.interior = polytope, conditions, describe(polytope, poll)
+        self.typical = typical
         blocks = in_blocks(range(len(possible)), m, poll)
         table = exact_returns_of(scenarios)
         self.returns: Objects = np.vstack([table[self.states[b.start : b.stop]].fractions for b in blocks])
@@ -98,6 +101,12 @@ class Instance:
         other = copy(self)
         other.problem = self.problem._replace(order=order)
         return other
+
+    def tests(self) -> list[bool]:
+        """For each tree worth growing, whether it is by rules. If all means are equal, no rule gains."""
+        n, m = self.returns.shape
+        has_rules = n >= LEAST_STATES_FOR_RULES and m >= LEAST_ASSETS_FOR_RULES
+        return [True, False] if has_rules and not self.problem.has_one_mean else [False]
 
     def bound(self, quantity: int, sign: int) -> Fraction:
         """The known upper bound on sign·quantity."""

@@ -1,7 +1,8 @@
 """The trees of a result's walls, grown again node by node for the checker. None is ever held in memory."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from flint import fmpq_mat
@@ -11,6 +12,7 @@ from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.model.walls import Wall, share_bounds
+from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.bitsets import unpacked
 from sdfrontier.numerics.rational_lp import from_fmpq, to_fmpq
 from sdfrontier.proof import certificate as node
@@ -19,9 +21,10 @@ from sdfrontier.proof.checker import Checker
 from sdfrontier.proof.exact_ends import claim_at
 from sdfrontier.proof.instance import Claim, Instance, Root
 from sdfrontier.proof.problem import equation_inverse
+from sdfrontier.proof.rule_tree import RuleTree
 from sdfrontier.proof.sizes import is_provable
 from sdfrontier.proof.statewise import beaten_in_every_state
-from sdfrontier.proof.subtrees import advance
+from sdfrontier.proof.subtrees import SLICE_WORK, Subtrees, advance, explore_by
 from sdfrontier.proof.tree import (
     AT_VERTEX,
     CLEARED,
@@ -31,6 +34,7 @@ from sdfrontier.proof.tree import (
     FIXED,
     SPLIT,
     STUCK,
+    Nodes,
     Tree,
     make_tree,
 )
@@ -83,6 +87,21 @@ def wall_proofs(
         instance.accept(*claim[:3])
 
 
+def _column(values: Iterable[Any]) -> Any:
+    return fmpq_mat([[to_fmpq(Fraction(a))] for a in values])
+
+
+def _exact_tail(tail: Floats, probabilities: list[Fraction], level: Fraction) -> list[Fraction]:
+    """Within the probabilities, and of that sum."""
+    parts = [min(Fraction(a), p) for a, p in zip(tail.tolist(), probabilities, strict=True)]
+    lack = level - sum(parts)
+    for i, p in enumerate(probabilities):
+        if lack:
+            added = min(max(lack, -parts[i]), p - parts[i])
+            parts[i], lack = parts[i] + added, lack - added
+    return parts
+
+
 class _Recorder:
     def __init__(self, instance: Instance, root: Root, poll: Poll) -> None:
         self.instance, self.root, self.poll = instance, root, poll
@@ -96,7 +115,33 @@ class _Recorder:
         self.normals = fmpq_mat(len(limits), len(point), [a for row in normals for a in row])
 
     def __iter__(self) -> Iterator[node.Node]:
-        tree = make_tree(self.instance.problem, self.root.nodes)
+        return self._by_rules() if self._is_quicker_by_rules() else self._by_directions(self.root.nodes)
+
+    def _is_quicker_by_rules(self) -> bool:
+        """A wall does not say which tree cleared it, so the trees race again."""
+        tasks = [
+            Subtrees(self.root.nodes, self.root.exemptions, SLICE_WORK, b) for b in self.instance.tests()
+        ]
+        works = [0] * len(tasks)
+        while len(tasks) > 1:
+            k = works.index(min(works))
+            left = explore_by(self.instance, tasks[k], self.poll)
+            if left.is_stuck or not len(left.nodes.lower):
+                return tasks[k].by_rules != left.is_stuck
+            tasks[k], works[k] = tasks[k]._replace(nodes=left.nodes, start=left.start), works[k] + left.work
+        return tasks[0].by_rules
+
+    def _by_rules(self) -> Iterator[node.Node]:
+        tree = RuleTree(self.instance.problem, self.root.nodes, None, self.instance.typical)
+        while tree.open:
+            step = tree.visit(self.poll)
+            if isinstance(step, Nodes):
+                yield from self._by_directions(step)
+            else:
+                yield self._domination(tree) if step is None else step
+
+    def _by_directions(self, nodes: Nodes) -> Iterator[node.Node]:
+        tree = make_tree(self.instance.problem, nodes)
         while tree.counts.open:
             weak = advance(self.instance, self.root.exemptions, tree, 0, 0, self.poll)
             yield from [weak] if weak else self._nodes(tree)
@@ -118,12 +163,28 @@ class _Recorder:
         elif outcome in (EMPTY, AT_VERTEX):
             yield node.Empty() if outcome == EMPTY else node.AtVertex()
 
+    def _on_equations(self, direction: Any) -> Any:
+        return direction - self.inverse * (self.equations * direction)
+
+    def _domination(self, tree: RuleTree) -> node.Domination:
+        instance, rule, box, targets = self.instance, tree.ascent.rule, tree.box, {}
+        inner, limits = _column(instance.interior.point), instance.interior.inequalities
+        for k in rule.worst[0, : rule.counts.free].tolist():
+            d = self._on_equations(_column(rule.targets[k]) - inner)
+            rates = zip((self.normals * d).entries(), box.status.tolist(), limits, strict=True)
+            misses = (-1 - rate for rate, status, c in rates if status != SLACK and c[:2] != (k, 1))
+            targets[k] = tuple(map(from_fmpq, (inner + d).entries())), from_fmpq(max([to_fmpq(0), *misses]))
+        p, states = instance.probabilities.tolist(), instance.states.tolist()
+        levels = [min(p), *map(Fraction, rule.levels[1:-1].tolist()), Fraction(1)]
+        tails = (_exact_tail(tail, p, level) for tail, level in zip(rule.tails, levels, strict=True))
+        floor = list(map(Fraction, box.lower[: len(box.centre)].tolist()))
+        return node.Domination(floor, targets, [dict(zip(states, tail, strict=True)) for tail in tails])
+
     def _improvement(self, tree: Tree) -> node.Node:
         instance, trade, states = self.instance, tree.trade, self.instance.states.tolist()
         if instance.problem.has_one_mean and instance.problem.order == 2:
             return exact_direction(instance, tree, self.poll) or node.Empty()
-        d = fmpq_mat([[to_fmpq(Fraction(a))] for a in trade.direction[: len(instance.means)].tolist()])
-        d -= self.inverse * (self.equations * d)
+        d = self._on_equations(_column(trade.direction[: len(instance.means)]))
         rates = zip((self.normals * d).entries(), tree.box.status.tolist(), strict=True)
         repair = from_fmpq(max([to_fmpq(0), *(-rate for rate, status in rates if status != SLACK)]))
         direction, unit = tuple(map(from_fmpq, d.entries())), 1 / instance.return_scale

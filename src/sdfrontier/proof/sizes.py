@@ -7,12 +7,20 @@ MAX_WORK = 100_000_000  # States squared times assets.
 LEAST_PROBABILITY = 1e-100  # Products with a smaller one could underflow.
 NODE_WORK = 250_000_000  # A node whose search of a direction takes longer is divided without one.
 LEAST_STEPS_PER_ASSET = 5  # If a node cannot take so many steps at order 3, only order 2 is proved.
+LEVELS = 36  # At which a rule is tested.
+# Rules are tried beside directions in a table of at least this shape.
+LEAST_STATES_FOR_RULES, LEAST_ASSETS_FOR_RULES = 4, 13
 
 
 def step_work(states: int, assets: int, order: int) -> int:
     """The nanoseconds of one step toward a direction, roughly."""
     sums = states * states * (assets + 30) // 8 if order == 3 else 0
     return 300 + 20 * states + assets * (states + assets) // 2 + sums
+
+
+def ascent_work(states: int, assets: int) -> int:
+    """The nanoseconds of one step toward a rule, roughly."""
+    return (assets + min(LEVELS, states)) * (states * (assets + 24) // 14 + 200)
 
 
 def highest_order(states: int, assets: int) -> int:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.proof.certificate import Leaf
 from sdfrontier.proof.instance import Instance
+from sdfrontier.proof.rule import Start
+from sdfrontier.proof.rule_tree import RuleTree
 from sdfrontier.proof.tree import (
     COMPLEMENTED,
     OTHER,
@@ -15,45 +17,71 @@ from sdfrontier.proof.tree import (
     Nodes,
     Tree,
     explore,
+    joined,
     make_tree,
 )
-from sdfrontier.proof.weak import contradiction, exact_direction, seems_weak
+from sdfrontier.proof.weak import contradiction, eased_direction, exact_direction
 from sdfrontier.runtime.run import Cancelled, Poll
 
 SLICE_WORK = 20_000_000
-RATIONAL_WORK = 2000  # Of a direction in rationals, for each square of the number of cells.
 
 
 class Subtrees(NamedTuple):
-    """Explore these nodes for so much `work`."""
+    """Explore these nodes for so much `work`: `by_rules` from a `start`, or else by directions."""
 
     nodes: Nodes
     exemptions: Exemptions
     work: int
+    by_rules: bool = False
+    start: Start | None = None
 
 
 class Remainder(NamedTuple):
-    """The nodes that are still open, and the centre of the last one, which may be too small to divide."""
+    """The nodes that are still open, and a portfolio of the last one, which may be too small to divide."""
 
     nodes: Nodes
     work: int
     centre: Floats
     is_stuck: bool
+    start: Start | None = None
 
 
 def explore_subtrees(instance: Instance, task: Subtrees, poll: Poll) -> Remainder | None:
-    """None if the run stopped. The more degenerate nodes rationals fail on, the more are passed over."""
+    """None if the run stopped."""
+    with suppress(Cancelled):
+        return explore_by(instance, task, poll)
+    return None
+
+
+def explore_by(instance: Instance, task: Subtrees, poll: Poll) -> Remainder:
+    """At least one node is visited."""
+    return (_by_rules if task.by_rules else _by_directions)(instance, task, poll)
+
+
+def _by_directions(instance: Instance, task: Subtrees, poll: Poll) -> Remainder:
+    """The more degenerate nodes rationals fail on, the more are passed over."""
     tree, patience = make_tree(instance.problem, task.nodes), 0
     counts = tree.counts
-    with suppress(Cancelled):
-        while counts.open and counts.work < task.work and counts.outcome != STUCK:
-            weak = advance(
-                instance, task.exemptions, tree, min(counts.work + SLICE_WORK, task.work), patience // 4, poll
-            )
-            patience = 0 if weak else patience + counts.is_degenerate
-        left = tree.stack.rows(slice(counts.open))
-        return Remainder(left, int(counts.work), tree.box.centre, counts.outcome == STUCK)
-    return None
+    while counts.open and counts.work < task.work and counts.outcome != STUCK:
+        weak = advance(
+            instance, task.exemptions, tree, min(counts.work + SLICE_WORK, task.work), patience // 4, poll
+        )
+        patience = 0 if weak else patience + counts.is_degenerate
+    return Remainder(
+        tree.stack.rows(slice(counts.open)), int(counts.work), tree.box.centre, counts.outcome == STUCK
+    )
+
+
+def _by_rules(instance: Instance, task: Subtrees, poll: Poll) -> Remainder:
+    tree, is_stuck = RuleTree(instance.problem, task.nodes, task.start, instance.typical), False
+    while tree.open and tree.work < task.work and not is_stuck:
+        if isinstance(narrow := tree.visit(poll), Nodes):
+            left = _by_directions(instance, Subtrees(narrow, task.exemptions, task.work - tree.work), poll)
+            tree.open += left.nodes.each()
+            tree.work, tree.centre, is_stuck = tree.work + left.work, left.centre, left.is_stuck
+    return Remainder(
+        joined([task.nodes.rows([]), *tree.open]), tree.work, tree.centre, is_stuck, tree.start()
+    )
 
 
 def advance(
@@ -64,12 +92,11 @@ def advance(
     explore(instance.problem, exemptions, tree, int(work), int(patience))
     counts = tree.counts
     weak: Leaf | None = None
-    is_divided = counts.outcome in (SPLIT, COMPLEMENTED)
-    if counts.is_degenerate and (
-        counts.outcome == STUCK or (is_divided and seems_weak(instance.problem, exemptions, tree))
-    ):
-        counts.work += RATIONAL_WORK * instance.returns.size**2
-        weak = exact_direction(instance, tree, poll)
+    if counts.is_degenerate and counts.outcome in (SPLIT, COMPLEMENTED, STUCK):
+        near = eased_direction(instance.problem, exemptions, tree)
+        weak = None if near is None else exact_direction(instance, tree, poll, near)
+    if counts.is_degenerate and counts.outcome == STUCK:
+        weak = weak or exact_direction(instance, tree, poll)
     if counts.outcome == STUCK:
         weak = weak or contradiction(instance, tree, poll)
     if weak:

@@ -6,6 +6,7 @@ LEAST_MULTIPLIER = 1e-7  # A multiplier below this is taken for 0, which is a si
 LEAST_CHANGE = 1e-7  # A direction that changes no return by more is taken for a circuit.
 LEAST_MISS = 1e-14  # An inequality that is missed by less is left to the repair.
 WEAK_BONUS = 1e-5  # The share of the summed gains that lifts a gain of 0, to tell if rationals are worth it.
+WEAK_REACH = 1e-3  # Rationals look within about this share of that direction's greatest entry.
 LEAST_VARIANCE = 1e-3  # This share of the mean variance is added to each, for the sake of flat directions.
 
 # In weight.

@@ -1,5 +1,6 @@
 """Branch and bound, depth first, until every node is empty or has a direction that improves all of it."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +44,15 @@ class Nodes(NamedTuple):
     def rows(self, chosen: Any) -> "Nodes":
         """A copy of some of them."""
         return Nodes(self.lower[chosen].copy(), self.upper[chosen].copy(), self.status[chosen].copy())
+
+    def each(self) -> list["Nodes"]:
+        """One by one."""
+        return [self.rows([k]) for k in range(len(self.lower))]
+
+
+def joined(parts: Iterable[Nodes]) -> Nodes:
+    """All the rows of at least one part."""
+    return Nodes(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Exemptions(NamedTuple):

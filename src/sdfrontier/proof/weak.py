@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Bools, Objects
+from sdfrontier.numerics.arrays import Bools, Floats, Objects
 from sdfrontier.numerics.bitsets import unpacked
 from sdfrontier.numerics.exact import to_integers
 from sdfrontier.numerics.rational_lp import Range, RationalProgram
@@ -16,15 +16,16 @@ from sdfrontier.proof.boxes import SLACK, TIGHT
 from sdfrontier.proof.certificate import Contradiction, Improvement, Payment
 from sdfrontier.proof.instance import Instance
 from sdfrontier.proof.problem import Problem
-from sdfrontier.proof.tolerances import WEAK_BONUS
+from sdfrontier.proof.tolerances import WEAK_BONUS, WEAK_REACH
 from sdfrontier.proof.tree import CLEARED, Exemptions, Nodes, Tree, explore, make_tree
 from sdfrontier.runtime.run import Poll
 
 TRIAL_WORK = 300_000  # Of setting up a tree.
+PLANE_WORK = 4000  # Of a cutting plane, for each pair of states.
 
 
-def seems_weak(problem: Problem, exemptions: Exemptions, tree: Tree) -> bool:
-    """Whether the last node clears once each state gets a little of a sum that all dominance raises."""
+def eased_direction(problem: Problem, exemptions: Exemptions, tree: Tree) -> Floats | None:
+    """One that clears the last node once each state gets a little of a sum that all dominance raises."""
     utilities = np.argsort(tree.order.ranking[::-1]) + 1.0
     weights = WEAK_BONUS * problem.probabilities * utilities / (problem.probabilities @ utilities)
     by_asset = problem.by_asset + (problem.by_asset * weights).sum(axis=1, keepdims=True)
@@ -33,13 +34,16 @@ def seems_weak(problem: Problem, exemptions: Exemptions, tree: Tree) -> bool:
     trial = make_tree(eased, Nodes(tree.box.lower[None], tree.box.upper[None], tree.box.status[None]))
     explore(eased, exemptions, trial, 0, 0)
     tree.counts.work += trial.counts.work + TRIAL_WORK
-    return bool(trial.counts.outcome == CLEARED)
+    return trial.trade.direction[: len(by_asset)] if trial.counts.outcome == CLEARED else None
 
 
-def exact_direction(instance: Instance, tree: Tree, poll: Poll) -> Improvement | None:
-    """A direction for the tree's last node, by cutting planes; None if there is none.
+def exact_direction(
+    instance: Instance, tree: Tree, poll: Poll, near: Floats | None = None
+) -> Improvement | None:
+    """A direction for the tree's last node, by cutting planes; None if there is none `near` this one.
 
-    It maximises the summed gains of the worst 1, 2, … n states at the centre, which are lower sets.
+    It maximises the summed gains of the worst 1, 2, … n states at the centre, which are lower sets. Without
+    `near`, it can take hundreds of planes.
     """
     (n, m), ranking = instance.returns.shape, tree.order.ranking
     below, weighted = unpacked(tree.order.below, n), instance.probabilities[:, None] * instance.returns
@@ -50,11 +54,16 @@ def exact_direction(instance: Instance, tree: Tree, poll: Poll) -> Improvement |
         weighted[ranking].cumsum(axis=0),
     )
     rows += [totals[0], totals[-1]]
+    box: list[Range] = [(-1, 1)] * m
+    if near is not None:
+        steps = np.rint(near / np.abs(near).max() / WEAK_REACH).astype(int).tolist()
+        box = [(step - 2, step + 2) for step in steps]
     while True:
+        tree.counts.work += PLANE_WORK * n * (n + 5 * m)
         ranges: list[Range] = [(0, 0)] * len(equations) + [(0, None)] * len(rows)
-        program = RationalProgram(equations + rows, ranges, [(-1, 1)] * m)
+        program = RationalProgram(equations + rows, ranges, box)
         found = program.maximize(list(totals.sum(axis=0)), poll)
-        if found.value <= 0:
+        if found.status != "optimal" or found.value <= 0:
             return None
         gains = weighted @ np.array(found.x, object)
         if (sums := gains[ranking].cumsum()).min() < 0:
