@@ -15,7 +15,7 @@ from sdfrontier import Frontier, SampledFrontier, Settings, read_table, ssd_fron
 from sdfrontier.proof.instance import Instance
 from sdfrontier.runtime.clock import clock
 
-PARTS = "windows", "cases", "tsd", "stocks", "industries"
+PARTS = "windows", "exact", "cases", "tsd", "stocks", "industries"
 YEARS = 3, 5, 10, 17
 FIRST_YEAR, LAST_YEAR = 1927, 2016
 
@@ -85,6 +85,16 @@ def windows(count: int) -> Iterator[tuple[list[str], Course]]:
         )
 
 
+def exact_ends() -> list[str]:
+    """The search with `gap=0`, on the last window of each length."""
+    tables = (french(10, "value monthly", LAST_YEAR - years + 1, LAST_YEAR) for years in YEARS)
+    results = [ssd_frontier(table, method="search", gap=0) for table in tables]
+    ends = [end for result in results for asset in result.assets for end in result.exact_shares(asset)]
+    name = f"Gap 0, {len(results)} windows: {sum(end is not None for end in ends)} of {len(ends)} ends as fractions"
+    widest = max(result.share_gap for result in results)
+    return [name, duration(max(result.seconds for result in results)), f"{100 * widest:.2f}", "–", "–"]
+
+
 def reference_cases() -> list[str]:
     """Fails if a bound is false."""
     seconds, gaps = [], []
@@ -142,6 +152,8 @@ def main() -> None:
     for row, course in windows(options.windows) if "windows" in options.parts else ():
         rows.append(row)
         courses.append(course)
+    if "exact" in options.parts:
+        rows.append(exact_ends())
     if "cases" in options.parts:
         rows.append(reference_cases())
     runs = {

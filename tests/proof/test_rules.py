@@ -12,6 +12,7 @@ from support.search import LIMITS, make_case
 
 from sdfrontier import Scenarios, Settings, read_table, ssd_frontier
 from sdfrontier.model.limits import resolve_limits
+from sdfrontier.proof import sizes
 from sdfrontier.proof.ascent import find_rule
 from sdfrontier.proof.instance import Claim, Instance
 from sdfrontier.proof.lorenz import line_below
@@ -102,3 +103,18 @@ def test_one_of_49_industries_is_proved_never_held(shared):
     root = instance.root(Claim(table.assets.index("Autos"), 1, Fraction()), no_poll)
     left = explore_by(instance, Subtrees(root.nodes, root.exemptions, 10**9, by_rules=True), no_poll)
     assert not len(left.nodes.lower) and not left.is_stuck
+
+
+@pytest.mark.parametrize("kind", ["plain", "one mean"])
+def test_a_table_too_long_for_directions_gets_bounds_by_rules(monkeypatch, kind):
+    returns = market_returns(20, 5, seed=3)
+    returns = np.column_stack([returns, returns[:, 0] - 0.01]).round(2)
+    if kind == "one mean":
+        returns[-1] -= returns.sum(axis=0)
+    listed = ssd_frontier(returns := returns.round(2))
+    monkeypatch.setattr(sizes, "MAX_STATES", 5)
+    monkeypatch.setattr(sizes, "MANY_STATES", 5)
+    found = ssd_frontier(returns, method="search", samples=30, gap=0.2, certify=True)
+    assert (found.share_max_bound >= listed.share_max).all() and found.certified
+    if kind == "plain":
+        assert "asset6" in found.never_held and found.share_gap <= 0.2

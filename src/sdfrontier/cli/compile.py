@@ -49,11 +49,11 @@ def _walk() -> None:
 
 
 def _search() -> None:
-    from sdfrontier.proof.sizes import LEAST_ASSETS_FOR_RULES
+    from sdfrontier.proof.sizes import MANY_ASSETS
 
     returns, narrow = _returns(10, 4), sdfrontier.Limits(max_weight=0.26)
     sdfrontier.ssd_frontier(returns, method="search", samples=6).minimize("mean")
-    sdfrontier.ssd_frontier(_returns(4, LEAST_ASSETS_FOR_RULES), method="search", samples=6, gap=0.5)
+    sdfrontier.ssd_frontier(_returns(4, MANY_ASSETS), method="search", samples=6, gap=0.5)
     sdfrontier.hypervolume(sdfrontier.tsd_frontier(returns, narrow, samples=6), draws=100)
     for order in (2, 3):
         sdfrontier.check_portfolio(returns, [0.25] * 4, order=order)

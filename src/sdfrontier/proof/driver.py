@@ -99,7 +99,7 @@ class Prover:
             end.put_aside.clear()
             claim, patience = self._next_claim(end)
         end.attempt = None
-        if claim is None:
+        if claim is None or not self.instance.tests():
             return
         if claim.value >= self.instance.bound(end.quantity, end.sign):
             self.proved.append(claim)

@@ -17,7 +17,7 @@ from sdfrontier.proof.boxes import SLACK, TIGHT, UNDECIDED
 from sdfrontier.proof.certificate import Circuit, Scaling
 from sdfrontier.proof.interior import describe, highest_mean_face
 from sdfrontier.proof.problem import Form, make_problem, scale_of
-from sdfrontier.proof.sizes import LEAST_ASSETS_FOR_RULES, LEAST_STATES_FOR_RULES
+from sdfrontier.proof.sizes import affords_directions, affords_rules
 from sdfrontier.proof.symmetry import find_symmetries, outward_moves
 from sdfrontier.proof.tolerances import LEAST_SPLIT
 from sdfrontier.proof.tree import Exemptions, Nodes
@@ -104,9 +104,8 @@ class Instance:
 
     def tests(self) -> list[bool]:
         """For each tree worth growing, whether it is by rules. If all means are equal, no rule gains."""
-        n, m = self.returns.shape
-        has_rules = n >= LEAST_STATES_FOR_RULES and m >= LEAST_ASSETS_FOR_RULES
-        return [True, False] if has_rules and not self.problem.has_one_mean else [False]
+        by_rules = affords_rules(*self.returns.shape) and not self.problem.has_one_mean
+        return [True] * by_rules + [False] * affords_directions(*self.returns.shape)
 
     def bound(self, quantity: int, sign: int) -> Fraction:
         """The known upper bound on sign·quantity."""

@@ -22,7 +22,7 @@ from sdfrontier.proof.exact_ends import claim_at
 from sdfrontier.proof.instance import Claim, Instance, Root
 from sdfrontier.proof.problem import equation_inverse
 from sdfrontier.proof.rule_tree import RuleTree
-from sdfrontier.proof.sizes import is_provable
+from sdfrontier.proof.sizes import affords_directions, is_provable
 from sdfrontier.proof.statewise import beaten_in_every_state
 from sdfrontier.proof.subtrees import SLICE_WORK, Subtrees, advance, explore_by
 from sdfrontier.proof.tree import (
@@ -42,6 +42,8 @@ from sdfrontier.proof.weak import exact_direction
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Poll, Run
 
+NOT_AGAIN = "a bound could not be proved again"
+
 
 def certify_walls(
     scenarios: Scenarios, polytope: Polytope, result: Portfolios, walls: Sequence[Wall], run: Run
@@ -52,15 +54,17 @@ def certify_walls(
         Wall(j, sign, Fraction(), result.order) for j, asset in enumerate(scenarios.assets)
         for sign in (-1, 1) if asset in result.never_held and proved[sign > 0][j]
     ]  # fmt: skip
-    if not is_provable(scenarios):
-        again = beaten_in_every_state(scenarios, polytope, run, result.weights)
+    walls = [*walls, *unproved]
+    if not is_provable(scenarios, [affords_directions]):
+        beaten = {wall[:3] for wall in beaten_in_every_state(scenarios, polytope, run, result.weights)}
         run.check()
-        if not {wall[:3] for wall in (*walls, *unproved)} <= {wall[:3] for wall in again}:
-            raise SolverError("a bound could not be proved again")
+        walls = [wall for wall in walls if wall[:3] not in beaten]
+    if not walls:
         return
+    if not is_provable(scenarios):
+        raise SolverError(NOT_AGAIN)
     instance = Instance(scenarios, polytope, result.weights.mean(axis=0), run.check)
     checker = Checker(scenarios, polytope, instance.interior.point, result.order, run.check)
-    walls = [*walls, *unproved]
 
     def poll() -> None:
         run.progress(f"certifying the bounds: wall {done:,} of {len(walls):,}")
@@ -129,7 +133,7 @@ class _Recorder:
             if left.is_stuck or not len(left.nodes.lower):
                 return tasks[k].by_rules != left.is_stuck
             tasks[k], works[k] = tasks[k]._replace(nodes=left.nodes, start=left.start), works[k] + left.work
-        return tasks[0].by_rules
+        return any(task.by_rules for task in tasks)
 
     def _by_rules(self) -> Iterator[node.Node]:
         tree = RuleTree(self.instance.problem, self.root.nodes, None, self.instance.typical)
@@ -141,6 +145,8 @@ class _Recorder:
                 yield self._domination(tree) if step is None else step
 
     def _by_directions(self, nodes: Nodes) -> Iterator[node.Node]:
+        if not affords_directions(*self.instance.returns.shape):
+            raise SolverError(NOT_AGAIN)
         tree = make_tree(self.instance.problem, nodes)
         while tree.counts.open:
             weak = advance(self.instance, self.root.exemptions, tree, 0, 0, self.poll)
@@ -149,7 +155,7 @@ class _Recorder:
     def _nodes(self, tree: Tree) -> Iterator[node.Node]:
         outcome, index = tree.counts.outcome, int(tree.counts.index)
         if outcome == STUCK:
-            raise SolverError("a bound could not be proved again")
+            raise SolverError(NOT_AGAIN)
         if outcome in (FIXED, COMPLEMENTED):
             yield node.Complement(*self.instance.interior.inequalities[index][:2])
         if outcome == FIXED:

@@ -11,7 +11,7 @@ from sdfrontier.proof.branching import LEAST_SLOPE
 from sdfrontier.proof.certificate import Empty, Split
 from sdfrontier.proof.problem import Problem
 from sdfrontier.proof.rule import Start, constant_rule
-from sdfrontier.proof.sizes import NODE_WORK, ascent_work
+from sdfrontier.proof.sizes import NODE_WORK, affords_directions, ascent_work
 from sdfrontier.proof.tree import Nodes
 from sdfrontier.runtime.run import Poll
 
@@ -20,6 +20,7 @@ FIRST_BOOSTS = 3.0, 2.0, 1.0  # Of the step length, in the searches that set out
 # A node is narrow, and better cleared by directions, if its lower ends leave less than this, or its ranges
 # add up to less than that.
 LEAST_LEFT, LEAST_WIDTHS = 0.15, 2.0
+SMALLEST = 0.002  # Without directions, a node that leaves less is given up.
 TOWARD_MIDDLE = 0.25  # A split lies so far from the priced portfolio toward the middle of the range.
 
 
@@ -41,7 +42,7 @@ class RuleTree:
             0,
         )
         self.ascent = make_ascent(problem, start or constant_rule(problem, typical))
-        self._is_cold = start is None
+        self._is_cold, self.has_directions = start is None, affords_directions(*problem.returns.shape)
 
     def start(self) -> Start | None:
         """For a later tree."""
@@ -53,7 +54,9 @@ class RuleTree:
         box.lower[:], box.upper[:], box.status[:] = (part[0] for part in node)
         if not prepare(self.problem, box):
             return Empty()
-        if 1 - box.lower[:m].sum() < LEAST_LEFT or (box.upper - box.lower)[:m].sum() < LEAST_WIDTHS:
+        left, widths = 1 - box.lower[:m].sum(), (box.upper - box.lower)[:m].sum()
+        if left < SMALLEST or (self.has_directions and (left < LEAST_LEFT or widths < LEAST_WIDTHS)):
+            self.centre = box.centre.copy()
             return node
         work = ascent_work(*self.problem.returns.shape)
         boosts, self._is_cold = FIRST_BOOSTS if self._is_cold else (1.0,), False

@@ -1,5 +1,7 @@
 """The tables for which trees are grown: one node must take well under a second."""
 
+from collections.abc import Callable, Iterable
+
 from sdfrontier.model.scenarios import Scenarios
 
 MAX_STATES, MAX_ASSETS = 1300, 300
@@ -8,8 +10,10 @@ LEAST_PROBABILITY = 1e-100  # Products with a smaller one could underflow.
 NODE_WORK = 250_000_000  # A node whose search of a direction takes longer is divided without one.
 LEAST_STEPS_PER_ASSET = 5  # If a node cannot take so many steps at order 3, only order 2 is proved.
 LEVELS = 36  # At which a rule is tested.
-# Rules are tried beside directions in a table of at least this shape.
-LEAST_STATES_FOR_RULES, LEAST_ASSETS_FOR_RULES = 4, 13
+MANY_STATES, MANY_ASSETS, LEAST_STATES = 300, 13, 4  # With fewer of both, directions beat rules.
+LEAST_ASCENT_STEPS = 60  # That a node must afford.
+
+Test = Callable[[int, int], bool]
 
 
 def step_work(states: int, assets: int, order: int) -> int:
@@ -28,8 +32,20 @@ def highest_order(states: int, assets: int) -> int:
     return 3 if LEAST_STEPS_PER_ASSET * assets * step_work(states, assets, 3) <= NODE_WORK else 2
 
 
-def is_provable(scenarios: Scenarios) -> bool:
-    """Whether a table is within these limits."""
+def affords_directions(states: int, assets: int) -> bool:
+    """They need the order of all pairs of states."""
+    return states <= MAX_STATES and assets <= MAX_ASSETS and states * states * assets <= MAX_WORK
+
+
+def affords_rules(states: int, assets: int) -> bool:
+    """And whether they are worth a try."""
+    is_large = states >= MANY_STATES or (assets >= MANY_ASSETS and states >= LEAST_STATES)
+    return is_large and assets <= MAX_ASSETS and LEAST_ASCENT_STEPS * ascent_work(states, assets) <= NODE_WORK
+
+
+def is_provable(scenarios: Scenarios, tests: Iterable[Test] = (affords_directions, affords_rules)) -> bool:
+    """Whether a table affords one of the tests."""
     chances = scenarios.probabilities[scenarios.probabilities > 0]
-    n, m = len(chances), len(scenarios.assets)
-    return n <= MAX_STATES and m <= MAX_ASSETS and n * n * m <= MAX_WORK and chances.min() > LEAST_PROBABILITY
+    return chances.min() > LEAST_PROBABILITY and any(
+        test(len(chances), len(scenarios.assets)) for test in tests
+    )

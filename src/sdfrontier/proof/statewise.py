@@ -1,4 +1,4 @@
-"""What is proved of a table that is too large for trees: the assets that others beat in every state.
+"""What is proved of a table that is too large for directions: the assets that others beat in every state.
 
 Moving weight out of such an asset is allowed, and improves any portfolio that holds it.
 """

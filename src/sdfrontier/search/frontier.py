@@ -14,7 +14,7 @@ from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.model.walls import DEFAULT_GAP, Wall, share_bounds
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.proof.instance import Claim, Instance
-from sdfrontier.proof.sizes import highest_order, is_provable
+from sdfrontier.proof.sizes import affords_directions, highest_order, is_provable
 from sdfrontier.proof.statewise import beaten_in_every_state
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.workers import Workers
@@ -61,12 +61,14 @@ def search_frontier(
     walls: list[Wall] = []
     seconds = run.seconds_left if limit else max(DEFAULT_SECONDS - run.seconds, effort.LEAST_PROOF_SECONDS)
     with run.phase(effort.seconds_before_check(seconds) if certify and limit else seconds):
+        beaten = []
+        if not is_provable(scenarios, [affords_directions]):
+            beaten = beaten_in_every_state(scenarios, polytope, run, np.array(list(found)))
         if provable:
             work = effort.proof_work(table, samples) if samples and not limit else inf
             with suppress(Cancelled):
                 _prove(scenarios, polytope, searcher, found, order, gap, work, walls)
-        else:
-            walls = beaten_in_every_state(scenarios, polytope, run, np.array(list(found)))
+        walls += beaten
         stop = stop if run.stop is Stop.FINISHED else run.stop
     least, greatest = share_bounds(polytope, walls, ())
     never_held = tuple(
