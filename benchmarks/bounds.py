@@ -90,7 +90,7 @@ def exact_ends() -> list[str]:
     tables = (french(10, "value monthly", LAST_YEAR - years + 1, LAST_YEAR) for years in YEARS)
     results = [ssd_frontier(table, method="search", gap=0) for table in tables]
     ends = [end for result in results for asset in result.assets for end in result.exact_shares(asset)]
-    name = f"Gap 0, {len(results)} windows: {sum(end is not None for end in ends)} of {len(ends)} ends as fractions"
+    name = f"Gap 0, {len(results)} windows: {len(ends) - ends.count(None)} of {len(ends)} ends as fractions"
     widest = max(result.share_gap for result in results)
     return [name, duration(max(result.seconds for result in results)), f"{100 * widest:.2f}", "–", "–"]
 

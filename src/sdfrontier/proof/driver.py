@@ -4,7 +4,7 @@ Each wall is cleared within the bounds proved before it, so all bounds are valid
 does not clear sends the search to where it failed.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from heapq import heapify, heappop, heappush
 from math import inf
 from typing import NamedTuple
@@ -111,30 +111,31 @@ class Prover:
         end.attempt = Attempt(claim, trees, root.exemptions, distance, patience, end.overdue())
 
     def _next_claim(self, end: End) -> tuple[Claim | None, float]:
+        """And the patience for it. A wall at a limit is tried before the last one, and again after it."""
         q, sign, bound = end.quantity, end.sign, self.instance.bound(end.quantity, end.sign)
         least = -self.instance.bound(q, -sign)
         if end.best is None:
             return None if end.blocked > -inf or self.proved else Claim(q, sign, least - 1), inf
         gap = GAP_BEFORE_EXACT if self.exact_end else self.gap
-        value, is_new = end.next_value(bound, gap), not end.tried or end.attained > end.tried[-1] + AT_PLANE
+        value, is_new = end.next_value(bound, gap), end.attained > end.tried + AT_PLANE
         is_last = value is None or (end.blocked < end.attained and value <= end.attained + gap * end.unit)
         is_at_limit = q < len(end.form) and end.attained == float(least) and least < bound
         if is_last and is_new and is_at_limit and not self.exact_end:
-            end.tried += [end.attained] * (value is None)
+            end.tried = end.attained if value is None else end.tried
             return Claim(q, sign, least), PATIENCE * end.work + LEAST_PATIENCE
         if value is not None:
             return Claim(q, sign, value), inf
         if is_new and self.exact_end:
             claim = self.exact_end(end)
             self._offer(np.array([claim.vertex] if claim else [], np.float64))
-            end.tried.append(end.attained)
+            end.tried = end.attained
             if claim:
                 return claim, inf
         value = end.next_value(bound, self.gap)
         return None if value is None else Claim(q, sign, value), inf
 
     def _plan(self) -> list[tuple[End, Subtrees]]:
-        """Each task goes to the end that has had least for its gap. Its open nodes are dealt out in turn."""
+        """Each task goes to the end that has had least for its gap."""
         total = ROUND_SHARE * self.work
         work = int(min(max(total / TASKS[0], TASK_WORK[0]), TASK_WORK[1]))
         gaps = [self._gap(end) for end in self.ends]
@@ -147,14 +148,21 @@ class Prover:
             if tree := self.ends[k].next_tree(tasks[k], work):
                 tasks[k].append(tree)
                 heappush(queue, (turn + work / weights[k], k))
-        planned = []
-        for end, own in zip(self.ends, tasks, strict=True):
-            for tree in end.attempt.trees if end.attempt and own else ():
-                assert end.attempt
-                nodes, count = self.instance.confine(tree.nodes), sum(task is tree for task in own)
-                rest = end.attempt.exemptions, work, tree.by_rules, end.start if tree.by_rules else None
-                planned += [(end, Subtrees(nodes.rows(slice(k, None, count)), *rest)) for k in range(count)]
-        return planned
+        return [
+            (end, task)
+            for end, own in zip(self.ends, tasks, strict=True)
+            for task in self._deal(end, own, work)
+        ]
+
+    def _deal(self, end: End, trees: list[OpenTree], work: int) -> Iterator[Subtrees]:
+        """A task for each entry of `trees`. A tree's open nodes are dealt out in turn."""
+        if not trees or not end.attempt:
+            return
+        for tree in end.attempt.trees:
+            nodes, count = self.instance.confine(tree.nodes), sum(entry is tree for entry in trees)
+            for k in range(count):
+                part, start = nodes.rows(slice(k, None, count)), end.start if tree.by_rules else None
+                yield Subtrees(part, end.attempt.exemptions, work, tree.by_rules, start)
 
     def _gather(self, end: End, results: list[tuple[Subtrees, Remainder | None]]) -> list[Hint]:
         """Take in what the tasks left of an end's wall."""

@@ -54,7 +54,7 @@ class End:
         blocked: The highest wall that did not clear.
         costs: The distance and the work of each wall that did.
         put_aside: The walls that wait for easier ones further out.
-        tried: The values at which a wall through the end was tried.
+        tried: The value at which a wall through the end was last tried.
         lead: By how many walls rules have lately beaten directions.
         start: The last rule.
     """
@@ -70,7 +70,7 @@ class End:
     attempt: Attempt | None = None
     costs: list[tuple[float, int]] = field(default_factory=list)
     put_aside: list[Attempt] = field(default_factory=list)
-    tried: list[float] = field(default_factory=list)
+    tried: float = -inf
     lead: int = 1
     start: Start | None = None
 

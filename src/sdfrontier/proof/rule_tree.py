@@ -7,7 +7,6 @@ import numpy as np
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.proof.ascent import find_rule, make_ascent, prepare
 from sdfrontier.proof.boxes import make_box
-from sdfrontier.proof.branching import LEAST_SLOPE
 from sdfrontier.proof.certificate import Empty, Split
 from sdfrontier.proof.problem import Problem
 from sdfrontier.proof.rule import Start, constant_rule
@@ -22,6 +21,7 @@ FIRST_BOOSTS = 3.0, 2.0, 1.0  # Of the step length, in the searches that set out
 LEAST_LEFT, LEAST_WIDTHS = 0.15, 2.0
 SMALLEST = 0.002  # Without directions, a node that leaves less is given up.
 TOWARD_MIDDLE = 0.25  # A split lies so far from the priced portfolio toward the middle of the range.
+WIDTH_WEIGHT = 1e-6  # Of a range beside its variance, so that all weights are split in the end.
 
 
 class RuleTree:
@@ -29,18 +29,13 @@ class RuleTree:
 
     Attributes:
         open: The nodes as a stack.
-        centre: Where the last node that was divided has no rule.
+        centre: A portfolio of the last node that no rule cleared.
         work: In nanoseconds, roughly.
     """
 
     def __init__(self, problem: Problem, nodes: Nodes, start: Start | None, typical: Floats) -> None:
-        self.problem, self.box, self.open, self.centre, self.work = (
-            problem,
-            make_box(problem),
-            nodes.each(),
-            typical,
-            0,
-        )
+        self.problem, self.box = problem, make_box(problem)
+        self.open, self.centre, self.work = nodes.each(), typical, 0
         self.ascent = make_ascent(problem, start or constant_rule(problem, typical))
         self._is_cold, self.has_directions = start is None, affords_directions(*problem.returns.shape)
 
@@ -78,7 +73,7 @@ class RuleTree:
         portfolios = left * np.divide(prices, weights, out=np.zeros_like(prices), where=weights > 0)
         weights /= weights.sum() or 1
         mean = (weights * portfolios).sum(axis=0)
-        variances = (weights * (portfolios - mean) ** 2).sum(axis=0) + LEAST_SLOPE * (upper - lower) ** 2
+        variances = (weights * (portfolios - mean) ** 2).sum(axis=0) + WIDTH_WEIGHT * (upper - lower) ** 2
         k = int(((upper > lower) * variances * self.problem.deviations**2).argmax())
         self.centre = np.minimum(lower + mean, upper)
         value = float(self.centre[k] + TOWARD_MIDDLE * ((lower[k] + upper[k]) / 2 - self.centre[k]))
