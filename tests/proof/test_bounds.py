@@ -12,9 +12,14 @@ from support.markets import market_returns
 from support.search import cases
 
 from sdfrontier import InputError, Limits, Scenarios, Settings, load, read_table, ssd_frontier, tsd_frontier
+from sdfrontier.model.limits import resolve_limits
 from sdfrontier.model.portfolios import walls_of
 from sdfrontier.proof import sizes
-from sdfrontier.runtime.run import Run, Stop
+from sdfrontier.proof.branching import best_weight
+from sdfrontier.proof.instance import Claim, Instance
+from sdfrontier.proof.tree import make_tree
+from sdfrontier.runtime.interpreter import interpret
+from sdfrontier.runtime.run import Run, Stop, no_poll
 from sdfrontier.search import frontier as search_module
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(never binds|but for rounding)")
@@ -183,3 +188,18 @@ def test_an_end_that_the_search_misses_is_found(shared):
     found = ssd_frontier(table, method="search", samples=60, settings=Settings(time_limit=120))
     assert found.share_range(missed["asset"]).greatest >= missed["portfolio"][missed["asset"]]
     assert found.share_gap <= 0.001
+
+
+def test_no_range_is_left_wide_while_the_others_are_split_again_and_again():
+    """The slopes at the centre are made to overlook the one wide range."""
+    instance = Instance(
+        Scenarios(BASE), resolve_limits(None, Scenarios(BASE).assets), np.full(5, 0.2), no_poll
+    )
+    problem = instance.problem._replace(deviations=np.array([1e-9, 1, 1, 1, 1]))
+    tree = make_tree(problem, instance.root(Claim(0, 1, Fraction(1, 2)), no_poll).nodes)
+    tree.order.counts.free, tree.order.free[:], tree.order.widths[:] = (
+        5,
+        range(5),
+        [0.1, 1e-4, 1e-4, 1e-4, 1e-4],
+    )
+    assert interpret(best_weight, (problem, tree.order, tree.trade, 0.0, tree.slopes))[0] == 0

@@ -30,7 +30,7 @@ from sdfrontier.runtime.jit import lean_kernel, subkernel, vector_kernel
 MOMENTUM, MEMORY = 0.9, 0.99
 TARGET_STEP, TAIL_STEP, LAST_STEP_SHARE = 0.01, 0.2, 0.5
 # The smoothing's width is a share of the deficit, and a constant. Prices fall to 0 over so many widths.
-WIDTH_SHARE, LEAST_WIDTH = 0.2, 0.0005
+WIDTH_SHARE, BASE_WIDTH = 0.2, 0.0005
 LEVEL_WIDTHS, VERTEX_WIDTHS, MOST_VERTEX_PRICE = 4.0, 2.0, 3.0
 PRICE_MEMORY = 0.9
 # Every so many steps, the search ends unless HOPE times their gain would close the deficit.
@@ -223,7 +223,7 @@ def find_rule(problem: Problem, box: Box, ascent: Ascent, steps: int, boost: flo
             if step > STEPS_BETWEEN_REVIEWS and best + HOPE * (best - earlier) < 0 and boost == 1:
                 return False, step
             earlier = best
-        _set_prices(box, ascent, least, WIDTH_SHARE * abs(best) + LEAST_WIDTH)
+        _set_prices(box, ascent, least, WIDTH_SHARE * abs(best) + BASE_WIDTH)
         length = boost * LAST_STEP_SHARE ** (step / steps)
         for k in rule.worst[0, : rule.counts.free]:
             _move_target(problem, box, ascent, k, TARGET_STEP * length)

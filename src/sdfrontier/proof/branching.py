@@ -16,6 +16,7 @@ from sdfrontier.runtime.jit import subkernel
 
 PRICE_WEIGHT = 0.4  # Of an inequality's price times its slack, beside a weight's range times its slope.
 LEAST_SLOPE = 1e-6  # In deviations of the asset, so that all weights are split in the end.
+MOST_ASPECT = 8  # Slopes hold at the centre only, and can overlook the widest range. A narrower one waits.
 
 
 @subkernel
@@ -75,6 +76,8 @@ def best_weight(
         if trade.fit.labels[position] >= 0:
             _add_slopes(problem, order, trade, position, slopes)
     best, score = -1, 0.0
+    for k in range(order.counts.free):
+        least = max(least, order.widths[k] / MOST_ASPECT)
     for k in range(order.counts.free):
         if order.widths[k] > least and order.widths[k] * slopes[0, k] > score:
             best, score = order.free[k], order.widths[k] * slopes[0, k]
