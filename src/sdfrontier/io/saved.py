@@ -13,7 +13,7 @@ from sdfrontier.io.atomic import PathName, check_writable
 from sdfrontier.io.containers import read_record, write_record, write_rows, write_workbook
 from sdfrontier.runtime.errors import InputError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SUFFIXES = (".json", ".npz", ".csv", ".xlsx")
 _KINDS = {
     "Frontier": "frontier",
@@ -25,13 +25,13 @@ _KINDS = {
 }
 
 
-def save(result: Any, path: PathName) -> None:
+def save(result: Any, path: PathName, **row_options: Any) -> None:
     """Write `result` in the format that the suffix of `path` names."""
     check_writable(path, SUFFIXES)
     kind = _KINDS[type(result).__name__]
     codec = import_module(f"sdfrontier.io.records.{kind}")
     if write := {".csv": write_rows, ".xlsx": write_workbook}.get(Path(path).suffix.lower()):
-        write(path, codec.to_rows(result))
+        write(path, codec.to_rows(result, **row_options))
     else:
         header = {"format": "sdfrontier", "format_version": FORMAT_VERSION, "kind": kind}
         write_record(path, header | codec.to_record(result))

@@ -3,21 +3,21 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdfrontier.model import risk
+from sdfrontier.model.measures import measures, outcomes_in_parts
 from sdfrontier.model.names import find_name
 from sdfrontier.model.polytope import Polytope
+from sdfrontier.model.risk import cvar
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.model.walls import Wall, share_bounds
 from sdfrontier.numerics.arrays import Floats, read_only
 from sdfrontier.runtime.extras import require
-from sdfrontier.runtime.result import Result
+from sdfrontier.runtime.result import Result, save_result
 from sdfrontier.runtime.run import Stop
-
-CELLS_AT_ONCE = 1 << 20
 
 
 class ShareRange(NamedTuple):
@@ -127,13 +127,27 @@ class Portfolios(Result):
         returns, probabilities = self.scenarios.returns, self.scenarios.probabilities
         n = len(probabilities)
         levels = np.arange(1, n + 1) / n if levels is None else levels
-        parts = np.array_split(self.weights, 1 + len(self.weights) * n // CELLS_AT_ONCE)
-        return np.concatenate([risk.cvar(part @ returns.T, probabilities, levels) for part in parts])
+        return np.concatenate(
+            [cvar(x, probabilities, levels) for x in outcomes_in_parts(self.weights, returns)]
+        )
 
-    def to_frame(self) -> Any:
-        """The weights as a pandas DataFrame."""
+    def to_frame(self, *, risk: bool = False) -> Any:
+        """The weights as a pandas DataFrame. `risk` adds `mean`, `deviation`, `worst` and a CVaR."""
         pandas = require("pandas", "pandas", "to_frame()")
-        return pandas.DataFrame(self.weights, columns=list(self.assets), copy=True)
+        names, values = weight_table(self, risk)
+        return pandas.DataFrame(values, columns=names, copy=True)
+
+    def save(self, path: str | PathLike[str], *, risk: bool = False) -> None:
+        """Write `.json` or `.npz` for `sdfrontier.load`, or the rows of `to_frame` as `.csv` or `.xlsx`."""
+        save_result(self, path, risk=risk)
+
+
+def weight_table(result: Portfolios, risk: bool) -> tuple[list[str], Floats]:
+    """The columns' names and a row for each portfolio; with `risk`, its measures after its weights."""
+    if not risk:
+        return list(result.assets), result.weights
+    more = measures(result.weights, result.scenarios.returns, result.scenarios.probabilities)
+    return [*result.assets, *more], np.column_stack([result.weights, *more.values()])
 
 
 def polytope_of(result: Portfolios) -> Polytope:

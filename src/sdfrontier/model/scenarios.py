@@ -3,15 +3,18 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from sdfrontier.model.frames import label_text, unpack_frame
+from sdfrontier.model.names import find_name
 from sdfrontier.model.price_check import look_like_prices
 from sdfrontier.model.probabilities import exact_probabilities
 from sdfrontier.model.rounding import without_rounding
+from sdfrontier.model.units import PERIODS, UNITS, Units, one_of
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.exact import ExactArray, to_fraction
 from sdfrontier.runtime.errors import InputError
@@ -24,10 +27,14 @@ class Scenarios:
     Attributes:
         assets: The m names.
         states: The n labels.
+        unit: Whether a gain of 5 % is 0.05 ("fraction"), 5 ("percent") or 1.05 ("gross"); None if unknown.
+        period: The time that a return covers: "day", "week", "month", "quarter" or "year"; None if unknown.
     """
 
     assets: tuple[str, ...]
     states: tuple[str, ...]
+    unit: str | None
+    period: str | None
     _exact_returns: ExactArray
     _exact_probabilities: ExactArray
 
@@ -38,13 +45,15 @@ class Scenarios:
         *,
         assets: Sequence[str] | None = None,
         states: Sequence[str] | None = None,
+        unit: str | None = None,
+        period: str | None = None,
         keep_rounding: bool = False,
     ) -> None:
         """Take an (n, m) array, or a pandas or polars frame. A float stands for its shortest decimal.
 
         Without `probabilities`, or a frame's column `probability`, all states are equally likely.
         A computed column that is constant, or a mix of others, but for its last digits is taken as exactly
-        that, with a warning, unless `keep_rounding`.
+        that, with a warning, unless `keep_rounding`. `unit` and `period` only label what is shown.
         """
         is_exact = isinstance(returns, ExactArray)
         frame = unpack_frame(returns.floats if is_exact else returns, probabilities)
@@ -60,6 +69,8 @@ class Scenarios:
             raise InputError(f"asset {names.index('') + 1} has no name")
         object.__setattr__(self, "assets", names)
         object.__setattr__(self, "states", labels)
+        object.__setattr__(self, "unit", one_of(unit, UNITS, "the unit"))
+        object.__setattr__(self, "period", one_of(period, PERIODS, "the period"))
         cells = returns if is_exact else _exact_cells(values, labels, names)
         if not keep_rounding:
             cells, notes = without_rounding(cells, names)
@@ -90,6 +101,22 @@ def exact_returns_of(scenarios: Scenarios) -> ExactArray:
 def exact_probabilities_of(scenarios: Scenarios) -> ExactArray:
     """The probabilities as rationals that sum to 1."""
     return scenarios._exact_probabilities
+
+
+def units_of(scenarios: Scenarios) -> Units:
+    """How amounts are shown."""
+    return Units(scenarios.unit, scenarios.period, float(np.abs(scenarios.returns).max()) / 10)
+
+
+def split_off(scenarios: Scenarios, asset: str) -> tuple[Scenarios, Floats]:
+    """The table without one column, and that column."""
+    j = find_name(asset, scenarios.assets, "column")
+    if not (others := [k for k in range(len(scenarios.assets)) if k != j]):
+        raise InputError(f"the table has no asset besides {scenarios.assets[j]!r}")
+    rest = copy(scenarios)
+    object.__setattr__(rest, "assets", tuple(scenarios.assets[k] for k in others))
+    object.__setattr__(rest, "_exact_returns", scenarios._exact_returns[:, others])
+    return rest, scenarios.returns[:, j]
 
 
 def as_scenarios(returns: Any) -> Scenarios:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdfrontier.model.portfolios import CELLS_AT_ONCE, Portfolios
+from sdfrontier.model.measures import LEVELS, outcomes_in_parts
+from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.model.risk import cvar, deviation
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Floats, Ints
@@ -31,7 +32,6 @@ POINTS_SHOWN = 600
 ASSETS_NAMED = 15  # With more assets their names would hide the picture; pointing still shows them.
 NAME_ROOM = (0.14, 0.04)  # The width and height of a name, as shares of the picture.
 MEASURED_CELLS = 20_000_000  # Portfolios times states. Of a larger frontier, a random part is measured.
-_LEVELS = (5, 10, 20, 30, 50, 70, 90)
 _CVAR_PLANES = 5
 
 
@@ -52,14 +52,13 @@ class Cloud(NamedTuple):
 def shown_levels(probabilities: Floats) -> list[int]:
     """Levels in per cent. Those below the least probability would all show the worst state."""
     least = 100 * probabilities[probabilities > 0].min()
-    return [level for level in _LEVELS if level >= round(least, 6)][:_CVAR_PLANES]
+    return [level for level in LEVELS if level >= round(least, 6)][:_CVAR_PLANES]
 
 
 def measure(weights: Any, returns: Floats, probabilities: Floats, levels: Sequence[int]) -> Floats:
     """The point of each row of `weights`."""
     points = []
-    for part in np.array_split(weights, 1 + len(weights) * len(returns) // CELLS_AT_ONCE):
-        outcomes = part @ returns.T
+    for outcomes in outcomes_in_parts(weights, returns):
         means, deviations = outcomes @ probabilities, deviation(outcomes, probabilities)
         points.append(
             np.column_stack([means, deviations, cvar(outcomes, probabilities, np.divide(levels, 100))])

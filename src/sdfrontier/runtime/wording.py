@@ -1,6 +1,7 @@
 """Phrases that commands and reports share."""
 
 LEAST_SHOWN_WEIGHT = 5e-5  # A weight below this would be shown as 0.00 %.
+INVESTORS = {2: "risk-averse investor", 3: "risk-averse investor who prefers positive skew"}
 STOPS = {
     "time_limit": "The time limit ended the run.",
     "memory_limit": "The memory limit ended the run.",

@@ -9,7 +9,7 @@ import numpy as np
 from sdfrontier.io.containers import Record
 from sdfrontier.model.expressions import Condition
 from sdfrontier.model.polytope import Polytope
-from sdfrontier.model.portfolios import Portfolios, polytope_of
+from sdfrontier.model.portfolios import Portfolios, polytope_of, weight_table
 from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_returns_of
 from sdfrontier.numerics.exact import to_fraction, to_text
 from sdfrontier.runtime.run import Stop
@@ -31,6 +31,8 @@ def shared_record(result: Portfolios, rows_key: str) -> Record:
         "share_gap": result.share_gap,
         "never_held": list(result.never_held),
         "states": list(result.scenarios.states),
+        "unit": result.scenarios.unit,
+        "period": result.scenarios.period,
         "returns": exact_returns_of(result.scenarios).to_plain(),
         "probabilities": _texts(exact_probabilities_of(result.scenarios).fractions.tolist()),
         "min_weight": _texts(polytope.lower),
@@ -47,6 +49,8 @@ def shared_fields(record: Record, rows_key: str) -> tuple[Polytope, dict[str, An
         record["probabilities"],
         assets=record["assets"],
         states=record["states"],
+        unit=record.get("unit"),
+        period=record.get("period"),
         keep_rounding=True,
     )
     assets = scenarios.assets
@@ -69,10 +73,11 @@ def shared_fields(record: Record, rows_key: str) -> tuple[Polytope, dict[str, An
     }
 
 
-def weight_rows(result: Portfolios) -> Iterator[Sequence[Any]]:
-    """The assets' names, then a row for each portfolio."""
-    yield result.assets
-    for row in result.weights:
+def weight_rows(result: Portfolios, risk: bool = False) -> Iterator[Sequence[Any]]:
+    """The columns' names, then a row for each portfolio."""
+    names, rows = weight_table(result, risk)
+    yield names
+    for row in rows:
         yield row.tolist()
 
 

@@ -1,6 +1,5 @@
 """The return of a longer period from those of its rows, in the unit that the rows have."""
 
-import re
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
@@ -10,13 +9,13 @@ import numpy as np
 
 from sdfrontier.io.grid import Grid
 from sdfrontier.io.grid.cells import EXACT_CELLS
-from sdfrontier.io.tables.values import has_per_cent_signs, read_returns
+from sdfrontier.io.tables.units import USUAL_RETURN, are_fractions, says_per_cent, stated_unit
+from sdfrontier.io.tables.values import read_returns
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.exact import ExactArray
 from sdfrontier.runtime.errors import InputError
 
 EXACT_DIGITS = 1000  # If a product needs more digits than this, all are rounded to the nearest float.
-USUAL_RETURN = 0.12  # Half of an asset's returns are smaller than this as fractions; in per cent, few are.
 
 # For each unit: a factor of growth is (value + shift) / scale. Then its words in a message.
 _UNITS = {
@@ -24,19 +23,17 @@ _UNITS = {
     "percent": (100, 100, "per cent"),
     "gross": (0, 1, "gross returns"),
 }
-_PER_CENT = re.compile(r"%|\bper ?cent|\bpct\b", re.IGNORECASE)
 
 
 def read_compounded(
     grid: Grid, periods: Sequence[list[int]], columns: list[int], unit: str | None, remarks: list[str]
-) -> ExactArray:
-    """A row for each period, which is given by its rows."""
+) -> tuple[ExactArray, str | None]:
+    """A row for each period, which is given by its rows; and the unit, if that is known."""
     rows = [i for period in periods for i in period]
     values = read_returns(grid, rows, columns, remarks)
+    unit = stated_unit(grid, rows, columns, values.floats, unit)
     if len(rows) == len(periods):
-        return values
-    if has_per_cent_signs(grid, rows, columns) and unit != "gross":
-        unit = "fraction" if unit or values.floats.min() < 0.5 else None  # The sign has divided by 100.
+        return values, unit
     unit = unit or _evident_unit(grid, values.floats, remarks)
     shift, scale, words = _UNITS[unit]
     for i, j in np.argwhere(values.floats < -shift)[:1]:
@@ -49,13 +46,13 @@ def read_compounded(
         if values.floats.size > EXACT_CELLS:
             with np.errstate(over="ignore", invalid="ignore"):
                 factors = np.multiply.reduceat((values.floats + shift) / scale, [a for a, _ in ends])
-            return ExactArray(factors * scale - shift)
+            return ExactArray(factors * scale - shift), unit
         table = [[_compound(column, shift, scale) for column in values.fractions[a:b].T] for a, b in ends]
         exact = ExactArray(np.array(table, dtype=object))
     except InputError:
         raise InputError(f"{grid.source}: the compounded returns are too large; check --unit") from None
     is_long = max(value.denominator for row in table for value in row) > 10**EXACT_DIGITS
-    return ExactArray(exact.floats) if is_long else exact
+    return ExactArray(exact.floats) if is_long else exact, unit
 
 
 def _compound(values: Sequence[Fraction], shift: int, scale: int) -> Fraction:
@@ -65,15 +62,10 @@ def _compound(values: Sequence[Fraction], shift: int, scale: int) -> Fraction:
 
 def _evident_unit(grid: Grid, values: Floats, remarks: list[str]) -> str:
     """The one unit that the sizes of the returns and the words above them allow."""
-
-    def are_fractions(net: Floats) -> bool:
-        return bool(-1 <= net.min() < 0 and np.median(np.abs(net), axis=0).max() < USUAL_RETURN)
-
-    is_stated = bool(_PER_CENT.search(" ".join([grid.title, *grid.header])))
     is_large = -100 <= values.min() < -1 and np.median(np.abs(values), axis=0).max() >= USUAL_RETURN
     fits = {
         "fraction": are_fractions(values),
-        "percent": is_stated or is_large,
+        "percent": says_per_cent(grid) or is_large,
         "gross": are_fractions(values - 1),
     }
     units = [unit for unit, fit in fits.items() if fit]

@@ -21,7 +21,7 @@ def without_gaps(
     remarks: list[str],
 ) -> tuple[list[int], dict[str, int]]:
     """The rows and assets that stay. A missing cell among them is an error unless `drop_missing` says how."""
-    gaps = _gaps(grid, rows, list(assets.values()), request.missing_codes)
+    gaps = find_gaps(grid, rows, list(assets.values()), request.missing_codes)
     if len(rows) > 1 and not request.prices and sum(i == rows[0] for i, _ in gaps) == len(assets):
         remarks.append(f"The first row, {labels[rows[0]]!r}, has no values and was left out.")
         gaps, rows = [gap for gap in gaps if gap[0] != rows[0]], rows[1:]
@@ -46,7 +46,7 @@ def without_gaps(
     return rows, assets
 
 
-def _gaps(grid: Grid, rows: list[int], columns: list[int], has_codes: bool) -> list[tuple[int, int]]:
+def find_gaps(grid: Grid, rows: list[int], columns: list[int], has_codes: bool) -> list[tuple[int, int]]:
     """French's codes count as missing unless other values too are below a total loss in per cent."""
     suspects = {
         cell

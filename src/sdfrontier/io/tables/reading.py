@@ -2,9 +2,10 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from sdfrontier.io.grid import Grid, is_missing, read_grid
+from sdfrontier.io.grid.dates import Period
 from sdfrontier.io.tables.columns import Columns, assign_columns, chosen_assets
 from sdfrontier.io.tables.compounding import read_compounded
 from sdfrontier.io.tables.footers import without_footers
@@ -13,12 +14,24 @@ from sdfrontier.io.tables.gaps import without_gaps
 from sdfrontier.io.tables.joining import joined
 from sdfrontier.io.tables.request import Request
 from sdfrontier.io.tables.rows import select_rows
-from sdfrontier.io.tables.values import price_changes, read_prices, read_returns, read_state_probabilities
+from sdfrontier.io.tables.units import period_of
+from sdfrontier.io.tables.values import price_changes, read_prices, read_state_probabilities
 from sdfrontier.model.names import shorten
 from sdfrontier.model.rounding import without_rounding
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Objects
 from sdfrontier.runtime.errors import InputError
+
+
+class Reading(NamedTuple):
+    """A table, and what the user should know about how it was read.
+
+    `dates` are those of the states, if they have any, after that of the opening prices, if there are such.
+    """
+
+    scenarios: Scenarios
+    remarks: list[str]
+    dates: list[Period] | None
 
 
 def read_table(
@@ -52,7 +65,7 @@ def read_table(
         assets: Only these columns, in this order.
         prices: The cells are prices. A row's return is its change from the row before it in time.
         frequency: "week", "month", "quarter" or "year": the last price of each, or the returns compounded.
-        unit: "fraction", "percent" or "gross", for returns to compound that do not show which they are.
+        unit: "fraction", "percent" or "gross", for returns that do not show which they are.
         field: The column to read among quotes or in a long table. By default the adjusted or plain close.
         drop_missing: "rows" or "assets": leave out those that have a missing value.
         missing_codes: Whether -99.99 and -999 mean a missing value, as in French's files.
@@ -72,7 +85,7 @@ def read_table(
 
 def read_with_remarks(path: Any, request: Request) -> tuple[Scenarios, list[str]]:
     """The table, and what the user should know about how it was read."""
-    return scenarios_in(read_grids(path, request), request)
+    return scenarios_in(read_grids(path, request), request)[:2]
 
 
 def read_grids(path: Any, request: Request) -> list[Grid]:
@@ -85,10 +98,10 @@ def read_grids(path: Any, request: Request) -> list[Grid]:
     ]
 
 
-def scenarios_in(grids: Sequence[Grid], request: Request) -> tuple[Scenarios, list[str]]:
-    """What `read_with_remarks` gives, from cells that have been read."""
+def scenarios_in(grids: Sequence[Grid], request: Request) -> Reading:
+    """The table in cells that have been read."""
     remarks: list[str] = []
-    grid, columns = _one_table(grids, request, remarks)
+    grid, columns = one_table(grids, request, remarks)
     assets = chosen_assets(grid, columns, request.assets)
     found = select_rows(grid, columns.labels, request)
     remarks += found.remarks
@@ -103,12 +116,11 @@ def scenarios_in(grids: Sequence[Grid], request: Request) -> tuple[Scenarios, li
         states, periods = list(by_name), list(by_name.values())
     positions, rows = list(assets.values()), [period[-1] for period in periods]
     prices = read_prices(grid, rows, positions, remarks) if request.prices else None
-    if prices is not None:
-        returns, states, rows = price_changes(prices, grid.source), states[1:], rows[1:]
-    elif request.frequency:
-        returns = read_compounded(grid, periods, positions, request.unit, remarks)
+    dates = [found.timeline.periods[i] for i in rows] if found.timeline else None
+    if prices is None:
+        returns, unit = read_compounded(grid, periods, positions, request.unit, remarks)
     else:
-        returns = read_returns(grid, rows, positions, remarks)
+        returns, unit, states, rows = price_changes(prices, grid.source), "fraction", states[1:], rows[1:]
     if not request.keep_rounding:
         returns, notes = without_rounding(returns, list(assets), None if prices is None else prices.floats)
         remarks += [f"{note} --keep-rounding keeps the digits." for note in notes]
@@ -122,10 +134,14 @@ def scenarios_in(grids: Sequence[Grid], request: Request) -> tuple[Scenarios, li
         chances = _probabilities(
             grid, rows, found.chosen if is_merged else [], columns.probability, request, remarks
         )
-    return Scenarios(returns, chances, assets=list(assets), states=states, keep_rounding=True), remarks
+    period = request.frequency or period_of(dates or ())
+    scenarios = Scenarios(
+        returns, chances, assets=list(assets), states=states, unit=unit, period=period, keep_rounding=True
+    )
+    return Reading(scenarios, remarks, dates)
 
 
-def _one_table(grids: Sequence[Grid], request: Request, remarks: list[str]) -> tuple[Grid, Columns]:
+def one_table(grids: Sequence[Grid], request: Request, remarks: list[str]) -> tuple[Grid, Columns]:
     """The files as one table with a column for each asset. A remark that only some files draw names them."""
     tables, sources = [], dict[str, list[str]]()
     for grid in grids:

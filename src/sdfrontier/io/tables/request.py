@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from sdfrontier.model.units import PERIODS, UNITS, one_of
 from sdfrontier.runtime.errors import InputError, expect
 
 _CHOICES = {
-    "frequency": ("week", "month", "quarter", "year"),
-    "unit": ("fraction", "percent", "gross"),
+    "frequency": PERIODS[1:],
+    "unit": UNITS,
     "drop_missing": ("rows", "assets"),
     "dates": ("dmy", "mdy"),
 }
@@ -37,10 +38,7 @@ class Request:
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
-            if (given := getattr(self, name)) is not None:
-                if str(given).lower() not in choices:
-                    raise InputError(f"{name} must be {' or '.join(choices)}, not {given!r}")
-                object.__setattr__(self, name, given.lower())
+            object.__setattr__(self, name, one_of(getattr(self, name), choices, name))
         expect(self.field, str, "the field")
-        if self.unit and (self.prices or not self.frequency):
-            raise InputError("--unit is for returns that --frequency compounds")
+        if self.unit and self.prices:
+            raise InputError("--unit is for returns, and those of prices are fractions")
