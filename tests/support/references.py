@@ -90,6 +90,55 @@ def ssd_gain(scenarios, polytope, weights):
     return best - (p @ x - shortfalls.mean())
 
 
+def plain_beat(scenarios, polytope, benchmark, order, levels=None):
+    """The greatest mean under a limit on the shortfalls below each level, in the variables (λ, z).
+
+    It gives the costs to minimise and the rows, sides and cones of Clarabel's form. The levels are by default
+    the benchmark's returns. At order 2 that is dominance. At order 3 it is necessary for it, but not enough.
+    """
+    (n, m), p = scenarios.returns.shape, scenarios.probabilities
+    levels = np.unique(benchmark) if levels is None else levels
+    count, shortfalls = len(levels), np.maximum(levels[:, None] - benchmark, 0)
+    (a, b), (a_eq, b_eq) = _limit_rows(polytope, m + count * n)
+    costs = np.append(-p @ scenarios.returns, np.zeros(count * n))
+    rows = [a_eq, a, sparse.hstack(_shortfall_rows(scenarios.returns, count))]
+    sides = [b_eq, b, -np.repeat(levels, n)]
+    if order == 2:
+        on_z = sparse.vstack([-sparse.eye_array(count * n), sparse.kron(sparse.eye_array(count), p[None])])
+        sides += [np.zeros(count * n), shortfalls @ p]
+    else:
+        rows, sides = [*rows, sparse.coo_array(costs[None])], [*sides, [-p @ benchmark]]
+        on_z = sparse.kron(sparse.eye_array(count), -sparse.eye_array(n + 1, n, k=-1) * np.sqrt(p))
+        sides.append(np.pad(np.sqrt(shortfalls**2 @ p)[:, None], ((0, 0), (0, n))).ravel())
+    matrix = sparse.vstack([*rows, sparse.hstack([sparse.coo_array((on_z.shape[0], m)), on_z])], format="csr")
+    curved = [clarabel.SecondOrderConeT(n + 1)] * count * (order == 3)
+    linear = clarabel.NonnegativeConeT(matrix.shape[0] - len(b_eq) - len(curved) * (n + 1))
+    return costs, matrix, np.concatenate(sides), [clarabel.ZeroConeT(len(b_eq)), linear, *curved]
+
+
+def greatest_mean_by_highs(program, method="highs", **options):
+    """That of a `plain_beat` of order 2; None if it is infeasible, and NaN if a limit came first."""
+    costs, matrix, sides, cones = program
+    k = cones[0].dim
+    found = linprog(
+        costs, matrix[k:], sides[k:], matrix[:k], sides[:k], (None, None), method, options=options
+    )
+    assert found.status in (0, 1, 2), found.message
+    return -found.fun if found.success else (np.nan if found.status == 1 else None)
+
+
+def greatest_mean_by_clarabel(program, time_limit=np.inf):
+    """That of any `plain_beat`; otherwise likewise."""
+    costs, matrix, sides, cones = program
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.time_limit, settings.max_threads = False, time_limit, 1
+    none = sparse.csc_matrix((len(costs), len(costs)))
+    found = clarabel.DefaultSolver(none, costs, sparse.csc_matrix(matrix), sides, cones, settings).solve()
+    if "Infeasible" in str(found.status):
+        return None
+    return -found.obj_val if "Solved" in str(found.status) else np.nan
+
+
 def least_shortfall(scenarios, polytope, levels, weights, mean_weight):
     """The least Σ weights·E(level − x)₊ − mean_weight·E x: a weighted sum of problem (7)."""
     p, rows = scenarios.probabilities, sparse.hstack(_shortfall_rows(scenarios.returns, len(levels)))

@@ -57,6 +57,12 @@ def improve(table: StandardTable, weights: Floats, order: int, run: Run) -> Impr
     return Improvement(better, margin)
 
 
+def efficient_dominator(table: StandardTable, weights: Floats, order: int, run: Run) -> Floats:
+    """The portfolio itself if it is efficient, or else an efficient one that dominates it."""
+    found = improve(table, weights, order, run)
+    return found.weights if isinstance(found, Improvement) else weights
+
+
 def _with_fixed_shortfalls(table: StandardTable, weights: Floats, prices: Prices) -> StandardTable:
     """Limits that every portfolio meets which dominates `weights`, an optimum of the priced semivariances.
 

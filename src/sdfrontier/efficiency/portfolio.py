@@ -1,7 +1,7 @@
 """Is this portfolio efficient?"""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,18 @@ from sdfrontier.model import risk
 from sdfrontier.model.dominance import check_order
 from sdfrontier.model.holdings import allowed_weights, exact_weights
 from sdfrontier.model.limits import Limits, resolve_limits
+from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios, as_scenarios
 from sdfrontier.model.utility import Utility
 from sdfrontier.numerics.arrays import Floats, read_only
+from sdfrontier.runtime.result import Drawable
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
 from sdfrontier.scalarization.table import standardize
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Verdict:
+class Verdict(Drawable):
     """What `check_portfolio` found. Returns and gains are in the table's unit.
 
     Attributes:
@@ -36,6 +38,7 @@ class Verdict:
         seconds: How long it took.
     """
 
+    _polytope: Polytope = field(kw_only=False)
     scenarios: Scenarios
     weights: Floats
     order: int
@@ -94,5 +97,11 @@ def check_portfolio(
         else:
             findings = {"efficient": True, "utility": supporting_utility(table, weights, order, found)}
     return Verdict(
-        scenarios=scenarios, weights=weights, order=order, stop=run.stop, seconds=run.seconds, **findings
+        polytope,
+        scenarios=scenarios,
+        weights=weights,
+        order=order,
+        stop=run.stop,
+        seconds=run.seconds,
+        **findings,
     )

@@ -1,6 +1,7 @@
-"""The two questions about the portfolios that dominate a target: by how much, and which is efficient.
+"""The questions about the portfolios that dominate a target: the widest margin, the greatest mean, and
+which is efficient.
 
-Both are linear programs with dominance constraints (Dentcheva and Ruszczyński; Kuosmanen), solved by
+All are linear programs with dominance constraints (Dentcheva and Ruszczyński; Kuosmanen), solved by
 cutting planes.
 """
 
@@ -59,24 +60,30 @@ class _Relaxation:
 
     def _start(self, q: Floats, floor: float, level: float) -> None:
         """Solve the program that has one cut."""
-        self.active = active_set_at(self.region, np.append(self.table.start, 0.0), len(self.cuts.floors))
         self.cuts.normals[0] = np.append(np.einsum("i,ij->j", q, self.table.returns), -1.0)
         self.cuts.floors[0], self.cuts.levels[0] = floor, level
-        objective = self.cuts.normals[0] + self.separation.objective
+        self._maximize_without_cuts(self.cuts.normals[0] + self.separation.objective)
+        dual_simplex.enter_first_cut(self.region, self.active, self.cuts)
+
+    def _maximize_without_cuts(self, objective: Floats) -> None:
+        self.active = active_set_at(self.region, np.append(self.table.start, 0.0), len(self.cuts.floors))
         for pivots in slices(self.table, self.poll):
             if maximize_linear(self.region, self.active, objective, pivots):
                 break
-        dual_simplex.enter_first_cut(self.region, self.active, self.cuts)
+
+    def _bound(self) -> float:
+        """The objective of the relaxation, which is at least that of the program."""
+        return float(self.active.value[len(self.table.start)])
 
     def _solve(self, target: Floats, tolerance: float, enough: float) -> float:
-        """Lower the bound on s. A stall loosens the tolerance; a dead end also lowers the target by it."""
+        """Lower the bound. A stall loosens the tolerance; a dead end also lowers the target by it."""
         state, last_bound, lowered = (self.region, self.active, self.cuts), np.inf, 0.0
         self._aim_at(target)
         for pivots in slices(self.table, self.poll):
             if not dual_simplex.refactor_cuts(*state):
                 break
             status = dual_simplex.descend(self.separation, *state, tolerance, enough, pivots)
-            bound = float(self.active.value[len(self.table.start)])
+            bound = self._bound()
             if lowered:
                 bound -= lowered * float(self.prices().weights.sum())
             if status == dual_simplex.SOLVED or bound <= enough:
@@ -99,6 +106,12 @@ class _Relaxation:
     def weights(self) -> Floats:
         """The portfolio that the last solve ended with."""
         return self.table.tidy(self.active.value[: len(self.table.start)])
+
+    def is_unique(self) -> bool:
+        """Whether the solution is the only one, which makes it efficient at order 2."""
+        nonbasic, limits = self.active.nonbasic, len(self.active.value)
+        can_move = np.append(self.region.lower < self.region.upper, True)[np.minimum(nonbasic, limits)]
+        return bool((np.abs(self.separation.multipliers[can_move]) > CLEAR_MULTIPLIER).all())
 
     def prices(self) -> Prices:
         """The positive multipliers of the cuts of dominance, by rising level."""
@@ -124,11 +137,23 @@ class MarginProgram(_Relaxation):
         """The margin, or an upper bound on it that is at most `enough`."""
         return self._solve(target, tolerance, enough)
 
-    def is_unique(self) -> bool:
-        """Whether the solution is the only one, which makes it efficient at order 2."""
-        nonbasic, limits = self.active.nonbasic, len(self.active.value)
-        can_move = np.append(self.region.lower < self.region.upper, True)[np.minimum(nonbasic, limits)]
-        return bool((np.abs(self.separation.multipliers[can_move]) > CLEAR_MULTIPLIER).all())
+
+class MeanProgram(_Relaxation):
+    """The greatest mean among the portfolios that dominate a target: the margin program with s fixed at 0."""
+
+    def __init__(self, table: StandardTable, order: int, poll: Poll) -> None:
+        super().__init__(table, order, np.inf, np.einsum("i,ij->j", table.probabilities, table.returns), poll)
+        m = len(table.start)
+        self.region.lower[m] = self.region.upper[m] = self.region.perturbation[m] = 0.0
+        self._maximize_without_cuts(self.separation.objective)
+
+    def solve(self, target: Floats, tolerance: float) -> float:
+        """The mean. That no portfolio dominates the target is a SolverError."""
+        return self._solve(target, tolerance, -np.inf)
+
+    def _bound(self) -> float:
+        objective = self.separation.objective
+        return float((objective * self.active.value[: len(objective)]).sum())
 
 
 class EquivalentProgram(_Relaxation):

@@ -25,3 +25,7 @@ LEAST_CUT_PIVOT = 1e-10
 MULTIPLIER_SLACK = 1e-14
 # A weight may pass its bound by the tolerance of the cuts, but by no more than this.
 BOUND_SLACK = 1e-10
+# The margin of a given series at order 3 is found once a step changes it by less, as a share of the range.
+MARGIN_STEP = 1e-14
+# The portfolio of greatest mean keeps this margin over a benchmark, if it can, so that it dominates exactly.
+SAFE_MARGIN = 1e-9

@@ -47,6 +47,10 @@ class StandardTable:
         """A portfolio's return in each state. The sum does not depend on the number of BLAS threads."""
         return np.asarray(np.einsum("ij,j->i", self.returns, weights))
 
+    def in_spreads(self, returns: Floats) -> Floats:
+        """Other returns of the same unit, such as a benchmark's, on the scale of this table."""
+        return (returns - self.centre) / self.spread
+
     def allows(self, weights: Floats) -> bool:
         """Whether a portfolio meets the limits, up to rounding."""
         return _snap_to_bounds(weights.copy(), self.rows, self.lower, self.upper) <= LIMIT_MISS

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdfrontier.efficiency.improvement import Improvement, improve
+from sdfrontier.efficiency.improvement import efficient_dominator
 from sdfrontier.efficiency.programs import MarginProgram
 from sdfrontier.efficiency.tolerances import DOMINANCE_ROUNDING, LEAST_MARGIN
 from sdfrontier.model.dominance import check_order, dominates_in_floats
 from sdfrontier.model.holdings import series_by_state
 from sdfrontier.model.limits import Limits, resolve_limits
 from sdfrontier.model.scenarios import as_scenarios
-from sdfrontier.numerics.arrays import Floats
+from sdfrontier.numerics.arrays import Floats, read_only
 from sdfrontier.runtime.run import Cancelled, Run
 from sdfrontier.runtime.settings import Settings
 from sdfrontier.scalarization.cvar.solver import CvarSolver
@@ -33,7 +33,8 @@ class Dominators(NamedTuple):
         margin: The most that a portfolio can give up in every state and still dominate the benchmark. If it
             is negative, none dominates it, and the nearest would need that much more in every state.
         widest: An efficient portfolio that attains the margin.
-        portfolios: Efficient portfolios that dominate the benchmark; None if there are none.
+        portfolios: Some efficient portfolios that dominate the benchmark, labelled as such by their
+            `benchmark`; None if there are none.
     """
 
     margin: float
@@ -52,6 +53,8 @@ def dominate_benchmark(
 ) -> Dominators:
     """Find efficient portfolios whose returns dominate those of a benchmark, which need not be a portfolio.
 
+    They are a sample. `beat` gives the one of greatest mean.
+
     Args:
         returns: `Scenarios`, or an (n, m) array or frame of equally likely states.
         benchmark: A return for each state: a mapping or Series by label, or a list in the states' order.
@@ -64,18 +67,19 @@ def dominate_benchmark(
     check_samples(samples)
     scenarios = as_scenarios(returns)
     polytope = resolve_limits(limits, scenarios.assets)
-    series, found = series_by_state(benchmark, scenarios.states)[scenarios.probabilities > 0], None
+    series, found = series_by_state(benchmark, scenarios.states), None
     with Run(settings) as run, suppress(Cancelled):
         table = standardize(scenarios, polytope, run.check)
-        target, program = (series - table.centre) / table.spread, MarginProgram(table, order, run.check)
+        target = table.in_spreads(series[scenarios.probabilities > 0])
+        program = MarginProgram(table, order, run.check)
         margin = program.solve(target)
-        widest = _efficient(table, program.weights(), order, run)
+        widest = efficient_dominator(table, program.weights(), order, run)
         if margin < -LEAST_MARGIN:
             return Dominators(margin * table.spread, widest, None)
         found = Distinct()
         found.add(widest)
         for mix in _dominating_mixes(table, target, widest, order, run, samples - 1):
-            found.add(_efficient(table, mix, order, run))
+            found.add(efficient_dominator(table, mix, order, run))
     if found is None:
         raise run.unanswered()
     portfolios = SampledFrontier(
@@ -85,15 +89,11 @@ def dominate_benchmark(
         weights=found.by_falling_mean(table),
         order=order,
         never_held=(),
+        benchmark=read_only(series),
         stop=run.stop,
         seconds=run.seconds,
     )
     return Dominators(max(margin, 0.0) * table.spread, widest, portfolios)
-
-
-def _efficient(table: StandardTable, weights: Floats, order: int, run: Run) -> Floats:
-    found = improve(table, weights, order, run)
-    return found.weights if isinstance(found, Improvement) else weights
 
 
 def _dominating_mixes(

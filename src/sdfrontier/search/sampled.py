@@ -1,5 +1,6 @@
 """The result of a search."""
 
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -17,6 +18,7 @@ from sdfrontier.numerics.exact import outward
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
+from sdfrontier.runtime.wording import counted
 from sdfrontier.runtime.workers import Workers
 
 DEFAULT_SECONDS = 55.0
@@ -39,10 +41,18 @@ class SampledFrontier(Portfolios):
 
     Attributes:
         certified: Whether the run that made this result also checked its bounds as `certify` does.
+        benchmark: None for a frontier. Otherwise these portfolios are no frontier: they are only some that
+            dominate these returns. The bounds, `maximize` and `minimize` still concern all efficient ones.
     """
 
     complete: bool = False
     certified: bool = False
+    benchmark: Floats | None = None
+
+    def __repr__(self) -> str:
+        if self.benchmark is None:
+            return super().__repr__()
+        return f"<{counted(len(self.weights), 'portfolio')} dominating a benchmark at order {self.order}>"
 
     def maximize(
         self,
@@ -96,6 +106,10 @@ class SampledFrontier(Portfolios):
         from sdfrontier.search.question import greatest
 
         check_gap(gap)
+        if self.benchmark is not None:
+            warnings.warn(
+                "the answer is efficient, but need not dominate the benchmark; see beat", stacklevel=3
+            )
         costs, constant, conditions = linear_question(self.scenarios, objective, subject_to)
         with Run(settings) as run, run.phase(inf if run.settings.time_limit else DEFAULT_SECONDS):
             best, bound = greatest(

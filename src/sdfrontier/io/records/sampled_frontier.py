@@ -2,8 +2,10 @@
 
 from sdfrontier.io.containers import Record
 from sdfrontier.io.records.portfolios import shared_fields, shared_record, weight_rows
+from sdfrontier.model.holdings import series_by_state
 from sdfrontier.model.portfolios import walls_of
 from sdfrontier.model.walls import Wall
+from sdfrontier.numerics.arrays import read_only
 from sdfrontier.numerics.exact import to_fraction, to_text
 from sdfrontier.search.sampled import SampledFrontier
 
@@ -16,7 +18,8 @@ def to_record(result: SampledFrontier) -> Record:
     unknown = dict.fromkeys(("n_edges", "n_maximal_faces", "maximal_faces"))
     counts = {"n_vertices": count} | unknown if result.order == 2 else {"n_portfolios": count}
     proof = {"certified": result.certified, "walls": list(map(_wall_record, walls_of(result)))}
-    return counts | shared_record(result, _rows_key(result.order)) | proof
+    benchmark = {"benchmark": None if result.benchmark is None else result.benchmark.tolist()}
+    return counts | benchmark | shared_record(result, _rows_key(result.order)) | proof
 
 
 def from_record(record: Record) -> SampledFrontier:
@@ -26,6 +29,8 @@ def from_record(record: Record) -> SampledFrontier:
     polytope, fields = shared_fields(record, _rows_key(record["order"]))
     entries = record["walls"] if record["format_version"] > 1 else []
     walls = tuple(_read_wall(entry, len(polytope.assets), fields["order"]) for entry in entries)
+    if (benchmark := record.get("benchmark")) is not None:
+        fields["benchmark"] = read_only(series_by_state(benchmark, fields["scenarios"].states))
     return SampledFrontier(polytope, walls, **fields, certified=record.get("certified") is True)
 
 
