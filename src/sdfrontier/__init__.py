@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from sdfrontier.runtime.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from sdfrontier.efficiency.beating import beat as beat
     from sdfrontier.efficiency.portfolio import check_portfolio as check_portfolio
     from sdfrontier.io.problems import read_problem as read_problem
     from sdfrontier.io.problems import write_vlp as write_vlp
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from sdfrontier.model.dominance import series_dominates as series_dominates
     from sdfrontier.model.limits import Limits as Limits
     from sdfrontier.model.scenarios import Scenarios as Scenarios
+    from sdfrontier.preferences.shortlist import shortlist as shortlist
     from sdfrontier.projects.frontier import ProjectFrontier as ProjectFrontier
     from sdfrontier.projects.rules import ProjectRules as ProjectRules
     from sdfrontier.projects.solve import project_frontier as project_frontier
@@ -58,6 +60,7 @@ _HOMES = {
     "SdfrontierError": "runtime.errors",
     "Settings": "runtime.settings",
     "SolverError": "runtime.errors",
+    "beat": "efficiency.beating",
     "budget_sweep": "projects.sweep",
     "check_plan": "projects.verdict",
     "check_portfolio": "efficiency.portfolio",
@@ -74,6 +77,7 @@ _HOMES = {
     "read_projects": "io.project_tables",
     "read_table": "io.tables",
     "series_dominates": "model.dominance",
+    "shortlist": "preferences.shortlist",
     "ssd_frontier": "ssd.api",
     "ssd_problem": "ssd.programs",
     "tsd_frontier": "tsd.frontier",

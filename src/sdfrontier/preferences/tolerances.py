@@ -12,3 +12,7 @@ LOSS_ROUNDING = 1e-14  # The error of a weighted sum of losses, for each unit of
 SAME_OUTCOME = 1e-13  # Outcomes, relative to the largest.
 SAME_WORTH = 1e-14  # The values that a simulated decision maker gives, relative to their size.
 SAME_PROBABILITY = 1e-12  # A sum of probabilities and a quantile's level.
+
+# Of the shortlist.
+SAME_CURVE = 1e-6  # Tail values this close, relative to their range over the frontier, are not told apart.
+LOSS_ALLOWANCE = 2e-9  # Added to a loss, relative to the largest return, for the rounding of the weights.

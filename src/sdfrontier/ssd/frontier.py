@@ -187,22 +187,34 @@ class Frontier(Portfolios):
 
     @cached_property
     def _face_lists(self) -> FaceLists:
-        """Walking again costs less than the faces do, and spares every result the walk's state."""
-        from sdfrontier.ssd.walk.listing import list_frontier
-
         self._need_all("listing the faces")
-        if self._faces:
-            return self._faces
         with Run() as run:
-            again = list_frontier(self.scenarios, polytope_of(self), run, faces=True)
-        if again.faces is None:
+            faces = faces_within(self, run)
+        if faces is None:
             raise KeyboardInterrupt if run.stop is Stop.INTERRUPTED else MemoryError("the faces do not fit")
-        if np.array_equal(again.bases, self._bases):
-            return again.faces
-        return again.faces.renumbered(self._vertices.numbers_of(again.bases))
+        return faces
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "maximal_faces"}
+
+
+def faces_within(frontier: Frontier, run: Run) -> FaceLists | None:
+    """The faces of a complete frontier, which keeps them; None if the run ends first.
+
+    Walking again costs less than the faces do, and spares every result the walk's state.
+    """
+    faces = skeleton_of(frontier).faces
+    if faces or run.should_stop():
+        return faces
+    from sdfrontier.ssd.walk.listing import list_frontier
+
+    with suppress(Cancelled):
+        again = list_frontier(frontier.scenarios, polytope_of(frontier), run, faces=True)
+        if (faces := again.faces) is not None:
+            if not np.array_equal(again.bases, frontier._bases):
+                faces = faces.renumbered(frontier._vertices.numbers_of(again.bases))
+            vars(frontier)["_face_lists"] = faces
+    return faces
 
 
 def skeleton_of(frontier: Frontier) -> Skeleton:

@@ -46,7 +46,7 @@ def best_on_faces(
 ) -> tuple[Fraction, ...]:
     """Likewise under conditions: a linear program a face, by falling best vertex, while one can do better."""
     values, error = _values(vertices, costs)
-    bounds = _highest(values, lists) + error
+    bounds = lists.highest(values) + error
     possible = np.flatnonzero(np.all([_may_meet(vertices, lists, c) for c in conditions], axis=0))
     rows, ranges = [c.coefficients for c in conditions], list(map(condition_range, conditions))
     best = None
@@ -65,8 +65,8 @@ def _may_meet(vertices: Vertices, faces: FaceLists, condition: Condition) -> Boo
     """By face: False if all its vertices clearly break the condition on one side."""
     values, error = _values(vertices, condition.coefficients)
     lower, upper = condition_range(condition)
-    high_enough = _highest(values, faces) + error >= (-np.inf if lower is None else float(lower))
-    return high_enough & (-_highest(-values, faces) - error <= (np.inf if upper is None else float(upper)))
+    high_enough = faces.highest(values) + error >= (-np.inf if lower is None else float(lower))
+    return high_enough & (-faces.highest(-values) - error <= (np.inf if upper is None else float(upper)))
 
 
 def _values(vertices: Vertices, costs: Sequence[Fraction]) -> tuple[Floats, float]:
@@ -74,15 +74,6 @@ def _values(vertices: Vertices, costs: Sequence[Fraction]) -> tuple[Floats, floa
     floats = np.array(costs, dtype=np.float64)
     size = max(1.0, vertices.largest_weight)
     return vertices.weights @ floats, 2 * WEIGHT_ERROR * size * float(np.abs(floats).sum())
-
-
-def _highest(values: Floats, faces: FaceLists) -> Floats:
-    """By face, the highest value of a vertex."""
-    order = np.argsort(faces.starts)
-    ends = np.column_stack([faces.starts[order], faces.stops[order]]).ravel()
-    highest = np.empty(len(order))
-    highest[order] = np.maximum.reduceat(np.append(values[faces.members], 0), ends)[::2]
-    return highest
 
 
 def dot(costs: Sequence[Fraction], weights: Sequence[Fraction]) -> Fraction:

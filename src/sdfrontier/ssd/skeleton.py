@@ -20,6 +20,14 @@ class FaceLists(NamedTuple):
         members = read_only(self.members)
         return [members[a:b] for a, b in zip(self.starts.tolist(), self.stops.tolist(), strict=True)]
 
+    def highest(self, values: Floats) -> Floats:
+        """By face, the highest of its vertices' values."""
+        order = np.argsort(self.starts)
+        ends = np.column_stack([self.starts[order], self.stops[order]]).ravel()
+        highest = np.empty(len(order))
+        highest[order] = np.maximum.reduceat(np.append(values[self.members], 0), ends)[::2]
+        return highest
+
     def renumbered(self, new_number: Ints) -> "FaceLists":
         return faces_from_lists([new_number[members] for members in self.lists()])
 
