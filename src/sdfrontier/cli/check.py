@@ -6,7 +6,15 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from sdfrontier.cli.common import add_run_arguments, format_table, note, settings_from
+from sdfrontier.cli.common import (
+    add_report_arguments,
+    add_run_arguments,
+    check_outputs,
+    format_table,
+    note,
+    settings_from,
+    show_answer,
+)
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
 from sdfrontier.runtime.wording import STOPS
 
@@ -29,12 +37,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--portfolio", required=True, metavar="TEXT", help='"A=0.5,B=50%%", equal, or a file of weights')
     add("--order", type=int, choices=(2, 3), default=2, help="of stochastic dominance; default: 2")
     add_table_arguments(parser)
+    add_report_arguments(parser.add_argument_group("output files"))
     add_run_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     """Check the portfolio and print the verdict."""
     settings = settings_from(options)
+    check_outputs(options)
     scenarios = read_scenarios(options)
     limits = limits_from(options, scenarios.assets)
 
@@ -45,8 +55,8 @@ def run(options: argparse.Namespace) -> int:
     verdict = check_portfolio(scenarios, typed, limits, order=options.order, settings=settings)
     if abs(typed.sum() - 1) > REMARKABLE_SUM:
         note(f"Note: the weights sum to {float(typed.sum()):.10g}; they were rescaled to sum to 1.")
-    print(json.dumps(_summary(verdict), allow_nan=False) if options.json else _describe(verdict))
-    return 130 if verdict.stop == "interrupted" else 0
+    text = json.dumps(_summary(verdict), allow_nan=False) if options.json else _describe(verdict)
+    return show_answer(options, verdict, text)
 
 
 def _portfolio(options: argparse.Namespace, assets: Sequence[str]) -> Any:
@@ -82,6 +92,8 @@ def _summary(verdict: "Verdict") -> dict[str, Any]:
         "dominated_by": None if better is None else better.tolist(),
         "gain": None if better is None else gain,
         "utility": u and {"slope": u.slope, "levels": u.levels.tolist(), "weights": u.weights.tolist()},
+        "unit": verdict.scenarios.unit,
+        "period": verdict.scenarios.period,
         "stop": str(verdict.stop),
         "seconds": verdict.seconds,
     }
@@ -106,16 +118,26 @@ def _describe(verdict: "Verdict") -> str:
 
 def _describe_gain(verdict: "Verdict", better: "Floats") -> str:
     from sdfrontier.model.risk import cvar, deviation
+    from sdfrontier.model.scenarios import units_of
 
     x, p = verdict.scenarios.returns @ verdict.weights, verdict.scenarios.probabilities
     own, gains = cvar(x[None], p, CVAR_LEVELS)[0], verdict.cvar_gain(CVAR_LEVELS)
-    rows = [("", "Yours", "Dominating", "Gain")]
-    rows.append(("Mean", f"{p @ x:.5g}", f"{p @ x + verdict.mean_gain:.5g}", f"{verdict.mean_gain:.3g}"))
+    units = units_of(verdict.scenarios)
+
+    def row(name: str, yours: Any, better: Any, gain: float) -> tuple[str, ...]:
+        return name, units.number(yours), units.number(better), f"{units.factor * gain:z.3g}"
+
+    rows = [
+        ("", "Yours", "Dominating", "Gain"),
+        row("Mean", p @ x, p @ x + verdict.mean_gain, verdict.mean_gain),
+    ]
     for level, risk, gain in zip(CVAR_LEVELS, own, gains, strict=True):
-        rows.append((f"CVaR {100 * level:g} %", f"{risk:.5g}", f"{risk - gain:.5g}", f"{gain:.3g}"))
-    lines = [format_table(rows, "<>>>"), ""]
+        rows.append(row(f"CVaR {100 * level:g} %", risk, risk - gain, gain))
+    lines = [f"Returns in {units.words}:", "", format_table(rows, "<>>>"), ""]
     if verdict.margin:
-        lines.append(f"It would still dominate after giving up {verdict.margin:.3g} in every state.")
+        lines.append(
+            f"It would still dominate after giving up {units.amount(verdict.margin)} in every state."
+        )
     largest = abs(verdict.cvar_gain([*CVAR_LEVELS, 1])).max()
     if largest < SMALL_GAIN * (own_deviation := deviation(x[None], p)[0]):
         moved = abs(better - verdict.weights).max()
@@ -135,4 +157,7 @@ def _describe_utility(u: "Utility") -> str:
         len(shown) < len(u.levels)
     )
     formula = f"u(x) = {u.slope:.6g} x - sum of w max(t - x, 0){power}"
-    return f"It is the best for the utility\n\n{formula}\n\n{format_table(rows, '>>')}{rest}"
+    terms = format_table(rows, ">>")
+    return (
+        f"It is the best for the utility\n\n{formula}\n\nwith x and t as the table has them:\n\n{terms}{rest}"
+    )

@@ -12,7 +12,7 @@ from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.settings import Settings
 
 if TYPE_CHECKING:
-    from sdfrontier.runtime.result import Result
+    from sdfrontier.runtime.result import Drawable, Result
 
 
 class JoinLists(argparse.Action):
@@ -37,6 +37,11 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     """Add -o, --report and --compare."""
     group = parser.add_argument_group("output files")
     group.add_argument("-o", "--output", metavar="FILE", help="save the result as .json, .npz, .csv or .xlsx")
+    add_report_arguments(group)
+
+
+def add_report_arguments(group: Any) -> None:
+    """Add --report and --compare to a group of flags."""
     group.add_argument("--report", metavar="FILE.html", help="write a page with pictures that works offline")
     group.add_argument(
         "--compare",
@@ -64,13 +69,14 @@ def check_outputs(options: argparse.Namespace) -> None:
     from sdfrontier.io.saved import SUFFIXES, load
     from sdfrontier.runtime.extras import require
 
-    for path, suffixes in ((options.output, SUFFIXES), (options.report, (".html", ".htm"))):
+    output, named = getattr(options, "output", None), ("limits", "benchmark", "portfolio")
+    for path, suffixes in ((output, SUFFIXES), (options.report, (".html", ".htm"))):
         if path is not None:
             check_writable(path, suffixes)
-            inputs = options.file, *getattr(options, "more_files", ()), getattr(options, "limits", None)
+            inputs = options.file, *getattr(options, "more_files", ()), *map(vars(options).get, named)
             if os.path.realpath(path) in map(os.path.realpath, filter(None, inputs)):
                 raise InputError(f"{path}: this is the input file; choose another name for the output")
-    if str(options.output).lower().endswith(".xlsx"):
+    if str(output).lower().endswith(".xlsx"):
         require("openpyxl", "excel", "Writing a workbook")
     if options.report is not None:
         require("plotly", "report", "--report")
@@ -79,15 +85,38 @@ def check_outputs(options: argparse.Namespace) -> None:
     options.others = list(map(load, options.compare))
 
 
-def finish(
-    options: argparse.Namespace, result: "Result", summary: dict[str, Any], describe: Callable[[], str]
-) -> int:
-    """Write the output files, print the summary or the text for people, and return the exit status."""
-    delivery = Delivery(result)
+def start_delivery(options: argparse.Namespace, result: "Result") -> Delivery:
+    """Write -o."""
+    delivery, rows = Delivery(result), {"risk": True} if getattr(options, "risk", False) else {}
     if options.output is not None:
-        delivery.write({options.output: result.save})
+        delivery.write({options.output: lambda path: result.save(path, **rows)})
+    return delivery
+
+
+def show_answer(options: argparse.Namespace, answer: "Drawable", text: str) -> int:
+    """Print an answer that has no saved form, write its --report, and return the exit status."""
+    delivery = Delivery(None)
+    delivery.show(lambda: text)
     if options.report is not None:
-        delivery.write({options.report: lambda path: result.write_report(path, *options.others)})
+        delivery.write({options.report: lambda path: answer.write_report(path, *options.others)})
+    return delivery.close() or (130 if getattr(answer, "stop", None) == "interrupted" else 0)
+
+
+def finish(
+    options: argparse.Namespace,
+    result: "Result",
+    summary: dict[str, Any],
+    describe: Callable[[], str],
+    delivery: Delivery | None = None,
+    drawn: "Drawable | None" = None,
+) -> int:
+    """Write the output files, print the summary or the text for people, and return the exit status.
+
+    A `delivery` has already written -o, and `drawn` takes the result's place in the report.
+    """
+    delivery = delivery or start_delivery(options, result)
+    if options.report is not None:
+        delivery.write({options.report: lambda path: (drawn or result).write_report(path, *options.others)})
     delivery.show(lambda: json.dumps(summary, allow_nan=False) if options.json else describe())
     return delivery.close() or (130 if getattr(result, "stop", None) == "interrupted" else 0)
 

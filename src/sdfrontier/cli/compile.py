@@ -51,9 +51,11 @@ def _walk() -> None:
 def _search() -> None:
     returns, narrow = _returns(10, 4), sdfrontier.Limits(max_weight=0.26)
     sdfrontier.ssd_frontier(returns, method="search", samples=6).minimize("mean")
-    sdfrontier.hypervolume(sdfrontier.tsd_frontier(returns, narrow, samples=6), draws=100)
+    sdfrontier.hypervolume(third := sdfrontier.tsd_frontier(returns, narrow, samples=6), draws=100)
+    sdfrontier.shortlist(third)
     for order in (2, 3):
         sdfrontier.check_portfolio(returns, [0.25] * 4, order=order)
+        sdfrontier.beat(returns, "asset1", order=order)
 
 
 def _vector_programs() -> None:

@@ -23,10 +23,12 @@ COMMANDS = {
     "ssd": "list the portfolios that are efficient for risk-averse investors",
     "tsd": "search the portfolios that are efficient under third-order dominance",
     "check": "test one portfolio for efficiency",
+    "beat": "find the portfolio of greatest mean that dominates an index",
     "projects": "list the efficient selections of projects within a budget",
     "elicit": "narrow the efficient set by asking for preferences",
     "solve": "solve a vector linear program (.vlp, MPS or LP format)",
     "bensolve": "solve a .vlp file with Bensolve's flags and output files",
+    "report": "draw saved results as a page, without solving them again",
     "compile": "compile all kernels now, as for a container or a benchmark",
 }
 _VALUE_WITH_MINUS = re.compile(r"-(\.?\d|inf|(?![o-]).*[<>=≤≥])")  # -10% and "-A+B<=0" are no flags.

@@ -22,7 +22,7 @@ WHOLE = (".json", ".npz")  # The formats from which all else can be made again.
 class Delivery:
     """Writes what was asked for. If anything fails, the whole result is kept, and the status is not 0."""
 
-    def __init__(self, result: "Result") -> None:
+    def __init__(self, result: "Result | None") -> None:
         self._result, self._status, self._is_kept = result, 0, False
 
     def write(self, files: Mapping[str, Writer]) -> None:
@@ -63,7 +63,7 @@ class Delivery:
 
     def close(self) -> int:
         """The exit status that the writing calls for."""
-        if self._status and not self._is_kept:
+        if self._status and self._result is not None and not self._is_kept:
             write_elsewhere({"result.npz": self._result.save}, "The whole result is in {}.")
         return self._status
 

@@ -4,11 +4,11 @@ import argparse
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from sdfrontier.cli.choice import add_shortlist_argument, check_choices, finish_with_choices
 from sdfrontier.cli.common import (
     add_output_arguments,
     add_run_arguments,
     check_outputs,
-    finish,
     format_table,
     settings_from,
 )
@@ -40,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--samples", type=int, metavar="N", help="Tchebycheff programs; default: 100, or to the time limit")
     add = add_spelling_arguments(parser).add_argument
     add("--rescale-probabilities", action="store_true", help="divide those in the table by their sum")
+    add_shortlist_argument(parser)
     add_output_arguments(parser)
     add_run_arguments(parser)
 
@@ -49,6 +50,9 @@ def run(options: argparse.Namespace) -> int:
 
     if options.steps is not None and not is_range(options):
         raise InputError("--steps needs a range of budgets, such as --budget 200..400")
+    if options.shortlist is not None and (options.plan is not None or is_range(options)):
+        raise InputError("--shortlist goes neither with --plan nor with a range of budgets")
+    check_choices(options)
     if options.plan is not None:
         return run_plan(options)
     check_outputs(options)
@@ -56,7 +60,8 @@ def run(options: argparse.Namespace) -> int:
     if is_range(options):
         return run_range(options, choices)
     result = solve_projects(options, settings_from(options), **choices)
-    return finish(options, result, summary(result) if options.json else {}, lambda: _describe(result))
+    keys = summary(result) if options.json else {}
+    return finish_with_choices(options, result, keys, lambda: _describe(result), spent=result.seconds)
 
 
 def _describe(result: "ProjectFrontier") -> str:

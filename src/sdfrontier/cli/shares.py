@@ -15,6 +15,8 @@ def share_summary(result: "Portfolios") -> dict[str, Any]:
         "complete": result.complete,
         "stop": str(result.stop),
         "assets": list(result.assets),
+        "unit": result.scenarios.unit,
+        "period": result.scenarios.period,
         "share_min": result.share_min.tolist(),
         "share_max": result.share_max.tolist(),
         "share_min_bound": result.share_min_bound.tolist(),
@@ -35,8 +37,11 @@ def exact_keys(result: "Portfolios") -> dict[str, Any]:
 
 def search_advice(result: "Portfolios", gap: float) -> str:
     """What would narrow the gaps of a search, given why it ended."""
+    from sdfrontier.model.range_texts import is_frontier
     from sdfrontier.proof.sizes import is_provable
 
+    if not is_frontier(result):
+        return ""
     remedies = {
         "finished": "raise --samples",
         "time_limit": "allow more time with --time-limit",
@@ -54,7 +59,7 @@ def search_advice(result: "Portfolios", gap: float) -> str:
 
 def share_table(result: "Portfolios", exact: bool = False) -> str:
     """Each asset's least and greatest share, and what is proved of them if the list is incomplete."""
-    from sdfrontier.model.range_texts import bounds_text, range_texts
+    from sdfrontier.model.range_texts import SOME_DOMINATING, bounds_text, is_frontier, range_texts
 
     rows = [("Asset", "Least", "Greatest", "")]
     for j, (asset, ends) in enumerate(zip(result.assets, range_texts(result), strict=True)):
@@ -66,5 +71,7 @@ def share_table(result: "Portfolios", exact: bool = False) -> str:
     table = format_table(rows, "<>><")
     if result.complete:
         return table
+    if not is_frontier(result):
+        return f"{table}\n\n{SOME_DOMINATING}"
     warning = f"{STOPS.get(result.stop, '')} Incomplete: not all efficient portfolios are listed."
     return f"{table}\n\n{warning.strip()}\n{bounds_text(result)}"

@@ -1,17 +1,11 @@
 """`sdfrontier ssd`: the portfolios that are efficient under second-order dominance."""
 
 import argparse
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from sdfrontier.cli.common import (
-    add_output_arguments,
-    add_run_arguments,
-    check_outputs,
-    finish,
-    note,
-    settings_from,
-)
+from sdfrontier.cli.choice import add_choice_arguments, check_choices, finish_with_choices, frontier_settings
+from sdfrontier.cli.common import add_output_arguments, add_run_arguments, check_outputs, note
+from sdfrontier.cli.saved_frontier import SAVED_HELP, is_saved, load_frontier
 from sdfrontier.cli.search_options import add_search_arguments, executor_from, hypervolume_output
 from sdfrontier.cli.shares import exact_keys, search_advice, share_summary, share_table
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
@@ -25,9 +19,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's flags."""
-    parser.epilog = (
-        "FILE may also be a result saved with -o: to show it, convert it, draw it or --certify it."
-    )
+    parser.epilog = SAVED_HELP
     add_table_arguments(parser)
     add = parser.add_argument_group("the method").add_argument
     methods, enumerators = ("auto", "simplex", "benson", "search"), ("incremental", "cdd")
@@ -44,20 +36,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--export", metavar="FILE.vlp", help="only write the paper's problem (10), for any vector-LP solver")
     add("--grid", type=int, metavar="N", help="with --export: its problem (7), on N return levels")
     add_search_arguments(parser)
+    add_choice_arguments(parser)
     add_output_arguments(parser)
     add_run_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     """Compute or load the frontier, write the output files and print the ranges."""
-    settings = settings_from(options)
+    settings = frontier_settings(options)
     check_outputs(options)
     if options.export is not None:
         return _export(options)
     if options.grid is not None:
         raise InputError("--grid is for --export")
-    is_saved = options.file.lower().endswith((".json", ".npz"))
-    result = _load(options, settings) if is_saved else _compute(options, settings)
+    result = load_frontier(options, 2, settings) if is_saved(options) else _compute(options, settings)
     volume_keys, volume_text = hypervolume_output(options, result)
     summary = share_summary(result) | _counts(result, options.no_faces) | volume_keys
     summary |= exact_keys(result) if options.gap == 0 else {}
@@ -66,12 +58,19 @@ def run(options: argparse.Namespace) -> int:
         note(
             "Not certified: " + ("the list is incomplete." if is_partial_list else "the proof was cut short.")
         )
-    return finish(options, result, summary, lambda: _describe(result, summary, options.gap) + volume_text)
+    return finish_with_choices(
+        options,
+        result,
+        summary,
+        lambda: _describe(result, summary, options.gap) + volume_text,
+        spent=0 if is_saved(options) else result.seconds,
+    )
 
 
 def _compute(options: argparse.Namespace, settings: Settings) -> "Portfolios":
     scenarios = read_scenarios(options)
     limits = limits_from(options, scenarios.assets)
+    check_choices(options, scenarios)
 
     from sdfrontier.ssd.api import ssd_frontier
 
@@ -83,26 +82,6 @@ def _compute(options: argparse.Namespace, settings: Settings) -> "Portfolios":
         )  # fmt: skip
 
 
-def _load(options: argparse.Namespace, settings: Settings) -> "Portfolios":
-    from sdfrontier.io.saved import load
-    from sdfrontier.search.sampled import SampledFrontier
-    from sdfrontier.ssd.frontier import Frontier
-
-    parser = argparse.ArgumentParser()
-    add_table_arguments(parser)
-    defaults = vars(parser.parse_args(["--", options.file])) | {"method": "auto", "samples": None}
-    if any(getattr(options, name) != default for name, default in defaults.items()):
-        raise InputError(
-            f"{options.file}: a saved result keeps its table, limits and method; drop those flags"
-        )
-    result = load(options.file)
-    if not (isinstance(result, Frontier | SampledFrontier) and result.order == 2):
-        raise InputError(f"{options.file}: this saved result is no SSD frontier")
-    if options.certify and (isinstance(result, SampledFrontier) or result.complete):
-        return replace(result, certified=result.certify(settings=settings))
-    return result
-
-
 def _export(options: argparse.Namespace) -> int:
     import json
 
@@ -112,6 +91,8 @@ def _export(options: argparse.Namespace) -> int:
 
     if options.output or options.report or options.certify:
         raise InputError("--export computes no frontier, so it goes with none of -o, --report and --certify")
+    if options.shortlist is not None or options.maximize or options.minimize or options.subject_to:
+        raise InputError("--export computes no frontier, so there is nothing to choose from")
     check_writable(options.export, (".vlp",))
     scenarios = read_scenarios(options)
     write_vlp(

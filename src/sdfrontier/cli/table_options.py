@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fractions import Fraction
 
     from sdfrontier.io.grid import Grid
+    from sdfrontier.io.tables import Request
     from sdfrontier.model.limits import Limits
     from sdfrontier.model.scenarios import Scenarios
 
@@ -39,7 +40,9 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     add = add_spelling_arguments(parser).add_argument
     add("--dates", type=str.lower, choices=("dmy", "mdy"), help="whether 01/02/2024 has day or month first")
     add("--field", metavar="NAME", help="the column to read among quotes or in a long table")
-    add("--unit", type=str.lower, choices=("fraction", "percent", "gross"), help="of returns to compound")
+    add(
+        "--unit", type=str.lower, choices=("fraction", "percent", "gross"), help="of the returns, if unstated"
+    )
     add("--drop-missing", type=str.lower, choices=("rows", "assets"), help="leave out those with a gap")
     add("--no-missing-codes", dest="missing_codes", action="store_false", help="-99.99 and -999 are returns")
     add("--rescale-probabilities", action="store_true", help="divide them by their sum")
@@ -57,13 +60,26 @@ def add_spelling_arguments(parser: argparse.ArgumentParser) -> Any:
 
 def read_scenarios(options: argparse.Namespace, check: Callable[["Grid"], None] | None = None) -> "Scenarios":
     """Read the table that the flags describe, and say in one line what was read. `check` may refuse it."""
-    from sdfrontier.io.tables import Request, read_grids, scenarios_in
+    from sdfrontier.io.tables import read_grids, scenarios_in
 
-    request = Request(**{field.name: getattr(options, field.name) for field in fields(Request)})
+    request = request_from(options)
     grids = read_grids([options.file, *options.more_files], request)
     if check:
         check(grids[0])
-    scenarios, remarks = scenarios_in(grids, request)
+    scenarios, remarks, _ = scenarios_in(grids, request)
+    announce(scenarios, remarks, request)
+    return scenarios
+
+
+def request_from(options: argparse.Namespace) -> "Request":
+    """The flags that choose the cells."""
+    from sdfrontier.io.tables import Request
+
+    return Request(**{field.name: getattr(options, field.name) for field in fields(Request)})
+
+
+def announce(scenarios: "Scenarios", remarks: Sequence[str], request: "Request") -> None:
+    """Say what was read."""
     for remark in remarks:
         note(f"Note: {remark}")
     states, assets = scenarios.states, scenarios.assets
@@ -72,7 +88,6 @@ def read_scenarios(options: argparse.Namespace, check: Callable[["Grid"], None] 
     if scenarios.probabilities.min() < scenarios.probabilities.max():
         how += ", with unequal probabilities"
     note(f"Read {counted(len(states), 'state')} ({span}) of {counted(len(assets), 'asset')}{how}.")
-    return scenarios
 
 
 def limits_from(options: argparse.Namespace, assets: Sequence[str]) -> "Limits":

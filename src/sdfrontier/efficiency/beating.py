@@ -8,6 +8,7 @@ import numpy as np
 
 from sdfrontier.efficiency.improvement import efficient_dominator
 from sdfrontier.efficiency.margins import margins
+from sdfrontier.efficiency.portfolio import Verdict
 from sdfrontier.efficiency.programs import MarginProgram, MeanProgram
 from sdfrontier.efficiency.tolerances import DOMINANCE_ROUNDING, LEAST_MARGIN, SAFE_MARGIN
 from sdfrontier.model.dominance import check_order
@@ -148,3 +149,8 @@ def _warn_of_another_unit(table: StandardTable, target: Floats) -> None:
             "assets'. Is it in the same unit as they are?",
             stacklevel=3,
         )
+
+
+def polytope_of_answer(answer: BeatResult | Verdict) -> Polytope:
+    """The feasible weights, which the constructors take as their first argument."""
+    return answer._polytope

@@ -1,12 +1,14 @@
 """The mean and the risks by which portfolios are shown in tables."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from sdfrontier.model.risk import cvar, deviation
+from sdfrontier.model.units import Units
 from sdfrontier.numerics.arrays import Floats
+from sdfrontier.runtime.wording import LEAST_SHOWN_WEIGHT, per_cent
 
 CELLS_AT_ONCE = 1 << 18
 LEVELS = (5, 10, 20, 30, 50, 70, 90)  # Of CVaRs, in per cent.
@@ -35,8 +37,24 @@ def measures(weights: Any, returns: Floats, probabilities: Floats) -> dict[str, 
     return dict(zip(("mean", "deviation", "worst", f"cvar{level}"), np.hstack(parts), strict=True))
 
 
-def measure_heading(name: str) -> str:
-    """A key of `measures` for people."""
+def portfolio_rows(
+    assets: Sequence[str],
+    weights: Floats,
+    figures: dict[str, Floats],
+    units: Units,
+    write: Callable[[float], str] = per_cent,
+) -> list[list[str]]:
+    """For people: a column for each portfolio, and a row for each asset held and each of the `figures`."""
+    is_held, rows = np.abs(weights) >= LEAST_SHOWN_WEIGHT, []
+    for j in np.flatnonzero(is_held.any(axis=0)).tolist():
+        cells = zip(weights[:, j], is_held[:, j], strict=True)
+        rows.append([assets[j], *(write(weight) if held else "-" for weight, held in cells)])
+    return rows + [[_heading(name), *map(units.number, values)] for name, values in figures.items()]
+
+
+def _heading(name: str) -> str:
     return (
-        f"CVaR {name[4:]} %" if name.startswith("cvar") else name.replace("worst", "worst case").capitalize()
+        f"CVaR {name[4:]} % (loss)"
+        if name.startswith("cvar")
+        else name.replace("worst", "worst case").capitalize()
     )

@@ -6,12 +6,22 @@ from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.model.walls import DEFAULT_GAP
 from sdfrontier.runtime.wording import per_cent
 
+SOME_DOMINATING = (
+    "This is no frontier. These are only some efficient portfolios that dominate a benchmark, and the shares "
+    "are those among them."
+)
+
+
+def is_frontier(result: Portfolios) -> bool:
+    """Whether the portfolios stand for all efficient ones, and were not chosen to dominate a benchmark."""
+    return getattr(result, "benchmark", None) is None
+
 
 def range_texts(result: Portfolios) -> list[tuple[str, str]]:
     """Each asset's least and greatest share in per cent: a plain number, or with its bound if that is far."""
 
     def text(end: float, bound: float, sign: int) -> str:
-        if abs(bound - end) <= DEFAULT_GAP:
+        if abs(bound - end) <= DEFAULT_GAP or not is_frontier(result):
             return per_cent(end)
         low, high = sorted([end, sign * ceil(round(sign * bound * 10_000, 6)) / 10_000])
         return f"{per_cent(low).removesuffix(' %')} to {per_cent(high)}"

@@ -45,7 +45,12 @@ class Units(NamedTuple):
         text = float(f"{shown:.{DIGITS}g}")
         if round_up and text < shown:
             text += 10.0 ** (floor(log10(abs(shown))) + 1 - DIGITS)
-        return f"{text:z,.9g}{' %' * self.is_per_cent}{self._each}"
+        return f"{text:z,.9g}{self.suffix}"
+
+    @property
+    def suffix(self) -> str:
+        """What follows a number in a sentence."""
+        return " %" * self.is_per_cent + self._each
 
     @property
     def _each(self) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from sdfrontier.model.measures import measures
 from sdfrontier.model.portfolios import Portfolios
+from sdfrontier.model.range_texts import is_frontier
 from sdfrontier.numerics.arrays import Floats, read_only
 from sdfrontier.preferences.shortlist_choice import choose
 from sdfrontier.preferences.shortlist_loss import Covered, greatest_loss
@@ -23,6 +24,7 @@ from sdfrontier.runtime.wording import counted
 from sdfrontier.ssd.frontier import Frontier, faces_within, skeleton_of
 
 DEFAULT_SIZE, LONGEST = 3, 200
+UNASKED_CELLS = 100_000_000  # Portfolios times states. A larger frontier gets a shortlist only on request.
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -101,6 +103,17 @@ def shortlist(
         loss=loss + LOSS_ALLOWANCE * scale if loss > SAME_OUTCOME * scale else 0.0,
         covers=covers,
     )
+
+
+def default_shortlist(
+    frontier: Portfolios | ProjectFrontier, settings: Settings | None = None
+) -> Shortlist | None:
+    """The one that is shown unasked, if there is one and it is quickly had."""
+    count = len(frontier.weights) if isinstance(frontier, Portfolios) else frontier.proved.sum()
+    is_wanted = not isinstance(frontier, Portfolios) or is_frontier(frontier)
+    if not (is_wanted and 0 < count * len(_table_of(frontier)[2]) <= UNASKED_CELLS):
+        return None
+    return shortlist(frontier, faces=False, settings=settings)
 
 
 def check_size(size: int) -> None:

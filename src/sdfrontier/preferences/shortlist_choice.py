@@ -4,7 +4,7 @@ import numpy as np
 
 from sdfrontier.efficiency.margins import tail_curves
 from sdfrontier.model.measures import outcomes_in_parts
-from sdfrontier.numerics.arrays import Bools, Floats, Numbers
+from sdfrontier.numerics.arrays import Bools, Floats, Ints, Numbers
 from sdfrontier.preferences.shortlist_centres import centres
 from sdfrontier.preferences.shortlist_loss import Covered
 from sdfrontier.preferences.tolerances import SAME_CURVE
@@ -35,7 +35,7 @@ def choose(covered: Covered, eligible: Bools, edges: Numbers | None, count: int)
         if least.max() <= 1.01 * least[pool].max() + SAME_CURVE:
             break
         pool = np.union1d(pool, np.argsort(-least, kind="stable")[:JOINING])
-    return sample[min(tried)[1]]
+    return np.asarray(sample[min(tried)[1]])
 
 
 def _sample(
@@ -77,7 +77,7 @@ def _levels(outcomes: Floats, p: Floats, order: int) -> Floats:
     return levels if len(levels) <= MOST_LEVELS else levels[np.unique(places.round().astype(int))]
 
 
-def _spread(curves: Floats, may_serve: Bools, size: int) -> Numbers:
+def _spread(curves: Floats, may_serve: Bools, size: int) -> Ints:
     """Distinct portfolios, each as far as can be from those before. The first may be chosen."""
     pool, distances = [int(may_serve.argmax())], np.full(curves.shape[1], np.inf, dtype=np.float32)
     for wanted in (may_serve, ~may_serve):
@@ -89,7 +89,7 @@ def _spread(curves: Floats, may_serve: Bools, size: int) -> Numbers:
     return np.array(pool)
 
 
-def _losses(curves: Floats, listed: Numbers, others: Numbers) -> Floats:
+def _losses(curves: Floats, listed: Ints, others: Ints) -> Floats:
     """As `Covered.losses`, but only at the levels of the curves."""
     losses = np.zeros((len(listed), len(others)), dtype=curves.dtype)
     for curve in curves:

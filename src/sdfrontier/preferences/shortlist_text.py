@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from sdfrontier.model.measures import measure_heading
+from sdfrontier.model.measures import portfolio_rows
 from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.model.scenarios import units_of
 from sdfrontier.model.units import Units
 from sdfrontier.preferences.shortlist import Shortlist
-from sdfrontier.runtime.wording import INVESTORS, LEAST_SHOWN_WEIGHT, counted, per_cent
+from sdfrontier.runtime.wording import INVESTORS, counted
 
 
 def shortlist_title(listed: Shortlist) -> str:
@@ -19,14 +19,12 @@ def shortlist_title(listed: Shortlist) -> str:
 
 def shortlist_rows(listed: Shortlist) -> list[list[str]]:
     """A header; then a column for each portfolio, and a row for each holding and each measure."""
-    units, weights = _units(listed), listed.weights
-    write = per_cent if isinstance(listed.frontier, Portfolios) else lambda _: "yes"
-    is_held = np.abs(weights) >= LEAST_SHOWN_WEIGHT
-    rows = [["", *(str(k + 1) for k in range(len(weights)))]]
-    for j in np.flatnonzero(is_held.any(axis=0)):
-        cells = zip(weights[:, j], is_held[:, j], strict=True)
-        rows.append([listed.assets[j], *(write(weight) if held else "-" for weight, held in cells)])
-    return rows + [[measure_heading(name), *map(units.number, v)] for name, v in listed.measures.items()]
+    frontier, weights, figures = listed.frontier, listed.weights, listed.measures
+    header = ["", *(str(k + 1) for k in range(len(weights)))]
+    if isinstance(frontier, Portfolios):
+        return [header, *portfolio_rows(listed.assets, weights, figures, _units(listed))]
+    figures = {"cost": weights @ frontier.projects.costs} | figures
+    return [header, *portfolio_rows(listed.assets, weights, figures, _units(listed), lambda _: "yes")]
 
 
 def loss_text(listed: Shortlist) -> str:
@@ -40,7 +38,9 @@ def loss_text(listed: Shortlist) -> str:
     }[listed.covers]
     amount = f"more than {_units(listed).amount(listed.loss, round_up=True)}" if listed.loss else "anything"
     choice = "With this one" if count == 1 else f"Choosing among these {count}"
-    return f"{choice}, no {INVESTORS[frontier.order]} gives up {amount} against {against}."
+    who = INVESTORS[frontier.order]
+    who = who if isinstance(frontier, Portfolios) else who.replace("investor", "manager")
+    return f"{choice}, no {who} gives up {amount} against {against}."
 
 
 def _units(listed: Shortlist) -> Units:

@@ -21,24 +21,32 @@ class Status(NamedTuple):
 
 
 class Table(NamedTuple):
-    """The first `text_columns` columns hold words, and the others numbers."""
+    """The first `text_columns` columns hold words, and the others numbers. A `remark` stands below it."""
 
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     text_columns: int = 1
+    remark: str = ""
 
 
 class Panel(NamedTuple):
-    """Figures under one heading. Each is drawn on demand, and its key is the `kind` of `plot`."""
+    """Figures under one heading. Each is drawn on demand, and its key is the `kind` of `plot`.
+
+    With a name for each in `selector`, they share one place on the page.
+    """
 
     title: str
     caption: str
     figures: dict[str, Callable[[], Figure]]
+    selector: Sequence[str] = ()
 
 
 class Section(NamedTuple):
-    """All about one result, or about several that are drawn together. A notebook shows the first table."""
+    """All about one result, or about several that are drawn together. A notebook shows the first table.
+
+    It opens with the sentences of the `conclusion`, the statuses and the `lead` tables.
+    """
 
     title: str
     subtitle: str
@@ -46,6 +54,8 @@ class Section(NamedTuple):
     panels: Sequence[Panel]
     tables: Sequence[Table]
     notes: Sequence[str] = ()
+    conclusion: Sequence[str] = ()
+    lead: Sequence[Table] = ()
 
 
 def status(label: str, complete: bool, stop: Stop, text: str) -> Status:

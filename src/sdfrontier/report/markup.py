@@ -41,8 +41,8 @@ def page(sections: Sequence[Section], library: str) -> str:
 def summary(section: Section) -> str:
     """The status and the start of the first table, with no script and no style of its own."""
     parts = [f"<p><b>{escape(section.title)}</b><br>{escape(section.subtitle)}</p>"]
-    parts += map(_status, section.statuses)
-    for table in section.tables[:1]:
+    parts += [_conclusion(section), *map(_status, section.statuses)]
+    for table in [*section.lead, *section.tables][:1]:
         parts.append(_table(table._replace(rows=table.rows[:NOTEBOOK_ROWS])))
         if len(table.rows) > NOTEBOOK_ROWS:
             parts.append(f"<p>and {len(table.rows) - NOTEBOOK_ROWS:,} more rows</p>")
@@ -53,12 +53,19 @@ def _section(section: Section) -> str:
     parts = [
         f"<h1>{escape(section.title)}</h1>",
         f'<p class="caption">{escape(section.subtitle)}</p>',
+        _conclusion(section),
         *map(_status, section.statuses),
+        *map(_framed, section.lead),
         *map(_panel, section.panels),
-        *(f'<div class="table">{_table(table)}</div>' for table in section.tables),
+        *map(_framed, section.tables),
         *(f'<p class="caption">{escape(note)}</p>' for note in section.notes),
     ]
     return "<section>\n{}\n</section>".format("\n".join(parts))
+
+
+def _conclusion(section: Section) -> str:
+    sentences = "".join(f"<p>{escape(sentence)}</p>" for sentence in section.conclusion if sentence)
+    return sentences and f'<div class="conclusion">{sentences}</div>'
 
 
 def _status(status: Status) -> str:
@@ -67,15 +74,26 @@ def _status(status: Status) -> str:
 
 
 def _panel(panel: Panel) -> str:
-    figures = "\n".join(_figure(kind, draw()) for kind, draw in panel.figures.items())
+    drawn = {kind: draw() for kind, draw in panel.figures.items()}
+    groups = [drawn] if panel.selector else [{kind: figure} for kind, figure in drawn.items()]
+    figures = "\n".join(_figure(group, panel.selector) for group in groups)
     heading = f'<h2>{escape(panel.title)}</h2>\n<p class="caption">{escape(panel.caption)}</p>'
     return f'{heading}\n<div class="figures">\n{figures}\n</div>'
 
 
-def _figure(kind: str, figure: Figure) -> str:
-    data = json.dumps(figure, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-    place = f'<div class="figure" data-kind="{kind}" style="height:{figure["layout"]["height"]}px"></div>'
-    return f'{place}<script type="application/json">{data}</script>'
+def _figure(figures: dict[str, Figure], selector: Sequence[str]) -> str:
+    options = "".join(f"<option>{escape(name)}</option>" for name in selector)
+    height = next(iter(figures.values()))["layout"]["height"]
+    parts = [options and f"<label>Risk: <select>{options}</select></label>"]
+    parts.append(f'<div class="figure" style="height:{height}px"></div>')
+    for kind, figure in figures.items():
+        data = json.dumps(figure, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+        parts.append(f'<script type="application/json" data-kind="{kind}">{data}</script>')
+    return f"<div>{''.join(parts)}</div>"
+
+
+def _framed(table: Table) -> str:
+    return f'<div class="table">{_table(table)}</div>'
 
 
 def _table(table: Table) -> str:
@@ -87,6 +105,5 @@ def _table(table: Table) -> str:
         )
 
     head, body = row(table.header, "th"), "\n".join(row(cells, "td") for cells in table.rows)
-    return (
-        f"<table><caption>{escape(table.title)}</caption><thead>{head}</thead><tbody>{body}</tbody></table>"
-    )
+    caption, remark = escape(table.title), table.remark and f"<p>{escape(table.remark)}</p>"
+    return f"<table><caption>{caption}</caption><thead>{head}</thead><tbody>{body}</tbody></table>{remark}"

@@ -10,10 +10,11 @@ import numpy as np
 from sdfrontier.model.measures import LEVELS, outcomes_in_parts
 from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.model.risk import cvar, deviation
-from sdfrontier.model.scenarios import Scenarios
+from sdfrontier.model.scenarios import Scenarios, units_of
 from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.preferences.shortlist import Shortlist
 from sdfrontier.report import band
-from sdfrontier.report.content import Figure
+from sdfrontier.report.content import Figure, Panel
 from sdfrontier.report.figures import (
     HEIGHT,
     INK,
@@ -29,8 +30,8 @@ from sdfrontier.report.figures import (
 from sdfrontier.report.surface import box_sides
 
 POINTS_SHOWN = 600
-ASSETS_NAMED = 15  # With more assets their names would hide the picture; pointing still shows them.
-NAME_ROOM = (0.14, 0.04)  # The width and height of a name, as shares of the picture.
+ASSETS_NAMED = 60  # With more assets their names would hide the picture; pointing still shows them.
+NAME_ROOM = (0.08, 0.035)  # The width and height of a name, as shares of the picture.
 MEASURED_CELLS = 20_000_000  # Portfolios times states. Of a larger frontier, a random part is measured.
 _CVAR_PLANES = 5
 
@@ -41,12 +42,14 @@ class Cloud(NamedTuple):
     Attributes:
         texts: What pointing at each of `points` shows.
         outlines: For each risk, the points around the band; none if the portfolios are discrete.
+        tags: A word to write beside each point, for a few portfolios that are to stand out.
     """
 
     label: str
     points: Floats
     texts: list[str]
     outlines: Sequence[Floats] = ()
+    tags: Sequence[str] = ()
 
 
 def shown_levels(probabilities: Floats) -> list[int]:
@@ -92,6 +95,16 @@ def portfolio_cloud(result: Portfolios, label: str, levels: Sequence[int]) -> Cl
     return Cloud(label, points[shown], texts, outlines)
 
 
+def shortlist_cloud(listed: Shortlist, returns: Floats, p: Floats, levels: Sequence[int]) -> Cloud:
+    """The shortlist's portfolios, with their numbers."""
+    tags = [str(k + 1) for k in range(len(listed.weights))]
+    texts = [
+        weights_text(f"Shortlist {tag}", w, listed.assets)
+        for tag, w in zip(tags, listed.weights, strict=True)
+    ]
+    return Cloud("Shortlist", measure(listed.weights, returns, p, levels), texts, tags=tags)
+
+
 def _outlines(points: Floats, slices: int) -> list[Floats]:
     """For each risk the points around the band, with a row of NaN after each piece."""
     means, *risks = np.ascontiguousarray(points.T)
@@ -102,27 +115,64 @@ def _outlines(points: Floats, slices: int) -> list[Floats]:
     ]
 
 
-def plane_figures(
-    clouds: Callable[[], list[Cloud]], levels: Sequence[int], assets: Scenarios | None
-) -> dict[str, Callable[[], Figure]]:
-    """A figure for each risk. The `clouds` are computed once, when the first is drawn."""
-    clouds = cache(clouds)
+def plane_panel(
+    caption: str, clouds: Callable[[], list[Cloud]], levels: Sequence[int], assets: Scenarios | None
+) -> Panel:
+    """A figure for each risk, with a selector. The `clouds` are computed once, when the first is drawn."""
+    units = assets and units_of(assets)
+    factor, words = (units.factor, f", in {units.words}") if units else (1, "")
+
+    @cache
+    def scaled() -> list[Cloud]:
+        return [
+            c._replace(points=factor * c.points, outlines=[factor * o for o in c.outlines]) for c in clouds()
+        ]
 
     def draw(column: int, title: str) -> Figure:
-        traces = [trace for k, cloud in enumerate(clouds()) for trace in _traces(cloud, k, column)]
-        if assets is None:
-            return figure(traces, axis(title), axis("Mean"))
-        traces.append(_asset_marks(assets, levels, column))
-        return figure(
-            traces, axis(title), axis("Mean"), height=HEIGHT + 60, updatemenus=[_zoom(clouds(), column)]
-        )
+        traces = [trace for k, cloud in enumerate(scaled()) for trace in _traces(cloud, k, column)]
+        layout: dict[str, Any] = {"height": HEIGHT + 120}
+        if assets is not None:
+            tagged = sum(bool(cloud.tags) for cloud in scaled())  # They stay on top.
+            traces.insert(len(traces) - tagged, _asset_marks(assets, levels, column))
+            layout["updatemenus"] = [_zoom(scaled(), column)]
+        return figure(traces, axis(title + words), axis(f"Mean{words}"), **layout)
 
-    planes = {f"cvar{level}": partial(draw, 2 + k, f"CVaR at {level} %") for k, level in enumerate(levels)}
-    return {**planes, "deviation": partial(draw, 1, "Standard deviation")}
+    titles = {f"cvar{level}": f"CVaR at {level} %" for level in levels} | {"deviation": "Standard deviation"}
+    columns = [*range(2, 2 + len(levels)), 1]
+    figures = {
+        kind: partial(draw, k, title) for k, (kind, title) in zip(columns, titles.items(), strict=True)
+    }
+    caption += " Point at a portfolio to see what it holds." + " Crosses are the assets." * bool(assets)
+    caption += " CVaR at 10 % is minus the mean of the worst tenth of outcomes, so further left is safer."
+    return Panel("Mean and risk", caption, dict(figures), list(titles.values()))
 
 
 def _traces(cloud: Cloud, number: int, column: int) -> list[dict[str, Any]]:
     x, y = cloud.points[:, column], cloud.points[:, 0]
+    if cloud.tags:
+        look = {
+            "color": colour(number),
+            "size": 13,
+            "symbol": "diamond",
+            "line": {"color": "white", "width": 1},
+        }
+        text: dict[str, Any] = {
+            "text": [f"<b>{tag}</b>" for tag in cloud.tags],
+            "textfont": {"color": colour(number), "size": 13},
+        }
+        text["textposition"] = "top left" if number % 2 else "bottom right"
+        return [
+            scatter(
+                x,
+                y,
+                cloud.texts,
+                mode="markers+text",
+                marker=look,
+                name=cloud.label,
+                cliponaxis=False,
+                **text,
+            )
+        ]
     marker = {"color": colour(number, 0.75), "size": 7 if len(x) < 30 else 5 if len(x) < 150 else 3.5}
     dots = scatter(
         x, y, cloud.texts, mode="markers", marker=marker, name=cloud.label, legendgroup=cloud.label
@@ -141,6 +191,7 @@ def _traces(cloud: Cloud, number: int, column: int) -> list[dict[str, Any]]:
 def _asset_marks(table: Scenarios, levels: Sequence[int], column: int) -> dict[str, Any]:
     names = list(map(inert, table.assets))
     places = measure(np.eye(len(names)), table.returns, table.probabilities, levels)[:, [column, 0]]
+    places *= units_of(table).factor
     marker = {"symbol": "x-thin", "size": 7, "line": {"color": INK, "width": 1.3}}
     marks = scatter(places[:, 0], places[:, 1], names, mode="markers", marker=marker)
     if len(names) > ASSETS_NAMED:
@@ -149,7 +200,7 @@ def _asset_marks(table: Scenarios, levels: Sequence[int], column: int) -> dict[s
         "mode": "markers+text",
         "text": names,
         "textposition": _sides(places),
-        "textfont": {"size": 10},
+        "textfont": {"size": 11},
     }
 
 

@@ -6,11 +6,13 @@ from itertools import compress
 
 import numpy as np
 
+from sdfrontier.preferences.shortlist import Shortlist
 from sdfrontier.projects.frontier import ProjectFrontier, conditions_of
+from sdfrontier.report.conclusions import project_conclusion, shortlist_tables
 from sdfrontier.report.content import Figure, Panel, Section, Status, Table, labels_of, status
 from sdfrontier.report.figures import axis, colour, figure, hover_text, inert, name_axis, numbers, rows_height
 from sdfrontier.report.frontiers import MEANINGS
-from sdfrontier.report.planes import Cloud, measure, plane_figures, shown_levels, shown_rows
+from sdfrontier.report.planes import Cloud, measure, plane_panel, shortlist_cloud, shown_levels, shown_rows
 from sdfrontier.report.ranges import all_names
 from sdfrontier.runtime.wording import counted, per_cent
 
@@ -20,7 +22,7 @@ NAMES_IN_A_LINE = 3
 Named = Sequence[tuple[ProjectFrontier, str]]
 
 
-def project_section(results: Sequence[ProjectFrontier]) -> Section:
+def project_section(results: Sequence[ProjectFrontier], listed: Shortlist | None) -> Section:
     """How often each project is chosen, and the portfolios' mean and risk, for all `results` together."""
     named = list(zip(results, labels_of([result.order for result in results]), strict=True))
     found = [(result, label) for result, label in named if len(result.selections)]
@@ -31,12 +33,12 @@ def project_section(results: Sequence[ProjectFrontier]) -> Section:
         "In a complete result, a project at 100 % is in every efficient portfolio and one at 0 % in none.",
         {"shares": partial(_share_figure, found)},
     )
-    planes = Panel(
-        "Mean and risk",
-        "Point at a portfolio to see its projects. CVaR at 20 % is minus the mean value of the worst fifth "
-        "of outcomes, so further left is safer.",
-        plane_figures(lambda: [_cloud(result, label, levels) for result, label in found], levels, None),
-    )
+
+    def clouds() -> list[Cloud]:
+        marks = [shortlist_cloud(listed, table.values.T, table.probabilities, levels)] if listed else []
+        return [*(_cloud(result, label, levels) for result, label in found), *marks]
+
+    planes = plane_panel("Each dot is a selection of projects.", clouds, levels, None)
     rules = (
         f"{label} limits: {'; '.join(c.text for c in conditions_of(result))}." for result, label in named
     )
@@ -47,6 +49,8 @@ def project_section(results: Sequence[ProjectFrontier]) -> Section:
         [shares, planes] if found else [],
         [_share_table(found), *(_portfolio_table(*pair) for pair in found)] if found else [],
         [*rules, *(MEANINGS[order] for order in range(2, max(r.order for r in results) + 1))],
+        conclusion=project_conclusion(results[0]) if len(results[0].selections) else (),
+        lead=shortlist_tables(listed),
     )
 
 

@@ -10,7 +10,7 @@ from math import inf
 from numbers import Real
 from typing import Any, NamedTuple
 
-from sdfrontier.model.objectives import linear_question
+from sdfrontier.model.objectives import read_question
 from sdfrontier.model.portfolios import Portfolios, polytope_of, walls_of
 from sdfrontier.model.walls import DEFAULT_GAP
 from sdfrontier.numerics.arrays import Floats, read_only
@@ -67,7 +67,7 @@ class SampledFrontier(Portfolios):
 
         The function and the conditions are those of `Frontier.maximize`. The search and the proof go on until
         value and bound are within `gap` times the range of the coefficients, or for the time limit, which is
-        55 seconds if there is none.
+        55 seconds if there is none. With a CVaR, one linear program gives both, and `gap` has no effect.
         """
         return self._optimize(objective, 1, subject_to, gap, executor, settings)
 
@@ -103,21 +103,29 @@ class SampledFrontier(Portfolios):
         executor: Executor | None,
         settings: Settings | None,
     ) -> BoundedOptimum:
-        from sdfrontier.search.question import greatest
-
         check_gap(gap)
         if self.benchmark is not None:
             warnings.warn(
                 "the answer is efficient, but need not dominate the benchmark; see beat", stacklevel=3
             )
-        costs, constant, conditions = linear_question(self.scenarios, objective, subject_to)
-        with Run(settings) as run, run.phase(inf if run.settings.time_limit else DEFAULT_SECONDS):
-            best, bound = greatest(
-                self, [sign * cost for cost in costs], conditions, gap, Workers(run, executor)
-            )
-        value = float(sum(map(Fraction.__mul__, costs, map(Fraction, best.tolist())), constant))
-        proved = outward(sign * bound + constant, sign)
-        return BoundedOptimum(read_only(best.copy()), value, sign * max(sign * proved, sign * value))
+        question = read_question(self.scenarios, objective, subject_to).times(sign)
+        with Run(settings) as run:
+            if question.levels:
+                from sdfrontier.search.cvar_question import greatest_with_cvars
+
+                best, attained, bound = greatest_with_cvars(self, question, run)
+                value = attained + float(question.constant)
+            else:
+                from sdfrontier.search.question import greatest
+
+                with run.phase(inf if run.settings.time_limit else DEFAULT_SECONDS):
+                    best, bound = greatest(
+                        self, question.costs, question.conditions, gap, Workers(run, executor)
+                    )
+                terms = map(Fraction.__mul__, question.costs, map(Fraction, best.tolist()))
+                value = float(sum(terms, question.constant))
+        proved = max(outward(bound + question.constant, 1), value)
+        return BoundedOptimum(read_only(best.copy()), sign * value + 0.0, sign * proved + 0.0)
 
 
 def check_gap(gap: float) -> None:

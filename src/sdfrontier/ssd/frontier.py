@@ -11,14 +11,14 @@ import numpy as np
 
 from sdfrontier.model.holdings import exact_weights
 from sdfrontier.model.names import find_name
-from sdfrontier.model.objectives import linear_question
+from sdfrontier.model.objectives import read_question
 from sdfrontier.model.portfolios import Portfolios, polytope_of
 from sdfrontier.numerics.arrays import Floats, Numbers, Objects, read_only
 from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 from sdfrontier.runtime.settings import Settings
 from sdfrontier.ssd.face import Face
-from sdfrontier.ssd.optimum import ExactOptimum, best_on_faces, best_vertex, dot
+from sdfrontier.ssd.optimum import ExactOptimum, exact_optimum
 from sdfrontier.ssd.skeleton import FaceLists, Skeleton
 from sdfrontier.ssd.tolerances import WEIGHT_ERROR
 from sdfrontier.ssd.vertices import Vertices
@@ -91,7 +91,7 @@ class Frontier(Portfolios):
         def end(sign: int) -> Fraction:
             share = self.exact_vertex(int((sign * self.weights[:, j]).argmax()))[j]
             is_at_limit = share == box[sign > 0][j]  # Then the many other vertices there need no comparing.
-            return share if is_at_limit else self._optimize({asset: 1}, sign, ()).exact_value
+            return share if is_at_limit else self._optimize({asset: 1}, sign, (), None).exact_value
 
         return end(-1), end(1)
 
@@ -120,17 +120,25 @@ class Frontier(Portfolios):
         graph.add_weighted_edges_from(pairs, weight="shared")
         return graph
 
-    def maximize(self, objective: Any, *, subject_to: str | Sequence[str] = ()) -> ExactOptimum:
-        """The greatest value of a linear function over the efficient portfolios that meet `subject_to`.
+    def maximize(
+        self, objective: Any, *, subject_to: str | Sequence[str] = (), settings: Settings | None = None
+    ) -> ExactOptimum:
+        """The greatest value of a function over the efficient portfolios that meet `subject_to`.
 
-        The function is a text such as "Utils + 2*Hlth" or "mean", a mapping by asset name, or a coefficient
-        for each asset. Conditions such as "Hlth >= 0.2" select among efficient portfolios and are no limits.
+        Args:
+            objective: A text that is linear in the shares, `mean`, `worst` and CVaRs, such as
+                "Utils + 2*Hlth" or "mean - 0.1*cvar5"; a mapping by asset name; or a list of coefficients.
+            subject_to: Conditions such as "Hlth >= 0.2" or "cvar5 <= 8%". They select among the efficient
+                portfolios, and are no limits.
+            settings: Limits on time and memory. One that ends the work is a SolverError.
         """
-        return self._optimize(objective, 1, subject_to)
+        return self._optimize(objective, 1, subject_to, settings)
 
-    def minimize(self, objective: Any, *, subject_to: str | Sequence[str] = ()) -> ExactOptimum:
+    def minimize(
+        self, objective: Any, *, subject_to: str | Sequence[str] = (), settings: Settings | None = None
+    ) -> ExactOptimum:
         """The least value; otherwise as `maximize`."""
-        return self._optimize(objective, -1, subject_to)
+        return self._optimize(objective, -1, subject_to, settings)
 
     def contains(self, portfolio: Any, *, tolerance: float = WEIGHT_ERROR) -> bool:
         """Whether a portfolio is efficient: a text such as "A=0.5,B=0.5", a mapping, or all weights.
@@ -166,16 +174,16 @@ class Frontier(Portfolios):
             return True
         return False
 
-    def _optimize(self, objective: Any, sign: int, subject_to: str | Sequence[str]) -> ExactOptimum:
+    def _optimize(
+        self, objective: Any, sign: int, subject_to: Any, settings: Settings | None
+    ) -> ExactOptimum:
         self._need_all("an optimum over the frontier")
-        costs, constant, conditions = linear_question(self.scenarios, objective, subject_to)
-        signed = [sign * cost for cost in costs]
-        if conditions:
-            best = best_on_faces(self._vertices, self._face_lists, self.maximal_faces, signed, conditions)
-        else:
-            best = best_vertex(self._vertices, signed)
-        value = dot(costs, best) + constant
-        return ExactOptimum(read_only(np.array(best, dtype=np.float64)), float(value), best, value)
+        question = read_question(self.scenarios, objective, subject_to)
+        with Run(settings) as run, suppress(Cancelled):
+            faces = faces_within(self, run) if question.conditions else None
+            if faces or not question.conditions:
+                return exact_optimum(self._vertices, faces, question, sign, run.check)
+        raise run.unanswered()
 
     def _need_all(self, what: str) -> None:
         if not self.complete:

@@ -47,8 +47,8 @@ def read_benchmark(
     found = select_rows(grid, columns.labels, request)
     if table.dates and found.timeline:
         dates = [found.timeline.periods[i] for i in found.order]
-        keys = _date_keys(table.dates, dates, request.prices, grid)
-        at = _matching(*keys, [date.as_text() for date in table.dates], grid)
+        wanted, offered = _date_keys(table.dates, dates, request.prices, grid)
+        at = _matching(wanted, offered, [date.as_text() for date in table.dates], grid)
     elif columns.labels and not request.prices:
         labels = [found.labels[i] for i in found.order]
         at = _matching(table.scenarios.states, labels, table.scenarios.states, grid)

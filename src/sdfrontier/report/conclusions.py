@@ -1,0 +1,72 @@
+"""The sentences with which a page on a frontier opens, and its shortlist."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sdfrontier.model.names import shorten
+from sdfrontier.model.portfolios import Portfolios
+from sdfrontier.preferences.shortlist import Shortlist
+from sdfrontier.preferences.shortlist_text import loss_text, shortlist_rows, shortlist_title
+from sdfrontier.projects.frontier import ProjectFrontier
+from sdfrontier.report.content import Table
+from sdfrontier.runtime.wording import INVESTORS
+
+
+def share_conclusion(result: Portfolios) -> list[str]:
+    """What is always held, never held and a matter of taste. What is not proved stands apart."""
+    least, most = result.share_min, result.share_max
+    is_always = (result.share_min_bound > 0) | (result.share_max_bound < 0)
+    in_all_found, in_none_found = (least > 0) | (most < 0), (least == 0) & (most == 0)
+    is_never = np.isin(result.assets, result.never_held)
+    by_size = np.argsort(-np.maximum(most, -least), kind="stable")
+
+    def ranges(chosen: np.ndarray) -> list[str]:
+        return [
+            f"{result.assets[j]} ({100 * least[j]:z.1f} to {100 * most[j]:z.1f} %)"
+            for j in by_size
+            if chosen[j]
+        ]
+
+    def names(chosen: np.ndarray) -> list[str]:
+        return [result.assets[j] for j in np.flatnonzero(chosen)]
+
+    proved, found = ("", "") if result.complete else (", as is proved", ", with the shares found")
+    return [
+        f"What should a {INVESTORS[result.order]} hold?",
+        _named(f"Always held{proved}", ranges(is_always), "nothing" if result.complete else ""),
+        _named(f"Never held{proved}", names(is_never), "nothing" if result.complete else ""),
+        _named(f"A matter of taste{found}", ranges(~in_all_found & ~in_none_found & ~is_never)),
+        _named(
+            "Held in every portfolio found, but not proved to be always", ranges(in_all_found & ~is_always)
+        ),
+        _named("Held in no portfolio found, but not proved to be never", names(in_none_found & ~is_never)),
+    ]
+
+
+def project_conclusion(result: ProjectFrontier) -> list[str]:
+    """The same for projects."""
+    shares, settled = result.core_index, {*result.in_all, *result.in_none}
+    proved, nothing = ("", "nothing") if result.complete else (", as is proved", "")
+    taste = sorted((name for name, share in shares.items() if 0 < share < 1), key=lambda name: -shares[name])
+    unproved = [[n for n, share in shares.items() if share == end and n not in settled] for end in (1, 0)]
+    return [
+        f"What should a {INVESTORS[result.order].replace('investor', 'manager')} fund?",
+        _named(f"Always{proved}", result.in_all, nothing),
+        _named(f"Never{proved}", result.in_none, nothing),
+        _named("A matter of taste" if result.proved.all() else "In some of the portfolios found", taste),
+        _named("In every portfolio found, but not proved to be always", unproved[0]),
+        _named("In no portfolio found, but not proved to be never", unproved[1]),
+    ]
+
+
+def shortlist_tables(listed: Shortlist | None) -> list[Table]:
+    """The shortlist, if there is one."""
+    if listed is None:
+        return []
+    header, *rows = shortlist_rows(listed)
+    return [Table(shortlist_title(listed), header, rows, remark=loss_text(listed))]
+
+
+def _named(heading: str, names: Sequence[str], otherwise: str = "") -> str:
+    return f"{heading}: {shorten(names) or otherwise}." if names or otherwise else ""
