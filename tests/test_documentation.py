@@ -1,43 +1,41 @@
-"""The examples in the README and the manual run, and their links lead somewhere."""
+"""The examples in the README and the manual run and print what is shown, and their links lead somewhere."""
 
 import re
-import shlex
-import shutil
-from pathlib import Path
+import subprocess
+import sys
 
 import pytest
+from support.pages import BLOCK, FRENCH, ROOT, run_page
 
-ROOT = Path(__file__).resolve().parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("benchmarks/*.md")])
-BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-COMMAND = re.compile(r"(?:^|\.venv/bin/)sdfrontier (.*)$", re.MULTILINE)
+TEXTS = {page: page.read_text(encoding="utf-8") for page in PAGES}
 
 
-def examples(page):
-    for language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
-        if language == "python":
-            yield text
-        else:
-            yield from (
-                shlex.split(line, comments=True) for line in COMMAND.findall(text.replace("\\\n", ""))
-            )
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(TEXTS[page])], ids=lambda p: p.name)
+def test_examples_run(page, tmp_path, request):
+    if any(FRENCH.name in text for _, text in BLOCK.findall(TEXTS[page])):
+        request.getfixturevalue("shared")
+    for shown, printed in run_page(page, tmp_path):
+        assert shown == printed
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
-def test_examples_run(page, cli, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "docs" / "examples", tmp_path, dirs_exist_ok=True)
-    shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
-    monkeypatch.chdir(tmp_path)
-    names = {"__name__": "example"}
-    for example in examples(page):
-        if isinstance(example, str):
-            exec(compile(example, page.name, "exec"), names)
-        else:
-            outcome = cli(*example)
-            assert outcome.status == 0, (example, outcome.err)
+def test_an_output_that_is_not_the_real_one_is_found(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(
+        "```console\n$ sdfrontier ssd returns.csv\n...\nGold 1 %\n```\n```pycon\n>>> 1 + 1\n3\n```"
+    )
+    assert len(run_page(page, tmp_path)) == 2
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", TEXTS[page])
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_site_builds_with_every_page_link_and_anchor(tmp_path):
+    pytest.importorskip("mkdocstrings")
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "Kuosmanen" in (tmp_path / "reference.html").read_text(encoding="utf-8")

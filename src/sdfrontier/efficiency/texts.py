@@ -62,11 +62,12 @@ def beat_sentences(found: BeatResult) -> list[str]:
         if found.mean_gain > 0
         else "Its mean is no higher.",
     ]
-    if found.margin:
-        sentences.append(f"It would still dominate after giving up {amount(found.margin)} in every state.")
-    if amount(found.widest_margin) != amount(found.margin):
-        own, widest = "a narrower" if found.margin else "no", amount(found.widest_margin)
-        sentences.append(f"It has {own} margin; the widest that a portfolio has is {widest}.")
+    margin = f"It would still dominate after giving up {amount(found.margin)} in every state."
+    sentences.append(margin if found.margin else "It only just dominates.")
+    if (widest := amount(found.widest_margin)) != amount(found.margin):
+        sentences.append(
+            f"The portfolio of widest margin could give up {widest} in every state and still do so."
+        )
     return sentences
 
 
@@ -81,6 +82,6 @@ def verdict_sentences(verdict: Verdict) -> list[str]:
     return [
         f"Your portfolio is not efficient: another is at least as good for every {investor}, "
         "and better for some.",
-        f"Its mean is higher by {amount(verdict.mean_gain)}.",
+        f"That one's mean is higher by {amount(verdict.mean_gain)}.",
         *[margin] * bool(verdict.margin),
     ]

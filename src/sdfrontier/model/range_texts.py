@@ -30,11 +30,11 @@ def range_texts(result: Portfolios) -> list[tuple[str, str]]:
     return [(text(a, low, -1), text(b, high, 1)) for a, low, b, high in zip(*columns, strict=True)]
 
 
-def bounds_text(result: Portfolios) -> str:
-    """What is proved of the ranges of an incomplete result."""
+def bounds_text(result: Portfolios, *, below_table: bool = True) -> str:
+    """What is proved of the ranges of an incomplete result, for those who see its `range_texts` or not."""
     if not result.share_gap:
         return "The ranges are proved exactly."
     within = f"{ceil(round(10_000 * result.share_gap, 6)) / 100 or 0.01:.2f} points"
-    if result.share_gap <= DEFAULT_GAP:
+    if result.share_gap <= DEFAULT_GAP or not below_table:
         return f"The ranges are proved to within {within}."
     return f"Of two numbers, the inner is attained and the outer is proved. The widest gap is {within}."

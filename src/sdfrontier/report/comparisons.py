@@ -16,6 +16,7 @@ from sdfrontier.efficiency.texts import (
 from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.model.risk import cvar
 from sdfrontier.model.scenarios import units_of
+from sdfrontier.numerics.arrays import Floats
 from sdfrontier.report.content import DOMINANCE, Figure, Panel, Section, Table
 from sdfrontier.report.figures import axis, colour, figure, scatter, weights_text
 from sdfrontier.report.frontiers import MEANINGS, NO_FORECAST, input_text, limit_texts
@@ -25,7 +26,7 @@ from sdfrontier.runtime.run import Cancelled, Run
 from sdfrontier.runtime.settings import Settings
 
 MOST_STEPS = 1500  # Of a curve. With more states, only some are drawn.
-BAND_SAMPLES, BAND_SECONDS = 300, 5.0
+BAND_SAMPLES, BAND_SECONDS = 1500, 5.0
 
 
 def comparison_section(answer: Verdict | BeatResult, frontier: Portfolios | None) -> Section:
@@ -46,8 +47,8 @@ def comparison_section(answer: Verdict | BeatResult, frontier: Portfolios | None
     band = "the efficient portfolios that a short search found" if frontier is None else "the frontier below"
     distributions = Panel(
         "The distributions",
-        "First, the chance of a return or less. Second, the mean of each worst share of outcomes. One series "
-        "dominates another at order 2 if its second curve is nowhere lower."
+        "The first picture gives the chance of each return or less, and the second the mean of each worst "
+        "share of outcomes. At order 2, a series dominates another if it is nowhere lower in the second."
         + " At order 3 the curves may cross."
         * (answer.order == 3),
         {"distribution": partial(_distributions, compared), "tails": partial(_tails, compared)},
@@ -88,7 +89,7 @@ def _marks(compared: Comparison, levels: list[int]) -> list[Cloud]:
     ]
 
 
-def _steps(outcomes: np.ndarray, p: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _steps(outcomes: Floats, p: Floats) -> tuple[Floats, Floats]:
     """The returns that can occur, from the worst up, and the chance of each or less."""
     order = np.flatnonzero(p > 0)[outcomes[p > 0].argsort()]
     kept = np.unique(np.linspace(0, len(order) - 1, MOST_STEPS).round().astype(int))
@@ -97,12 +98,13 @@ def _steps(outcomes: np.ndarray, p: np.ndarray) -> tuple[np.ndarray, np.ndarray]
 
 def _distributions(compared: Comparison) -> Figure:
     units, traces = units_of(compared.scenarios), []
+    possible = compared.outcomes[:, compared.scenarios.probabilities > 0]
+    ends = np.array([possible.min(), possible.max()]) + np.array([-0.04, 0.04]) * np.ptp(possible)
     for k, (label, outcomes) in enumerate(zip(compared.labels, compared.outcomes, strict=True), 1):
         x, chances = _steps(outcomes, compared.scenarios.probabilities)
         line = {"color": colour(k), "shape": "hv", "width": 2}
-        traces.append(
-            scatter(units.factor * np.append(x[0], x), [0, *chances], mode="lines", line=line, name=label)
-        )
+        x = units.factor * np.concatenate([ends[:1], x, ends[1:]])
+        traces.append(scatter(x, [0, *chances, 1], mode="lines", line=line, name=label))
     y = axis("Chance of this or less", tickformat=".0%")
     return figure(traces, axis(f"Return, in {units.words}"), y, showlegend=True)
 

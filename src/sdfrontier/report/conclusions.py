@@ -6,6 +6,7 @@ import numpy as np
 
 from sdfrontier.model.names import shorten
 from sdfrontier.model.portfolios import Portfolios
+from sdfrontier.numerics.arrays import Bools
 from sdfrontier.preferences.shortlist import Shortlist
 from sdfrontier.preferences.shortlist_text import loss_text, shortlist_rows, shortlist_title
 from sdfrontier.projects.frontier import ProjectFrontier
@@ -21,26 +22,22 @@ def share_conclusion(result: Portfolios) -> list[str]:
     is_never = np.isin(result.assets, result.never_held)
     by_size = np.argsort(-np.maximum(most, -least), kind="stable")
 
-    def ranges(chosen: np.ndarray) -> list[str]:
-        return [
-            f"{result.assets[j]} ({100 * least[j]:z.1f} to {100 * most[j]:z.1f} %)"
-            for j in by_size
-            if chosen[j]
-        ]
+    def ranges(chosen: Bools) -> list[str]:
+        return [f"{result.assets[j]} ({_span(least[j], most[j])})" for j in by_size if chosen[j]]
 
-    def names(chosen: np.ndarray) -> list[str]:
+    def names(chosen: Bools) -> list[str]:
         return [result.assets[j] for j in np.flatnonzero(chosen)]
 
     proved, found = ("", "") if result.complete else (", as is proved", ", with the shares found")
     return [
         f"What should a {INVESTORS[result.order]} hold?",
-        _named(f"Always held{proved}", ranges(is_always), "nothing" if result.complete else ""),
-        _named(f"Never held{proved}", names(is_never), "nothing" if result.complete else ""),
+        _named(f"Always held{proved}", ranges(is_always), "" if in_all_found.any() else "nothing"),
+        _named(f"Never held{proved}", names(is_never), "" if in_none_found.any() else "nothing"),
         _named(f"A matter of taste{found}", ranges(~in_all_found & ~in_none_found & ~is_never)),
         _named(
-            "Held in every portfolio found, but not proved to be always", ranges(in_all_found & ~is_always)
+            "Held in all portfolios found, but not proved for the rest", ranges(in_all_found & ~is_always)
         ),
-        _named("Held in no portfolio found, but not proved to be never", names(in_none_found & ~is_never)),
+        _named("Held in none of those found, but not ruled out", names(in_none_found & ~is_never)),
     ]
 
 
@@ -55,8 +52,8 @@ def project_conclusion(result: ProjectFrontier) -> list[str]:
         _named(f"Always{proved}", result.in_all, nothing),
         _named(f"Never{proved}", result.in_none, nothing),
         _named("A matter of taste" if result.proved.all() else "In some of the portfolios found", taste),
-        _named("In every portfolio found, but not proved to be always", unproved[0]),
-        _named("In no portfolio found, but not proved to be never", unproved[1]),
+        _named("In all portfolios found, but not proved for the rest", unproved[0]),
+        _named("In none of those found, but not ruled out", unproved[1]),
     ]
 
 
@@ -66,6 +63,11 @@ def shortlist_tables(listed: Shortlist | None) -> list[Table]:
         return []
     header, *rows = shortlist_rows(listed)
     return [Table(shortlist_title(listed), header, rows, remark=loss_text(listed))]
+
+
+def _span(least: float, most: float) -> str:
+    low, high = (f"{round(100 * share, 1) or round(100 * share, 4):zg}" for share in (least, most))
+    return f"{low} %" if low == high else f"{low} to {high} %" if least else f"up to {high} %"
 
 
 def _named(heading: str, names: Sequence[str], otherwise: str = "") -> str:

@@ -51,12 +51,13 @@ def frontier_section(results: Sequence[Portfolios], listed: Shortlist | None) ->
         )
         for r, label in named
     ]
+    widest = max(results, key=lambda r: r.share_gap * is_frontier(r))
+    is_open = is_frontier(widest) and widest.share_gap > DEFAULT_GAP
     levels = shown_levels(table.probabilities)
     shares = Panel(
         "Share of each asset",
         "The least and the greatest share in an efficient portfolio. Point at an end to see its portfolio."
-        + " A thin line runs on to the proved bound."
-        * any(r.share_gap > DEFAULT_GAP for r in filter(is_frontier, results)),
+        + " A thin line runs on to the proved bound." * is_open,
         {"shares": partial(range_figure, series)},
     )
 
@@ -71,7 +72,7 @@ def frontier_section(results: Sequence[Portfolios], listed: Shortlist | None) ->
         input_text(table),
         [_status(result, label) for result, label in named],
         [shares, planes, coverage_panel(searches)] if searches else [shares, planes],
-        [range_table(series), _input_table(named)],
+        [range_table(series)._replace(remark=bounds_text(widest) if is_open else ""), _input_table(named)],
         [*(MEANINGS[order] for order in range(2, max(r.order for r in results) + 1)), NO_FORECAST],
         conclusion=share_conclusion(results[0]) if is_frontier(results[0]) else (),
         lead=shortlist_tables(listed),
@@ -84,7 +85,8 @@ def _status(result: Portfolios, label: str) -> Status:
         text = f"The whole efficient set is listed, in {vertices}, so its ranges are exact."
     else:
         found = counted(len(result.weights), "efficient portfolio")
-        text = f"{found} found. {bounds_text(result) if is_frontier(result) else SOME_DOMINATING}"
+        proved = bounds_text(result, below_table=False) if is_frontier(result) else SOME_DOMINATING
+        text = f"{found} found. {proved}"
     return status(label, result.complete, result.stop, text)
 
 

@@ -161,6 +161,7 @@ def _traces(cloud: Cloud, number: int, column: int) -> list[dict[str, Any]]:
             "textfont": {"color": colour(number), "size": 13},
         }
         text["textposition"] = "top left" if number % 2 else "bottom right"
+        text["showlegend"] = cloud.label not in cloud.tags
         return [
             scatter(
                 x,
@@ -205,7 +206,7 @@ def _asset_marks(table: Scenarios, levels: Sequence[int], column: int) -> dict[s
 
 
 def _sides(places: Floats) -> list[str]:
-    """Where each mark's name goes: toward the middle, or else away from a mark that is in the way."""
+    """Where each mark's name goes: to the right if there is room, or else away from a mark in the way."""
     scaled = (places - places.min(axis=0)) / box_sides(places)
     sides = []
     for j, (x, y) in enumerate(scaled):
@@ -213,7 +214,7 @@ def _sides(places: Floats) -> list[str]:
         if near:
             sides.append("top center" if (y, j) > (scaled[near[0], 1], near[0]) else "bottom center")
         else:
-            sides.append("middle left" if x > 0.5 else "middle right")
+            sides.append("middle left" if x > 0.9 else "middle right")
     return sides
 
 
