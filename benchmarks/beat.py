@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Print a row for each size and order. Times are CPU times, the peers' without building the program."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.beat", description=__doc__)
     parser.add_argument("sizes", nargs="*", default=SIZES, help="of generated returns, such as 250x49")
-    parser.add_argument("--time-limit", type=float, default=120, help="seconds for each peer")
+    parser.add_argument("--time-limit", type=float, default=600, help="seconds for each peer")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args(arguments)
     print(machine(), markdown_table(HEADER, []), sep="\n\n")
@@ -66,7 +66,7 @@ def _row(table: sdfrontier.Scenarios, order: int, limit: float) -> list[str]:
     methods = ("highs-ds", "highs-ipm") if order == 2 else ()
     highs = [_timed(lambda m=m: greatest_mean_by_highs(program, m, time_limit=limit)) for m in methods]
     peers = [
-        min(highs, key=lambda run: run[0], default=None),
+        min(highs, key=lambda run: (np.isnan(run[1]), run[0]), default=None),
         _timed(lambda: greatest_mean_by_clarabel(program, limit)),
     ]
     cells += [

@@ -12,14 +12,17 @@ DOCS = TESTS.parent / "docs"
 JSON_KEYS = {
     "ssd returns.csv": (
         "complete stop assets share_min share_max never_held seconds n_vertices n_edges n_maximal_faces "
-        "certified share_min_bound share_max_bound share_gap"
+        "certified share_min_bound share_max_bound share_gap unit period"
     ),
     "tsd returns.csv --samples 5": (
         "complete stop assets share_min share_max never_held seconds n_portfolios certified "
-        "share_min_bound share_max_bound share_gap"
+        "share_min_bound share_max_bound share_gap unit period"
     ),
     "check returns.csv --portfolio Gold": (
-        "efficient order assets portfolio dominated_by gain utility stop seconds"
+        "efficient order assets portfolio dominated_by gain utility stop seconds unit period"
+    ),
+    "beat returns.csv --benchmark Gold": (
+        "dominates order assets weights mean_gain margin widest_margin unit period seconds"
     ),
     "projects projects.csv --budget 300 --limit staff=20": (
         "complete order method stop n_portfolios portfolios proved core_index seconds in_all in_none"

@@ -25,7 +25,7 @@ def test_the_text_tells_proved_from_not_found(cli, tmp_path):
     (tmp_path / "table.csv").write_text("Good,Worse,Riskier\n1,0,-5\n2,1,9\n3,2,1\n2,1,0\n1,0,2\n")
     lines = cli("tsd", tmp_path / "table.csv", "--samples", 12).out.splitlines()
     assert [line.split()[0] for line in lines if "never held (proved)" in line] == ["Worse"]
-    assert lines[-2:] == [
+    assert lines[lines.index("", 2) + 1 :][:2] == [
         "Incomplete: not all efficient portfolios are listed.",
         "The ranges are proved to within 0.10 points.",
     ]

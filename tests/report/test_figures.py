@@ -12,6 +12,7 @@ from support.results import KINDS, image, result
 import sdfrontier
 from sdfrontier import InputError, molp, report
 from sdfrontier.report import band, planes
+from sdfrontier.report.conclusions import share_conclusion
 from sdfrontier.report.surface import surface_of
 
 pytest.importorskip("plotly")
@@ -22,6 +23,9 @@ PLOTS = {
     "budgets": ["shares", "values"],
     "ssd": ["shares", *PLANES],
     "tsd": ["shares", *PLANES, "hypervolume"],
+    "shortlist": ["shares", *PLANES],
+    "check": ["distribution", "tails", *PLANES],
+    "beat": ["distribution", "tails", *PLANES],
     "projects": ["shares", *PLANES[2:]],
     "elicited shares": COURSE,
     "elicited projects": COURSE,
@@ -56,6 +60,41 @@ def test_dots_and_assets_stand_at_their_mean_and_risk():
     assert dots.y == pytest.approx(outcomes.mean(axis=1))
     assert assets.x == pytest.approx(-returns.min(axis=0))
     assert frontier.plot("deviation").data[1].x == pytest.approx(outcomes.std(axis=1))
+
+
+def test_fractions_are_drawn_in_per_cent_with_the_shortlist_on_top():
+    table = sdfrontier.Scenarios([[0, -0.01], [0, 0.03]], unit="fraction", period="week")
+    figure = sdfrontier.shortlist(sdfrontier.ssd_frontier(table), 1).plot("deviation")
+    assert figure.layout.yaxis.title.text == "Mean, in per cent a week"
+    _, dots, assets, listed = figure.data
+    assert (max(dots.y), assets.x, listed.y) == (1, (0, 2), pytest.approx((0.5,), abs=0.01))
+
+
+def test_both_distributions_are_drawn_and_both_series_marked_in_the_band():
+    found = sdfrontier.beat([[-2], [6], [3], [1]], [-6, 0, 2, 10])
+    own, index = found.plot("distribution").data
+    assert (own.x[1:-1], own.y) == ((-2, 1, 3, 6), (0, 0.25, 0.5, 0.75, 1, 1))
+    own, index = found.plot("tails").data
+    assert [curve.y[curve.x.index(0.5)] for curve in (own, index)] == [-0.5, -3]
+    *_, own, index = found.plot("cvar50").data
+    assert (own.x, own.y, index.x, index.y) == ((0.5,), (2,), (3,), (1.5,))
+
+
+def test_the_conclusion_keeps_what_is_proved_apart_from_what_was_found():
+    table = sdfrontier.Scenarios([[0, -1, -2], [0, 3, -2]], assets=["Cash", "Bet", "Dud"])
+    listed = sdfrontier.ssd_frontier(table, sdfrontier.Limits(max_weight={"Bet": 0.6}))
+    assert [line for line in share_conclusion(listed)[1:] if line] == [
+        "Always held: Cash (40 to 100 %).",
+        "Never held: Dud.",
+        "A matter of taste: Bet (up to 60 %).",
+    ]
+    assert [
+        line for line in share_conclusion(replace(listed, complete=False, never_held=()))[1:] if line
+    ] == [
+        "A matter of taste, with the shares found: Bet (up to 60 %).",
+        "Held in all portfolios found, but not proved for the rest: Cash (40 to 100 %).",
+        "Held in none of those found, but not ruled out: Dud.",
+    ]
 
 
 def test_the_band_reaches_the_least_and_greatest_cvar_over_the_faces():
@@ -135,7 +174,7 @@ def test_project_shares_and_the_course_of_an_elicitation():
 def test_a_notebook_needs_no_plotly_and_shows_names_as_text(kind, monkeypatch):
     monkeypatch.setitem(sys.modules, "plotly.graph_objects", None)
     html = result(kind)._repr_html_()
-    assert ("incomplete." in html) == (not result(kind).complete)
+    assert ("incomplete." in html) == (not getattr(result(kind), "complete", True))
     assert "<table>" in html
     assert "<script" not in html
     assert "<img" not in html

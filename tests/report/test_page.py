@@ -18,7 +18,7 @@ def opened(tmp_path_factory):
         pytest.skip("there is no chromium on the PATH")
     path = tmp_path_factory.mktemp("report") / "page.html"
     result("ssd").write_report(
-        path, *map(result, ("tsd", "projects", "elicited projects", "polygon", "surface"))
+        path, *map(result, ("tsd", "projects", "elicited projects", "polygon", "surface", "check"))
     )
     with playwright.sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=chromium, args=["--enable-unsafe-swiftshader"])
@@ -36,7 +36,7 @@ def opened(tmp_path_factory):
 def test_every_figure_is_drawn_without_an_error_or_a_request(opened):
     page, faults = opened
     assert faults == []
-    assert page.locator(".figure").count() == page.locator(".figure .svg-container").count() == 19
+    assert page.locator(".figure").count() == page.locator(".figure .svg-container").count() == 14
     assert page.locator(".figure canvas").count() >= 1
     assert page.locator(".no-webgl").count() == 0
 
@@ -48,12 +48,19 @@ def test_the_page_says_what_is_complete(opened):
 def test_names_stay_text(opened):
     page, _ = opened
     assert page.title() == "Efficient portfolios"
-    assert page.locator("table").first.locator("td:first-child").all_inner_texts() == NAMES
+    assert page.locator("table").nth(1).locator("td:first-child").all_inner_texts() == NAMES
     assert set(NAMES[1:]) < set(page.locator(".figure").first.locator(".ytick").all_text_contents())
 
 
+def deviation_plane(page):
+    page.locator("select").first.select_option("Standard deviation")
+    plane = page.locator("[data-kind=deviation]").first
+    playwright.expect(plane.locator(".xtitle")).to_contain_text("Standard deviation")
+    return plane
+
+
 def test_pointing_at_a_portfolio_shows_its_weights(opened):
-    plane = opened[0].locator("[data-kind=deviation]").first
+    plane = deviation_plane(opened[0])
     plane.scroll_into_view_if_needed()
     plane.locator(".point").nth(result("ssd").n_vertices // 2).hover(force=True)
     plane.locator(".hovertext").wait_for()
@@ -64,7 +71,7 @@ def test_pointing_at_a_portfolio_shows_its_weights(opened):
 
 
 def test_the_button_zooms_to_the_frontier(opened):
-    plane = opened[0].locator("[data-kind=deviation]").first
+    plane = deviation_plane(opened[0])
     lowest = "figure => figure.layout.yaxis.range[0]"
     before = plane.evaluate(lowest)
     plane.locator(".updatemenu-button").click()

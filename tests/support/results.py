@@ -31,6 +31,9 @@ def _elicit(kind):
 _MAKERS = {
     "ssd": lambda: sdfrontier.ssd_frontier(table(), sdfrontier.Limits(constraints=["'=1+1' <= 0.9"])),
     "tsd": lambda: sdfrontier.tsd_frontier(table(), samples=20),
+    "shortlist": lambda: sdfrontier.shortlist(result("ssd"), 2),
+    "check": lambda: sdfrontier.check_portfolio(table(), "equal"),
+    "beat": lambda: sdfrontier.beat(table(), "7203", order=3),
     "projects": lambda: sdfrontier.project_frontier(_project_table(), 2),
     "budgets": lambda: sdfrontier.budget_sweep(_project_table(), [1, 2, 3]),
     "elicited shares": lambda: _elicit("ssd"),

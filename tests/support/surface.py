@@ -17,6 +17,8 @@ RETURNED = {
     "search.benchmark": ["Dominators"],
     "search.sampled": ["BoundedOptimum"],
     "efficiency.portfolio": ["Verdict"],
+    "efficiency.beating": ["BeatResult"],
+    "preferences.shortlist": ["Shortlist"],
     "ssd.face": ["Face"],
     "ssd.optimum": ["ExactOptimum"],
 }

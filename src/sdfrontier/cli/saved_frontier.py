@@ -36,7 +36,9 @@ def load_frontier(options: argparse.Namespace, order: int, settings: Settings) -
         )
     result = load(options.file)
     if not (isinstance(result, Frontier | SampledFrontier) and result.order == order):
-        raise InputError(f"{options.file}: this saved result is no {'SSD' if order == 2 else 'TSD'} frontier")
+        raise InputError(
+            f"{options.file}: this is a saved result, but no {'SSD' if order == 2 else 'TSD'} frontier"
+        )
     check_choices(options, result.scenarios)
     if options.certify and (isinstance(result, SampledFrontier) or result.complete):
         return replace(result, certified=result.certify(settings=settings))

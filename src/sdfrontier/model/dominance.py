@@ -42,7 +42,8 @@ def series_dominates(
     """Whether the returns `first` dominate `second`, decided exactly at every return level.
 
     Args:
-        first, second: A return for each state. A float stands for its shortest decimal.
+        first: A return for each state. A float stands for its shortest decimal.
+        second: Likewise.
         probabilities: Of the states; equal by default.
         order: 2 for all risk-averse investors, 3 for those who also prefer positive skew.
         strict: Whether `second` must not dominate `first` in turn.

@@ -88,7 +88,7 @@ def _figure(figures: dict[str, Figure], selector: Sequence[str]) -> str:
     parts.append(f'<div class="figure" style="height:{height}px"></div>')
     for kind, figure in figures.items():
         data = json.dumps(figure, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-        parts.append(f'<script type="application/json" data-kind="{kind}">{data}</script>')
+        parts.append(f'<script type="application/json" data-name="{kind}">{data}</script>')
     return f"<div>{''.join(parts)}</div>"
 
 

@@ -2,7 +2,7 @@
 async function draw(place, source) {
   const { data, layout } = JSON.parse(source.textContent);
   const buttons = [["toImage", layout.scene ? "resetCameraLastSave3d" : "resetScale2d"]];
-  place.dataset.kind = source.dataset.kind;
+  place.dataset.kind = source.dataset.name;
   await Plotly.newPlot(place, data, layout, {
     responsive: true,
     displaylogo: false,
