@@ -29,7 +29,9 @@ def test_the_text_tells_proved_from_not_found(cli, tmp_path):
         "Incomplete: not all efficient portfolios are listed.",
         "The ranges are proved to within 0.10 points.",
     ]
-    lines = cli("tsd", tmp_path / "table.csv", "--time-limit", 1e-9).out.splitlines()
+    lines = (
+        cli("tsd", tmp_path / "table.csv", "--time-limit", 1e-9).out.split("\n\nShortlist")[0].splitlines()
+    )
     (row,) = (line for line in lines if line.startswith("Riskier"))
     assert row.split() == [
         "Riskier",

@@ -21,12 +21,11 @@ from sdfrontier.report.content import DOMINANCE, Figure, Panel, Section, Table
 from sdfrontier.report.figures import axis, colour, figure, scatter, weights_text
 from sdfrontier.report.frontiers import MEANINGS, NO_FORECAST, input_text, limit_texts
 from sdfrontier.report.planes import Cloud, measure, plane_panel, portfolio_cloud, shown_levels
-from sdfrontier.runtime.errors import SolverError
-from sdfrontier.runtime.run import Cancelled, Run
+from sdfrontier.runtime.run import Run
 from sdfrontier.runtime.settings import Settings
 
 MOST_STEPS = 1500  # Of a curve. With more states, only some are drawn.
-BAND_SAMPLES, BAND_SECONDS = 1500, 5.0
+BAND_SECONDS = 5.0
 
 
 def comparison_section(answer: Verdict | BeatResult, frontier: Portfolios | None) -> Section:
@@ -57,7 +56,7 @@ def comparison_section(answer: Verdict | BeatResult, frontier: Portfolios | None
         title,
         input_text(table),
         [],
-        [distributions, plane_panel(f"The band spans {band}.", clouds, levels, table)],
+        [distributions, plane_panel(f"The band spans {band}.", clouds, table.probabilities, table)],
         [],
         [
             f"Limits on the weights: {'; '.join(limit_texts(polytope_of_answer(answer)))}.",
@@ -70,14 +69,10 @@ def comparison_section(answer: Verdict | BeatResult, frontier: Portfolios | None
 
 
 def _some_efficient(answer: Verdict | BeatResult) -> Portfolios | None:
-    from sdfrontier.search.frontier import search_frontier
+    from sdfrontier.search.sketch import sketch_frontier
 
-    try:
-        with Run(Settings(time_limit=BAND_SECONDS)) as run:
-            polytope = polytope_of_answer(answer)
-            return search_frontier(answer.scenarios, polytope, run, answer.order, samples=BAND_SAMPLES, gap=1)
-    except (SolverError, Cancelled):
-        return None
+    with Run(Settings(time_limit=BAND_SECONDS)) as run:
+        return sketch_frontier(answer.scenarios, polytope_of_answer(answer), answer.order, run)
 
 
 def _marks(compared: Comparison, levels: list[int]) -> list[Cloud]:

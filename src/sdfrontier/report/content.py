@@ -33,13 +33,14 @@ class Table(NamedTuple):
 class Panel(NamedTuple):
     """Figures under one heading. Each is drawn on demand, and its key is the `kind` of `plot`.
 
-    With a name for each in `selector`, they share one place on the page.
+    With a name for each in `selector`, they share one place on the page, where the `selected` one is shown.
     """
 
     title: str
     caption: str
     figures: dict[str, Callable[[], Figure]]
     selector: Sequence[str] = ()
+    selected: str = ""
 
 
 class Section(NamedTuple):

@@ -65,7 +65,7 @@ def frontier_section(results: Sequence[Portfolios], listed: Shortlist | None) ->
         marks = [shortlist_cloud(listed, table.returns, table.probabilities, levels)] if listed else []
         return [*(portfolio_cloud(result, label, levels) for result, label in named), *marks]
 
-    planes = plane_panel(_plane_caption(results), clouds, levels, table)
+    planes = plane_panel(_plane_caption(results), clouds, table.probabilities, table)
     searches = [(r, label, k) for k, (r, label) in enumerate(named) if is_frontier(r) and not r.complete]
     return Section(
         "Efficient portfolios" if is_frontier(results[0]) else "Some portfolios that dominate a benchmark",

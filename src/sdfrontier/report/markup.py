@@ -76,13 +76,15 @@ def _status(status: Status) -> str:
 def _panel(panel: Panel) -> str:
     drawn = {kind: draw() for kind, draw in panel.figures.items()}
     groups = [drawn] if panel.selector else [{kind: figure} for kind, figure in drawn.items()]
-    figures = "\n".join(_figure(group, panel.selector) for group in groups)
+    figures = "\n".join(_figure(group, panel) for group in groups)
     heading = f'<h2>{escape(panel.title)}</h2>\n<p class="caption">{escape(panel.caption)}</p>'
     return f'{heading}\n<div class="figures">\n{figures}\n</div>'
 
 
-def _figure(figures: dict[str, Figure], selector: Sequence[str]) -> str:
-    options = "".join(f"<option>{escape(name)}</option>" for name in selector)
+def _figure(figures: dict[str, Figure], panel: Panel) -> str:
+    options = "".join(
+        f"<option{' selected' * (name == panel.selected)}>{escape(name)}</option>" for name in panel.selector
+    )
     height = next(iter(figures.values()))["layout"]["height"]
     parts = [options and f"<label>Risk: <select>{options}</select></label>"]
     parts.append(f'<div class="figure" style="height:{height}px"></div>')

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdfrontier.model.measures import LEVELS, outcomes_in_parts
+from sdfrontier.model.measures import LEVELS, outcomes_in_parts, tail_level
 from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.model.risk import cvar, deviation
 from sdfrontier.model.scenarios import Scenarios, units_of
@@ -116,11 +116,12 @@ def _outlines(points: Floats, slices: int) -> list[Floats]:
 
 
 def plane_panel(
-    caption: str, clouds: Callable[[], list[Cloud]], levels: Sequence[int], assets: Scenarios | None
+    caption: str, clouds: Callable[[], list[Cloud]], probabilities: Floats, assets: Scenarios | None
 ) -> Panel:
     """A figure for each risk, with a selector. The `clouds` are computed once, when the first is drawn."""
+    levels = shown_levels(probabilities)
     units = assets and units_of(assets)
-    factor, words = (units.factor, f", in {units.words}") if units else (1, "")
+    factor, words = (units.factor, f", in {units.words}") if units else (1, ", in the table's unit")
 
     @cache
     def scaled() -> list[Cloud]:
@@ -142,9 +143,10 @@ def plane_panel(
     figures = {
         kind: partial(draw, k, title) for k, (kind, title) in zip(columns, titles.items(), strict=True)
     }
+    selected = titles.get(f"cvar{tail_level(probabilities)}", "")  # That of the tables.
     caption += " Point at a portfolio to see what it holds." + " Crosses are the assets." * bool(assets)
     caption += " CVaR at 10 % is minus the mean of the worst tenth of outcomes, so further left is safer."
-    return Panel("Mean and risk", caption, dict(figures), list(titles.values()))
+    return Panel("Mean and risk", caption, dict(figures), list(titles.values()), selected)
 
 
 def _traces(cloud: Cloud, number: int, column: int) -> list[dict[str, Any]]:

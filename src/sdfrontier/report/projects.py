@@ -38,7 +38,7 @@ def project_section(results: Sequence[ProjectFrontier], listed: Shortlist | None
         marks = [shortlist_cloud(listed, table.values.T, table.probabilities, levels)] if listed else []
         return [*(_cloud(result, label, levels) for result, label in found), *marks]
 
-    planes = plane_panel("Each dot is a selection of projects.", clouds, levels, None)
+    planes = plane_panel("Each dot is a selection of projects.", clouds, table.probabilities, None)
     rules = (
         f"{label} limits: {'; '.join(c.text for c in conditions_of(result))}." for result, label in named
     )
