@@ -92,6 +92,17 @@ def test_order_3_has_the_mean_of_the_cone_program_on_a_fine_grid(seed):
     assert check_portfolio(table, found.weights, limits, order=3).efficient
 
 
+@pytest.mark.parametrize("order", [2, 3])
+def test_short_sales_spread_the_optimum_over_all_assets(order):
+    """Cuts at the vertices alone need far more pivots for this than a solve is given."""
+    returns, limits = market_returns(250, 45, 0), Limits(min_weight=-0.3)
+    found = beat(returns, index := returns.mean(axis=1), limits, order=order)
+    assert np.count_nonzero(found.weights) == 45
+    assert series_dominates(returns @ found.weights, index, order=order)
+    assert check_portfolio(returns, found.weights, limits, order=order).mean_gain < 1e-5
+    assert not check_portfolio(returns, "equal", limits, order=order).efficient
+
+
 def test_a_tie_in_the_mean_goes_to_the_efficient_portfolio():
     found = beat([[0, 4], [4, 0]], [-1, 1])
     assert (found.weights.tolist(), found.mean_gain) == (pytest.approx([0.5, 0.5]), pytest.approx(2))

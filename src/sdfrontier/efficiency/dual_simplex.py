@@ -2,6 +2,9 @@
 
 The variables are the m weights and a last one, s, which is maximised. In the margin program the returns less
 s must dominate the target. In the other the returns must dominate it, and s is their certainty equivalent.
+
+Where the optimum holds many assets, the vertices of the relaxation swing far about it, and so do their cuts.
+Cuts are then sought between the vertex and a point that meets them all, as in in-out separation.
 """
 
 from typing import NamedTuple
@@ -51,6 +54,9 @@ class Separation(NamedTuple):
     outcome: Floats
     q: Floats
     multipliers: Floats  # The objective in terms of the nonbasic quantities.
+    vertex: Floats  # The returns that are to dominate, and then s.
+    inner: Floats  # The same for a point that violates no cut.
+    reach: float  # How far from that point toward the vertex a cut is first sought; 1 for the vertex itself.
 
 
 class Cuts(NamedTuple):
@@ -89,19 +95,52 @@ def _dominance_cut(separation: Separation, cuts: Cuts, c: int, tolerance: float)
 
 
 @subkernel
-def _find_cut(separation: Separation, active: ActiveSet, cuts: Cuts, c: int, tolerance: float) -> float:
-    """Make cut `c` one that the present point violates, if there is any, and return its violation."""
-    m, is_margin = len(separation.by_asset), separation.bliss == np.inf
-    combine(separation.outcome, active.value, separation.by_asset)
-    if is_margin:
-        for i in range(len(separation.outcome)):
-            separation.outcome[i] -= active.value[m]
+def _cut_at(separation: Separation, cuts: Cuts, c: int, s: float, tolerance: float) -> float:
+    """Fill `q` with a cut that `outcome` and `s` violate, if there is any, and return its violation."""
     rank_again(separation.ranked, separation.outcome)
     miss = _dominance_cut(separation, cuts, c, tolerance)
-    if miss <= tolerance and not is_margin:
+    if miss <= tolerance and separation.bliss < np.inf:
         cuts.levels[c] = EQUIVALENT_LEVEL
         cuts.floors[c] = -equivalent_cut(separation.ranked, separation.order, separation.bliss, separation.q)
-        miss = _miss(separation, cuts.floors[c] + active.value[m])
+        miss = _miss(separation, cuts.floors[c] + s)
+    return miss
+
+
+@subkernel
+def _cut_between(separation: Separation, cuts: Cuts, c: int, tolerance: float) -> float:
+    """The same for the vertex. A point on the way to it that violates no cut becomes the inner one."""
+    vertex, inner, reach, n = separation.vertex, separation.inner, separation.reach, len(separation.q)
+    is_found = False
+    while reach < 1 and not is_found:
+        for i in range(n):
+            separation.outcome[i] = inner[i] + reach * (vertex[i] - inner[i])
+        is_found = (
+            _cut_at(separation, cuts, c, inner[n] + reach * (vertex[n] - inner[n]), tolerance) > tolerance
+        )
+        if not is_found:
+            for i in range(n + 1):
+                inner[i] += reach * (vertex[i] - inner[i])
+            reach *= 2
+    for i in range(n):
+        separation.outcome[i] = vertex[i]
+    miss = (
+        _miss(separation, cuts.floors[c] + vertex[n] * (cuts.levels[c] == EQUIVALENT_LEVEL))
+        if is_found
+        else 0.0
+    )
+    return miss if miss > tolerance else _cut_at(separation, cuts, c, vertex[n], tolerance)
+
+
+@subkernel
+def _find_cut(separation: Separation, active: ActiveSet, cuts: Cuts, c: int, tolerance: float) -> float:
+    """Make cut `c` one that the present point violates, if there is any, and return its violation."""
+    m, n, is_margin = len(separation.by_asset), len(separation.q), separation.bliss == np.inf
+    combine(separation.vertex, active.value, separation.by_asset)
+    separation.vertex[n] = active.value[m]
+    if is_margin:
+        for i in range(n):
+            separation.vertex[i] -= active.value[m]
+    miss = _cut_between(separation, cuts, c, tolerance)
     combine(cuts.normals[c], separation.q, separation.returns)
     cuts.normals[c, m] = -1.0 if is_margin or cuts.levels[c] == EQUIVALENT_LEVEL else 0.0
     return miss

@@ -27,6 +27,10 @@ from sdfrontier.scalarization.solver import BLISS_DISTANCE, MAX_SLICE_STEPS, sli
 from sdfrontier.scalarization.table import StandardTable
 from sdfrontier.scalarization.tails import rank
 
+PLAIN_PIVOTS = 600  # After so many, a solve seeks its cuts at this share of the way from the inner point.
+REACH = 0.2
+PATIENCE = 25  # A solve may take so many times the steps of a weighted sum.
+
 
 class Prices(NamedTuple):
     """The multipliers of the binding cuts, by their levels."""
@@ -51,7 +55,7 @@ class _Relaxation:
         )
         costs = COST_PERTURBATION * np.random.default_rng(0).random(m) + (0 if linear is None else linear)
         target, ranked = (rank(np.zeros(n), table.probabilities) for _ in range(2))
-        scratch = np.zeros(n), np.zeros(n), np.zeros(m + 1)
+        scratch = np.zeros(n), np.zeros(n), np.zeros(m + 1), np.zeros(n + 1), np.zeros(n + 1), 1.0
         self.separation = Separation(
             table.returns, table.by_asset, order, bliss, np.append(costs, 1.0), target, ranked, *scratch
         )
@@ -79,9 +83,13 @@ class _Relaxation:
         """Lower the bound. A stall loosens the tolerance; a dead end also lowers the target by it."""
         state, last_bound, lowered = (self.region, self.active, self.cuts), np.inf, 0.0
         self._aim_at(target)
-        for pivots in slices(self.table, self.poll):
+        for number, pivots in enumerate(
+            pivots for _ in range(PATIENCE) for pivots in slices(self.table, self.poll)
+        ):
             if not dual_simplex.refactor_cuts(*state):
                 break
+            if number * pivots >= PLAIN_PIVOTS:
+                self.separation = self.separation._replace(reach=REACH)
             status = dual_simplex.descend(self.separation, *state, tolerance, enough, pivots)
             bound = self._bound()
             if lowered:
@@ -100,7 +108,8 @@ class _Relaxation:
         raise SolverError("the portfolios that dominate a given one could not be found accurately")
 
     def _aim_at(self, target: Floats) -> None:
-        self.separation = self.separation._replace(target=rank(target, self.table.probabilities))
+        self.separation = self.separation._replace(target=rank(target, self.table.probabilities), reach=1.0)
+        self.separation.inner[:-1], self.separation.inner[-1] = target + 1, target.min()
         dual_simplex.retarget(self.separation, self.active, self.cuts)
 
     def weights(self) -> Floats:
