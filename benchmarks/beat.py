@@ -16,7 +16,7 @@ sys.path.append(str(ROOT / "tests"))
 from support.markets import market_returns
 from support.references import greatest_mean_by_clarabel, greatest_mean_by_highs, plain_beat
 
-SIZES = ("250x49", "1000x100", "2500x500")
+SIZES = ("100x49", "250x49", "2500x500")
 MOST_PLAIN_ENTRIES = 10_000_000  # States squared times assets. A larger plain program is not built.
 HEADER = (
     "States × assets",

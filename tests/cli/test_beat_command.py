@@ -8,6 +8,8 @@ FILES = {
     "both.csv": "month,A,Index,B,C\n2024-01,0,-1,4,9\n2024-02,4,3,0,9\n2024-03,2,1,2,9\n",
     "index.csv": "date,X\n2024-03-01,1\n2023-12-01,50\n2024-01-01,-1\n2024-02-01,3\n",
     "signs.csv": "date;X;Y\n2024-01;-1 %;5 %\n2024-02;3 %;5 %\n2024-03;1 %;5 %\n",
+    "two.csv": "Other\nm,X\n2024-01,9\n2024-02,8\n2024-03,9\n\nReturns\nm,X\n2024-01,-1\n2024-02,3\n2024-03,1\n",
+    "turned.csv": "X,date\n1.0,2024-03-28\n3.0,2024-02-29\n-1.0,2024-01-31\n",
     "plain.csv": "X\n-1\n3\n1\n",
     "short.csv": "date,X\n2024-01-31,-1\n2024-02-29,3\n",
     "gap.csv": "date,X\n2024-01-31,-1\n2024-02-29,NA\n2024-03-28,1\n",
@@ -32,8 +34,10 @@ def files(tmp_path, monkeypatch):
         "table.csv --benchmark index.csv",
         "table.csv --benchmark index.csv --frequency month --widest",
         "table.csv --benchmark both.csv:Index",
+        "table.csv --benchmark turned.csv",
         "table.csv --benchmark signs.csv:X",
-        "table.csv --benchmark plain.csv",
+        "table.csv --benchmark plain.csv --table returns",
+        "table.csv --benchmark two.csv --table returns",
     ],
 )
 def test_each_way_gives_the_same_answer(cli, words):

@@ -109,6 +109,21 @@ def test_a_tie_in_the_mean_goes_to_the_efficient_portfolio():
     assert found.margin == pytest.approx(2)
 
 
+@pytest.mark.parametrize(("value", "index"), [(1, 1), (0, 0), (0, 1), (0.007, 0.003), (1e6 / 3, 1e6 / 3)])
+def test_a_table_without_any_spread(value, index):
+    found = beat([[value], [value]], [index, index])
+    assert (found.dominates, found.margin) == (value >= index, pytest.approx(value - index))
+
+
+@pytest.mark.parametrize("order", [2, 3])
+@pytest.mark.filterwarnings("ignore:the benchmark's")
+def test_index_levels_beside_returns_get_an_answer(order):
+    returns, levels = market_returns(60, 5, 0) / 100, 40_000 + 100 * market_returns(60, 1, 1).cumsum()
+    for sign in (1, -1):
+        found = beat(returns, sign * levels, order=order)
+        assert found.dominates == (sign < 0) and 30_000 < abs(found.margin) < 60_000
+
+
 def test_a_column_is_no_asset_and_a_series_is_matched_by_label():
     frame = pd.DataFrame({"A": [1, 5, -2], "Index": [9, 9, 9], "B": [2, 0, 3]}, index=list("xyz"))
     found = beat(frame, "index")

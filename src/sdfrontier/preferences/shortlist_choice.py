@@ -10,7 +10,8 @@ from sdfrontier.preferences.shortlist_loss import Covered
 from sdfrontier.preferences.tolerances import SAME_CURVE
 
 POOL = 400  # Portfolios in the k-centre problem, or twice as many as are to be chosen.
-SAMPLE, SAMPLE_CELLS = 12_000, 12_000_000  # The pool is drawn from so many portfolios, and returns.
+SAMPLE = 12_000  # The pool is drawn from so many portfolios,
+SAMPLE_CELLS = {2: 12_000_000, 3: 1_500_000}  # and by order from so many returns.
 MOST_LEVELS = 40
 ROUNDS = 3  # After each, the portfolios of the sample that lose most join the pool.
 JOINING = 30
@@ -42,7 +43,10 @@ def _sample(
     covered: Covered, eligible: Bools, edges: Numbers | None, random: np.random.Generator
 ) -> tuple[Floats, Bools]:
     """Portfolios, and which may be chosen. Vertices crowd in places, so all heights of the mean get some."""
-    weights, size = covered.weights, max(min(SAMPLE, SAMPLE_CELLS // len(covered.returns)), POOL)
+    weights, size = (
+        covered.weights,
+        max(min(SAMPLE, SAMPLE_CELLS[covered.order] // len(covered.returns)), POOL),
+    )
     means, rows = weights @ (covered.probabilities @ covered.returns), np.arange(len(weights))
     if len(weights) > size:
         by_mean = np.argsort(means)

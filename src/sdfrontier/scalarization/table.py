@@ -92,7 +92,7 @@ def standardize(scenarios: Scenarios, polytope: Polytope, poll: Poll = no_poll) 
     poll()
     counts, unit = _in_decimal_units(returns)
     poll()
-    least, width = counts.min(), float(np.ptp(counts)) or 1.0
+    least, width = counts.min(), float(np.ptp(counts)) or 10.0 ** (MAX_DECIMAL_DIGITS - 1)
     shares = (counts - least) / width
     means = np.einsum("i,ij->j", p, shares)
     poll()

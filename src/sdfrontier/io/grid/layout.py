@@ -79,7 +79,7 @@ def _is_data(row: Row) -> bool:
         return False
     if any(map(is_number, rest)) or is_date(first):
         return True
-    if not rest:
+    if not rest or (len(rest) == 1 and is_date(rest[0])):
         return is_number(first)
     return all(map(is_missing, rest)) and (is_number(first) or not all(map(is_unit_or_mark, rest)))
 

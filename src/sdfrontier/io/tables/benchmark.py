@@ -4,12 +4,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sdfrontier.io.grid import Grid, read_grid
+from sdfrontier.io.grid import Grid
 from sdfrontier.io.grid.dates import Period
 from sdfrontier.io.tables.columns import chosen_assets
 from sdfrontier.io.tables.compounding import read_compounded
 from sdfrontier.io.tables.gaps import find_gaps
-from sdfrontier.io.tables.reading import Reading, one_table, scenarios_in
+from sdfrontier.io.tables.reading import Reading, one_table, read_grids, scenarios_in
 from sdfrontier.io.tables.request import Request
 from sdfrontier.io.tables.rows import select_rows
 from sdfrontier.io.tables.units import period_of
@@ -32,7 +32,10 @@ def read_benchmark(
     """
     remarks: list[str] = []
     request = replace(request, assets=column and [column], drop_missing=None)
-    cells = read_grid(path, decimal=request.decimal, encoding=request.encoding)
+    try:
+        (cells,) = read_grids([path], request)
+    except InputError:  # The title that chose among the table's file need not be in this one.
+        (cells,) = read_grids([path], replace(request, table=None))
     grid, columns = one_table([cells], request, remarks)
     if column is None and len(columns.names) > 1:
         raise InputError(
