@@ -11,12 +11,13 @@ import pytest
 TESTS = Path(__file__).parents[1]
 EXAMPLES = TESTS.parent / "docs" / "examples"
 COMMANDS = [
-    "ssd returns.csv --max-weight 0.4 --certify",
+    "ssd returns.csv --max-weight 0.4 --certify --shortlist 2",
     "ssd returns.csv --assets Bonds,Tech,Gold --from 2018 --method benson",
     "ssd returns.csv --method search --samples 6",
     "tsd returns.csv --samples 3 --max-weight 0.2",
     "check returns.csv --portfolio equal",
     "check returns.csv --portfolio Gold --order 3",
+    "beat returns.csv --benchmark Stocks --order 3",
     "projects projects.csv --budget 150 --limit staff=20 --order 3",
     "projects projects.csv --budget 100 --plan Apollo --order 3",
     "elicit returns.csv --simulate 0.05 --max-questions 3",
