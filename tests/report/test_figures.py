@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.optimize import linprog
-from support.results import KINDS, image, result
+from support.results import DRAWN, image, result
 
 import sdfrontier
 from sdfrontier import InputError, molp, report
@@ -34,7 +34,7 @@ PLOTS = {
 }
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", DRAWN)
 def test_plotly_takes_every_figure_and_an_unknown_kind_lists_them(kind):
     assert all(result(kind).plot(name).data for name in PLOTS[kind])
     assert result(kind).plot() == result(kind).plot(PLOTS[kind][0].upper())
@@ -170,7 +170,7 @@ def test_project_shares_and_the_course_of_an_elicitation():
     assert [bars.y[-1] for bars in dialogue.plot("holdings").data] == [2, 0, 2]
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", DRAWN)
 def test_a_notebook_needs_no_plotly_and_shows_names_as_text(kind, monkeypatch):
     monkeypatch.setitem(sys.modules, "plotly.graph_objects", None)
     html = result(kind)._repr_html_()

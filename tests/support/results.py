@@ -41,7 +41,8 @@ _MAKERS = {
     "polygon": lambda: image(2),
     "surface": lambda: image(3),
 }
-KINDS = list(_MAKERS)
+DRAWN = list(_MAKERS)
+KINDS = [kind for kind in DRAWN if kind not in ("shortlist", "check", "beat")]  # Those that can be saved.
 
 
 @cache
