@@ -49,6 +49,11 @@ def test_a_grid_search_in_a_pipeline_and_a_pickle(model):
     assert again.predict(RETURNS).weights.sum() == pytest.approx(1)
 
 
+def test_the_parameters_stay(model):
+    names = "order widest min_weights max_weights linear_constraints portfolio_params fallback"
+    assert set(model.get_params()) == {*names.split(), "previous_weights", "raise_on_failure"}
+
+
 def test_the_nearest_is_no_failure_but_bad_input_is(model):
     from skfolio.optimization import EqualWeighted
 

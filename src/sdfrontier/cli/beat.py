@@ -20,8 +20,6 @@ from sdfrontier.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from sdfrontier.efficiency.beating import BeatResult
-    from sdfrontier.io.grid import Grid
-    from sdfrontier.io.tables import Request
     from sdfrontier.model.scenarios import Scenarios
     from sdfrontier.numerics.arrays import Floats
 
@@ -59,16 +57,15 @@ def _read(options: argparse.Namespace) -> tuple["Scenarios", "Floats"]:
     """A column's name comes first, then a file, then `equal`."""
     from sdfrontier.io.tables import read_grids, scenarios_in
     from sdfrontier.io.tables.benchmark import read_benchmark
-    from sdfrontier.model.names import fold, split_names
+    from sdfrontier.io.tables.reading import one_table
+    from sdfrontier.model.names import find_name, fold, split_names
     from sdfrontier.model.scenarios import split_off
 
     request, text = request_from(options), options.benchmark
     grids = read_grids([options.file, *options.more_files], request)
-    names = _column_names(grids, request)
+    names = one_table(grids, replace(request, assets=None), [])[1].names
     is_column, (path, column) = fold(text) in map(fold, names), _file_and_column(text)
     if is_column or (path is None and fold(text) != "equal"):
-        from sdfrontier.model.names import find_name
-
         try:
             name = names[find_name(text, names, "column or file")]
         except InputError as fault:
@@ -90,12 +87,6 @@ def _read(options: argparse.Namespace) -> tuple["Scenarios", "Floats"]:
     for remark in remarks:
         note(f"Note: {path}: {remark}")
     return table.scenarios, series
-
-
-def _column_names(grids: "list[Grid]", request: "Request") -> list[str]:
-    from sdfrontier.io.tables.reading import one_table
-
-    return list(one_table(grids, replace(request, assets=None), [])[1].names)
 
 
 def _file_and_column(text: str) -> tuple[str | None, str | None]:
