@@ -47,6 +47,10 @@ class StandardTable:
         """A portfolio's return in each state. The sum does not depend on the number of BLAS threads."""
         return np.asarray(np.einsum("ij,j->i", self.returns, weights))
 
+    def in_spreads(self, returns: Floats) -> Floats:
+        """Other returns of the same unit, such as a benchmark's, on the scale of this table."""
+        return (returns - self.centre) / self.spread
+
     def allows(self, weights: Floats) -> bool:
         """Whether a portfolio meets the limits, up to rounding."""
         return _snap_to_bounds(weights.copy(), self.rows, self.lower, self.upper) <= LIMIT_MISS
@@ -88,7 +92,7 @@ def standardize(scenarios: Scenarios, polytope: Polytope, poll: Poll = no_poll) 
     poll()
     counts, unit = _in_decimal_units(returns)
     poll()
-    least, width = counts.min(), float(np.ptp(counts)) or 1.0
+    least, width = counts.min(), float(np.ptp(counts)) or 10.0 ** (MAX_DECIMAL_DIGITS - 1)
     shares = (counts - least) / width
     means = np.einsum("i,ij->j", p, shares)
     poll()
