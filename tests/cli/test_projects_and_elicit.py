@@ -142,11 +142,13 @@ def test_answers_from_a_file(cli):
     ]
 
 
-@pytest.mark.parametrize(("order", "scope"), [(2, "not for its whole faces"), (3, "need not be the whole")])
+@pytest.mark.parametrize(("order", "scope"), [(2, "whole faces included"), (3, "need not be the whole")])
 def test_a_table_of_returns_says_what_the_results_hold_for(cli, order, scope):
     words = "returns.csv", "--assets", "Bonds,Tech,Gold", "--max-weight", 0.8, "--order", order
-    done = cli("elicit", *words, "--max-portfolios", 60, "--simulate", 0.1, "--json").json
-    assert scope in done["scope"] and done["complete"] and done["incumbent"] in done["left"]
+    done = cli(
+        "elicit", *words, "--max-portfolios", 60, "--simulate", 0.1, "--max-questions", 3, "--json"
+    ).json
+    assert scope in done["scope"] and (done["opportunity_cost_bound"] is None) == (order == 3)
     assert max(done["share_max"]) <= 0.8 + 1e-9
 
 

@@ -16,7 +16,7 @@ from sdfrontier.cli.outputs import write_elsewhere
 from sdfrontier.io.answers import understand
 from sdfrontier.preferences.dialogue import Dialogue
 from sdfrontier.preferences.elicitation import Answer, Elicitation
-from sdfrontier.preferences.simulated import Valuation, answer_by
+from sdfrontier.preferences.simulated import Valuation, answer_by, with_values
 from sdfrontier.runtime.errors import InputError, WriteError
 from sdfrontier.runtime.interrupts import interruptible
 from sdfrontier.runtime.run import Stop
@@ -68,7 +68,7 @@ class Interview:
             note(f"Note: no question was left for the last {counted(len(self.listed), 'answer')}.")
         if self.path and result.answers and not result.complete and not self.path.lower().endswith(".csv"):
             note(f"To go on: sdfrontier elicit {shlex.quote(self.path)}")
-        return result
+        return with_values(result, self.valuation)
 
     def _reply(self) -> str:
         question = self.dialogue.question

@@ -2,16 +2,19 @@
 
 import textwrap
 from collections.abc import Iterable
+from decimal import ROUND_CEILING, Context
 from itertools import compress
 
 import numpy as np
 
 from sdfrontier.cli.common import format_table
 from sdfrontier.model.risk import cvar
+from sdfrontier.numerics.arrays import Floats
 from sdfrontier.preferences.alternatives import Alternatives
-from sdfrontier.preferences.elicitation import Elicitation, Step
+from sdfrontier.preferences.elicitation import Elicitation, Step, share_ranges
 from sdfrontier.preferences.lotteries import Lottery
 from sdfrontier.preferences.simulated import Valuation
+from sdfrontier.preferences.tolerances import NEGLIGIBLE_COST_ON_FACES
 from sdfrontier.runtime.wording import LEAST_SHOWN_WEIGHT, STOPS, counted, per_cent
 
 WIDTH = 80
@@ -41,10 +44,10 @@ def introduction(result: Elicitation) -> str:
 
 
 def question(result: Elicitation) -> str:
-    """The two distributions side by side, in figures and as a picture."""
+    """The two portfolios side by side: their distributions in figures and as a picture, and their holdings."""
     alternatives, step = result.alternatives, result.current
     assert step.challenger is not None
-    pair = alternatives.lottery(step.incumbent), alternatives.lottery(step.challenger)
+    heading, pair = _as_shown(alternatives, step.incumbent, step.challenger)
     figures = {"Mean": [side.mean() for side in pair]}
     figures["Mean of the worst 25 %"] = [
         -cvar(side.outcomes[None], side.probabilities, 0.25)[0, 0] for side in pair
@@ -54,7 +57,7 @@ def question(result: Elicitation) -> str:
     places = _decimals(ends[1] - ends[0], max(abs(a - b) for a, b in figures.values()))
     rows = [
         (
-            "",
+            heading,
             f"A (#{alternatives.rows[step.incumbent]})",
             f"B (#{alternatives.rows[step.challenger]})",
             "B - A",
@@ -65,18 +68,26 @@ def question(result: Elicitation) -> str:
         for name, (a, b) in figures.items()
     ]
     title = f"Question {len(result.answers) + 1}: which would you rather have?"
-    return "\n\n".join([title, format_table(rows, "<>>>"), _histogram(pair, ends, places)])
+    holdings = _holdings(alternatives, *alternatives.weights[[step.incumbent, step.challenger]])
+    return "\n\n".join([title, format_table(rows, "<>>>"), _histogram(pair, ends, places), holdings])
 
 
 def state(result: Elicitation, valuation: Valuation | None) -> str:
     """The portfolios left, the opportunity cost and the shares."""
     alternatives, step, first = result.alternatives, result.current, result.steps[0]
-    cost = f"{'at most ' if step.stop in STOPS else ''}{step.opportunity_cost:.3g}"
-    if result.answers and first.opportunity_cost:
-        cost += f" ({100 * step.opportunity_cost / first.opportunity_cost:.3g} % of the first)"
+    now, at_first = (s.opportunity_cost_bound or s.opportunity_cost for s in (step, first))
+    has_faces = alternatives.polytope is not None
+    cost = f"at most {_rounded_up(now)}" if has_faces or step.stop in STOPS else f"{now:.3g}"
+    if result.answers and at_first:
+        cost += f" ({100 * now / at_first:.3g} % of the first)"
+    if has_faces and step.stop not in STOPS:
+        cost += f"; {step.opportunity_cost:.3g} against those left"
     lines = [
-        f"{len(step.left):,} of {counted(len(alternatives.weights), 'portfolio')} left. "
-        f"Opportunity cost of #{alternatives.rows[step.incumbent]}: {cost}."
+        textwrap.fill(
+            f"{len(step.left):,} of {counted(len(alternatives.weights), 'portfolio')} left. "
+            f"Opportunity cost of #{alternatives.rows[step.incumbent]}: {cost}.",
+            WIDTH,
+        )
     ]
     if valuation:
         worth = [valuation(alternatives.lottery(k)) for k in (step.incumbent, *step.left)]
@@ -92,7 +103,13 @@ def ending(result: Elicitation) -> str:
     """Why the dialogue ended, and the incumbent's holdings."""
     alternatives, step = result.alternatives, result.current
     name, answers = f"#{alternatives.rows[step.incumbent]}", counted(len(result.answers), "answer")
-    if result.complete:
+    if result.complete and alternatives.polytope is not None:
+        text = (
+            f"No question is left after {answers}: no portfolio was found that can gain over "
+            f"{NEGLIGIBLE_COST_ON_FACES:g} on {name}, and none can gain over "
+            f"{_rounded_up(step.opportunity_cost_bound or 0.0)}."
+        )
+    elif result.complete:
         text = (
             f"No question is left after {answers}: {name} is the best of these for every utility that agrees."
         )
@@ -102,6 +119,29 @@ def ending(result: Elicitation) -> str:
     is_projects = alternatives.kind == "projects"
     parts = [n if is_projects else f"{n} {per_cent(w)}" for n, w in held if abs(w) >= LEAST_SHOWN_WEIGHT]
     return f"{textwrap.fill(text, WIDTH)}\n{_listing('It holds', parts) or 'It holds nothing.'}"
+
+
+def _as_shown(alternatives: Alternatives, a: int, b: int) -> tuple[str, tuple[Lottery, Lottery]]:
+    """The heading that names the unit, and the distributions of two portfolios in that unit."""
+    heading = "Value" if alternatives.kind == "projects" else "Return"
+    return heading, (alternatives.lottery(a), alternatives.lottery(b))
+
+
+def _holdings(alternatives: Alternatives, a: Floats, b: Floats) -> str:
+    names = alternatives.names
+    if alternatives.kind == "projects":
+        groups = {"In both": a * b, "Only in A": a > b, "Only in B": b > a}
+        return "\n".join(
+            filter(None, (_listing(title, compress(names, held)) for title, held in groups.items()))
+        )
+    held = np.flatnonzero(np.maximum(np.abs(a), np.abs(b)) >= LEAST_SHOWN_WEIGHT)
+    return format_table(
+        [("Holdings", "A", "B"), *((names[j], per_cent(a[j]), per_cent(b[j])) for j in held)], "<>>"
+    )
+
+
+def _rounded_up(bound: float) -> str:
+    return f"{float(Context(DIGITS, ROUND_CEILING).create_decimal(repr(bound))):g}"
 
 
 def _decimals(span: float, difference: float) -> int:
@@ -137,12 +177,13 @@ def _project_shares(alternatives: Alternatives, step: Step) -> str:
 
 
 def _asset_shares(result: Elicitation) -> str:
-    names, step, first = result.alternatives.names, result.current, result.steps[0]
-    is_held = np.maximum(step.share_max, -step.share_min) >= LEAST_SHOWN_WEIGHT
-    rows = [("Asset", "Least", "Greatest", "At first" if result.answers else "")]
+    names, now, first = result.alternatives.names, share_ranges(result.current), share_ranges(result.steps[0])
+    is_held = np.abs(now).max(axis=0) >= LEAST_SHOWN_WEIGHT
+    ends = ("Least", "Greatest") if result.alternatives.polytope is None else ("At least", "At most")
+    rows = [("Asset", *ends, "At first" if result.answers else "")]
     for j in np.flatnonzero(is_held):
-        before = f"{per_cent(first.share_min[j])} to {per_cent(first.share_max[j])}" if result.answers else ""
-        rows.append((names[j], per_cent(step.share_min[j]), per_cent(step.share_max[j]), before))
+        before = " to ".join(map(per_cent, first[:, j])) if result.answers else ""
+        rows.append((names[j], per_cent(now[0, j]), per_cent(now[1, j]), before))
     return f"{format_table(rows, '<>>>')}\n{_listing('Not held', compress(names, ~is_held))}".rstrip()
 
 

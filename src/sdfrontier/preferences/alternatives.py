@@ -1,6 +1,6 @@
-"""The finite set of portfolios that a decision maker chooses from."""
+"""The portfolios that a decision maker is shown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any, Literal
@@ -8,7 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from sdfrontier.model.portfolios import Portfolios
+from sdfrontier.model.polytope import Polytope
+from sdfrontier.model.portfolios import Portfolios, polytope_of
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Floats, Ints, read_only
 from sdfrontier.preferences.lotteries import Lottery
@@ -30,10 +31,11 @@ class Alternatives:
     Attributes:
         scenarios: What each asset or project yields in each state.
         weights: (k, m), a row for each portfolio; 0 or 1 for projects.
-        rows: (k,), each portfolio's row in the frontier.
+        rows: (k,), each portfolio's row in the frontier. Challengers found later follow its last row.
         kind: "projects", "vertices" of a listed frontier, or a "sample" of a frontier.
-        available: How many portfolios the frontier has; more than k if these are a subset.
+        available: How many portfolios the frontier has; more than are here if these are a subset.
         frontier_complete: Whether the frontier was complete.
+        polytope: The allowed weights, if the dialogue covers the faces of an exact frontier.
     """
 
     scenarios: Scenarios
@@ -42,6 +44,7 @@ class Alternatives:
     kind: Kind
     available: int
     frontier_complete: bool
+    polytope: Polytope | None = None
 
     def __post_init__(self) -> None:
         read_only(self.weights)
@@ -64,6 +67,11 @@ class Alternatives:
         """The distribution of the portfolio in this row of `weights`."""
         return Lottery._of(self.outcomes[portfolio], self.scenarios.probabilities)
 
+    def _with(self, weights: Floats) -> "Alternatives":
+        """These and one more."""
+        row = max(self.available, self.rows[-1] + 1)
+        return replace(self, weights=np.vstack([self.weights, weights]), rows=np.append(self.rows, row))
+
     @property
     def scope(self) -> str:
         """What conclusions about these portfolios hold for, in plain words."""
@@ -72,6 +80,11 @@ class Alternatives:
         some = f"a subset, {count} of the {self.available:,}" if subset else f"all {count}"
         if self.frontier_complete and self.available == 1:
             return "The frontier is this one portfolio."
+        if self.polytope is not None:
+            return (
+                "The bounds on the cost and the shares hold for all allowed portfolios, whole faces included. "
+                f"The other figures are those of {count} portfolios: vertices, and challengers found in faces."
+            )
         if self.kind == "vertices":
             return (
                 f"The results hold for {some} vertices of the frontier, not for its whole faces: "
@@ -107,7 +120,10 @@ def alternatives_of(frontier: Portfolios | ProjectFrontier, most: int | None, se
         most = int(np.clip(DEFAULT_OUTCOMES // len(scenarios.states), *DEFAULT_PORTFOLIOS))
     if not (isinstance(most, Integral) and most >= 2):
         raise InputError(f"the number of portfolios to choose from must be 2 or more, not {most}")
-    rows = _subset(weights, most, seed) if len(weights) > most else np.arange(len(weights))
+    has_faces = isinstance(frontier, Portfolios) and frontier.complete and len(weights) > 1
+    rows = np.arange(len(weights))
+    if len(weights) > most:
+        rows = _subset(weights, _extremes(scenarios, weights) if has_faces else [], most, seed)
     return Alternatives(
         scenarios=scenarios,
         weights=weights[rows].astype(np.float64),
@@ -115,13 +131,21 @@ def alternatives_of(frontier: Portfolios | ProjectFrontier, most: int | None, se
         kind="projects" if isinstance(frontier, ProjectFrontier) else kind,
         available=len(weights),
         frontier_complete=frontier.complete,
+        polytope=polytope_of(frontier) if has_faces and isinstance(frontier, Portfolios) else None,
     )
 
 
-def _subset(weights: NDArray[Any], size: int, seed: int) -> Ints:
-    """The rows at the ends of each share's range, filled up with random ones."""
+def _extremes(scenarios: Scenarios, weights: Floats) -> list[int]:
+    """The rows with the worst and the best outcome, which set the scale of the utilities."""
+    outcomes = (weights @ returns for returns in scenarios.returns[scenarios.probabilities > 0])
+    ends = [((x.min(), int(x.argmin())), (x.max(), int(x.argmax()))) for x in outcomes]
+    return [min(low for low, _ in ends)[1], max(high for _, high in ends)[1]]
+
+
+def _subset(weights: NDArray[Any], first: list[int], size: int, seed: int) -> Ints:
+    """The rows `first` and those at the ends of each share's range, filled up with random ones."""
     ends = [
         row for end in (np.max, np.min) for row in (weights == end(weights, axis=0)).argmax(axis=0).tolist()
     ]
     drawn = np.random.default_rng(seed).choice(len(weights), size, replace=False)
-    return np.sort(list(dict.fromkeys([*ends, *drawn.tolist()]))[:size])
+    return np.sort(list(dict.fromkeys([*first, *ends, *drawn.tolist()]))[:size])

@@ -15,7 +15,7 @@ from sdfrontier.preferences.elicitation import ANSWERS, Answer, Elicitation, Ste
 from sdfrontier.preferences.lotteries import Lottery, Statement
 from sdfrontier.preferences.parsing import parse_statement
 from sdfrontier.preferences.screening import Screening
-from sdfrontier.preferences.simulated import Valuation, answer_by
+from sdfrontier.preferences.simulated import Valuation, answer_by, with_values
 from sdfrontier.preferences.utilities import Preference
 from sdfrontier.projects.frontier import ProjectFrontier
 from sdfrontier.runtime.errors import InputError, expect
@@ -93,13 +93,13 @@ class Dialogue:
         return self._result.current
 
     def opportunity_cost(self, portfolio: int) -> float:
-        """The most expected utility that this row of the alternatives can lose (18); 1 at a limit."""
+        """The most expected utility that this row can lose to other alternatives (18); 1 at a limit."""
         result, cost = self._result, 1.0
         if not (isinstance(portfolio, Integral) and 0 <= portfolio < len(result.alternatives.weights)):
             raise InputError(f"there is no portfolio {portfolio!r} among {len(result.alternatives.weights)}")
         with self._run() as run, suppress(Cancelled):
             utilities = self._screening.utilities(self._preferences(result.answers, result.steps), run)
-            _, cost = self._screening.challenge(utilities, result.current.left, portfolio)
+            _, cost = self._screening.challenge(utilities, result.current.left, portfolio, {})
         return cost
 
     def _advance(self, answers: tuple[Answer, ...], asked: tuple[Step, ...], run: Run) -> None:
@@ -109,12 +109,19 @@ class Dialogue:
         with suppress(Cancelled):
             if conflict := self._screening.utilities(preferences, run).conflict():
                 raise self._contradiction(conflict, preferences)
-        step = self._screening.step(preferences, incumbent, asked[-1] if asked else None, run)
+        step = self._screening.step(preferences, incumbent, asked, run)
         seconds = result.seconds + run.seconds
-        self._result = replace(result, answers=answers, steps=(*asked, step), stop=run.stop, seconds=seconds)
+        self._result = replace(
+            result,
+            alternatives=self._screening.alternatives,
+            answers=answers,
+            steps=(*asked, step),
+            stop=run.stop,
+            seconds=seconds,
+        )
 
     def _preferences(self, answers: Sequence[Answer], asked: Sequence[Step]) -> list[Preference]:
-        first = len(self._result.alternatives.weights)
+        first = -2 * len(self._result.statements)
         preferences = [
             Preference(first + 2 * i, statement.relation, first + 2 * i + 1)
             for i, statement in enumerate(self._result.statements)
@@ -184,7 +191,7 @@ def elicit(
             dialogue.answer(answer_by(valuation, *dialogue.question))
         else:
             break
-    return dialogue.result
+    return with_values(dialogue.result, valuation)
 
 
 def after(settings: Settings, seconds: float) -> Settings:
@@ -204,7 +211,7 @@ def _opened(
     if isinstance(source, Elicitation):
         if stated or order not in (None, source.order) or max_portfolios is not None:
             raise InputError("a dialogue is resumed with its own statements, order and portfolios")
-        return replace(source, stop=Stop.FINISHED)
+        return replace(source, stop=Stop.FINISHED, values=None)
     alternatives = alternatives_of(source, max_portfolios, seed)
     if order == 2 and source.order == 3:
         raise InputError("a TSD frontier lacks portfolios that order 2 needs; start from the SSD frontier")

@@ -1,7 +1,9 @@
 """The course of a dialogue that narrows a frontier down."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
+
+import numpy as np
 
 from sdfrontier.numerics.arrays import Floats, Ints, read_only
 from sdfrontier.preferences.alternatives import Alternatives
@@ -28,6 +30,9 @@ class Step:
         opportunity_cost: The most expected utility that choosing the incumbent can lose (18), where the
             worst outcome has utility 0 and the best has 1.
         stop: If not FINISHED, a limit cut this step short: `left` and the cost may be too large.
+        share_min_bound, share_max_bound: The best of all allowed portfolios has shares between these, for
+            every utility that is left. None for a sample or a subset, which say nothing of the others.
+        opportunity_cost_bound: Against none of them can the incumbent lose more. None likewise.
     """
 
     left: Ints
@@ -38,6 +43,9 @@ class Step:
     challenger: int | None
     opportunity_cost: float
     stop: Stop
+    share_min_bound: Floats | None = None
+    share_max_bound: Floats | None = None
+    opportunity_cost_bound: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -52,6 +60,7 @@ class Elicitation(Result):
         steps: The state before the first answer, and after each answer.
         stop: Why the last computation ended.
         seconds: How long all steps took to compute.
+        values: If the decision maker was simulated, what each alternative is worth to them.
     """
 
     alternatives: Alternatives
@@ -61,6 +70,7 @@ class Elicitation(Result):
     steps: tuple[Step, ...]
     stop: Stop
     seconds: float
+    values: Floats | None = None
 
     def __repr__(self) -> str:
         return f"<Elicitation: {len(self.answers)} answers, {len(self.current.left)} portfolios left>"
@@ -72,7 +82,7 @@ class Elicitation(Result):
 
     @property
     def complete(self) -> bool:
-        """Whether no question is left: the incumbent is the best alternative for every compatible utility."""
+        """Whether no question is left: no portfolio is known that a compatible utility rates notably higher."""
         return self.current.challenger is None and self.current.stop is Stop.FINISHED
 
     def course(self) -> list[dict[str, Any]]:
@@ -90,6 +100,11 @@ class Elicitation(Result):
                 "challenger": None if step.challenger is None else rows[step.challenger],
                 "opportunity_cost": step.opportunity_cost,
             }
+            | (
+                {}
+                if self.alternatives.polytope is None
+                else {"opportunity_cost_bound": step.opportunity_cost_bound}
+            )
             for number, (answer, step) in enumerate(zip((None, *self.answers), self.steps, strict=True))
         ]
 
@@ -98,12 +113,20 @@ class Elicitation(Result):
         return require("pandas", "pandas", "to_frame()").DataFrame(self.course())
 
 
+def share_ranges(step: Step) -> Floats:
+    """(2, m): the least and greatest shares to show. Bounds are rounded outward, to hundredths of a point."""
+    if step.share_min_bound is None or step.share_max_bound is None:
+        return np.array([step.share_min, step.share_max])
+    least, greatest = np.round(10_000 * np.array([step.share_min_bound, step.share_max_bound]), 6)
+    return np.array([np.floor(least), np.ceil(greatest)]) / 10_000
+
+
 def make_step(
     alternatives: Alternatives, left: Ints, incumbent: int, challenger: int | None, cost: float, stop: Stop
 ) -> Step:
     """A step, with the shares of the portfolios that are left."""
     weights = alternatives.weights[left]
-    return Step(
+    step = Step(
         left=read_only(left),
         share_min=read_only(weights.min(axis=0)),
         share_max=read_only(weights.max(axis=0)),
@@ -112,4 +135,19 @@ def make_step(
         challenger=challenger,
         opportunity_cost=float(cost),
         stop=stop,
+    )
+    has_faces = alternatives.kind == "vertices" and alternatives.available > 1
+    are_all = (
+        alternatives.frontier_complete and not has_faces and len(alternatives.rows) == alternatives.available
+    )
+    return with_bounds(step, step.share_min, step.share_max, cost) if are_all else step
+
+
+def with_bounds(step: Step, least: Floats, greatest: Floats, cost: float) -> Step:
+    """The step with these bounds, widened to hold its own figures."""
+    return replace(
+        step,
+        share_min_bound=read_only(np.minimum(least, step.share_min) + 0.0),
+        share_max_bound=read_only(np.maximum(greatest, step.share_max)),
+        opportunity_cost_bound=max(float(cost), step.opportunity_cost),
     )

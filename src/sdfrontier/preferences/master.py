@@ -61,6 +61,11 @@ class RestrictedMaster:
         """Each prospect's loss under the weights found."""
         return self._losses @ self._solution.x
 
+    def mixture(self) -> tuple[Floats, Floats]:
+        """The levels that have weight, and their weights."""
+        used = self._solution.x > 0
+        return self._levels[used], self._solution.x[used]
+
     def add_broken_rows(self) -> bool:
         """Bring in the comparisons that the weights break the most. Return whether there are any."""
         losses, (better, worse, floors) = self.losses(), self._all

@@ -26,6 +26,7 @@ class Prospects:
     """The portfolios, then the lotteries, then the worst outcome for sure and the best for sure.
 
     Attributes:
+        least, span: An outcome x is scaled to (x − least) / span.
         outcome_error: How far rounding may have moved a scaled outcome.
         grid: Some levels to start from, LINEAR first.
     """
@@ -41,6 +42,7 @@ class Prospects:
         self._outcomes = np.take_along_axis(outcomes, rising, axis=1)
         powers = self._outcomes[..., None] ** np.arange(order)
         self._terms = np.take_along_axis(chances, rising, axis=1)[..., None] * powers
+        self.least, self.span = float(least), float(span)
         self._sums = np.cumsum(np.pad(self._terms, ((0, 0), (1, 0), (0, 0))), axis=1)
         self.size, self.order, self.outcome_error = len(outcomes), order, float(SAME_OUTCOME * largest / span)
         self.worst, self.best = self.size - 2, self.size - 1
@@ -52,10 +54,14 @@ class Prospects:
         """(size, levels), the losses at the levels of the grid."""
         return self.losses(self.grid)
 
-    def losses(self, levels: Floats) -> Floats:
-        """(size, levels): each distribution's loss under each elementary utility."""
-        losses = np.empty((self.size, len(levels)))
-        _fill_losses(self._outcomes, self._sums, levels, losses)
+    def distributions(self, members: Ints) -> tuple[Floats, Floats]:
+        """The scaled outcomes of some prospects, and their probabilities."""
+        return self._outcomes[members], self._terms[members, :, 0]
+
+    def losses(self, levels: Floats, members: slice = slice(None)) -> Floats:
+        """(members, levels): each distribution's loss under each elementary utility."""
+        losses = np.empty((len(self._outcomes[members]), len(levels)))
+        _fill_losses(self._outcomes[members], self._sums[members], levels, losses)
         return losses
 
     def peaks(self, members: Ints, weights: Floats) -> tuple[Floats, Floats]:

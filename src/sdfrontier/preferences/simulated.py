@@ -1,12 +1,14 @@
 """A decision maker who answers by a known utility, as in figure 2 of the paper."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from math import inf, isclose, isfinite
 from numbers import Real
 
 import numpy as np
 
-from sdfrontier.preferences.elicitation import Answer
+from sdfrontier.numerics.arrays import read_only
+from sdfrontier.preferences.elicitation import Answer, Elicitation
 from sdfrontier.preferences.lotteries import Lottery
 from sdfrontier.preferences.tolerances import SAME_WORTH
 from sdfrontier.runtime.errors import InputError
@@ -37,9 +39,21 @@ def exponential_utility(risk_aversion: float) -> Valuation:
 
 def answer_by(valuation: Valuation, incumbent: Lottery, challenger: Lottery) -> Answer:
     """What someone answers who values lotteries so."""
-    held, offered = float(valuation(incumbent)), float(valuation(challenger))
-    if not (isfinite(held) and isfinite(offered)):
-        raise InputError("the valuation must give a finite number for every portfolio")
+    held, offered = _value(valuation, incumbent), _value(valuation, challenger)
     if isclose(held, offered, rel_tol=SAME_WORTH):
         return "indifferent"
     return "incumbent" if held > offered else "challenger"
+
+
+def with_values(result: Elicitation, valuation: Valuation | None) -> Elicitation:
+    """The dialogue with what each alternative is worth, if there is a valuation."""
+    if valuation is None:
+        return result
+    lotteries = map(result.alternatives.lottery, range(len(result.alternatives.weights)))
+    return replace(result, values=read_only(np.array([_value(valuation, side) for side in lotteries])))
+
+
+def _value(valuation: Valuation, lottery: Lottery) -> float:
+    if not isfinite(value := float(valuation(lottery))):
+        raise InputError("the valuation must give a finite number for every portfolio")
+    return value

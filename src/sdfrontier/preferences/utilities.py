@@ -13,7 +13,7 @@ from sdfrontier.numerics.arrays import Bools, Floats, Ints
 from sdfrontier.numerics.self_dual import Status
 from sdfrontier.preferences.lotteries import Relation
 from sdfrontier.preferences.master import Comparisons, RestrictedMaster, gain_scales
-from sdfrontier.preferences.prospects import Prospects
+from sdfrontier.preferences.prospects import LINEAR, Prospects
 from sdfrontier.preferences.tolerances import GAIN_GAP, LOSS_ROUNDING, UTILITY_RESOLUTION, UTILITY_TIE
 from sdfrontier.runtime.run import Run
 
@@ -29,27 +29,35 @@ class Preference(NamedTuple):
 
 
 class Witness(NamedTuple):
-    """A utility, as each prospect's loss under it, and the gap up to which two losses are equal."""
+    """A utility, with each prospect's loss under it, and the gap up to which two losses are equal."""
 
+    levels: Floats
+    weights: Floats
     losses: Floats
     tie: float
 
 
 class UtilitySet:
-    """The utilities of the prospects' order that agree with the preferences."""
+    """The utilities of the prospects' order that agree with the preferences.
+
+    Attributes:
+        pairs: The better and the worse prospect of each comparison.
+        is_strict: By comparison.
+        tie: By how much a comparison may be broken.
+    """
 
     def __init__(self, prospects: Prospects, preferences: Sequence[Preference], run: Run) -> None:
         self.prospects, self._preferences, self._run = prospects, preferences, run
         pairs = [(p.left, p.right, p.relation == ">") for p in preferences]
         pairs += [(p.right, p.left, False) for p in preferences if p.relation == "~"]
         self._better, self._worse, strict = np.array(pairs, dtype=np.int64).reshape(-1, 3).T
-        self._is_strict: Bools = strict > 0
-        self._tie = UTILITY_TIE + prospects.outcome_error
+        self.is_strict: Bools = strict > 0
+        self.pairs, self.tie = (self._better, self._worse), UTILITY_TIE + prospects.outcome_error
 
     def contains(self, witness: Witness) -> bool:
         """Whether this utility agrees with all preferences."""
         gains = witness.losses[self._worse] - witness.losses[self._better]
-        return bool(np.where(self._is_strict, gains > witness.tie, gains >= -witness.tie).all())
+        return bool(np.where(self.is_strict, gains > witness.tie, gains >= -witness.tie).all())
 
     def is_empty(self) -> bool:
         """Whether the preferences were shown to contradict one another."""
@@ -75,8 +83,8 @@ class UtilitySet:
         """
         prospects, linear = self.prospects, self.prospects.grid_losses[:, 0]
         better, worse = np.append(self._better, np.full(len(rivals), member)), np.append(self._worse, rivals)
-        floors = np.full(len(better), -self._tie)
-        strict = np.flatnonzero(self._is_strict)
+        floors = np.full(len(better), -self.tie)
+        strict = np.flatnonzero(self.is_strict)
         floors[strict] = gain_scales(prospects, better[strict], worse[strict])
         comparisons = Comparisons(better, worse, floors - (linear[worse] - linear[better]))
         master = RestrictedMaster(
@@ -87,7 +95,11 @@ class UtilitySet:
             status = master.solve()
             if status == Status.OPTIMAL and not master.add_broken_rows():
                 losses = linear + master.losses()
-                return False, Witness(losses, 2 * self._tie + LOSS_ROUNDING * losses[prospects.worst])
+                (levels, weights), tie = (
+                    master.mixture(),
+                    2 * self.tie + LOSS_ROUNDING * losses[prospects.worst],
+                )
+                return False, Witness(np.append(levels, LINEAR), np.append(weights, 1.0), losses, tie)
             if status == Status.INFEASIBLE:
                 levels, gains, floor = master.price()
                 if floor > 0 and gains.max() <= UTILITY_RESOLUTION * floor:
@@ -101,7 +113,7 @@ class UtilitySet:
     def greatest_gain(self, member: int, other: int, enough: float) -> float:
         """An upper bound on how much more `member` can be worth than `other`: tight, or at most `enough`."""
         prospects, bound = self.prospects, 1.0
-        floors = np.append(np.full(len(self._better), -self._tie), -1.0)
+        floors = np.append(np.full(len(self._better), -self.tie), -1.0)
         comparisons = Comparisons(
             np.append(self._better, prospects.worst), np.append(self._worse, prospects.best), floors
         )

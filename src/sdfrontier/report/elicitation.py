@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from sdfrontier.preferences.elicitation import Elicitation
+from sdfrontier.numerics.arrays import Floats
+from sdfrontier.preferences.elicitation import Elicitation, share_ranges
 from sdfrontier.report.content import DOMINANCE, Figure, Panel, Section, Table, status
 from sdfrontier.report.figures import (
     axis,
@@ -36,6 +37,10 @@ def elicitation_section(result: Elicitation) -> Section:
         "where the worst outcome has utility 0 and the best 1. Point at it to see that portfolio.",
         {kind: partial(draw, result) for kind, draw in _COURSE.items()},
     )
+    panels = [course]
+    if result.values is not None:
+        caption = "What the portfolios left are worth to the simulated decision maker."
+        panels.append(Panel("True values", caption, {"values": partial(_true_values, result, result.values)}))
     tables = [_incumbent_table(result), _course_table(result)]
     if choice.kind == "projects":
         caption = "The share of the portfolios left that include each project, after each answer."
@@ -43,13 +48,15 @@ def elicitation_section(result: Elicitation) -> Section:
     else:
         series = [_ranges(result, 0, "Before"), _ranges(result, -1, "Now")]
         caption = "Among the portfolios left before the first answer, and now."
+        if choice.polytope is not None:
+            caption += " The thin lines and the table give the bounds for whole faces."
         shares = Panel("Share of each asset", caption, {"shares": partial(range_figure, series)})
         tables.append(range_table(series))
     return Section(
         "Preferences",
         choice.scope,
         [status(DOMINANCE[result.order], result.complete, result.stop, text)],
-        [course, shares],
+        [*panels, shares],
         tables,
         [f"Stated beforehand: {statement}" for statement in result.statements],
     )
@@ -70,6 +77,11 @@ def _line(values: Sequence[float], texts: Sequence[str]) -> dict[str, Any]:
     return scatter(range(len(values)), values, texts, mode="lines+markers", line={"color": colour(0)})
 
 
+def _dashed(values: Sequence[float], name: str, number: int = 0) -> dict[str, Any]:
+    texts, line = [f"{name}: {value:,.6g}" for value in values], {"color": colour(number), "dash": "dash"}
+    return scatter(range(len(values)), values, texts, mode="lines", line=line, name=name)
+
+
 def _portfolios_left(result: Elicitation) -> Figure:
     sizes = [len(step.left) for step in result.steps]
     return _by_answer(
@@ -85,13 +97,28 @@ def _opportunity_cost(result: Elicitation) -> Figure:
         )
         for step in result.steps
     ]
-    return _by_answer(result, [_line(costs, texts)], "Opportunity cost")
+    traces = [_line(costs, texts)]
+    if choice.polytope is not None:
+        bounds = [step.opportunity_cost_bound or 0.0 for step in result.steps]
+        traces = [traces[0] | {"name": "Against those left"}, _dashed(bounds, "Bound for whole faces")]
+    return _by_answer(result, traces, "Opportunity cost", showlegend=len(traces) > 1)
+
+
+def _true_values(result: Elicitation, values: Floats) -> Figure:
+    held = [float(values[step.incumbent]) for step in result.steps]
+    traces = [
+        _dashed([values[step.left].max() for step in result.steps], "Best left", 1),
+        _line(held, [f"Best so far: {value:,.6g}" for value in held]) | {"name": "Incumbent"},
+        _dashed([values[step.left].min() for step in result.steps], "Worst left"),
+    ]
+    return figure(
+        traces, _answer_axis(result), axis("Value, such as the certainty equivalent"), showlegend=True
+    )
 
 
 def _holdings(result: Elicitation) -> Figure:
     """How many assets or projects are in all, some and none of the portfolios left."""
-    least = np.array([step.share_min for step in result.steps])
-    greatest = np.array([step.share_max for step in result.steps])
+    least, greatest = np.stack([share_ranges(step) for step in result.steps], axis=1)
     always = (least >= LEAST_SHOWN_WEIGHT) | (greatest <= -LEAST_SHOWN_WEIGHT)
     never = np.maximum(greatest, -least) < LEAST_SHOWN_WEIGHT
     groups = (("In all", always, 0.9), ("In some", ~always & ~never, 0.45), ("In none", never, 0.12))
@@ -136,7 +163,10 @@ def _project_shares(result: Elicitation) -> Figure:
 
 def _ranges(result: Elicitation, number: int, label: str) -> Ranges:
     choice, step = result.alternatives, result.steps[number]
-    return Ranges(label, choice.names, step.share_min, step.share_max, choice.weights[step.left])
+    ranges = Ranges(label, choice.names, step.share_min, step.share_max, choice.weights[step.left])
+    least, greatest = share_ranges(step)
+    texts = list(zip(map(per_cent, least), map(per_cent, greatest), strict=True))
+    return ranges._replace(bounds=(least, greatest), texts=texts)
 
 
 def _noun(result: Elicitation) -> str:
@@ -153,15 +183,20 @@ def _incumbent_table(result: Elicitation) -> Table:
 
 
 def _course_table(result: Elicitation) -> Table:
+    bound = [] if result.alternatives.polytope is None else ["Bound for whole faces"]
     rows = [
         (
             str(step["answers"]),
             step["answer"] or "",
             f"{step['portfolios_left']:,}",
             f"{step['opportunity_cost']:.4g}",
+            *(f"{step['opportunity_cost_bound']:.4g}" for _ in bound),
         )
         for step in result.course()
     ]
     return Table(
-        "Answers", ("Number", "Preferred", "Portfolios left", "Opportunity cost"), rows, text_columns=2
+        "Answers",
+        ("Number", "Preferred", "Portfolios left", "Opportunity cost", *bound),
+        rows,
+        text_columns=2,
     )

@@ -7,9 +7,11 @@ import numpy as np
 
 from sdfrontier.io.containers import Record
 from sdfrontier.io.records.indices import indices
+from sdfrontier.io.records.portfolios import polytope_record, read_polytope
 from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_returns_of
+from sdfrontier.numerics.arrays import read_only
 from sdfrontier.preferences.alternatives import Alternatives, Kind
-from sdfrontier.preferences.elicitation import ANSWERS, Elicitation, Step, make_step
+from sdfrontier.preferences.elicitation import ANSWERS, Elicitation, Step, make_step, with_bounds
 from sdfrontier.preferences.lotteries import Lottery, Statement
 from sdfrontier.projects.table import LARGEST_NUMBER
 from sdfrontier.runtime.run import Stop
@@ -33,6 +35,7 @@ def summary(result: Elicitation) -> Record:
         "incumbent": int(alternatives.rows[step.incumbent]),
         "incumbent_weights": alternatives.weights[step.incumbent].tolist(),
         "opportunity_cost": step.opportunity_cost,
+        **_bounds(step),
         "answers": list(result.answers),
         "course": result.course(),
         "seconds": result.seconds,
@@ -41,9 +44,11 @@ def summary(result: Elicitation) -> Record:
 
 def to_record(result: Elicitation) -> Record:
     alternatives, scenarios = result.alternatives, result.alternatives.scenarios
+    polytope = alternatives.polytope
     return summary(result) | {
+        **(polytope_record(polytope) if polytope else {}),
         "statements": [_statement_record(statement) for statement in result.statements],
-        "steps": [_step_record(step) for step in result.steps],
+        "steps": [_step_record(step) | (_bounds(step) if polytope else {}) for step in result.steps],
         "source": alternatives.kind,
         "available": alternatives.available,
         "frontier_complete": alternatives.frontier_complete,
@@ -52,6 +57,7 @@ def to_record(result: Elicitation) -> Record:
         "probabilities": exact_probabilities_of(scenarios).to_plain(),
         "rows": alternatives.rows,
         "weights": alternatives.weights,
+        "values": None if result.values is None else result.values.tolist(),
     }
 
 
@@ -66,6 +72,9 @@ def from_record(record: Record) -> Elicitation:
         Statement(Lottery(**entry["left"]), entry["relation"], Lottery(**entry["right"]), str(entry["label"]))
         for entry in record["statements"]
     )
+    values = None if record.get("values") is None else read_only(np.array(record["values"], dtype=np.float64))
+    if values is not None and not (values.shape == alternatives.rows.shape and np.isfinite(values).all()):
+        raise ValueError("'values' must have a number for each portfolio")
     return Elicitation(
         alternatives=alternatives,
         order=int(record["order"]),
@@ -74,6 +83,7 @@ def from_record(record: Record) -> Elicitation:
         steps=steps,
         stop=Stop(record["stop"]),
         seconds=_amount(record, "seconds"),
+        values=values,
     )
 
 
@@ -103,10 +113,17 @@ def _step_record(step: Step) -> Record:
     }
 
 
+def _bounds(step: Step) -> Record:
+    ends = {"share_min_bound": step.share_min_bound, "share_max_bound": step.share_max_bound}
+    lists = {key: None if shares is None else shares.tolist() for key, shares in ends.items()}
+    return lists | {"opportunity_cost_bound": step.opportunity_cost_bound}
+
+
 def _read_alternatives(record: Record) -> Alternatives:
     names = {"assets": record["assets"], "states": record["states"]}
     scenarios = Scenarios(record["returns"], record["probabilities"], keep_rounding=True, **names)
-    rows = indices(record["rows"], "rows", record["available"])
+    polytope = read_polytope(record, scenarios.assets) if "constraints" in record else None
+    rows = indices(record["rows"], "rows", record["available"] + (len(record["rows"]) if polytope else 0))
     weights = np.array(record["weights"], dtype=np.float64)
     if weights.shape != (len(rows), len(scenarios.assets)) or not (np.abs(weights) <= LARGEST_NUMBER).all():
         raise ValueError(f"'weights' must have {len(rows)} rows of {len(scenarios.assets)} numbers")
@@ -119,6 +136,7 @@ def _read_alternatives(record: Record) -> Alternatives:
         kind=record["source"],
         available=int(record["available"]),
         frontier_complete=record["frontier_complete"] is True,
+        polytope=polytope,
     )
 
 
@@ -129,7 +147,13 @@ def _read_step(entry: Record, alternatives: Alternatives) -> Step:
     left, cost = indices(entry["left"], "left", count), _amount(entry, "opportunity_cost")
     if not len(left):
         raise ValueError("'left' must name a portfolio")
-    return make_step(alternatives, left, incumbent, challenger, cost, Stop(entry["stop"]))
+    step = make_step(alternatives, left, incumbent, challenger, cost, Stop(entry["stop"]))
+    if alternatives.polytope is None:
+        return step
+    ends = np.array([entry["share_min_bound"], entry["share_max_bound"]], dtype=np.float64)
+    if ends.shape != (2, len(alternatives.names)) or not np.isfinite(ends).all():
+        raise ValueError("the bounds of a step must have a number for each asset")
+    return with_bounds(step, ends[0], ends[1], _amount(entry, "opportunity_cost_bound"))
 
 
 def _amount(entry: Record, key: str) -> float:

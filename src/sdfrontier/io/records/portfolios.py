@@ -17,7 +17,6 @@ from sdfrontier.runtime.run import Stop
 
 def shared_record(result: Portfolios, rows_key: str) -> Record:
     """The fields of `Portfolios`, with the weights under `rows_key`."""
-    polytope = polytope_of(result)
     return {
         "complete": result.complete,
         "order": result.order,
@@ -33,9 +32,7 @@ def shared_record(result: Portfolios, rows_key: str) -> Record:
         "states": list(result.scenarios.states),
         "returns": exact_returns_of(result.scenarios).to_plain(),
         "probabilities": _texts(exact_probabilities_of(result.scenarios).fractions.tolist()),
-        "min_weight": _texts(polytope.lower),
-        "max_weight": _texts(polytope.upper),
-        "constraints": [condition_record(condition) for condition in polytope.conditions],
+        **polytope_record(polytope_of(result)),
         rows_key: result.weights,
     }
 
@@ -50,7 +47,6 @@ def shared_fields(record: Record, rows_key: str) -> tuple[Polytope, dict[str, An
         keep_rounding=True,
     )
     assets = scenarios.assets
-    conditions = tuple(read_condition(entry, len(assets)) for entry in record["constraints"])
     weights = np.array(record[rows_key], dtype=np.float64)
     if weights.ndim != 2 or weights.shape[1] != len(assets) or not len(weights):
         raise ValueError(f"'{rows_key}' must have rows of {len(assets)} weights")
@@ -58,7 +54,7 @@ def shared_fields(record: Record, rows_key: str) -> tuple[Polytope, dict[str, An
         raise ValueError(f"'{rows_key}' holds something that is not a number")
     if record["order"] not in (2, 3) or not isinstance(record["complete"], bool):
         raise ValueError("'order' must be 2 or 3, and 'complete' true or false")
-    return Polytope(assets, _bounds(record["min_weight"]), _bounds(record["max_weight"]), conditions), {
+    return read_polytope(record, assets), {
         "scenarios": scenarios,
         "weights": weights,
         "order": int(record["order"]),
@@ -74,6 +70,21 @@ def weight_rows(result: Portfolios) -> Iterator[Sequence[Any]]:
     yield result.assets
     for row in result.weights:
         yield row.tolist()
+
+
+def polytope_record(polytope: Polytope) -> Record:
+    """The limits on the weights, with exact numbers as text."""
+    return {
+        "min_weight": _texts(polytope.lower),
+        "max_weight": _texts(polytope.upper),
+        "constraints": [condition_record(condition) for condition in polytope.conditions],
+    }
+
+
+def read_polytope(record: Record, assets: tuple[str, ...]) -> Polytope:
+    """The inverse of `polytope_record`."""
+    conditions = tuple(read_condition(entry, len(assets)) for entry in record["constraints"])
+    return Polytope(assets, _bounds(record["min_weight"]), _bounds(record["max_weight"]), conditions)
 
 
 def condition_record(condition: Condition) -> Record:
