@@ -42,7 +42,7 @@ def _walk() -> None:
     from sdfrontier.ssd.walk.size import takes_over
 
     table = sdfrontier.Scenarios(_returns(14, 7))  # So many vertices that the store grows and threads start.
-    frontier = sdfrontier.ssd_frontier(table, method="simplex", faces=True)
+    frontier = sdfrontier.ssd_frontier(table, method="simplex", faces=True, certify=True)
     with Run() as run:
         listing = Listing(table, resolve_limits(None, table.assets), run)
         takes_over(listing.context, frontier.weights[::20], 60.0, run)

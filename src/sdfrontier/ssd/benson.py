@@ -15,7 +15,7 @@ from sdfrontier.molp.solution import efficient_faces
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.errors import SolverError
 from sdfrontier.runtime.run import Cancelled, Poll, Run, Stop
-from sdfrontier.ssd.certificate import certify
+from sdfrontier.ssd.certificate.proof import certify
 from sdfrontier.ssd.programs import lorenz_problem
 from sdfrontier.ssd.skeleton import Skeleton, canonical_edges, canonical_faces, canonical_order
 from sdfrontier.ssd.tolerances import PREIMAGE_ERROR

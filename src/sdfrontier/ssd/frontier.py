@@ -158,7 +158,7 @@ class Frontier(Portfolios):
         return proved
 
     def _prove(self, run: Run) -> bool:
-        from sdfrontier.ssd.certificate import certify
+        from sdfrontier.ssd.certificate.proof import certify
 
         self._need_all("a certificate")
         with suppress(Cancelled):

@@ -16,3 +16,6 @@ EDGE_TEST_PIVOT = 1e-9  # The smallest pivot.
 EDGE_TEST_GAIN = 1e-13  # The smallest reduced cost or infeasibility that is worth a pivot.
 WITNESS_MARGIN = 8.0  # Witnesses stand this many error bounds off a tight row.
 REFUTATION_MARGIN = 64.0  # Refutations first aim this many error bounds below 0; large multipliers need more.
+
+# The certificate's simplex, which only proposes.
+PROPOSAL_ZERO = 1e-12  # A smaller pivot, margin or infeasibility counts as none.

@@ -8,6 +8,7 @@ import pytest
 from support.frontiers import market
 
 from sdfrontier import Limits, Settings, SolverError, load, ssd_frontier
+from sdfrontier.ssd.certificate import proof
 from sdfrontier.ssd.skeleton import faces_from_lists
 
 TABLES = {
@@ -16,6 +17,11 @@ TABLES = {
     "cash": (np.column_stack([market(5, 3, seed=4), np.ones(5), np.ones(5)]), None),
     "riskless": ([[2, 0, 1, 1], [0, 2, 1, 1]], None),
 }
+
+
+@pytest.fixture(autouse=True, params=["rationals", "kernels"])
+def first_by(request, monkeypatch):
+    monkeypatch.setattr(proof, "FEW_VERTICES", 0 if request.param == "kernels" else 10**9)
 
 
 @pytest.fixture(scope="module", params=TABLES)
@@ -55,6 +61,20 @@ def test_an_added_vertex_is_rejected(frontier):
             "_bases": np.vstack([frontier._bases, basis]),
         }
         assert_rejected(frontier, **more, _faces=None)
+
+
+def test_a_dominated_vertex_that_hangs_below_cash_is_rejected():
+    frontier = ssd_frontier([[5, -1], [5, 7]], method="simplex")
+    more = {"weights": np.eye(2), "_bases": np.vstack([frontier._bases, [0, 4]]), "edges": np.array([[0, 1]])}
+    assert_rejected(frontier, **more, _faces=None)
+
+
+def test_the_lower_part_of_a_frontier_is_rejected(frontier):
+    for top in range(1, frontier.n_vertices):
+        edges = frontier.edges[frontier.edges.min(axis=1) >= top] - top
+        assert_rejected(
+            frontier, weights=frontier.weights[top:], _bases=frontier._bases[top:], edges=edges, _faces=None
+        )
 
 
 def test_a_moved_vertex_is_rejected(frontier):
