@@ -1,4 +1,4 @@
-"""Large SSD walks: cost per vertex, the gain from more workers, the faces' cost, and peak memory.
+"""Large SSD walks: cost per vertex, the gain from more workers, faces, certificate, and peak memory.
 
 Each walk has a process of its own, so that its peak memory is its own.
 """
@@ -8,6 +8,7 @@ import json
 import sys
 import tempfile
 from collections.abc import Sequence
+from copy import copy
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,8 +29,8 @@ from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.settings import Settings
 
-WALKS = ("1997-2016:1", "1997-2016:2:faces", "1977-2016:2")
-PAPER = (2007, 2016)
+WALKS = ("2003-2016:2:faces", "1997-2016:1", "1997-2016:2:faces", "1977-2016:2")
+PAPER, WARM_UP = (2007, 2016), (2005, 2016)
 START_SECONDS = 120  # A walk's process may take this much longer than its limits, for start-up and compiling.
 
 
@@ -45,6 +46,7 @@ class Walk(NamedTuple):
     faces: int | None = None
     face_seconds: float | None = None
     face_megabytes: float | None = None
+    proof_seconds: tuple[float, float] | None = None  # Of the vertices and edges, and with the faces.
 
     @property
     def cost(self) -> float:
@@ -71,6 +73,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         "Faces",
         "Faces over walk",
         "Peak with faces",
+        "Certificate over walk",
+        "With faces",
     ]
     print(markdown_table(header, []), flush=True)
     walks = []
@@ -109,7 +113,7 @@ def _table(shared: Path, first: int, last: int) -> Scenarios:
 def _measure(name: str, options: argparse.Namespace) -> Walk:
     words = [sys.executable, "-m", "benchmarks.walks", name, "--here", "--time-limit", options.time_limit]
     done = run_command(
-        [*words, "--shared", options.shared.absolute()], 2 * options.time_limit + START_SECONDS
+        [*words, "--shared", options.shared.absolute()], 4 * options.time_limit + START_SECONDS
     )
     reports = [line for line in done.output.splitlines() if line.startswith("[")]
     if not reports or (done.status != 0 and not done.timed_out):
@@ -118,30 +122,35 @@ def _measure(name: str, options: argparse.Namespace) -> Walk:
 
 
 def _measure_here(name: str, options: argparse.Namespace) -> None:
-    """Print the walk as a line of JSON, and again when the faces are known."""
+    """Print the walk as a line of JSON, and again when the faces are known, and certified."""
     years, workers, *faces = name.split(":")
     table = _table(options.shared, *map(int, years.split("-")))
     settings = Settings(workers=int(workers), time_limit=options.time_limit)
-    small = sdfrontier.ssd_frontier(_table(options.shared, *PAPER), method="simplex", settings=settings)
+    sdfrontier.ssd_frontier(_table(options.shared, *WARM_UP), method="simplex", faces=True, certify=True)
     start = clock.now()
     frontier = sdfrontier.ssd_frontier(table, method="simplex", settings=settings)
     seconds = clock.now() - start
     walk = Walk(years, int(workers), frontier.complete, len(frontier.vertices), seconds, peak_megabytes())
     print(json.dumps(walk), flush=True)
-    if faces and frontier.complete and small.maximal_faces:
-        start = clock.now()
+    if faces and frontier.complete:
+        bare, start = copy(frontier), clock.now()
         count = len(frontier.maximal_faces)
-        seconds = clock.now() - start
-        print(json.dumps(walk._replace(faces=count, face_seconds=seconds, face_megabytes=peak_megabytes())))
+        walk = walk._replace(faces=count, face_seconds=clock.now() - start, face_megabytes=peak_megabytes())
+        print(json.dumps(walk), flush=True)
+        times = [clock.now()]
+        times += [clock.now() for listed in (bare, frontier) if listed.certify(settings=settings)]
+        if len(times) == 3:
+            print(json.dumps(walk._replace(proof_seconds=(times[1] - times[0], times[2] - times[1]))))
 
 
 def _cells(walk: Walk) -> list[str]:
     cells = [walk.years, str(walk.workers), f"{walk.vertices:,}{'' if walk.complete else ' (incomplete)'}"]
     cells += [duration(walk.seconds), f"{figure(1e6 * walk.cost)} µs", f"{walk.megabytes:,.0f} MB"]
     if walk.face_seconds is None:
-        return cells + ["–"] * 4
+        return cells + ["–"] * 6
     faces = [duration(walk.face_seconds), figure(walk.face_seconds / walk.seconds)]
-    return [*cells, f"{walk.faces:,}", *faces, f"{walk.face_megabytes:,.0f} MB"]
+    proofs = [figure(seconds / walk.seconds) for seconds in walk.proof_seconds or ()] or ["unfinished"] * 2
+    return [*cells, f"{walk.faces:,}", *faces, f"{walk.face_megabytes:,.0f} MB", *proofs]
 
 
 def _ratios(walks: list[Walk]) -> list[str]:

@@ -13,6 +13,7 @@ from support.frontiers import as_sets, market, tied_problems, tied_tables
 
 from sdfrontier import Limits, Scenarios, Settings, ssd_frontier
 from sdfrontier.model.limits import resolve_limits
+from sdfrontier.ssd.certificate import proof
 from sdfrontier.ssd.walk import driver, faces
 from sdfrontier.ssd.walk.basis import UNDECIDED
 
@@ -49,6 +50,15 @@ def test_larger_tied_tables_are_certified_and_connected(problem):
     assert frontier.certified
     assert networkx.is_connected(frontier.vertex_graph())
     assert networkx.is_connected(frontier.face_graph())
+
+
+@given(tied_problems(states=6, assets=6))
+def test_faces_that_are_asked_for_later_are_the_same_and_pass_the_certificates_kernels(problem):
+    later = ssd_frontier(*problem, method="simplex")
+    assert as_sets(later) == as_sets(listed(*problem))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(proof, "FEW_VERTICES", 0)
+        assert later.certify()
 
 
 @given(tied_problems(states=5), seeds)

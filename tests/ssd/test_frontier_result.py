@@ -159,7 +159,7 @@ def test_saved_vertices_with_other_planes_are_matched_by_their_exact_points(tmp_
     loaded = load(tmp_path / "frontier.json")
     assert as_sets(loaded) == as_sets(listed) and len(loaded.maximal_faces) > 1
     with pytest.raises(SolverError, match="not those of its table"):
-        _ = replace(listed, _bases=bases[[1, *range(1, len(bases))]]).maximal_faces
+        _ = replace(listed, _bases=bases[[1, *range(1, len(bases))]], _degenerate=None).maximal_faces
 
 
 @pytest.mark.parametrize(

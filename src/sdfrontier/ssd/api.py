@@ -122,7 +122,7 @@ def _frontier(
     return Frontier(
         polytope, (), listed.bases, listed.faces, scenarios=scenarios, weights=listed.weights,
         edges=listed.edges, order=2, complete=listed.complete, certified=certified,
-        never_held=never_held, stop=run.stop, seconds=run.seconds,
+        never_held=never_held, stop=run.stop, seconds=run.seconds, _degenerate=listed.degenerate,
     )  # fmt: skip
 
 

@@ -39,6 +39,7 @@ class Frontier(Portfolios):
     _faces: FaceLists | None = field(kw_only=False)
     edges: Numbers
     certified: bool
+    _degenerate: Numbers | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -187,14 +188,13 @@ class Frontier(Portfolios):
 
     @cached_property
     def _face_lists(self) -> FaceLists:
-        """Walking again costs less than the faces do, and spares every result the walk's state."""
-        from sdfrontier.ssd.walk.listing import list_frontier
+        from sdfrontier.ssd.walk.listing import with_faces
 
         self._need_all("listing the faces")
         if self._faces:
             return self._faces
         with Run() as run:
-            again = list_frontier(self.scenarios, polytope_of(self), run, faces=True)
+            again = with_faces(self.scenarios, polytope_of(self), skeleton_of(self), run)
         if again.faces is None:
             raise KeyboardInterrupt if run.stop is Stop.INTERRUPTED else MemoryError("the faces do not fit")
         if np.array_equal(again.bases, self._bases):
@@ -208,4 +208,5 @@ class Frontier(Portfolios):
 def skeleton_of(frontier: Frontier) -> Skeleton:
     """The frontier as plain arrays, with its faces if they have been computed."""
     faces = vars(frontier).get("_face_lists", frontier._faces)
-    return Skeleton(frontier.complete, frontier.weights, frontier._bases, frontier.edges, faces)
+    arrays = frontier.weights, frontier._bases, frontier.edges
+    return Skeleton(frontier.complete, *arrays, faces, frontier._degenerate)

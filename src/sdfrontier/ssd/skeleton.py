@@ -31,6 +31,8 @@ class Skeleton(NamedTuple):
         complete: Whether these are all the vertices and edges.
         bases: For each vertex, m planes that meet in it alone, numbered as in `complex.planes`.
         edges: Pairs of vertices, the lower number first, in rising order.
+        degenerate: A row for each of the walk's bases at a vertex on more than m planes: the vertex, rising,
+            and the key. With them the faces need no second walk. None if they are not known.
     """
 
     complete: bool
@@ -38,15 +40,19 @@ class Skeleton(NamedTuple):
     bases: Numbers
     edges: Numbers
     faces: FaceLists | None
+    degenerate: Numbers | None = None
+
+
+def mean_levels(weights: Floats, means: Sequence[Any]) -> Floats:
+    """The portfolios' means, on a scale where those of the assets go from 0 to 1."""
+    least = min(means)
+    span = max(means) - least or 1
+    return np.asarray(np.einsum("ij,j->i", weights, [float((mean - least) / span) for mean in means]))
 
 
 def canonical_order(weights: Floats, rows: Ints, means: Sequence[Any]) -> Ints:
     """The order of weights[rows] by falling mean, then by falling weights. `means` are the assets'."""
-    least = min(means)
-    span = max(means) - least or 1
-    levels = -np.einsum("ij,j->i", weights, [float((mean - least) / span) for mean in means])[rows].round(
-        MEAN_DIGITS
-    )
+    levels = -mean_levels(weights, means)[rows].round(MEAN_DIGITS)
     order = np.argsort(levels)
     levels = levels[order]
     repeats = np.flatnonzero(levels[1:] == levels[:-1])
@@ -75,7 +81,7 @@ def canonical_faces(sizes: Ints, members: Numbers) -> FaceLists:
     """Faces given end to end, each sorted, in the order of first vertex, size and sum of vertex numbers."""
     stops = np.cumsum(sizes, dtype=np.int64)
     starts = stops - sizes
-    sums = np.add.reduceat(members, starts, dtype=np.uint32)
+    sums = np.add.reduceat(members.view(np.uint32), starts, dtype=np.uint32)
     order = np.lexsort((members[stops - 1], members[starts + sizes // 2], sums, sizes, members[starts]))
     return FaceLists(starts[order], stops[order], members)
 

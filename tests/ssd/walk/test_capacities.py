@@ -25,6 +25,8 @@ SHORTAGES = {
     "links": [(driver, "LINKS_PER_BASIS", 0)],
     "bases for one thread": [(driver, "QUEUE_FOR_THREADS", 2), (driver, "LONE_BATCH", 1)],
     "members": [(faces, "MEMBERS_AT_ONCE", 0)],
+    "conditions": [(faces, "CONDITIONS_PER_LINK", 0), (faces, "LINKS_AT_ONCE", 3)],
+    "one vertex at a time": [(faces, "CELLS_IN_SLICE", 1)],
     "faces": [(faces, "new_maximal_sets", lambda width, _: maximal_sets.new_maximal_sets(width, 0))],
 }
 

@@ -63,7 +63,7 @@ def _invert(lists: Lists, stops: Ints, members: Numbers) -> None:
 
 @lean_kernel
 def check_faces(claim: Claim, numbers: Ints, marks: Numbers, order: Ints, sums: Matrix, faults: Ints) -> None:
-    """Find each face's cell, or its fault. `marks` has an entry for each vertex, none of them these numbers."""
+    """Find each face's cell, or its fault. `marks`, by vertex, holds none of these numbers yet."""
     for i, face in enumerate(numbers):
         members = claim.faces.members[claim.faces.starts[face] : claim.faces.stops[face]]
         _find_cell(claim, members, order, sums, claim.cells[face])

@@ -63,11 +63,12 @@ def new_edges(table: Table) -> Edges:
     levels = n if table.masses.min() == table.masses.max() else n + edges
     starts, first_level = np.empty((2, n + 1), np.int64)
     block, upper, row, bits = np.empty((4, edges), np.int64)
-    wide = max(edges, levels)
+    counts, heights = named_scalars(blocks=int, edges=int, levels=int), np.empty(levels, np.int64)
+    change, transposed = new_matrix(edges, levels, digits), new_matrix(levels, edges, digits)
+    small = new_matrix(max(edges, levels), max(forms, size, levels), WORD)
     return Edges(
-        named_scalars(blocks=int, edges=int, levels=int), starts, first_level, block, upper, row,
-        np.empty(levels, np.int64), new_matrix(edges, levels, digits), new_matrix(levels, edges, digits), bits,
-        np.empty((edges, levels)), new_matrix(wide, max(forms, size, levels), WORD), new_matrix(size, levels, digits),
+        counts, starts, first_level, block, upper, row, heights, change, transposed, bits,
+        np.empty((edges, levels)), small, new_matrix(size, levels, digits),
     )  # fmt: skip
 
 

@@ -60,9 +60,14 @@ def widen(matrix: Matrix, digits: int) -> None:
 @subkernel
 def put(matrix: Matrix, i: int, j: int, number: int) -> None:
     """Set an entry that is 0 to a machine integer."""
-    d = 0
+    put_shifted(matrix, i, j, number, np.int64(0))
+
+
+@subkernel
+def put_shifted(matrix: Matrix, i: int, j: int, number: int, d: Any) -> None:
+    """Set an entry that is 0 to a machine integer times BASE^d."""
     while number:
-        if d == matrix.used[DIGITS]:
+        if d >= matrix.used[DIGITS]:
             widen(matrix, d + 1)
         matrix.digits[d, i, j] = (number + HALF & 2 * HALF - 1) - HALF
         number, d = number + HALF >> BITS, d + 1
@@ -150,7 +155,7 @@ def compare(matrix: Matrix, i: int, k: int, j: int) -> int:
 
 @subkernel
 def sort_rows(order: Ints, matrix: Matrix, first: int, j: int) -> None:
-    """Sort `order` by the entries (first + order, j). An insertion sort, as it changes little between calls."""
+    """Sort `order` by the entries (first + order, j). By insertion, as it changes little between calls."""
     for position in range(1, len(order)):
         while position > 0 and compare(matrix, first + order[position - 1], first + order[position], j) > 0:
             order[position - 1], order[position] = order[position], order[position - 1]

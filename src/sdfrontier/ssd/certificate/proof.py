@@ -30,10 +30,8 @@ def certify(scenarios: Scenarios, polytope: Polytope, skeleton: Skeleton, run: R
     """
     geometry, count = Geometry(scenarios, polytope), len(skeleton.weights)
     claim = _claim(geometry, skeleton)
-    rational, kernels = (
-        RationalProof(geometry, skeleton, claim, run.check),
-        _Kernels(geometry, skeleton, claim, run),
-    )
+    rational = RationalProof(geometry, skeleton, claim, run.check)
+    kernels = _Kernels(geometry, skeleton, claim, run)
     is_simple = kernels.confirm_vertices(np.arange(count))
     for vertex in np.flatnonzero(~is_simple).tolist():
         run.progress(f"solving vertex {vertex + 1:,} of {count:,} in rationals")
@@ -62,7 +60,7 @@ def _claim(geometry: Geometry, skeleton: Skeleton) -> Claim:
     require(
         skeleton.weights.shape == skeleton.bases.shape == (count, geometry.m) and count, "it is malformed"
     )
-    require(all(((0 <= v) & (v < count)).all() for v in (edges, faces.members)), "it names a missing vertex")
+    require(all(((v >= 0) & (v < count)).all() for v in (edges, faces.members)), "it names a missing vertex")
     require(
         (faces.starts < faces.stops).all() and (len(faces.starts) or not skeleton.faces), "a face is empty"
     )

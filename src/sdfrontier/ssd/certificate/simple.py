@@ -69,7 +69,7 @@ def confirm_vertices(
 def confirm_stars(
     table: Table, space: Workspace, bases: Numbers, claim: Claim, numbers: Ints, confirmed: Bools
 ) -> None:
-    """Which vertices have the right falling edges and faces, and are the first vertex of efficient faces only."""
+    """Which vertices have the right falling edges and faces, and come first in efficient faces only."""
     for i, v in enumerate(numbers):
         confirmed[i] = False
         is_solved = solve(table, space.vertex, bases[v]) and is_simple(table, space.vertex, space.pattern)
@@ -167,7 +167,7 @@ def _has_all_faces(space: Workspace, claim: Claim, v: int, falling: int) -> bool
 
 @subkernel
 def _meet_also(sets: Ints, count: int, wanted: int, bits: int) -> int:
-    """A step of Berge's algorithm on the minimal sets in row 0. Their new number, or −1 if they do not fit."""
+    """A step of Berge's algorithm on the minimal sets in row 0. Their new number, or −1 if too many."""
     kept = missed = 0
     for i in range(count):
         sets[1, missed] = sets[0, kept] = sets[0, i]

@@ -13,9 +13,8 @@ from sdfrontier.geometry.complex import Cell, Geometry, Vector
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.ssd.certificate.integers import BITS, DIGITS, MOST_TERMS, WORD, Matrix, from_python
 
-Patterns = NDArray[
-    np.uint16
-]  # A cell's rank of each state from 0 up, and then 1 for each wall that it is on.
+# A cell's rank of each state from 0 up, and then 1 for each wall that it is on.
+Patterns = NDArray[np.uint16]
 
 MOST_DIGITS = 40  # With longer data, the kernels' schoolbook products lose to flint.
 ABSENT = -1
@@ -53,7 +52,7 @@ def whole_table(geometry: Geometry) -> Table | None:
     if max(unit.p.bit_length() for unit in units) > BITS * MOST_DIGITS:
         return None
     common = lcm(*(int((geometry.side(plane) / units[plane // 2]).q) for plane in bounds if plane < 2 * m))
-    scaled = [*(unit / common for unit in units), -1]
+    scaled = [*(unit / common for unit in units), fmpq(-1)]
     rows = [
         _whole(list(map(mul, [*geometry.normal(plane), geometry.side(plane)], scaled))) for plane in bounds
     ]

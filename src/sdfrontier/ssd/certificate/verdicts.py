@@ -4,9 +4,9 @@ A simplex in floating point proposes the answer. It maximises the margin t with 
 Σα = 1. What it proposes is rounded to whole numbers, and counts only if it passes these exact tests:
 
 - No: a mix of edges, with those of S in any sign, raises the curve at every level.
-- Yes: for each edge of S, two α > 0 have Dα < 0 outside S. On S, that edge's gain is positive for one, negative
-  for the other, and outweighs all the others' together. No plane then separates these gains from 0, so a mix
-  of the α has them all 0.
+- Yes: for each edge of S, two α > 0 have Dα < 0 outside S. On S, that edge's gain is positive for one,
+  negative for the other, and outweighs all the others' together. No plane then separates these gains from 0,
+  so a mix of the α has them all 0.
 """
 
 from math import ldexp
@@ -19,6 +19,7 @@ from sdfrontier.numerics.bitsets import highest
 from sdfrontier.runtime.jit import subkernel
 from sdfrontier.ssd.certificate.edges import Edges
 from sdfrontier.ssd.certificate.integers import (
+    BITS,
     COLUMNS,
     ROWS,
     WORD,
@@ -28,12 +29,13 @@ from sdfrontier.ssd.certificate.integers import (
     multiply,
     new_matrix,
     put,
+    put_shifted,
     sign,
 )
 from sdfrontier.ssd.tolerances import PROPOSAL_ZERO
 
 EFFICIENT, INEFFICIENT, UNKNOWN = range(3)
-UNIT = 2.0**50  # What 1 is rounded to.
+UNIT = 2.0**61  # What 1 is rounded to.
 
 
 class Trial(NamedTuple):
@@ -57,7 +59,7 @@ def new_trial(edges: Edges) -> Trial:
     digits, rows, levels = edges.change.digits.shape
     size = max(rows, levels)
     basic, nonbasic = np.empty((2, size), np.int64)
-    matrices = new_matrix(2, size, WORD), new_matrix(2, size, digits)
+    matrices = new_matrix(2, size, digits + WORD), new_matrix(2, size, 2 * digits + WORD + 1)
     return Trial(
         np.zeros(rows, np.bool_),
         np.empty((rows + 1, levels + 1)),
@@ -91,18 +93,19 @@ def verdict(edges: Edges, trial: Trial) -> int:
 
 @subkernel
 def _is_refuted(edges: Edges, trial: Trial, rows: int, levels: int) -> bool:
-    largest, mix = PROPOSAL_ZERO, trial.floats[0]
+    """The multipliers are those of the rows in floats, so each is shifted by what its row's `bits` lack."""
+    largest, longest = PROPOSAL_ZERO, 0
     for row in range(rows):
-        mix[row] = 0.0
+        longest = max(longest, edges.bits[row])
     for column in range(levels):
-        row = trial.nonbasic[column]
-        if row < rows:
-            mix[row] = ldexp(-trial.tableau[rows, column], int(edges.bits[0] - edges.bits[row]))
-            largest = max(largest, abs(mix[row]))
+        largest = max(largest, abs(trial.tableau[rows, column]))
     clear(trial.proposal, 1, rows, 1)
-    for row in range(rows):
-        share = int(mix[row] / largest * UNIT) if abs(mix[row]) <= largest < np.inf else 0
-        put(trial.proposal, 0, row, share if trial.chosen[row] else max(share, 0))
+    for column in range(levels):
+        row, share = trial.nonbasic[column], -trial.tableau[rows, column] / largest
+        if row < rows and abs(share) <= 1 and (share > 0 or trial.chosen[row]):
+            digits = (longest - edges.bits[row] + BITS - 1) // BITS
+            number = int(ldexp(share * UNIT, int(longest - edges.bits[row] - BITS * digits)))
+            put_shifted(trial.proposal, 0, row, number, digits)
     multiply(trial.proposal, edges.change, trial.result)
     rises = True
     for level in range(levels):
@@ -142,7 +145,7 @@ def _propose_witnesses(trial: Trial, column: int, rows: int, levels: int) -> Non
                 alpha[side, trial.basic[row] - rows] += tableau[row, levels] + push * tableau[row, column]
         for level in range(levels):
             share = alpha[side, level]
-            put(trial.proposal, side, level, max(1, int(share * UNIT)) if 0 < share < 2 else 1)
+            put(trial.proposal, side, level, max(1, int(share * UNIT)) if 0 < share < 1.5 else 1)
 
 
 @subkernel

@@ -95,7 +95,7 @@ def solve(table: Table, vertex: Vertex, basis: Numbers) -> bool:
 
 @subkernel
 def is_simple(table: Table, vertex: Vertex, pattern: Patterns) -> bool:
-    """Whether the solved point is feasible and on no planes but those that its own imply. Writes its pattern."""
+    """Whether the point is feasible, risky, and on no planes but those its own imply. Writes its pattern."""
     values, order, n, m = vertex.values, vertex.order, len(table.masses), len(vertex.plus) - 1
     first_state, planes = len(table.asset) - n, table.rank
     for row in range(first_state):

@@ -36,7 +36,7 @@ class Cone(NamedTuple):
         zero_since: By edge, the depth of `locking.lock` that brought its slack to 0, locked or not; or 0.
         verdicts: By edge, for the caller.
         tight, raised: Scratch for the columns of slacks and the rows of α.
-        sums: By edge, the sum of its row of `change`.
+        sums, slacks: By edge, the sum of its row of `change`, and its slack at a witness.
         scratch: Three rows: CENTRE, EXCESS and STEPS.
     """
 
@@ -50,6 +50,7 @@ class Cone(NamedTuple):
     tight: Ints
     raised: Ints
     sums: Floats
+    slacks: Floats
     scratch: Floats
 
 
@@ -57,8 +58,10 @@ def new_cone(edges: Edges) -> Cone:
     rows, width = edges.change.shape
     basic, nonbasic, place, since, verdicts, tight, raised = np.empty((7, rows + width), dtype=np.int64)
     tableau, scratch = padded_matrix(rows + 1, width), padded_matrix(3, width)
-    locked, sums = np.zeros(rows, np.bool_), np.empty(rows)
-    return Cone(tableau, basic, nonbasic, place, locked, since, verdicts, tight, raised, sums, scratch)
+    locked, floats = np.zeros(rows, np.bool_), np.empty((2, rows))
+    return Cone(
+        tableau, basic, nonbasic, place, locked, since, verdicts, tight, raised, floats[0], floats[1], scratch
+    )
 
 
 @subkernel
@@ -212,11 +215,15 @@ def _is_witness(cone: Cone, edges: Edges, raised: int, edge: int, push: float) -
         total += abs(excess[i])
         if not excess[i] > -1:
             return False
+    for row in range(rows):
+        cone.slacks[row] = -cone.sums[row]
+    for i in range(raised):
+        level, weight = np.uintp(cone.basic[cone.raised[i]] - rows), excess[i]
+        for row in range(rows):
+            cone.slacks[row] -= edges.change[row, level] * weight
     error, clearance = edges.error.bound * total, 0.0
     for row in range(rows):
-        slack = -cone.sums[row]
-        for i in range(raised):
-            slack -= edges.change[row, cone.basic[cone.raised[i]] - rows] * excess[i]
+        slack = cone.slacks[row]
         if row == edge:
             clearance += (slack if push > 0 else -slack) - error
         elif cone.locked[row]:

@@ -2,76 +2,80 @@
 
 import threading
 from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Ints, Numbers
 from sdfrontier.runtime.run import Run
-from sdfrontier.ssd.skeleton import FaceLists, canonical_faces, sort_each
-from sdfrontier.ssd.walk.basis import RISKLESS, SIMPLE, Pattern
+from sdfrontier.ssd.skeleton import FaceLists, Skeleton, canonical_faces, mean_levels, sort_each
+from sdfrontier.ssd.tolerances import WEIGHT_ERROR
+from sdfrontier.ssd.walk.basis import RISKLESS, Pattern
 from sdfrontier.ssd.walk.context import Context
-from sdfrontier.ssd.walk.graph import Graph, patterns_of
+from sdfrontier.ssd.walk.graph import patterns_of
 from sdfrontier.ssd.walk.maximal_sets import find_maximal_sets, new_maximal_sets
-from sdfrontier.ssd.walk.members import Adjacency, Traversal, list_members, new_traversal
-from sdfrontier.ssd.walk.store import Store
+from sdfrontier.ssd.walk.members import Adjacency, Traversal, list_members, new_traversal, write_conditions
 
-CELLS_IN_SLICE = 1 << 19  # Bases times table cells for one task: some tens of milliseconds.
+CELLS_IN_SLICE = 1 << 17  # Bases times table cells for one task: some milliseconds.
 MEMBERS_AT_ONCE = 1 << 18
+LINKS_AT_ONCE = 1 << 16
+CONDITIONS_PER_LINK = 4  # A first guess.
 
 
-def maximal_faces(context: Context, store: Store, graph: Graph, run: Run) -> FaceLists:
+def maximal_faces(context: Context, keys: Numbers, skeleton: Skeleton, run: Run) -> FaceLists:
     """The limits of the perturbed complex's maximal faces, less those that another contains.
 
-    Raises Cancelled if the run stops first.
+    `keys` has a basis of each vertex. The tops are tried by falling mean, so that most vertices are covered
+    by then. Raises Cancelled if the run stops first.
     """
-    finder = _Finder(context, store, graph, run)
-    risky = np.flatnonzero(store.status[: store.counts.bases] != RISKLESS)
-    risky = risky[np.argsort(graph.vertex_of[risky], kind="stable")]  # Neighbours then share the cache.
-    pieces = [piece for part in run.map(finder.faces_at, finder.slices(risky)) for piece in part]
+    assert skeleton.degenerate is not None
+    finder, simple = _Finder(context, keys, skeleton, run), np.ones(len(keys), np.bool_)
+    shared, shared_keys = skeleton.degenerate[:, 0], skeleton.degenerate[:, 1:]
+    simple[shared] = False
+
+    def faces_at(some: slice) -> list[tuple[Ints, Numbers]]:
+        run.progress(f"maximal faces at {some.start:,} of {len(keys):,} vertices")
+        plain = some.start + np.flatnonzero(simple[some] & ~finder.adjacency.covered[some])
+        rows = slice(*np.searchsorted(shared, [some.start, some.stop]))
+        return finder.faces_at(np.vstack([keys[plain], shared_keys[rows]]), np.append(plain, shared[rows]))
+
+    pieces = [piece for part in run.map(faces_at, finder.slices) for piece in part]
     sizes, members = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
     del pieces
     faces = canonical_faces(sizes, members)
-    simple = store.status[graph.basis_of] == SIMPLE
     return faces if simple.all() else _without_contained(faces, simple, run)
 
 
 class _Finder:
-    def __init__(self, context: Context, store: Store, graph: Graph, run: Run) -> None:
-        self.context, self.store, self.graph, self.run = context, store, graph, run
-        self.adjacency = self._adjacency()
+    def __init__(self, context: Context, keys: Numbers, skeleton: Skeleton, run: Run) -> None:
+        self.context, self.run, self.width = context, run, context.arrangement.n + context.arrangement.h
+        self.slices = _slices(len(keys), max(1, CELLS_IN_SLICE // context.table.coefficients.size))
+        self.adjacency = self._adjacency(keys, skeleton)
         self.traversals: dict[int, Traversal] = {}
-        self.done = 0
 
-    def slices(self, bases: Ints) -> list[Ints]:
-        size = max(1, CELLS_IN_SLICE // self.context.table.coefficients.size)
-        return [bases[start : start + size] for start in range(0, len(bases), size)]
-
-    def faces_at(self, bases: Ints) -> list[tuple[Ints, Numbers]]:
+    def faces_at(self, keys: Numbers, vertices: Ints) -> list[tuple[Ints, Numbers]]:
         """The sizes and vertices of the faces whose tops these bases are."""
-        self.run.check()
-        keys, vertices = self.store.keys[bases], self.graph.vertex_of[bases]
-        sets, undecided = (
-            new_maximal_sets(self.adjacency.patterns.shape[1], len(bases)),
-            np.empty(len(bases), np.bool_),
-        )
+        sets, undecided = new_maximal_sets(self.width, len(keys)), np.empty(len(keys), np.bool_)
         pieces, start = [], 0
-        while start < len(bases):
-            count = find_maximal_sets(*self.context.kernel_arguments(), keys[start:], sets, undecided[start:])
+        while start < len(keys):
+            self.run.check()
+            some = slice(start, start + self.slices[0].stop)
+            count = find_maximal_sets(*self.context.kernel_arguments(), keys[some], sets, undecided[some])
             found = slice(sets.counts.faces)
-            pieces += self._members(sets.patterns[found], vertices[start:][sets.tops[found]])
+            pieces += self._members(sets.patterns[found], vertices[some][sets.tops[found]])
             start += count
         for i in np.flatnonzero(undecided):
             basis = self.context.exact_basis(keys[i], self.run.check)
-            faces = self.context.exact_cone(basis, self.run.check).faces_below()
-            pieces += self._members(np.array(faces), np.full(len(faces), vertices[i]))
-        self.done += len(bases)
-        self.run.progress(f"maximal faces at {self.done:,} of {self.store.counts.bases:,} vertices")
+            if basis.status() != RISKLESS:
+                faces = self.context.exact_cone(basis, self.run.check).faces_below()
+                pieces += self._members(np.array(faces), np.full(len(faces), vertices[i]))
         return pieces
 
-    def _members(self, faces: Pattern, tops: Numbers) -> list[tuple[Ints, Numbers]]:
+    def _members(self, faces: Pattern, tops: Ints) -> list[tuple[Ints, Numbers]]:
         thread = threading.get_ident()
         traversal = self.traversals[thread] = self.traversals.get(thread) or new_traversal(
-            self.adjacency, MEMBERS_AT_ONCE
+            len(self.adjacency.covered), self.width, MEMBERS_AT_ONCE
         )
         sizes, pieces, start = np.empty(len(faces), np.int64), [], 0
         while start < len(faces):
@@ -82,17 +86,39 @@ class _Finder:
             start += count
         return pieces
 
-    def _adjacency(self) -> Adjacency:
-        def describe(bases: Ints) -> Pattern:
+    def _adjacency(self, keys: Numbers, skeleton: Skeleton) -> Adjacency:
+        def describe(some: slice) -> Pattern:
             self.run.check()
-            return patterns_of(self.context, self.store.keys[bases])
+            return patterns_of(self.context, keys[some])
 
-        patterns = np.concatenate(self.run.map(describe, self.slices(self.graph.basis_of)))
-        source, target = self.graph.vertex_of.take(self.store.links[: self.store.counts.links]).T
-        codes = np.sort(source.astype(np.int64) << 32 | target)
-        codes = codes[np.diff(codes, prepend=-1) != 0]
-        first = np.searchsorted(codes, np.arange(len(patterns) + 1) << 32)
-        return Adjacency(patterns, first, codes.astype(np.int32), self.context.arrangement.n)
+        def label(some: slice) -> Numbers:
+            order = np.arange(self.context.arrangement.n)
+            room, count = -1, CONDITIONS_PER_LINK * len(sizes[some])
+            while count > room:
+                self.run.check()
+                room, conditions = count, np.empty((count, 3), np.int32)
+                count = write_conditions(patterns, links[some], order, conditions, sizes[some])
+            return conditions[:count]
+
+        patterns = np.concatenate(self.run.map(describe, self.slices))
+        links = _links(skeleton, self.context.arrangement.means)
+        sizes = np.empty(len(links), np.int64)
+        parts = self.run.map(label, _slices(len(links), LINKS_AT_ONCE))
+        conditions = np.concatenate([*parts, np.zeros((1, 3), np.int32)])  # The last vertex reads ahead too.
+        first = np.append(0, np.bincount(links[:, 0], sizes, len(keys)).cumsum()).astype(np.int64)
+        return Adjacency(first, conditions, np.zeros(len(keys), np.bool_))
+
+
+def _slices(count: int, size: int) -> list[slice]:
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
+def _links(skeleton: Skeleton, means: Sequence[Any]) -> Numbers:
+    """The edges by their upper end. Those that may be level go both ways."""
+    edges, levels = skeleton.edges, mean_levels(skeleton.weights, means)
+    is_level = levels[edges[:, 0]] - levels[edges[:, 1]] <= 4 * len(means) * WEIGHT_ERROR
+    links = np.concatenate([edges, edges[is_level, ::-1]])
+    return links.take(np.argsort(links[:, 0], kind="stable"), axis=0)
 
 
 def _without_contained(faces: FaceLists, simple: Bools, run: Run) -> FaceLists:

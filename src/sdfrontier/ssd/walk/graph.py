@@ -21,15 +21,15 @@ class Graph(NamedTuple):
 
     Attributes:
         complete: Whether every basis was expanded. Those that were not are left out.
-        vertex_of: By basis; -1 if it is left out.
         basis_of: By vertex, the number of its basis with the smallest key.
+        degenerate: As in `Skeleton`.
     """
 
     complete: bool
     weights: Floats
     edges: Numbers
-    vertex_of: Numbers
     basis_of: Ints
+    degenerate: Numbers
 
 
 def build_graph(context: Context, store: Store) -> Graph:
@@ -57,8 +57,10 @@ def build_graph(context: Context, store: Store) -> Graph:
     if riskless_edges:
         links = np.concatenate([links, np.array(riskless_edges, dtype=np.int32)])
     distinct = complete and not len(shared) and not store.counts.two_way
+    shared = shared[np.argsort(vertex_of[shared], kind="stable")] if len(shared) else shared
+    degenerate = np.concatenate([vertex_of[shared, None], store.keys[shared]], axis=1)
     return Graph(
-        complete, store.weights.take(basis_of, axis=0), canonical_edges(links, distinct), vertex_of, basis_of
+        complete, store.weights.take(basis_of, axis=0), canonical_edges(links, distinct), basis_of, degenerate
     )
 
 

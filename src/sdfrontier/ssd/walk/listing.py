@@ -51,12 +51,14 @@ class Listing:
             basis = context.exact_basis(store.keys[FIRST], context.poll)
             store.status[FIRST], store.weights[FIRST] = basis.status(), basis.weights()
             store.counts.undecided = 1
-        graph, lists = build_graph(context, store), None
+        graph = build_graph(context, store)
+        keys = store.keys.take(graph.basis_of, axis=0)
+        bases = self._whole_bases(keys)
+        skeleton = Skeleton(graph.complete, graph.weights, bases, graph.edges, None, graph.degenerate)
         if faces and graph.complete:
             with suppress(Cancelled):
-                lists = maximal_faces(context, store, graph, self._run)
-        bases = self._whole_bases(store.keys.take(graph.basis_of, axis=0))
-        return Skeleton(graph.complete, graph.weights, bases, graph.edges, lists)
+                skeleton = skeleton._replace(faces=maximal_faces(context, keys, skeleton, self._run))
+        return skeleton if context is self.context else skeleton._replace(degenerate=None)
 
     def _whole_bases(self, keys: Numbers) -> Numbers:
         """The keys with the equations added, and with the ties numbered as in the table."""
@@ -80,3 +82,22 @@ def list_frontier(scenarios: Scenarios, polytope: Polytope, run: Run, faces: boo
     listing = Listing(scenarios, polytope, run)
     listing.advance()
     return listing.skeleton(faces)
+
+
+def with_faces(scenarios: Scenarios, polytope: Polytope, skeleton: Skeleton, run: Run) -> Skeleton:
+    """A complete frontier with its faces, if the run allows. One that is not from a walk is listed anew."""
+    if skeleton.degenerate is None:
+        return list_frontier(scenarios, polytope, run, faces=True)
+    with suppress(Cancelled):
+        context = Context(build_arrangement(scenarios, polytope, run.check), run.check)
+        if len(skeleton.degenerate):
+            context.prepare_for_ties()
+        keys, whole = skeleton.bases[:, : skeleton.degenerate.shape[1] - 1].copy(), context.arrangement
+        if whole.n < len(scenarios.states):
+            ties = keys >= whole.h
+            state, other = np.searchsorted(
+                whole.states, np.divmod(keys[ties] - whole.h, len(scenarios.states))
+            )
+            keys[ties] = whole.h + state * whole.n + other
+        return skeleton._replace(faces=maximal_faces(context, keys, skeleton, run))
+    return skeleton

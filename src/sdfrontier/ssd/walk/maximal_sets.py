@@ -11,7 +11,7 @@ import numpy as np
 
 from sdfrontier.numerics.arrays import Bools, Ints, Numbers, Scalars, named_scalars
 from sdfrontier.runtime.jit import lean_kernel, subkernel
-from sdfrontier.ssd.walk.basis import UNDECIDED, Pattern, locate, mark_tight
+from sdfrontier.ssd.walk.basis import RISKLESS, UNDECIDED, Pattern, locate, mark_tight
 from sdfrontier.ssd.walk.cone import OUT_OF_REACH, REACHED, Cone, open_cone, prove_locked, tighten
 from sdfrontier.ssd.walk.edges import FREES_BOUND, Edges, list_edges
 from sdfrontier.ssd.walk.expand import Workspace
@@ -48,7 +48,7 @@ def new_maximal_sets(width: int, faces: int) -> MaximalSets:
 def find_maximal_sets(
     table: Table, residues: Residues, space: Workspace, keys: Numbers, sets: MaximalSets, undecided: Bools
 ) -> int:
-    """Fill `sets` for as many bases as surely fit, and return their number. None may be riskless."""
+    """Fill `sets` for as many bases as surely fit, and return their number. Riskless ones get none."""
     sets.counts.faces = 0
     for i in range(len(keys)):
         first = sets.counts.faces
@@ -66,8 +66,9 @@ def find_maximal_sets(
 def _find_at(table: Table, residues: Residues, space: Workspace, key: Numbers, sets: MaximalSets) -> bool:
     """Try each edge in, then out, skipping what a known set covers: every set so reached is maximal."""
     inverse, basis, edges, cone, rank_test = space
-    if locate(table, residues, inverse, basis, rank_test, key) == UNDECIDED:
-        return False
+    status = locate(table, residues, inverse, basis, rank_test, key)
+    if status in (UNDECIDED, RISKLESS):
+        return status == RISKLESS
     if not (list_edges(table, inverse, basis, edges, key) and open_cone(cone, edges)):
         return False
     if lock(cone, edges, table.circuits, NO_EDGE, 1) != REACHED:
