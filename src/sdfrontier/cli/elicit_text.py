@@ -14,7 +14,6 @@ from sdfrontier.preferences.alternatives import Alternatives
 from sdfrontier.preferences.elicitation import Elicitation, Step, share_ranges
 from sdfrontier.preferences.lotteries import Lottery
 from sdfrontier.preferences.simulated import Valuation
-from sdfrontier.preferences.tolerances import NEGLIGIBLE_COST_ON_FACES
 from sdfrontier.runtime.wording import LEAST_SHOWN_WEIGHT, STOPS, counted, per_cent
 
 WIDTH = 80
@@ -44,7 +43,7 @@ def introduction(result: Elicitation) -> str:
 
 
 def question(result: Elicitation) -> str:
-    """The two portfolios side by side: their distributions in figures and as a picture, and their holdings."""
+    """The two portfolios side by side: their distributions in figures and as a picture, and holdings."""
     alternatives, step = result.alternatives, result.current
     assert step.challenger is not None
     heading, pair = _as_shown(alternatives, step.incumbent, step.challenger)
@@ -105,9 +104,8 @@ def ending(result: Elicitation) -> str:
     name, answers = f"#{alternatives.rows[step.incumbent]}", counted(len(result.answers), "answer")
     if result.complete and alternatives.polytope is not None:
         text = (
-            f"No question is left after {answers}: no portfolio was found that can gain over "
-            f"{NEGLIGIBLE_COST_ON_FACES:g} on {name}, and none can gain over "
-            f"{_rounded_up(step.opportunity_cost_bound or 0.0)}."
+            f"No question is left after {answers}: no portfolio was found that gains enough over {name} to "
+            f"ask about. None at all can gain more than {_rounded_up(step.opportunity_cost_bound or 0.0)}."
         )
     elif result.complete:
         text = (

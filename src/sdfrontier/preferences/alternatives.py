@@ -82,8 +82,8 @@ class Alternatives:
             return "The frontier is this one portfolio."
         if self.polytope is not None:
             return (
-                "The bounds on the cost and the shares hold for all allowed portfolios, whole faces included. "
-                f"The other figures are those of {count} portfolios: vertices, and challengers found in faces."
+                "The bounds on the cost and the shares hold for all allowed portfolios, whole faces included."
+                f" The other figures are those of {count} portfolios: vertices, and points found in faces."
             )
         if self.kind == "vertices":
             return (

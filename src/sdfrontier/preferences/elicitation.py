@@ -82,7 +82,7 @@ class Elicitation(Result):
 
     @property
     def complete(self) -> bool:
-        """Whether no question is left: no portfolio is known that a compatible utility rates notably higher."""
+        """Whether no question is left: no known portfolio can gain notably over the incumbent."""
         return self.current.challenger is None and self.current.stop is Stop.FINISHED
 
     def course(self) -> list[dict[str, Any]]:
@@ -118,7 +118,7 @@ def share_ranges(step: Step) -> Floats:
     if step.share_min_bound is None or step.share_max_bound is None:
         return np.array([step.share_min, step.share_max])
     least, greatest = np.round(10_000 * np.array([step.share_min_bound, step.share_max_bound]), 6)
-    return np.array([np.floor(least), np.ceil(greatest)]) / 10_000
+    return np.asarray(np.array([np.floor(least), np.ceil(greatest)]) / 10_000)
 
 
 def make_step(

@@ -8,7 +8,7 @@ import numpy as np
 from sdfrontier.model.polytope import Polytope
 from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Bools, Floats, Numbers
-from sdfrontier.preferences.tolerances import ON_PLANE, SMALLEST_PIECE
+from sdfrontier.preferences.tolerances import NEAR_PLANE, SMALLEST_PIECE
 
 MOST_POINTS = 1500  # A part of a face with more corners is not cut.
 POINTS_AT_ONCE = 4096
@@ -27,7 +27,7 @@ class Space:
         possible = scenarios.probabilities > 0
         returns, repeats = np.unique(scenarios.returns[possible], axis=0, return_inverse=True)
         self.returns = (returns - least) / span
-        self.probabilities = np.bincount(repeats.ravel(), scenarios.probabilities[possible])
+        self.probabilities = np.bincount(repeats.ravel(), scenarios.probabilities[possible]).astype(float)
         limits = polytope.floats()
         rows = np.vstack([np.eye(len(limits.lower)), limits.rows])
         sizes = np.linalg.norm(rows, axis=1)
@@ -41,7 +41,7 @@ class Space:
 
     def on_walls(self, points: Floats) -> Bools:
         """(points, walls). In doubt a point is on the wall, which only weakens the bounds."""
-        return np.asarray(points @ self.walls.T <= self.floors + ON_PLANE)
+        return np.asarray(points @ self.walls.T <= self.floors + NEAR_PLANE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ class Piece:
     @cached_property
     def touches(self) -> Bools:
         """By wall, whether some point is on it."""
-        return np.any([self.space.on_walls(part).any(axis=0) for part in self._parts()], axis=0)
+        return np.asarray(np.any([self.space.on_walls(part).any(axis=0) for part in self._parts()], axis=0))
 
     @cached_property
     def box(self) -> tuple[Floats, Floats]:
@@ -121,7 +121,7 @@ class Piece:
         """A step of double description. Pairs on enough common planes include all edges, which suffices."""
         space, points = self.space, self.points
         outcomes = points @ space.returns.T
-        tied = np.diff(outcomes[:, np.argsort(outcomes.mean(axis=0))], axis=1) <= ON_PLANE
+        tied = np.diff(outcomes[:, np.argsort(outcomes.mean(axis=0))], axis=1) <= NEAR_PLANE
         on_planes = np.hstack([space.on_walls(points), tied, on_cuts]).astype(np.float32)
         below, above = np.flatnonzero(heights < 0), np.flatnonzero(heights > 0)
         needed = points.shape[1] - len(space.equations) - 1
@@ -153,4 +153,5 @@ def _lorenz(outcomes: Floats, chances: Floats, levels: Floats) -> Floats:
     masses[:, 1:] = chances[order]
     terms[:, 1:] = masses[:, 1:] * np.take_along_axis(outcomes, order, axis=1)
     knots = masses.cumsum(axis=1) + starts
-    return np.interp(np.minimum(levels + starts, knots[:, -1:]), knots.ravel(), terms.cumsum(axis=1).ravel())
+    places = np.minimum(levels + starts, knots[:, -1:])
+    return np.asarray(np.interp(places, knots.ravel(), terms.cumsum(axis=1).ravel()))

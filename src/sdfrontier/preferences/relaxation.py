@@ -12,7 +12,12 @@ import numpy as np
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.numerics.self_dual import BasicSolution, Status, maximize
 from sdfrontier.preferences.pieces import Piece, Space
-from sdfrontier.preferences.tolerances import LOWEST_LEVEL, ON_PLANE, SMALLEST_GAIN_SCALE, UTILITY_RESOLUTION
+from sdfrontier.preferences.tolerances import (
+    LOWEST_LEVEL,
+    NEAR_PLANE,
+    SMALLEST_GAIN_SCALE,
+    UTILITY_RESOLUTION,
+)
 from sdfrontier.preferences.utilities import UtilitySet
 
 CELLS_IN_A_CALL = 4000  # What the Python around one program costs, in cells of a tableau.
@@ -89,7 +94,7 @@ class Relaxation:
         The utility is the linear one plus any others, so a strict preference may ask for any gain, as in
         `UtilitySet.rules_out`.
         """
-        space, low, high = self._space, piece.box[0] - ON_PLANE, piece.box[1] + ON_PLANE
+        space, low, high = self._space, piece.box[0] - NEAR_PLANE, piece.box[1] + NEAR_PLANE
         columns = self._columns(np.append(low, high))
         answers, ties, _ = self._answers(columns)
         least, most = ((x[:, None] <= columns.ends) * (self._slope(x) @ columns.basis.T) for x in (high, low))
@@ -113,13 +118,13 @@ class Relaxation:
         )
 
     def _answers(self, columns: Columns) -> tuple[Floats, Floats, Floats]:
-        """The scaled gains that the preferences ask for; how far each may be below 0; the incumbent's loss."""
+        """The scaled gains that the preferences ask for, how far each may be below 0, and what is lost now."""
         gains = self._gains.at(columns)
         scales = np.abs(gains[:-1]).max(axis=1, initial=SMALLEST_GAIN_SCALE)
         return gains[:-1] / scales[:, None], self._tie / scales, gains[-1]
 
     def _columns(self, jumps: Floats) -> Columns:
-        """The linear utility first. In order 2 the rows are discontinuous at `jumps`: both sides are taken."""
+        """The linear utility first. In order 2 the rows break at `jumps`: both sides are taken."""
         levels = np.unique(np.concatenate([self._kinks, jumps, [1.0]]).clip(LOWEST_LEVEL, 1))
         if self._order == 2:
             jumps = jumps.clip(LOWEST_LEVEL, 1)

@@ -14,7 +14,11 @@ from sdfrontier.preferences.elicitation import Step, make_step, with_bounds
 from sdfrontier.preferences.lotteries import Lottery
 from sdfrontier.preferences.prospects import Prospects
 from sdfrontier.preferences.relaxation import Relaxation
-from sdfrontier.preferences.tolerances import NEGLIGIBLE_COST, NEGLIGIBLE_COST_ON_FACES
+from sdfrontier.preferences.tolerances import (
+    NEGLIGIBLE_COST,
+    NEGLIGIBLE_COST_ON_FACES,
+    NEGLIGIBLE_SHARE_OF_COST,
+)
 from sdfrontier.preferences.utilities import Preference, UtilitySet, Witness
 from sdfrontier.runtime.run import Cancelled, Run, Stop
 
@@ -27,12 +31,14 @@ class State:
     can start from it.
 
     Attributes:
+        negligible: No question is asked about a cost up to this.
         gains: By portfolio, an upper bound on its gain over the incumbent.
         cover: The pieces of the faces that are left; empty before the first look at them.
     """
 
     is_left: Bools
     incumbent: int
+    negligible: float
     challenger: int | None = None
     cost: float = 1.0
     gains: dict[int, float] = field(default_factory=dict)
@@ -66,8 +72,7 @@ class Screening:
     ) -> Step:
         """The state under these preferences, which include those of the steps `asked`."""
         self._states = {step: self._states[step] for step in asked if step in self._states}
-        before = asked[-1] if asked else None
-        state, stop = self._state_after(before, incumbent), Stop.FINISHED
+        state, stop = self._state_after(asked, incumbent), Stop.FINISHED
         try:
             self._eliminate(self.utilities(preferences, run), state.is_left, run)
             self._next_question(preferences, state, run)
@@ -78,17 +83,21 @@ class Screening:
         left = np.flatnonzero(state.is_left)
         step = make_step(self.alternatives, left, state.incumbent, state.challenger, state.cost, stop)
         if self.alternatives.polytope is not None:
-            step = _bounded(step, before, state.cover, self.alternatives.polytope)
+            step = _bounded(step, asked[-1] if asked else None, state.cover, self.alternatives.polytope)
         self._states[step] = state
         return step
 
-    def _state_after(self, before: Step | None, incumbent: int) -> State:
-        is_left = np.full(len(self.alternatives.weights), before is None)
-        if before is None:
-            return State(is_left, incumbent)
-        is_left[before.left] = True
-        known = self._states.get(before) or State(is_left, incumbent)
-        return State(is_left, incumbent, None, before.opportunity_cost, dict(known.gains), dict(known.cover))
+    def _state_after(self, asked: Sequence[Step], incumbent: int) -> State:
+        is_left, negligible = np.full(len(self.alternatives.weights), not asked), NEGLIGIBLE_COST
+        if self.alternatives.polytope is not None:
+            first = asked[0].opportunity_cost if asked else 0.0
+            negligible = max(NEGLIGIBLE_COST_ON_FACES, NEGLIGIBLE_SHARE_OF_COST * first)
+        state = State(is_left, incumbent, negligible)
+        if asked:
+            known = self._states.get(asked[-1], state)
+            is_left[asked[-1].left], state.cost = True, asked[-1].opportunity_cost
+            state.gains, state.cover = dict(known.gains), dict(known.cover)
+        return state
 
     def _search_faces(self, preferences: Sequence[Preference], state: State, run: Run) -> None:
         """Look for a better challenger while bounding the cost, and then bound the shares."""
@@ -98,7 +107,7 @@ class Screening:
         for _ in range(MOST_SEARCHES):
             incumbent = state.incumbent
             search = BranchAndBound(state.cover, Relaxation(space, utilities, incumbent), run)
-            found = search.challenge(max(state.cost, NEGLIGIBLE_COST_ON_FACES))
+            found = search.challenge(max(state.cost, state.negligible))
             if found is not None:
                 utilities = self._add(found, preferences, state, run)
                 self._eliminate(utilities, state.is_left, run)
@@ -143,11 +152,11 @@ class Screening:
         If no utility prefers the incumbent, the answer is clear: the challenger takes over unasked.
         """
         utilities, retired = self.utilities(preferences, run), set()
-        has_faces, left = self.alternatives.polytope is not None, np.flatnonzero(state.is_left)
+        left = np.flatnonzero(state.is_left)
         while True:
             challenger, cost = self.challenge(utilities, left, state.incumbent, state.gains)
             state.challenger, state.cost = None, min(cost, state.cost)
-            if state.cost <= (NEGLIGIBLE_COST_ON_FACES if has_faces else NEGLIGIBLE_COST):
+            if state.cost <= state.negligible:
                 state.cost *= state.cost > NEGLIGIBLE_COST
                 return
             for_incumbent = self.utilities([*preferences, Preference(state.incumbent, ">", challenger)], run)
@@ -160,7 +169,7 @@ class Screening:
     def challenge(
         self, utilities: UtilitySet, left: Ints, incumbent: int, gains: dict[int, float]
     ) -> tuple[int, float]:
-        """The portfolio that can gain the most over the incumbent, and that gain. It lowers the bounds `gains`.
+        """The portfolio that can gain the most over the incumbent, and that gain. It lowers `gains`.
 
         Those that gain much under their own witness come first, so that a rough bound dismisses the others.
         """
