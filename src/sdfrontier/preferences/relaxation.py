@@ -124,7 +124,7 @@ class Relaxation:
         return gains[:-1] / scales[:, None], self._tie / scales, gains[-1]
 
     def _columns(self, jumps: Floats) -> Columns:
-        """The linear utility first. In order 2 the rows break at `jumps`: both sides are taken."""
+        """The linear utility first. In order 2 the rows break at `jumps`; both sides count."""
         levels = np.unique(np.concatenate([self._kinks, jumps, [1.0]]).clip(LOWEST_LEVEL, 1))
         if self._order == 2:
             jumps = jumps.clip(LOWEST_LEVEL, 1)

@@ -7,7 +7,7 @@ import numpy as np
 from sdfrontier.numerics.arrays import Bools
 from sdfrontier.projects.archive import Archive
 from sdfrontier.projects.core import Core
-from sdfrontier.projects.plan import core_order, has_factor, plan_tree
+from sdfrontier.projects.plan import core_order, has_all_sets, has_factor, plan_tree
 from sdfrontier.projects.proofs import Proofs, prove
 from sdfrontier.projects.start import find_start
 from sdfrontier.projects.swaps import swap_projects
@@ -66,8 +66,10 @@ def _passes(known: Archive, epsilons: Sequence[float], stage: str, run: Run) -> 
     A pass cuts what a known selection dominates once ε is added to its outcomes (ε-dominance). A large ε cuts
     far more, and so quickly spreads good selections over the frontier. On a large table, swaps come first.
     """
+    tree = None
     for number, epsilon in enumerate(epsilons, 1):
-        tree = plan_tree(known.problem, known.selections(), run)
+        if tree is None or not has_all_sets(tree):
+            tree = plan_tree(known.problem, known.selections(), run)
         if len(tree.order) > LARGE:
             yield from ((found, False) for found in swap_projects(tree, known, run))
         raised = epsilon * float(np.median(np.abs(tree.payoffs.values).mean(axis=1)))

@@ -39,6 +39,11 @@ def plan_tree(problem: SelectionProblem, known: Bools, run: Run, first: Sequence
     return Tree(payoffs, uses, bounds, order, profits[order] > 0, follows_twin)
 
 
+def has_all_sets(tree: Tree) -> bool:
+    """Whether every set of scenarios has a bound. Then the known selections do not change the tree."""
+    return not len(tree.bounds.chances)
+
+
 def core_order(problem: SelectionProblem, run: Run) -> Ints:
     """The core's projects first: by the size of their profit at the rows' prices, relative to their risk."""
     _, _, profits = _economics(SelectionMilp(problem, run, relaxed=True))
