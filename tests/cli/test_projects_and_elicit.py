@@ -1,6 +1,8 @@
 """`sdfrontier projects` and `sdfrontier elicit`, the latter also through a pseudo-terminal."""
 
+import csv
 import io
+import json
 import os
 import select
 import shutil
@@ -42,6 +44,17 @@ def test_a_plan_is_shown_a_better_one_which_is_efficient(cli):
     assert "Undecided" in cli("projects", *TABLE, "--plan", "Apollo", "--time-limit", 1e-9).out
 
 
+def test_the_verdict_on_a_plan_is_written(cli):
+    shown = cli("projects", *TABLE, "--plan", "Apollo,Cedar", "--json", "-o", "verdict.json").json
+    assert json.loads(Path("verdict.json").read_text()) == shown
+    cli("projects", *TABLE, "--plan", "Apollo,Cedar", "-o", "verdict.csv")
+    rows = {row.pop("selection"): row for row in csv.DictReader(Path("verdict.csv").read_text().splitlines())}
+    assert {key: [name for name in row if row[name] == "1"] for key, row in rows.items()} == {
+        key: shown[key] for key in ("plan", "better")
+    }
+    assert float(rows["better"]["Slump"]) == shown["outcomes"][1][0]
+
+
 def test_a_range_of_budgets_is_each_budget_in_turn(cli):
     flags = "projects", "projects.csv", "--limit", "staff=20", "--order", 3, "--budget"
     swept = cli(*flags, "0.1k..0.3k", "--steps", 3, "--json").json
@@ -64,7 +77,7 @@ def test_cost_success_and_net_values(cli):
     [
         ("--budget 50 --plan Apollo,Borealis", "not allowed, since the budget is 50"),
         ("--budget 300 --plan Apolo", "Did you mean 'Apollo'"),
-        ("--budget 300 --plan Apollo -o out.json", "does not go with -o"),
+        ("--budget 300 --plan Apollo -o out.npz", ".json"),
         ("--budget 1..300 --plan Apollo", "does not go with a range"),
         ("--budget 300 --steps 3", "needs a range"),
         ("--budget 300..100", "must be less"),

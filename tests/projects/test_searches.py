@@ -166,6 +166,19 @@ def test_plans_that_fill_the_budget_of_a_correlated_table(seed, n, order):
         check_verdict(projects, budget, rules, order, expected, chosen)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_surrogate_constraint_cuts_off_no_better_plan(seed):
+    projects, budget, rules, _ = correlated(24, (3, 8, 12)[seed % 3], seed)
+    problem, random = problem_of(projects, budget, rules), np.random.default_rng(seed)
+    listed = project_frontier(projects, budget, rules)
+    near = listed.selections[random.integers(len(listed.selections), size=300)] ^ (
+        random.random((300, 24)) < 0.07
+    )
+    near = near[problem.allows(near)]
+    for chosen in near[np.argsort(near @ projects.costs)[-8:]]:
+        check_verdict(projects, budget, rules, 2, listed.portfolios, chosen)
+
+
 @given(st.integers(0, 10**6))
 def test_the_exact_search_finds_a_selection_if_there_is_one(seed):
     random = np.random.default_rng(seed)

@@ -118,7 +118,7 @@ class Relaxation:
         )
 
     def _answers(self, columns: Columns) -> tuple[Floats, Floats, Floats]:
-        """The scaled gains that the preferences ask for, how far each may be below 0, and what is lost now."""
+        """The preferences' scaled gains, how far each may be below 0, and the present loss."""
         gains = self._gains.at(columns)
         scales = np.abs(gains[:-1]).max(axis=1, initial=SMALLEST_GAIN_SCALE)
         return gains[:-1] / scales[:, None], self._tie / scales, gains[-1]

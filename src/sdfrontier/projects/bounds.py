@@ -115,9 +115,12 @@ def make_rows(problem: SelectionProblem, knapsack: int, order: Ints) -> Rows:
 
 
 def make_bounds(
-    linear: LinearBounds, values: Floats, chances: Floats, factor: Factor, rows: Rows, order: Ints
+    linear: LinearBounds, values: Floats, chances: Floats, factor: Factor, rows: Rows, order: Ints, cells: int
 ) -> Bounds:
-    """Solve the knapsacks of the linear bounds and of these scenarios, for the projects in this order."""
+    """Solve the knapsacks of the linear bounds and of these scenarios, for the projects in this order.
+
+    The tables have up to so many `cells` of capacity.
+    """
     by_level = np.argsort(linear.levels, kind="stable")
     levels, first = np.unique(linear.levels[by_level], return_index=True)
     plain, t, multipliers = (
@@ -129,7 +132,7 @@ def make_bounds(
     gains, start = np.ascontiguousarray(np.hstack([plain, values, *tilted])[order]), linear.start[by_level]
     start = np.concatenate([start, 0 * chances, *[start] * len(multipliers)])
     (m, count), capacity = gains.shape, max(0, int(rows.most[0, 0]))
-    cells = max(2, min(m * m, TABLE_BYTES // (gains.itemsize * (m + 1) * count)))
+    cells = max(2, min(cells, TABLE_BYTES // (gains.itemsize * (m + 1) * count)))
     unit = capacity // (cells * FINE_PER_CELL) + 1
     stride = capacity // unit // cells + 1
     best = np.zeros((m + 1, capacity // (unit * stride) + 1, count))

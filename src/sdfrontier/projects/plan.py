@@ -14,12 +14,16 @@ from sdfrontier.projects.curves import Payoffs, make_payoffs
 from sdfrontier.projects.factor import find_exposures, make_factor
 from sdfrontier.projects.milp import SelectionMilp
 from sdfrontier.projects.problem import SelectionProblem, to_floats
+from sdfrontier.projects.target import make_target
+from sdfrontier.projects.tolerances import HALF_UNIT
 from sdfrontier.projects.tree import Tree
 from sdfrontier.runtime.run import Run
 
 MOST_SETS = 300  # If there are more sets of scenarios, those that bind at known selections are used.
 MOST_SETS_IN_SLABS = 48
 SETS_FOR_ORDER = 16
+SETS_ABOVE = 32
+CELLS_ABOVE = 16  # For each project.
 LARGEST_PENALTY = 7  # Relative to the largest outcome. With more, rounding could exceed HALF_UNIT.
 
 
@@ -35,7 +39,44 @@ def plan_tree(problem: SelectionProblem, known: Bools, run: Run, first: Sequence
         linear = _with_penalties(linear, relaxation, knapsack, payoffs.scale)
     uses, factor = make_rows(problem, knapsack, order), make_factor(exposures, linear, sizes, payoffs.scale)
     singles = slice(0 if len(sets) == 2 ** len(problem.masses) - 1 else None)
-    bounds = make_bounds(linear, payoffs.values[:, singles], payoffs.chances[singles], factor, uses, order)
+    values, chances = payoffs.values[:, singles], payoffs.chances[singles]
+    bounds = make_bounds(linear, values, chances, factor, uses, order, len(order) ** 2)
+    return Tree(payoffs, uses, bounds, order, profits[order] > 0, follows_twin)
+
+
+def plan_above(problem: SelectionProblem, selection: Bools, run: Run) -> Tree:
+    """A tree that serves only to find what SSD-dominates this selection.
+
+    Any such selection has, in each set of scenarios, at least the height of this one's curve at that set's
+    probability. The relaxation finds the mix of these conditions that is hardest to meet, a surrogate
+    constraint. It stands among the bounds on the mean, shifted so that it falls short where it is broken.
+    """
+    payoffs, (rows, limits) = make_payoffs(problem), problem.float_rows()
+    sets = _set_bounds(problem, payoffs, _scenario_sets(problem, selection[None], MOST_SETS))
+    least = make_target(payoffs, selection, np.append(sets.levels, 1.0), 2).heights
+    relaxation, per_level = SelectionMilp(problem, run, relaxed=True), sets.levels * payoffs.scale
+    margin = relaxation.add_columns(1)
+    entries = np.column_stack([-(sets.gains / per_level).T, np.ones(len(per_level))])
+    relaxation.add_rows(np.append(relaxation.projects, margin), entries, upper=-least[:-1] / per_level)
+    relaxation.minimize(margin, -1.0)
+    prices, mix = relaxation.row_prices()[: len(rows)], relaxation.row_prices()[-len(per_level) :]
+    prices, mix = prices * payoffs.scale / (mix.sum() or 1), mix / sets.levels / (mix.sum() or 1)
+    profits = sets.gains @ mix - prices @ rows
+    knapsack = int(np.argmax(prices * np.abs(rows).sum(axis=1))) if len(rows) else 0
+    # With the knapsack's price too, the bound loses nothing to a coarse table.
+    charges = np.array([prices, prices * (np.arange(len(rows)) != knapsack)])
+    charges[charges @ (np.abs(rows).sum(axis=1) + np.abs(limits)) > LARGEST_PENALTY * payoffs.scale] = 0.0
+    own = _set_bounds(problem, payoffs, _scenario_sets(problem, selection[None], SETS_ABOVE))
+    linear = LinearBounds(
+        np.append(own.levels, [1.0, 1.0]),
+        np.append(own.start, least[-1] + HALF_UNIT - least[:-1] @ mix + charges @ limits),
+        np.hstack([own.gains, (sets.gains @ mix - charges @ rows).T]),
+    )
+    order, follows_twin = _branching_order(problem, profits / payoffs.scale, ())
+    uses, factor = make_rows(problem, knapsack, order), make_factor(None, linear, profits, payoffs.scale)
+    bounds = make_bounds(
+        linear, payoffs.values, payoffs.chances, factor, uses, order, CELLS_ABOVE * len(order)
+    )
     return Tree(payoffs, uses, bounds, order, profits[order] > 0, follows_twin)
 
 

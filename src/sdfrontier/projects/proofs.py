@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
 from sdfrontier.numerics.arrays import Bools
 from sdfrontier.projects.archive import Archive, Distribution, distribution
-from sdfrontier.projects.curves import Curves, make_curves
-from sdfrontier.projects.plan import clearest_first, plan_tree
+from sdfrontier.projects.curves import make_curves
+from sdfrontier.projects.plan import clearest_first, plan_above, plan_tree
 from sdfrontier.projects.problem import SelectionProblem
 from sdfrontier.projects.target import make_target
 from sdfrontier.projects.traversal import next_slice, traverse
 from sdfrontier.projects.tree import Cursor, Tree, is_done, new_cursor
 from sdfrontier.runtime.run import Run
 
-FIRST_SLICES = 8  # For one selection. They double whenever no test of a batch ends within them.
+FIRST_SLICES = 32  # For one selection. They double whenever no test of a batch ends within them.
 MEMBERS_PER_TEST = 2000  # Renewing the index of so many members costs about as much as a test.
 GOLDEN_RATIO = (5**0.5 - 1) / 2  # Its multiples spread evenly over the unit interval.
 
@@ -52,17 +52,17 @@ def prove(answer: Archive, known: Archive, proofs: Proofs, run: Run) -> None:
         run.progress(f"proofs, {len(proofs.efficient):,} portfolios and {len(proofs.usual)} projects")
 
 
-def improve(
-    tree: Tree, curves: Curves, problem: SelectionProblem, order: int, selection: Bools, run: Run
+def _improve(
+    tree: Tree, known: Archive, order: int, selection: Bools, run: Run
 ) -> Iterator[tuple[Bools, bool]]:
     """After each slice, the selection or one that dominates it, and whether that is proved efficient.
 
     The search cuts what cannot dominate the target. When a selection does, it becomes the target, and the
-    search goes on: what could not dominate the old target cannot dominate the new one. None of the `curves`
+    search goes on: what could not dominate the old target cannot dominate the new one. Nothing `known`
     may dominate the selection. Raises Cancelled at a limit.
     """
-    tree = tree._replace(take_first=selection[tree.order])
-    cursor, seen = new_cursor(tree), Archive(problem, order, run)
+    cursor, seen = new_cursor(tree), Archive(known.problem, order, run)
+    curves = make_curves(known.rivals, tree.bounds.levels, tree.payoffs.scale, 0.0)
     seen.add(selection[None])
     while not is_done(cursor):
         target = make_target(tree.payoffs, selection, tree.bounds.levels, order)
@@ -72,20 +72,39 @@ def improve(
         yield selection, is_done(cursor) and not run.should_stop()
 
 
+def improve_ssd(problem: SelectionProblem, selection: Bools, run: Run) -> Iterator[tuple[Bools, bool]]:
+    """The steps of `_improve`. Each target has a tree of its own, which says nothing of the next."""
+    nothing, is_proved = Archive(problem, 2, run), False
+    while not is_proved:
+        target = selection
+        for selection, has_ended in _improve(plan_above(problem, target, run), nothing, 2, target, run):
+            is_proved = has_ended and selection is target
+            yield selection, is_proved
+            if selection is not target:
+                break
+
+
+def improve_tsd(tree: Tree, known: Archive, selection: Bools, run: Run) -> Iterator[tuple[Bools, bool]]:
+    """The steps of `_improve` in a tree for all selections, which tries those near this one first."""
+    return _improve(tree._replace(take_first=selection[tree.order]), known, 3, selection, run)
+
+
 def _selections(answer: Archive, known: Archive, proofs: Proofs, run: Run) -> Iterator[None]:
     """Test selections that are spread evenly by their means, until all are proved."""
     problem, slices = answer.problem, FIRST_SLICES
-    tree, places = plan_tree(problem, known.selections(), run), (k * GOLDEN_RATIO % 1 for k in count())
+    tree = plan_tree(problem, known.selections(), run) if answer.order == 3 else None
+    places = (k * GOLDEN_RATIO % 1 for k in count())
 
-    def test(curves: Curves, slices: int, selection: Bools) -> tuple[Bools, bool]:
-        steps = improve(tree, curves, problem, answer.order, selection, run)
-        return list(zip(range(slices), steps, strict=False))[-1][1]
+    def test(slices: int, selection: Bools) -> tuple[Bools, bool]:
+        steps = (
+            improve_ssd(problem, selection, run) if tree is None else improve_tsd(tree, known, selection, run)
+        )
+        return list(islice(steps, slices))[-1]
 
     while untested := _untested(answer, proofs):
         size = 2 * run.workers + len(known.members) // MEMBERS_PER_TEST
         batch = {untested[int(next(places) * len(untested))] for _ in range(size)}
-        curves = make_curves(known.rivals, tree.bounds.levels, tree.payoffs.scale, 0.0)
-        verdicts = run.map(partial(test, curves, slices), [answer.selections([one])[0] for one in batch])
+        verdicts = run.map(partial(test, slices), [answer.selections([one])[0] for one in batch])
         proofs.efficient.update(distribution(problem, found) for found, is_proved in verdicts if is_proved)
         for archive in {answer, known}:
             archive.add(np.array([found for found, _ in verdicts]))

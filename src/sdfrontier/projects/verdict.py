@@ -85,14 +85,17 @@ def _best_above(problem: SelectionProblem, own: Bools, order: int, run: Run) -> 
     """The plan or a selection that dominates it, and whether that is proved efficient."""
     with clock.paused():
         from sdfrontier.projects.archive import Archive
-        from sdfrontier.projects.curves import make_curves
         from sdfrontier.projects.plan import plan_tree
-        from sdfrontier.projects.proofs import improve
+        from sdfrontier.projects.proofs import improve_ssd, improve_tsd
 
-    tree, best = plan_tree(problem, own[None], run), (own, False)
-    no_curves = make_curves(Archive(problem, 2, run).rivals, tree.bounds.levels, tree.payoffs.scale, 0.0)
+    best = own, False
     with suppress(Cancelled):
-        for step in improve(tree, no_curves, problem, order, own, run):
-            best = step
+        for selection, is_proved in improve_ssd(problem, own, run):  # What SSD-dominates also TSD-dominates.
+            best = selection, is_proved and order == 2
             run.progress("looking for a better plan")
+        if order == 3:
+            tree = plan_tree(problem, best[0][None], run)
+            for step in improve_tsd(tree, Archive(problem, 2, run), best[0], run):
+                best = step
+                run.progress("looking for a better plan")
     return best
