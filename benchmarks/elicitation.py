@@ -8,16 +8,18 @@ from statistics import median
 import numpy as np
 from scipy.optimize import linprog
 
+from benchmarks.compare.cases import french_window
 from benchmarks.measuring import SHARED, duration, figure, machine, markdown_table
 from sdfrontier import Scenarios, read_table, ssd_frontier
 from sdfrontier.model.portfolios import Portfolios
-from sdfrontier.preferences import Alternatives, Dialogue, exponential_utility
+from sdfrontier.preferences import Alternatives, Dialogue, elicit, exponential_utility
 from sdfrontier.preferences.simulated import answer_by
 
 PORTFOLIOS, STATES, ASSETS = 500, 204, 49
 FRENCH = SHARED / "data" / "49_Industry_Portfolios.CSV"
 RISK_AVERSIONS = (0.02, 0.1, 0.5)  # For returns in per cent.
 PLAIN_PROGRAMS = 10
+RISK_AVERSION_ON_FACES = 0.05
 
 
 def returns() -> Scenarios:
@@ -63,10 +65,35 @@ def dialogues(frontier: Portfolios, questions: int, plain: float) -> Iterator[li
             ]
 
 
+def on_faces(first: int, last: int) -> Iterator[list[str]]:
+    """Whole dialogues on an exact frontier, in processor time."""
+    frontier = ssd_frontier(french_window(SHARED, 10, first, last), method="simplex")
+    for order in (2, 3):
+        start = time.process_time()
+        result = elicit(frontier, valuation=exponential_utility(RISK_AVERSION_ON_FACES), order=order)
+        seconds, steps = time.process_time() - start, result.steps
+        tenth = steps[min(10, len(steps) - 1)]
+        shares = [tenth.opportunity_cost, tenth.opportunity_cost_bound, steps[-1].opportunity_cost_bound]
+        yield [
+            f"{first}-{last}, order {order}",
+            f"{frontier.n_vertices:,}",
+            str(len(result.answers)),
+            duration(seconds / len(steps)),
+            *(f"{figure(100 * cost / steps[0].opportunity_cost)} %" for cost in shares),
+        ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--questions", type=int, default=10, metavar="N")
+    parser.add_argument("--faces", action="store_true", help="only whole dialogues on exact frontiers")
     options = parser.parse_args()
+    if options.faces:
+        if not FRENCH.exists():
+            parser.error(f"--faces needs French's files in {FRENCH.parent}")
+        header = ["Years", "Vertices", "Questions", "Mean wait", "Cost after 10", "Its bound", "Last bound"]
+        print(markdown_table(header, [row for year in (2007, 2005, 2003) for row in on_faces(year, 2016)]))
+        return
     frontier = ssd_frontier(returns(), method="search", samples=2 * PORTFOLIOS, gap=1)
     alternatives = Dialogue(
         frontier, max_portfolios=PORTFOLIOS
