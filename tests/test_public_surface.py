@@ -28,7 +28,8 @@ JSON_KEYS = {
     "projects projects.csv --budget 300 --plan Apollo": "plan efficient better outcomes order stop seconds",
     "elicit projects.csv --budget 300 --limit staff=20 --simulate 0.02": (
         "complete order stop scope assets n_portfolios n_left left share_min share_max share_mean "
-        "incumbent incumbent_weights opportunity_cost answers course seconds"
+        "incumbent incumbent_weights opportunity_cost answers course seconds "
+        "share_min_bound share_max_bound opportunity_cost_bound"
     ),
     "solve plan.vlp": (
         "status complete stop n_vertices n_directions n_facets gap epsilon exact method seconds"

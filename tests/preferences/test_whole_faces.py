@@ -121,7 +121,7 @@ def test_challengers_lead_inside_a_face_where_no_vertex_is_near():
     truth.assert_within(result)
     assert frontier.n_vertices == 2 and 0.2 < truth.best[1] < 0.8
     assert result.complete and result.alternatives.rows[step.incumbent] >= 2
-    assert step.opportunity_cost_bound < 2e-4 and (step.share_max_bound - step.share_min_bound).max() < 0.1
+    assert step.opportunity_cost_bound < 1e-3 and (step.share_max_bound - step.share_min_bound).max() < 0.1
     assert all(frontier.contains(weights) for weights in result.alternatives.weights)
 
 

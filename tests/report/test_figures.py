@@ -17,7 +17,7 @@ from sdfrontier.report.surface import surface_of
 pytest.importorskip("plotly")
 
 PLANES = ["cvar20", "cvar30", "cvar50", "cvar70", "cvar90", "deviation"]
-COURSE = ["course", "cost", "holdings", "shares"]
+COURSE = ["course", "cost", "holdings", "values", "shares"]
 PLOTS = {
     "budgets": ["shares", "values"],
     "ssd": ["shares", *PLANES],

@@ -36,7 +36,7 @@ def opened(tmp_path_factory):
 def test_every_figure_is_drawn_without_an_error_or_a_request(opened):
     page, faults = opened
     assert faults == []
-    assert page.locator(".figure").count() == page.locator(".figure .svg-container").count() == 19
+    assert page.locator(".figure").count() == page.locator(".figure .svg-container").count() == 20
     assert page.locator(".figure canvas").count() >= 1
     assert page.locator(".no-webgl").count() == 0
 

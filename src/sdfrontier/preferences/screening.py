@@ -91,7 +91,7 @@ class Screening:
         is_left, negligible = np.full(len(self.alternatives.weights), not asked), NEGLIGIBLE_COST
         if self.alternatives.polytope is not None:
             first = asked[0].opportunity_cost if asked else 0.0
-            negligible = max(NEGLIGIBLE_COST_ON_FACES, NEGLIGIBLE_SHARE_OF_COST * first)
+            negligible = float(np.clip(NEGLIGIBLE_SHARE_OF_COST * first, *NEGLIGIBLE_COST_ON_FACES))
         state = State(is_left, incumbent, negligible)
         if asked:
             known = self._states.get(asked[-1], state)
