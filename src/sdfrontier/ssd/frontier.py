@@ -39,6 +39,7 @@ class Frontier(Portfolios):
     _faces: FaceLists | None = field(kw_only=False)
     edges: Numbers
     certified: bool
+    _degenerate: Numbers | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -166,7 +167,7 @@ class Frontier(Portfolios):
         return proved
 
     def _prove(self, run: Run) -> bool:
-        from sdfrontier.ssd.certificate import certify
+        from sdfrontier.ssd.certificate.proof import certify
 
         self._need_all("a certificate")
         with suppress(Cancelled):
@@ -207,17 +208,14 @@ class Frontier(Portfolios):
 
 
 def faces_within(frontier: Frontier, run: Run) -> FaceLists | None:
-    """The faces of a complete frontier, which keeps them; None if the run ends first.
-
-    Walking again costs less than the faces do, and spares every result the walk's state.
-    """
+    """The faces of a complete frontier, which keeps them; None if the run ends first."""
     faces = skeleton_of(frontier).faces
     if faces or run.should_stop():
         return faces
-    from sdfrontier.ssd.walk.listing import list_frontier
+    from sdfrontier.ssd.walk.listing import with_faces
 
     with suppress(Cancelled):
-        again = list_frontier(frontier.scenarios, polytope_of(frontier), run, faces=True)
+        again = with_faces(frontier.scenarios, polytope_of(frontier), skeleton_of(frontier), run)
         if (faces := again.faces) is not None:
             if not np.array_equal(again.bases, frontier._bases):
                 faces = faces.renumbered(frontier._vertices.numbers_of(again.bases))
@@ -228,4 +226,5 @@ def faces_within(frontier: Frontier, run: Run) -> FaceLists | None:
 def skeleton_of(frontier: Frontier) -> Skeleton:
     """The frontier as plain arrays, with its faces if they have been computed."""
     faces = vars(frontier).get("_face_lists", frontier._faces)
-    return Skeleton(frontier.complete, frontier.weights, frontier._bases, frontier.edges, faces)
+    arrays = frontier.weights, frontier._bases, frontier.edges
+    return Skeleton(frontier.complete, *arrays, faces, frontier._degenerate)
