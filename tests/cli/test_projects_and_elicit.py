@@ -12,7 +12,9 @@ from pathlib import Path
 
 import pytest
 
-from sdfrontier import load
+from sdfrontier import Scenarios, load, read_table, ssd_frontier
+from sdfrontier.cli.elicit_text import question
+from sdfrontier.preferences import elicit
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "docs" / "examples"
 TABLE = ("projects.csv", "--budget", 300, "--limit", "staff=20")
@@ -224,3 +226,18 @@ def test_the_dialogue_on_a_terminal():
     terminal.type("q\n", until="is the best of these")
     assert terminal.status() == 0
     assert load("talk.json").complete and load("talk.json").answers[:2] == ("challenger", "indifferent")
+
+
+def test_a_question_shows_fractions_as_per_cent_after_saving_too():
+    returns = read_table("returns.csv").returns
+    tables = (
+        Scenarios(returns * scale, unit=unit, period="year")
+        for scale, unit in ((1, "percent"), (0.01, "fraction"))
+    )
+    texts = []
+    for table in tables:
+        elicit(ssd_frontier(table)).save("talk.json")
+        texts.append(question(load("talk.json")))
+    assert (
+        "Return, per cent a year" in texts[0] and texts[0].split("Median")[0] == texts[1].split("Median")[0]
+    )

@@ -9,6 +9,7 @@ import numpy as np
 
 from sdfrontier.cli.common import format_table
 from sdfrontier.model.risk import cvar
+from sdfrontier.model.scenarios import units_of
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.preferences.alternatives import Alternatives
 from sdfrontier.preferences.elicitation import Elicitation, Step, share_ranges
@@ -90,9 +91,11 @@ def state(result: Elicitation, valuation: Valuation | None) -> str:
     ]
     if valuation:
         worth = [valuation(alternatives.lottery(k)) for k in (step.incumbent, *step.left)]
+        units = units_of(alternatives.scenarios)
+        own, *others = (units.factor * value for value in worth)
         lines.append(
-            f"Simulated certainty equivalent: {worth[0]:,.6g}; "
-            f"of those left {min(worth[1:]):,.6g} to {max(worth[1:]):,.6g}."
+            f"Simulated certainty equivalent: {own:,.6g}{units.suffix}; "
+            f"of those left {min(others):,.6g} to {max(others):,.6g}."
         )
     is_projects = alternatives.kind == "projects"
     return "\n".join([*lines, _project_shares(alternatives, step) if is_projects else _asset_shares(result)])
@@ -121,8 +124,11 @@ def ending(result: Elicitation) -> str:
 
 def _as_shown(alternatives: Alternatives, a: int, b: int) -> tuple[str, tuple[Lottery, Lottery]]:
     """The heading that names the unit, and the distributions of two portfolios in that unit."""
+    units, first, second = units_of(alternatives.scenarios), alternatives.lottery(a), alternatives.lottery(b)
     heading = "Value" if alternatives.kind == "projects" else "Return"
-    return heading, (alternatives.lottery(a), alternatives.lottery(b))
+    heading += f", {units.words}" if units.unit or units.period else ""
+    first, second = (Lottery(units.factor * side.outcomes, side.probabilities) for side in (first, second))
+    return heading, (first, second)
 
 
 def _holdings(alternatives: Alternatives, a: Floats, b: Floats) -> str:

@@ -53,6 +53,8 @@ def to_record(result: Elicitation) -> Record:
         "available": alternatives.available,
         "frontier_complete": alternatives.frontier_complete,
         "states": list(scenarios.states),
+        "unit": scenarios.unit,
+        "period": scenarios.period,
         "returns": exact_returns_of(scenarios).to_plain(),
         "probabilities": exact_probabilities_of(scenarios).to_plain(),
         "rows": alternatives.rows,
@@ -121,6 +123,7 @@ def _bounds(step: Step) -> Record:
 
 def _read_alternatives(record: Record) -> Alternatives:
     names = {"assets": record["assets"], "states": record["states"]}
+    names |= {"unit": record.get("unit"), "period": record.get("period")}
     scenarios = Scenarios(record["returns"], record["probabilities"], keep_rounding=True, **names)
     polytope = read_polytope(record, scenarios.assets) if "constraints" in record else None
     rows = indices(record["rows"], "rows", record["available"] + (len(record["rows"]) if polytope else 0))
