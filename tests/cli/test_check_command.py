@@ -17,13 +17,21 @@ def test_a_dominated_portfolio(check, order):
     assert answer["gain"]["cvar"] == pytest.approx([1.5] * len(answer["gain"]["cvar_levels"]))
     text = check("C", "--order", order).out
     assert "62.5000 %" in text and "giving up 1.5 in every state" in text and "small" not in text
+    assert "CVaR 5 % (loss)" in text
 
 
 @pytest.mark.parametrize("order", [2, 3])
 def test_an_efficient_portfolio(check, order):
     answer = check("A=3/8,B=62.5%", "--order", order, "--json").json
     assert answer["efficient"] is True and answer["dominated_by"] is None and answer["utility"]["levels"]
-    assert "It is the best for the utility" in check("A=3/8,B=62.5%", "--order", order).out
+    text = check("A=3/8,B=62.5%", "--order", order).out
+    assert "no allowed one is better for every" in text and "It is the best for the utility" in text
+
+
+def test_a_holding_that_the_table_lacks(check, tmp_path):
+    (tmp_path / "mine.csv").write_text("Symbol,Value\nA,900\nMoney,100\n")
+    outcome = check(tmp_path / "mine.csv")
+    assert outcome.status == 2 and "line 3" in outcome.err and "needs a column in the table" in outcome.err
 
 
 def test_a_small_gain_is_called_small(cli, tmp_path):

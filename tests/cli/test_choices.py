@@ -60,6 +60,42 @@ def test_a_question_without_an_answer_does_not_cost_the_result(cli, tmp_path):
     assert load("all.json").complete and not list(tmp_path.glob("sdfrontier-*"))
 
 
+@pytest.mark.parametrize("method", [(), ("--method", "search", "--samples", 5, "--gap", 1)])
+def test_conditions_that_nothing_meets_are_told_what_is_in_reach(cli, method):
+    least = cli("ssd", "returns.csv", "--minimize", "cvar20").out
+    conditions = "--subject-to", "cvar20 <= -9%", "--subject-to", "mean >= 99"
+    done = cli("ssd", "returns.csv", *method, "--maximize", "Gold", *conditions)
+    assert done.status == 2 and "Greatest mean of an efficient portfolio: 15.669 % a year." in done.err
+    assert next(line for line in least.splitlines() if line.startswith("Least cvar20")) in done.err
+
+
+@pytest.mark.parametrize(
+    ("condition", "advice"),
+    [
+        ("worst <= 10%", "write worst >= -10%."),
+        ("CVaR20 >= -4%", "write cvar20 <= 4%."),
+        ("worst >= -10%", None),
+        ("cvar20 <= -0.5%", None),
+    ],
+)
+def test_a_risk_limit_of_the_wrong_sign_draws_a_warning(cli, condition, advice):
+    done = cli("ssd", "returns.csv", "--maximize", "mean", "--subject-to", condition)
+    assert done.status == 0 and (advice in done.err if advice else "warning" not in done.err)
+
+
+def test_a_shortlist_that_is_all_cautious_says_so(cli, tmp_path):
+    """A has three bad days and B one worse. C has three crashes, and the best mean by a little."""
+    rows = ["-10,-20,-40", "-10,0,-40", "-10,0,-40", *["1,0.85,2.6"] * 60]
+    (tmp_path / "days.csv").write_text("\n".join(["A,B,C", *rows]))
+    assert "are cautious: efficient means reach 0.571." in cli("ssd", "days.csv", "--shortlist", 2).out
+    assert "All of these" not in cli("ssd", "returns.csv").out
+
+
+def test_no_command_lists_the_commands(cli):
+    done = cli()
+    assert done.status == 2 and "test one portfolio" in done.err
+
+
 def test_risk_stands_beside_the_weights(cli, tmp_path):
     cli("ssd", "returns.csv", "--assets", "Tech", "--risk", "-o", "all.csv")
     (row,) = csv.DictReader((tmp_path / "all.csv").read_text("utf-8-sig").splitlines())
@@ -73,6 +109,9 @@ def test_risk_stands_beside_the_weights(cli, tmp_path):
         (("ssd", "returns.csv", "--shortlist", "0"), "from 1 to 200"),
         (("tsd", "returns.csv", "--maximize", "meen"), "Did you mean 'mean'"),
         (("ssd", "returns.csv", "--subject-to", "Gold >= 0.1"), "needs --maximize"),
+        (("ssd", "returns.csv", "--constraint", "cvar20 <= 2%"), "take --subject-to"),
+        (("ssd", "returns.csv", "-o", "page.html"), "--report writes a page"),
+        (("ssd", ROOT / "tests/saved/version2/frontier.json", "--max-weight", "40%"), "give the table"),
         (("ssd", "returns.csv", "--risk"), "needs -o FILE.csv"),
         (("ssd", "returns.csv", "--export", "a.vlp", "--shortlist", "2"), "nothing to choose"),
         ((*PROJECTS, "--plan", "Apollo", "--shortlist", "2"), "neither with --plan"),

@@ -16,7 +16,8 @@ from sdfrontier.cli.common import (
     show_answer,
 )
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
-from sdfrontier.runtime.wording import STOPS
+from sdfrontier.runtime.errors import InputError
+from sdfrontier.runtime.wording import INVESTORS, STOPS
 
 if TYPE_CHECKING:
     from sdfrontier.efficiency.portfolio import Verdict
@@ -73,7 +74,14 @@ def _portfolio(options: argparse.Namespace, assets: Sequence[str]) -> Any:
     )
     if not is_file or fold(text) in ("equal", *map(fold, assets)):
         return text
-    return read_portfolio(text, assets, decimal=options.decimal, encoding=options.encoding)
+    try:
+        return read_portfolio(text, assets, decimal=options.decimal, encoding=options.encoding)
+    except InputError as fault:
+        if "there is no asset" not in str(fault):
+            raise
+        raise InputError(
+            f"{fault} Each holding, also cash, needs a column in the table. Delete a row that is no holding."
+        ) from None
 
 
 def _summary(verdict: "Verdict") -> dict[str, Any]:
@@ -102,7 +110,11 @@ def _summary(verdict: "Verdict") -> dict[str, Any]:
 def _describe(verdict: "Verdict") -> str:
     kind = "SSD" if verdict.order == 2 else "TSD"
     if verdict.utility is not None:
-        return f"The portfolio is {kind}-efficient. {_describe_utility(verdict.utility)}"
+        return (
+            f"The portfolio is {kind}-efficient: no allowed one is better for every "
+            f"{INVESTORS[verdict.order]}.\nWhether its risk suits you is a matter of taste.\n\n"
+            + _describe_utility(verdict.utility)
+        )
     if verdict.dominated_by is None:
         return f"Undecided. {STOPS[verdict.stop]}"
     shares = zip(verdict.scenarios.assets, verdict.weights, verdict.dominated_by, strict=True)
@@ -132,7 +144,7 @@ def _describe_gain(verdict: "Verdict", better: "Floats") -> str:
         row("Mean", p @ x, p @ x + verdict.mean_gain, verdict.mean_gain),
     ]
     for level, risk, gain in zip(CVAR_LEVELS, own, gains, strict=True):
-        rows.append(row(f"CVaR {100 * level:g} %", risk, risk - gain, gain))
+        rows.append(row(f"CVaR {100 * level:g} % (loss)", risk, risk - gain, gain))
     lines = [f"Returns in {units.words}:", "", format_table(rows, "<>>>"), ""]
     if verdict.margin:
         lines.append(

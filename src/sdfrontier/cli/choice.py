@@ -4,6 +4,7 @@ import argparse
 import re
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +23,7 @@ COLUMNS_SHOWN = 8  # A longer shortlist goes on in another table.
 LEAST_SECONDS = 0.2  # What a shortlist gets to tighten its loss, even past the time limit.
 
 _ONE_MEASURE = re.compile(r"mean|worst|cvar[\d\s.%()_]+")
+_ONE_LIMIT = re.compile(rf"({_ONE_MEASURE.pattern}) ?([<>])= ?(-?)(\d*\.?\d+ ?%?)")
 
 
 def add_shortlist_argument(parser: argparse.ArgumentParser) -> Any:
@@ -58,8 +60,29 @@ def check_choices(options: argparse.Namespace, scenarios: "Scenarios | None" = N
         from sdfrontier.model.objectives import read_question
 
         read_question(scenarios, objective, options.subject_to)
+        _warn_of_signs(options, scenarios)
     elif options.subject_to:
         raise InputError("--subject-to needs --maximize or --minimize; a limit is set by --constraint")
+
+
+def _plain_limits(options: argparse.Namespace, scenarios: "Scenarios") -> list[tuple[str, ...]]:
+    """Each condition that compares one measure with a number: the measure, < or >, any minus, the amount."""
+    from sdfrontier.model.names import fold
+
+    matches = filter(None, (_ONE_LIMIT.fullmatch(fold(text)) for text in options.subject_to))
+    limits = [tuple(map(str.strip, match.groups())) for match in matches]
+    return [limit for limit in limits if limit[0] not in map(fold, scenarios.assets)]
+
+
+def _warn_of_signs(options: argparse.Namespace, scenarios: "Scenarios") -> None:
+    """The worst case is a return and CVaR a loss. A limit that mixes them up lets every risk pass."""
+    if scenarios.unit == "gross":  # A loss is then no negative number.
+        return
+    for name, side, minus, amount in _plain_limits(options, scenarios):
+        if (name, side, minus) == ("worst", "<", ""):
+            warnings.warn(f"worst is a return. To limit the loss, write worst >= -{amount}.", stacklevel=2)
+        elif name.startswith("cvar") and side == ">" and minus:
+            warnings.warn(f"{name} is a loss. To limit it, write {name} <= {amount}.", stacklevel=2)
 
 
 def frontier_settings(options: argparse.Namespace) -> Settings:
@@ -96,6 +119,8 @@ def finish_with_choices(
         except (InputError, SolverError) as fault:
             status = 2 if isinstance(fault, InputError) else 1
             note(f"sdfrontier: {'error' if status == 2 else 'solver failure'}: {fault}")
+            if status == 2:
+                _note_reach(options, result, settings)
 
     def choose() -> None:
         nonlocal listed
@@ -157,7 +182,33 @@ def _describe(listed: "Shortlist") -> str:
     for at in range(1, len(rows[0]), COLUMNS_SHOWN):
         part = [[row[0], *row[at : at + COLUMNS_SHOWN]] for row in rows]
         tables.append(format_table(part, "<" + ">" * (len(part[0]) - 1)))
-    return "\n\n".join([f"{shortlist_title(listed)}:", *tables, loss_text(listed)])
+    return "\n\n".join([f"{shortlist_title(listed)}:", *tables, loss_text(listed) + _bolder(listed)])
+
+
+def _bolder(listed: "Shortlist") -> str:
+    """Where worst cases differ far more than means, as from day to day, the whole list is cautious."""
+    from sdfrontier.model.portfolios import Portfolios
+    from sdfrontier.model.scenarios import units_of
+
+    if not isinstance(listed.frontier, Portfolios) or len(listed.weights) < 2:
+        return ""
+    means, units = listed.frontier.mean(), units_of(listed.frontier.scenarios)
+    least, greatest, boldest = means.min(), means.max(), listed.measures["mean"].max()
+    if 2 * boldest >= least + greatest or units.number(boldest) == units.number(greatest):
+        return ""
+    return (
+        f"\nAll of these are cautious: efficient means reach {units.amount(greatest)}. "
+        "For a bolder one, use --maximize mean with --subject-to."
+    )
+
+
+def _note_reach(options: argparse.Namespace, result: Any, settings: Callable[[], Settings]) -> None:
+    """After conditions that nothing meets, say how far each limited measure can go by itself."""
+    for name, side in dict.fromkeys(limit[:2] for limit in _plain_limits(options, result.scenarios)):
+        goal = {"maximize": None, "minimize": None} | {"minimize" if side == "<" else "maximize": name}
+        alone = argparse.Namespace(**vars(options) | goal | {"subject_to": []})
+        with suppress(InputError, SolverError):
+            note(_optimum(alone, result, settings())[1].splitlines()[0])
 
 
 def _optimum(options: argparse.Namespace, result: Any, settings: Settings) -> tuple[dict[str, Any], str]:

@@ -70,6 +70,8 @@ def check_outputs(options: argparse.Namespace) -> None:
     from sdfrontier.runtime.extras import require
 
     output, named = getattr(options, "output", None), ("limits", "benchmark", "portfolio")
+    if str(output).lower().endswith((".html", ".htm")):
+        raise InputError(f"{output}: -o saves the result as {' or '.join(SUFFIXES)}; --report writes a page")
     for path, suffixes in ((output, SUFFIXES), (options.report, (".html", ".htm"))):
         if path is not None:
             check_writable(path, suffixes)

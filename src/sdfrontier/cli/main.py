@@ -53,6 +53,9 @@ def _run(words: list[str]) -> int:
         words.insert(0, "bensolve")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    if not words:
+        note(_parser("").format_help().rstrip())
+        return 2
     options = _parser(words[0] if words else "").parse_args(words)
     try:
         with warnings.catch_warnings(), handled_interrupts() as interrupts:

@@ -32,7 +32,8 @@ def load_frontier(options: argparse.Namespace, order: int, settings: Settings) -
     defaults = vars(parser.parse_args(["--", options.file])) | _METHOD
     if any(getattr(options, name, default) != default for name, default in defaults.items()):
         raise InputError(
-            f"{options.file}: a saved result keeps its table, limits and method; drop those flags"
+            f"{options.file}: a saved result keeps its table, limits and method; drop those flags, "
+            "or give the table instead"
         )
     result = load(options.file)
     if not (isinstance(result, Frontier | SampledFrontier) and result.order == order):

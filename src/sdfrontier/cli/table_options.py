@@ -1,6 +1,7 @@
 """The flags of the commands that read a return table."""
 
 import argparse
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from sdfrontier.io.tables import Request
     from sdfrontier.model.limits import Limits
     from sdfrontier.model.scenarios import Scenarios
+
+_NO_SUCH_MEASURE = re.compile(r"there is no asset '(mean|worst|cvar[\d_.]*)'", re.IGNORECASE)
 
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
@@ -94,6 +97,7 @@ def limits_from(options: argparse.Namespace, assets: Sequence[str]) -> "Limits":
     """The limits of the flags and of --limits together. The file can lift the default minimum of 0."""
     from sdfrontier.model.limits import Limits
 
+    _refuse_measures(options.constraint, assets)
     least = _weight(options.min_weight, "--min-weight", ("none", "-inf"))
     greatest = _weight(options.max_weight, "--max-weight", ("none", "inf"))
     if options.limits is None:
@@ -108,6 +112,21 @@ def limits_from(options: argparse.Namespace, assets: Sequence[str]) -> "Limits":
         name: bound if greatest is None else min(bound, greatest) for name, bound in own.max_weight.items()
     }
     return Limits(min_weight=lower, max_weight=upper, constraints=[*own.constraints, *options.constraint])
+
+
+def _refuse_measures(constraints: Sequence[str], assets: Sequence[str]) -> None:
+    """A limit on the mean or a CVaR is a question. Other faults are named when the limits are resolved."""
+    from sdfrontier.model.expressions import parse_conditions
+
+    for text in constraints:
+        try:
+            parse_conditions(text, tuple(assets))
+        except InputError as fault:
+            if _NO_SUCH_MEASURE.search(str(fault)):
+                raise InputError(
+                    f"{fault} --constraint limits weights. For the mean or a risk, "
+                    "ssd and tsd take --subject-to with --maximize or --minimize."
+                ) from None
 
 
 def _weight(text: str, flag: str, absent: tuple[str, ...]) -> "Fraction | None":
