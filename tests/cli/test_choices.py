@@ -8,6 +8,8 @@ import pytest
 from support.pages import ROOT
 
 from sdfrontier import load, series_dominates
+from sdfrontier.model.measures import portfolio_rows
+from sdfrontier.model.units import Units
 
 PROJECTS = "projects", "projects.csv", "--budget", "200", "--limit", "staff=20"
 
@@ -135,3 +137,16 @@ def test_every_kind_of_saved_result_is_drawn_again(cli, tmp_path):
     assert cli("report", *paths, "-o", "page.html", "--shortlist", 4).status == 0
     page = (tmp_path / "page.html").read_text("utf-8")
     assert page.count("<section>") == 6 and "Choosing among these 4" in page and "per cent a year" in page
+
+
+def test_daily_means_get_more_decimals():
+    figures = {"mean": np.array([0.00041, 0.00044]), "worst": np.array([-0.08, -0.11])}
+    rows = portfolio_rows(["A"], np.ones((2, 1)), figures, Units("fraction", "day", 0.02))
+    assert [row[1:] for row in rows[1:]] == [["0.041", "0.044"], ["-8.00", "-11.00"]]
+
+
+@pytest.mark.parametrize(("word", "period"), [("Quarterly", "quarter"), ("annually", "year")])
+def test_a_frequency_may_be_an_adverb(cli, word, period):
+    prices = ROOT / "docs" / "examples" / "prices.csv"
+    done = cli("beat", prices, "--prices", "--frequency", word, "--benchmark", "equal")
+    assert f"% a {period}" in done.out

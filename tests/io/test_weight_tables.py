@@ -156,3 +156,8 @@ def test_every_result_has_the_same_rows_in_a_workbook_as_in_csv(kind, folder):
         result(kind).save(name)
     book, text = pandas.read_excel("f.xlsx", engine="openpyxl"), pandas.read_csv("f.csv")
     pandas.testing.assert_frame_equal(book, text.rename(columns=lambda x: x.lstrip("'")), check_dtype=False)
+
+
+def test_a_broker_s_total_is_no_asset():
+    text = io.StringIO("Symbol,Weight\nA,0.25\nB,0.75\nAccount Total,1\n")
+    assert read_portfolio(text, ["A", "B"]) == {"A": Fraction(1, 4), "B": Fraction(3, 4)}

@@ -34,7 +34,7 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     add("--assets", action=JoinLists, metavar="A,B,C", help="only these columns; repeatable")
     add("--prices", action="store_true", help="the cells are prices")
     periods = ("week", "month", "quarter", "year")
-    add("--frequency", type=str.lower, choices=periods, help="the last price of each, or returns compounded")
+    add("--frequency", type=_period, choices=periods, help="the last price of each, or returns compounded")
     add = parser.add_argument_group("limits on the weights, which sum to 1").add_argument
     add("--min-weight", default="0", metavar="W", help="for every asset, or none; default: 0")
     add("--max-weight", default="none", metavar="W", help="for every asset, such as 0.4 or 40%%")
@@ -136,3 +136,8 @@ def _weight(text: str, flag: str, absent: tuple[str, ...]) -> "Fraction | None":
         return None if text.strip().lower() in absent else parse_number(text)
     except InputError as fault:
         raise InputError(f"{flag}: {fault}") from None
+
+
+def _period(word: str) -> str:
+    """Such as "month" for "Monthly"."""
+    return word.lower().removesuffix("ly").replace("annual", "year")

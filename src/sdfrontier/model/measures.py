@@ -44,12 +44,18 @@ def portfolio_rows(
     units: Units,
     write: Callable[[float], str] = per_cent,
 ) -> list[list[str]]:
-    """For people: a column for each portfolio, and a row for each asset held and each of the `figures`."""
+    """For people: a column for each portfolio, and a row for each asset held and each of the `figures`.
+
+    Small figures, such as daily means, get more decimals.
+    """
     is_held, rows = np.abs(weights) >= LEAST_SHOWN_WEIGHT, []
     for j in np.flatnonzero(is_held.any(axis=0)).tolist():
         cells = zip(weights[:, j], is_held[:, j], strict=True)
         rows.append([assets[j], *(write(weight) if held else "-" for weight, held in cells)])
-    return rows + [[_heading(name), *map(units.number, values)] for name, values in figures.items()]
+    for name, values in figures.items():
+        own = units._replace(typical=min(units.typical, 10 * float(np.abs(values).max()) or units.typical))
+        rows.append([_heading(name), *map(own.number, values)])
+    return rows
 
 
 def _heading(name: str) -> str:

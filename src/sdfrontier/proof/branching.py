@@ -14,7 +14,7 @@ from sdfrontier.proof.order import Order
 from sdfrontier.proof.problem import Problem
 from sdfrontier.runtime.jit import subkernel
 
-PRICE_WEIGHT = 0.4  # Of an inequality's price times its slack, beside a weight's range times its slope.
+PRICE_WEIGHT = 0.6  # Of an inequality's price times its slack, beside a weight's range times its slope.
 LEAST_SLOPE = 1e-6  # In deviations of the asset, so that all weights are split in the end.
 MOST_ASPECT = 8  # Slopes hold at the centre only, and can overlook the widest range. A narrower one waits.
 

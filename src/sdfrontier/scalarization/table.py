@@ -66,7 +66,7 @@ class StandardTable:
 
 @lean_kernel
 def _snap_to_bounds(weights: Floats, rows: Floats, lower: Floats, upper: Floats) -> float:
-    """Put weights that are near a bound or 0 there. Return the worst miss, relative to the largest weight."""
+    """Put weights that are near a bound, 0 or 1 there. Return the worst miss, over the largest weight."""
     m, miss, size = len(weights), 0.0, 1.0
     for k in range(len(rows)):
         value = 0.0
@@ -81,6 +81,8 @@ def _snap_to_bounds(weights: Floats, rows: Floats, lower: Floats, upper: Floats)
             weights[j] = upper[j]
         elif abs(weights[j]) <= ON_BOUND:
             weights[j] = 0.0
+        elif abs(weights[j] - 1) <= ON_BOUND:
+            weights[j] = 1.0
     return miss / size
 
 

@@ -14,7 +14,7 @@ Row = Sequence[str]
 ROWS_SAMPLED = 20
 
 _NOTE = re.compile(r"#(?!\d)|//|[*©†]|```|(sources?|notes?|copyright|quelle|exported|generated)\b", re.I)
-_TOTAL = re.compile(r"(grand )?totals?|sum|summe|gesamt|合計|合计")
+_TOTAL = re.compile(r"((grand|account|portfolio) )?totals?|sum|summe|gesamt|合計|合计")
 _STATISTIC = re.compile(
     r"((arithmetic|geometric|annuali[sz]ed) )?(mean|average|avg|median|min(imum)?|max(imum)?|count|cagr|sd"
     r"|st(an)?d?(ard)?[ .]*(dev(iation)?)?|var(iance)?|vol(atility)?|sharpe|skew(ness)?|kurtosis|mittelwert)"
