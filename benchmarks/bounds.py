@@ -15,7 +15,7 @@ from sdfrontier import Frontier, SampledFrontier, Settings, read_table, ssd_fron
 from sdfrontier.proof.instance import Instance
 from sdfrontier.runtime.clock import clock
 
-PARTS = "windows", "exact", "cases", "tsd", "stocks", "industries"
+PARTS = "windows", "hardest", "exact", "cases", "tsd", "stocks", "industries"
 YEARS = 3, 5, 10, 17
 FIRST_YEAR, LAST_YEAR = 1927, 2016
 
@@ -126,7 +126,7 @@ def plot(courses: list[Course], path: Path) -> None:
     figure = Figure(figsize=(8, 4.2), layout="constrained")
     axes = figure.subplots()
     for course in courses:
-        (line,) = axes.step(course.seconds, course.gaps.max(axis=1), where="post", label=course.name)
+        (line,) = axes.step(course.seconds, course.gaps.max(axis=1), where="post", label=course.name.split(":")[0])
         axes.step(course.seconds, np.median(course.gaps, axis=1), ":", where="post", color=line.get_color())
     axes.set(
         xscale="log",
@@ -157,6 +157,10 @@ def main() -> None:
     if "cases" in options.parts:
         rows.append(reference_cases())
     runs = {
+        "hardest": (
+            "10 industries, 1991 to 2007: the hardest window known",
+            lambda: ssd_frontier(french(10, "value monthly", 1991, 2007), settings=Settings(time_limit=240)),
+        ),
         "tsd": ("TSD, the paper's table", lambda: tsd_frontier(french(10, "value annual", 2007, 2016))),
         "stocks": options.stocks and (
             "20 stocks, 60 months",

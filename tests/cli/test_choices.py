@@ -145,7 +145,7 @@ def test_daily_means_get_more_decimals():
     assert [row[1:] for row in rows[1:]] == [["0.041", "0.044"], ["-8.00", "-11.00"]]
 
 
-@pytest.mark.parametrize(("word", "period"), [("Quarterly", "quarter"), ("annually", "year")])
+@pytest.mark.parametrize(("word", "period"), [("Quarterly", "quarter"), ("monthly", "month")])
 def test_a_frequency_may_be_an_adverb(cli, word, period):
     prices = ROOT / "docs" / "examples" / "prices.csv"
     done = cli("beat", prices, "--prices", "--frequency", word, "--benchmark", "equal")
