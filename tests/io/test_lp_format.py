@@ -143,3 +143,26 @@ def test_damage_gives_a_problem_or_a_message(tmp_path_factory, text):
     except InputError as fault:
         outcome = str(fault)
     assert isinstance(outcome, Problem) or "damaged.lp: " in outcome
+
+
+def test_gurobi_parts_words_by_spaces_only(tmp_path):
+    model = (
+        "Minimize\n 3 to_New-York + 2y\nSubject To\n a-b: to_New-York + 2y >= 1e-05\nBounds\n -1 <= 2y\nEnd\n"
+    )
+    problem = read(tmp_path, "\\ LP format - for model browsing.\n" + model, "case.lp")
+    assert contents(problem) == contents(Problem([[3, 1]], [[1, 1]], row_lower=1e-5, lower=[0, -1]))
+
+
+def test_a_file_with_the_shapes_of_jump(tmp_path):
+    rows = "c1:  <= 1\nc2: -2 <= 1 x_1_ - 1.0e-5 y <= 3\nc3: -inf <= 1 y <= inf\n"
+    text = f"maximize\nobj: 10 + 5 x_1_\nsubject to\n{rows}Bounds\n-infinity <= y <= 4\nx_1_ = 2\nEnd\n"
+    limits = {"row_lower": [-inf, -2, -inf], "row_upper": [1, 3, inf], "lower": [2, -inf], "upper": [2, 4]}
+    meant = Problem([[5, 0]], [[0, 0], [1, -1e-5], [0, 1]], maximize=True, constants=[10], **limits)
+    assert contents(read(tmp_path, text, "case.lp")) == contents(meant)
+
+
+def test_several_objectives_in_mps_from_cplex_come_with_a_warning(tmp_path):
+    text = "* ENCODING=ISO-8859-1\nROWS\n N a 2 1 0 0\n N b 1 1 0 0\nCOLUMNS\n x a 1 b 2\nENDATA\n"
+    with pytest.warns(UserWarning, match="line") as remarks:
+        read(tmp_path, text, "case.mps")
+    assert "only its first objective negated" in str(remarks[0].message)

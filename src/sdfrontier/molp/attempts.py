@@ -150,13 +150,15 @@ def _best_attempt(task: Task) -> Attempt:
 def _is_final(task: Task, attempt: Attempt) -> bool:
     """A verified image may lack features as small as its errors. Where rationals are cheap, they tell.
 
-    The more rows an image has, the smaller its smallest feature is as a matter of course.
+    The more rows an image has, the larger its largest error and the smaller its smallest feature, as a
+    matter of course.
     """
     error, image = attempt.error, attempt.image
     if error > VERIFIED or image.gap or task.is_rounded:
         return error <= VERIFIED
     size, data = len(image.generators) + len(image.halfspaces), exact_data_of(task.problem)
-    is_resolved = error <= RESOLVED and image.margin * max(size, 10) ** 4 >= TINY_FEATURE
+    rows = max(size, 10)
+    is_resolved = error <= RESOLVED * rows and image.margin * rows**4 >= TINY_FEATURE
     return is_resolved or size * (len(data.matrix.rows) + data.finite.size) > AFFORDABLE_WORK
 
 

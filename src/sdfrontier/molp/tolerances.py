@@ -22,7 +22,7 @@ NEGLIGIBLE_PRICE = 2e-14  # A multiplier below this share of the largest, or of 
 
 # The verifier, in the problem's own units. An error is relative to the terms of the sum that it is found in.
 VERIFIED = 1e-6  # No answer is given with a larger error.
-RESOLVED = 1e-11  # A larger one may hide a feature of the image.
+RESOLVED = 1e-15  # An error above this times the rows of the image may hide a feature of it.
 CANCELLED = 1e-13  # A sum below this share of its terms is rounding error.
 NOISE_FLOOR = 1e-6  # In the image and the dual, terms count as at least this share of their usual size.
 

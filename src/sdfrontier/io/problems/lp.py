@@ -39,6 +39,7 @@ _TOKEN = re.compile(
     r"|(?P<relation>[<>]=?|=[<>=]?)|(?P<colon>:)|(?P<quadratic>[\[*^])"
     r"|(?P<name>(?:\[[^\[\]\s]*\]|\([^()\s]*\)|[^\s+\-<>=:*^])+)"
 )
+_GUROBI_HEADER = "\\ LP format - for model browsing"
 _UNSUPPORTED_TOKENS = {"arrow": "indicator constraints", "quadratic": "quadratic terms and products"}
 
 
@@ -72,6 +73,7 @@ def parse_lp(texts: Sequence[str], relax_integers: bool) -> Problem:
 
 def _sections(texts: Sequence[str], model: NamedModel) -> Iterator[tuple[str, list[Token]]]:
     section, tokens = "", list[Token]()
+    split = _spaced_tokens if any(text.startswith(_GUROBI_HEADER) for text in texts[:3]) else _tokens
     for line, text in enumerate(_without_comments(texts), 1):
         if not section and text.strip():
             if not (sense := _SENSE.match(text)):
@@ -86,9 +88,25 @@ def _sections(texts: Sequence[str], model: NamedModel) -> Iterator[tuple[str, li
                 break
         if section == "end":
             return
-        tokens += [Token(str(found.lastgroup), found[0], line) for found in _TOKEN.finditer(text)]
+        tokens += split(text, line)
     yield section, tokens
     warn(len(texts), "the file ends without End; check that it was not cut short")
+
+
+def _tokens(text: str, line: int) -> list[Token]:
+    return [Token(str(found.lastgroup), found[0], line) for found in _TOKEN.finditer(text)]
+
+
+def _spaced_tokens(text: str, line: int) -> Iterator[Token]:
+    """Gurobi puts spaces between tokens, so in its files `New-York` and `2y` are names."""
+    for word in text.split():
+        label, is_label = word.removesuffix(":"), word.endswith(":")
+        parts = _tokens(label, line)
+        is_signed = len(parts) == 2 and parts[0].kind == "sign"
+        is_name = len(parts) > 1 and not is_signed and "=" not in label and ":" not in label
+        yield from [Token("name", label, line)] if is_name else parts
+        if is_label:
+            yield Token("colon", ":", line)
 
 
 def _without_comments(texts: Sequence[str]) -> Iterator[str]:

@@ -27,6 +27,7 @@ SENSES = {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True, "MIN": False, "MINIMI
 FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _TAKE_A_WORD = {"NAME", "OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"}
 _SENSE_COMMENT = re.compile(r"\*\s*SENSE\s*:\s*(MAX|MIN)", re.IGNORECASE)  # PuLP's.
+_CPLEX_HEADER = "* ENCODING="
 
 Split = Callable[[str], list[str]]
 
@@ -41,6 +42,10 @@ def parse_mps(texts: Sequence[str], relax_integers: bool) -> Problem:
         except LineError as fixed_fault:
             raise max(free_fault, fixed_fault, key=lambda fault: fault.line) from None
     if model.maximize is None:
+        if len(model.weights) > 1 and texts[0].startswith(_CPLEX_HEADER):
+            warn(
+                1, "CPLEX writes a maximisation to MPS with only its first objective negated; use .lp for one"
+            )
         senses = (_SENSE_COMMENT.match(text) for text in texts if text.startswith("*"))
         model.maximize = next((found[1].upper() == "MAX" for found in senses if found), False)
     model.settle_defaults()
