@@ -3,6 +3,7 @@
 import argparse
 import subprocess
 import tempfile
+import time
 from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
@@ -56,11 +57,18 @@ def main() -> None:
         Settings(time_limit=options.time_limit, workers=1),
         defaultdict[str, Counter[str]](Counter),
     )
+    solving = verifying = 0.0
     for seed in range(options.first_seed, options.first_seed + options.models):
         description, model, problem = generate(seed)
         truth = true_vertices(model)
         for method, enumerator in VARIANTS:
+            started = time.process_time()
             solution = solve(problem, method=method, enumerator=enumerator, settings=settings)
+            if (method, enumerator) == VARIANTS[0] and seed > options.first_seed:  # The first loads kernels.
+                solved = time.process_time()
+                solution.residuals()
+                if solution.exact is None:
+                    solving, verifying = solving + solved - started, verifying + time.process_time() - solved
             verdict = judged(solution.status, solution.vertices, truth)
             counts[f"{method}, {enumerator}"].update(
                 [verdict] + ["in rationals"] * (solution.exact is not None)
@@ -77,6 +85,8 @@ def main() -> None:
     print(f"| Solver | {' | '.join(columns)} |\n|{' --- |' * (len(columns) + 1)}")
     for name, count in counts.items():
         print(f"| {name} | {' | '.join(f'{count[column]:,}' for column in columns)} |")
+    if solving:
+        print(f"\nThe verifier takes {verifying / solving:.1%} of the default method's solves in floats.")
 
 
 if __name__ == "__main__":

@@ -1,3 +1,4 @@
+import re
 import shutil
 from collections import Counter
 from pathlib import Path
@@ -200,3 +201,22 @@ def test_bensolves_abbreviations_hold_and_dots_in_folders_stay(cli, tmp_path):
     cli(folder / "a.b.vlp", "--o", folder / "c.d")
     assert (folder / "a_pre_img_p.sol").read_text() == "2\n0\n"
     assert (folder / "c.d_img_p.sol").exists()
+
+
+@pytest.mark.parametrize(
+    ("cone", "seen"),
+    [
+        ([[2, -1], [-1, 3]], [-0.1998, 1]),
+        ([[1, -3], [1, 1]], [0.4757, -1]),
+        ([[1, -1], [1, 1]], [1.25, 1]),
+        ([[1, 0, -2], [0, 1, 0], [1, 0, -1]], [0.7208, 0.3122, -1]),
+        ([[1, 0, 0], [0, 1, 0], [-1, 0, 2], [0, -1, 2]], [0.309, 0.309, 1]),
+    ],
+)
+def test_the_default_duality_parameter_is_the_one_that_bensolve_prints(bensolve, cli, cone, seen):
+    problem = Problem(np.eye(len(seen)), lower=0, upper=1, cone=cone)
+    bensolve(problem)
+    assert rows("a_c.sol")[0] == pytest.approx(problem.duality_parameter)
+    Path("a.vlp").write_text(re.sub(r"(?m)^k \d+ 0 .*\n", "", Path("a.vlp").read_text()))
+    cli("a.vlp")
+    assert rows("a_c.sol")[0] == pytest.approx(seen, abs=1e-4)

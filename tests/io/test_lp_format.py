@@ -166,3 +166,19 @@ def test_several_objectives_in_mps_from_cplex_come_with_a_warning(tmp_path):
     with pytest.warns(UserWarning, match="line") as remarks:
         read(tmp_path, text, "case.mps")
     assert "only its first objective negated" in str(remarks[0].message)
+
+
+def test_a_name_from_pulp_may_begin_with_a_digit(tmp_path):
+    text = "\\* plan *\\\nMinimize\nOBJ: 2nd + 3 x\nSubject To\n_C1: 2nd + 4x >= 1\nEnd\n"
+    meant = Problem([[1, 3]], [[1, 4]], row_lower=1, lower=0)
+    assert contents(read(tmp_path, text, "case.lp")) == contents(meant)
+
+
+def test_long_names_with_spaces_in_mps_from_cplex(tmp_path):
+    text = (
+        "ROWS\n N  total cost\n G  c1\nCOLUMNS\n    x[New York,2]  total cost    -2\n"
+        "    x[New York,2]  c1             1\nRHS\n    rhs            c1            12\n"
+        "BOUNDS\n UP bnd            x[New York,2]      15\nENDATA\n"
+    )
+    meant = Problem([[-2]], [[1]], row_lower=12, lower=0, upper=15)
+    assert contents(read(tmp_path, text, "case.mps")) == contents(meant)

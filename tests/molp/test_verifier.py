@@ -1,6 +1,8 @@
 """The verifier is handed wrong answers of each kind, and refuses them."""
 
 from dataclasses import replace
+from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from support.images import METHODS, assert_same_image, brute_force, packing
 from sdfrontier.molp import Problem, attempts, solve
 from sdfrontier.molp.lp import worker
 from sdfrontier.molp.solution import structure_of, with_structure
+from sdfrontier.molp.verify.edges import has_loose_edge
 from sdfrontier.molp.verify.evidence import conflict
 from sdfrontier.numerics.simplex.primal import INFEASIBLE
 
@@ -122,3 +125,42 @@ def test_an_image_with_a_line_has_a_point_on_each_minimal_face(method, tmp_path)
     assert solution.lines.tolist() == [[1, -1, 0]]
     assert sorted([a + b, c] for a, b, c in solution.points.tolist()) == [[0, 6], [2, 2], [6, 0]]
     assert max(solution.residuals().values()) < 1e-15
+
+
+@pytest.mark.parametrize("summands", [0, 1, 2], ids=["24-cell", "its prism", "and that one's"])
+def test_a_missing_vertex_is_noticed_where_all_vertices_and_facets_are_degenerate(summands):
+    corners = np.array([v for v in product((-1, 0, 1), repeat=4) if np.abs(v).sum() == 2])
+    normals = np.array([*product((-1, 1), repeat=4), *2 * np.eye(4), *-2 * np.eye(4)])
+    on = normals @ corners.T == 2
+    for _ in range(summands):
+        on = np.vstack([np.hstack([on, on]), np.eye(2, dtype=bool).repeat(on.shape[1], axis=1)])
+
+    def is_loose(on):
+        return has_loose_edge(*map(np.ascontiguousarray, on.nonzero()), *on.shape, 4 + summands, 10**8)
+
+    assert not is_loose(on) and not is_loose(on.T)
+    assert all(is_loose(np.delete(on, k, axis=1)) for k in range(on.shape[1]))
+
+
+@pytest.mark.parametrize("big", [1e6, 1e9, 1e12])
+def test_a_big_m_needs_no_rationals(big):
+    random, one = np.random.default_rng(1), np.eye(8)
+    demand = random.integers(10, 200, 8).tolist()
+    problem = Problem(
+        np.hstack([random.integers(1, high, (3, 8)) for high in (20, 5, 500)]),
+        np.block([[one, np.eye(8, k=-1) - one, 0 * one], [one, 0 * one, -big * one]]),
+        row_lower=demand + [None] * 8,
+        row_upper=demand + [0] * 8,
+        lower=0,
+        upper=[None] * 16 + [1] * 8,
+    )
+    floats = solve(problem)
+    assert floats.exact is None and floats.incidence == solve(problem, exact=True).incidence
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("digits", [15, 18, 22])
+def test_a_vertex_that_floats_cannot_see_is_found(method, digits):
+    points = [[0, 3], [1, 2 - Fraction(1, 3 * 10**digits)], [3, 0]]
+    problem = Problem(np.array(points, dtype=object).T, [[1, 1, 1]], row_lower=1, row_upper=1, lower=0)
+    assert solve(problem, method=method).n_vertices == 3

@@ -74,13 +74,14 @@ def _keep_abbreviations(parser: argparse.ArgumentParser, own: list[str]) -> None
 def run(options: argparse.Namespace) -> int:
     """Read, solve, write the files, print."""
     from sdfrontier.io.atomic import check_writable
+    from sdfrontier.io.bensolve.duality import with_default_parameter
     from sdfrontier.io.records.solution import summary
     from sdfrontier.molp.api import solve_within
     from sdfrontier.runtime.run import Run
 
     talks = options.message_level != "0"
     settings = replace(settings_from(options), progress=talks)
-    problem = load_problem(options.file)
+    problem = with_default_parameter(load_problem(options.file))
     stem = options.output_filename or _stem(Path(options.file))
     check_writable(f"{stem}.log")
     if options.plot and len(problem.objectives) != 3:

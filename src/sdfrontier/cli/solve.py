@@ -33,7 +33,9 @@ NO_IMAGE = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the flags of `solve`."""
-    parser.add_argument("file", metavar="FILE", help="a .vlp, .mop, .mps or .lp file; - for standard input")
+    parser.add_argument(
+        "file", metavar="FILE", help=".vlp, .mop, .mps, .lp or .mof.json; - for standard input"
+    )
     parser.add_argument("--relax-integers", action="store_true", help="take integer variables as continuous")
     group = parser.add_argument_group("method")
     group.add_argument(

@@ -35,6 +35,7 @@ from sdfrontier.molp.tolerances import (
     CANCELLED,
     CLEAR_OF_COARSE,
     COARSE,
+    CONFIRMED,
     EXACT,
     FINE,
     RESOLVED,
@@ -136,9 +137,7 @@ def _best_attempt(task: Task) -> Attempt:
         for attempt in _in_floats(task):
             if attempt.image.status == "incomplete" or _is_final(task, attempt):
                 return attempt
-            best = attempt if best is None or attempt.error < best.error else best
-            if best.error <= VERIFIED:
-                break
+            best = attempt if best is None or attempt.error < max(best.error, VERIFIED) else best
     except Infeasible:
         if _has_farkas_ray(task):
             raise
@@ -148,25 +147,24 @@ def _best_attempt(task: Task) -> Attempt:
 
 
 def _is_final(task: Task, attempt: Attempt) -> bool:
-    """A verified image may lack features as small as its errors. Where rationals are cheap, they tell.
+    """A verified image may lack features as small as its errors, unless its bases hold in double-doubles.
 
-    The more rows an image has, the larger its largest error and the smaller its smallest feature, as a
-    matter of course.
+    Benson's programs have the bounds as costs, where a large one drowns the others even then. It shows in
+    the preimages, or as a tiny feature.
     """
-    error, image = attempt.error, attempt.image
-    if error > VERIFIED or image.gap or task.is_rounded:
-        return error <= VERIFIED
+    solution, image = attempt.solution, attempt.image
+    if attempt.error > VERIFIED or image.gap:
+        return attempt.error <= VERIFIED
     size, data = len(image.generators) + len(image.halfspaces), exact_data_of(task.problem)
-    rows = max(size, 10)
-    is_resolved = error <= RESOLVED * rows and image.margin * rows**4 >= TINY_FEATURE
+    is_resolved = task.is_rounded or image.residual <= CONFIRMED
+    if solution.method == "benson":
+        is_attained = attempt.errors.largest()["primal"] <= RESOLVED * max(size, 10)
+        is_resolved = is_resolved and is_attained and image.margin >= TINY_FEATURE
     return is_resolved or size * (len(data.matrix.rows) + data.finite.size) > AFFORDABLE_WORK
 
 
 def _in_floats(task: Task) -> Iterator[Attempt]:
-    """The method, with the other LP solver if one fails. Then the dual method, if that is another.
-
-    Benson's programs have the bounds as costs, so a large bound drowns the others.
-    """
+    """The method, with the other LP solver if one fails. Then the dual method, if that is another."""
     if task.enumerator == "cdd":
         with suppress(NumericalError):
             yield _with_cddlib(task)
@@ -208,7 +206,7 @@ def _with_cddlib(task: Task) -> Attempt:
     counts = {(len(a.image.generators), len(a.image.halfspaces)) for a in (attempt, other)}
     if len(counts) > 1 or not _is_final(task, other):
         raise NumericalError("cddlib's image is not confirmed")
-    return attempt
+    return attempt._replace(image=attempt.image._replace(residual=other.image.residual))
 
 
 def _repaired(task: Task, best: Attempt | None) -> Attempt:

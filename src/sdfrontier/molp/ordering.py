@@ -17,6 +17,7 @@ class Ordering(NamedTuple):
     normals: ExactArray
     parameter: ExactArray
     is_orthant: bool
+    has_own_parameter: bool = False  # Whether it was given.
 
 
 def ordering_from(
@@ -38,7 +39,7 @@ def ordering_from(
     if parameter is not None:
         given = parameter.fractions
         if given[-1] != 0 and (normals.fractions @ given > 0).all():
-            return Ordering(generators, normals, ExactArray(given / abs(given[-1])), is_orthant)
+            return Ordering(generators, normals, ExactArray(given / abs(given[-1])), is_orthant, True)
         warnings.warn(
             "the duality parameter must lie inside the ordering cone and not end in 0; another is used",
             stacklevel=3,

@@ -12,17 +12,18 @@ CLEAR_OF_COARSE = 1e-10  # With that tolerance, a smaller nonzero product has an
 ROUNDED_DATA = 1e-14  # A nonzero product below this shows that rounded data are degenerate.
 CLEAR_RATIO = 100.0  # Products taken for nonzero must be this many times those taken for zero.
 BADLY_SCALED = 1e-7  # Sizes in this ratio are too unequal for plain floats to be trusted with both.
-TINY_FEATURE = 0.1  # An image of N rows is not resolved if a nonzero product is below this over N to the 4th.
+TINY_FEATURE = 1e-12  # Benson's method is not trusted with a smaller nonzero product.
 SUM_ERROR = 2e-15  # The relative error of a short sum of floats.
 SAME_ROW = 1e-9  # Coordinates this close count as equal when the simplex recognises a region.
 NEGLIGIBLE_PRODUCT = 1e-14  # A product or coordinate in plain floats that counts as 0.
 NEGLIGIBLE_OBJECTIVE = 1e-11  # A value below this share of its objective's largest cost sets no scale.
 SORTED_STEPS = 2.0**36  # Rows are sorted by mantissas in so many steps: about eleven digits.
+CONFIRMED = 1e-26  # A basis with no larger residual in double-doubles counts as feasible and optimal.
 NEGLIGIBLE_PRICE = 2e-14  # A multiplier below this share of the largest, or of its terms, is rounding error.
 
 # The verifier, in the problem's own units. An error is relative to the terms of the sum that it is found in.
 VERIFIED = 1e-6  # No answer is given with a larger error.
-RESOLVED = 1e-15  # An error above this times the rows of the image may hide a feature of it.
+RESOLVED = 1e-15  # A preimage of Benson's with an error above this, for each row, may hide a vertex.
 CANCELLED = 1e-13  # A sum below this share of its terms is rounding error.
 NOISE_FLOOR = 1e-6  # In the image and the dual, terms count as at least this share of their usual size.
 

@@ -42,3 +42,10 @@ def highest(_: Any, word: Any) -> Any:
         return builder.sub(context.get_constant(types.int64, 63), zeros)
 
     return types.int64(types.uint64), generate
+
+
+@uncompiled_as(lambda word: int(word).bit_count())
+@intrinsic  # type: ignore[untyped-decorator]
+def ones(_: Any, word: Any) -> Any:
+    """The number of bits that are set."""
+    return types.int64(types.uint64), lambda _, builder, __, arguments: builder.ctpop(arguments[0])

@@ -116,13 +116,13 @@ def to_double_doubles(numbers: ExactArray) -> DoubleDoubles:
     """The numbers. Long decimals are rounded ones anyway, and get no low part."""
     doubles = numbers.floats.astype(DoubleDouble)
     flat = doubles.reshape(-1)
-    if not _spell(flat):
+    if not _spell(flat) and "fractions" not in vars(numbers):
         return doubles
-    if "fractions" in vars(numbers):
-        fractions = numbers.fractions.ravel().tolist()
-        for k in np.flatnonzero(np.isnan(flat.imag)).tolist():
-            denominator = fractions[k].denominator
-            if denominator < SPELT_DENOMINATOR or pow(10, denominator.bit_length(), denominator):
-                flat.imag[k] = fractions[k] - Fraction(flat.real[k])
+    is_left = np.isnan(flat.imag)
+    for k, exact in enumerate(numbers.fractions.ravel().tolist() if "fractions" in vars(numbers) else ()):
+        denominator = exact.denominator  # A long ratio may have the float of a short decimal.
+        is_short = denominator < SPELT_DENOMINATOR
+        if is_left[k] if is_short else pow(10, denominator.bit_length(), denominator):
+            flat.imag[k] = exact - Fraction(flat.real[k])
     flat.imag[np.isnan(flat.imag)] = 0.0
     return doubles

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdfrontier.molp.incidence import Incidence, NumberLists
-from sdfrontier.molp.problem import Problem, exact_data_of
+from sdfrontier.molp.problem import Problem, exact_data_of, with_data
 from sdfrontier.molp.solution import Solution, structure_of
 from sdfrontier.numerics.arrays import Floats
+from sdfrontier.numerics.exact import ExactArray
+
+MINOR_SHARE = 0.2  # See `with_default_parameter`.
 
 
 @dataclass(frozen=True)
@@ -82,3 +85,23 @@ def _pair(primal: Floats, dual: Floats, incidence: Incidence | None) -> tuple[Po
 
 def _flagged(flag: int, rows: Floats) -> Floats:
     return np.column_stack([np.full(len(rows), float(flag)), rows])
+
+
+def with_default_parameter(problem: Problem) -> Problem:
+    """The problem with the duality parameter that Bensolve 2.1 is seen to choose, unless it has its own.
+
+    The generators, of length 1, form two groups by the sign of their last entries. The mean of the group
+    that reaches further is mixed with a little of the other's.
+    """
+    ordering = exact_data_of(problem).ordering
+    if ordering.has_own_parameter or ordering.is_orthant:
+        return problem
+    generators = problem.cone / np.linalg.norm(problem.cone, axis=1, keepdims=True)
+    last, inside = generators[:, -1], generators.mean(axis=0)
+    if last.min() < 0 <= last.max():
+        is_major = (last >= 0) == (last.max() >= -last.min())
+        share = MINOR_SHARE * np.abs(last).max() / np.ptp(last)
+        inside = (1 - share) * generators[is_major].mean(axis=0) + share * generators[~is_major].mean(axis=0)
+    if not inside[-1]:
+        return problem
+    return with_data(problem, ordering=ordering._replace(parameter=ExactArray(inside / abs(inside[-1]))))

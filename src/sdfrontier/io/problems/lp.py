@@ -1,8 +1,9 @@
 """Reading the LP format, with several objectives as CPLEX and Gurobi write them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from math import inf
 from typing import Any, NamedTuple
 
@@ -40,6 +41,8 @@ _TOKEN = re.compile(
     r"|(?P<name>(?:\[[^\[\]\s]*\]|\([^()\s]*\)|[^\s+\-<>=:*^])+)"
 )
 _GUROBI_HEADER = "\\ LP format - for model browsing"
+_PULP_HEADER = re.compile(r"\\\*.*\*\\")
+_LED_BY_DIGITS = re.compile(r"[0-9]+([^\W0-9][\w.,()]*)")  # A name, unless its end is one.
 _UNSUPPORTED_TOKENS = {"arrow": "indicator constraints", "quadratic": "quadratic terms and products"}
 
 
@@ -73,7 +76,7 @@ def parse_lp(texts: Sequence[str], relax_integers: bool) -> Problem:
 
 def _sections(texts: Sequence[str], model: NamedModel) -> Iterator[tuple[str, list[Token]]]:
     section, tokens = "", list[Token]()
-    split = _spaced_tokens if any(text.startswith(_GUROBI_HEADER) for text in texts[:3]) else _tokens
+    split = _splitter(texts)
     for line, text in enumerate(_without_comments(texts), 1):
         if not section and text.strip():
             if not (sense := _SENSE.match(text)):
@@ -93,17 +96,28 @@ def _sections(texts: Sequence[str], model: NamedModel) -> Iterator[tuple[str, li
     warn(len(texts), "the file ends without End; check that it was not cut short")
 
 
+def _splitter(texts: Sequence[str]) -> Callable[[str, int], Iterable[Token]]:
+    """Gurobi and PuLP put spaces between tokens, and write names that the format does not allow."""
+    if any(text.startswith(_GUROBI_HEADER) for text in texts[:3]):
+        return partial(_spaced_tokens, lambda word: "=" not in word and ":" not in word)
+    if _PULP_HEADER.fullmatch(texts[0].strip()):
+        words = {word for text in texts for word in text.split()}
+        led = (found for word in words if (found := _LED_BY_DIGITS.fullmatch(word)))
+        return partial(_spaced_tokens, {found[0] for found in led if found[1] not in words}.__contains__)
+    return _tokens
+
+
 def _tokens(text: str, line: int) -> list[Token]:
     return [Token(str(found.lastgroup), found[0], line) for found in _TOKEN.finditer(text)]
 
 
-def _spaced_tokens(text: str, line: int) -> Iterator[Token]:
-    """Gurobi puts spaces between tokens, so in its files `New-York` and `2y` are names."""
+def _spaced_tokens(may_be_name: Callable[[str], bool], text: str, line: int) -> Iterator[Token]:
+    """A word of several tokens, such as `New-York` or `2nd`, may be one name."""
     for word in text.split():
         label, is_label = word.removesuffix(":"), word.endswith(":")
         parts = _tokens(label, line)
         is_signed = len(parts) == 2 and parts[0].kind == "sign"
-        is_name = len(parts) > 1 and not is_signed and "=" not in label and ":" not in label
+        is_name = len(parts) > 1 and not is_signed and may_be_name(label)
         yield from [Token("name", label, line)] if is_name else parts
         if is_label:
             yield Token("colon", ":", line)
@@ -195,15 +209,10 @@ class _Model(NamedModel):
             self.upper[column] = min(self.upper.get(column, 1.0), 1.0)
 
     def _new_row(self, kind: str) -> int:
-        """Names need not be distinct, as they serve only in messages."""
-        name = f"R{len(self.kinds) + 1}"
+        name = ""
         if self._at_label():
             name, self._place = self.next.text, self._place + 2
-        while name in self.rows:
-            name += f"#{len(self.kinds) + 1}"
-        self.rows[name] = len(self.kinds)
-        self.kinds.append(kind)
-        return len(self.kinds) - 1
+        return self.new_row(name, kind)
 
     def _expression(self, row: int) -> Fraction:
         """Enter a sum of terms in the row, and return its constant. A variable may occur several times."""

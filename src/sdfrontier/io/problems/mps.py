@@ -33,14 +33,16 @@ Split = Callable[[str], list[str]]
 
 
 def parse_mps(texts: Sequence[str], relax_integers: bool) -> Problem:
-    """The problem that the lines state: in free format, or in fixed columns if names hold spaces."""
-    try:
-        model = _parse(texts, str.split)
-    except LineError as free_fault:
+    """The problem that the lines state: in free format, or in columns if names hold spaces."""
+    faults = []
+    for split in (str.split, _split_fixed, _split_wide):
         try:
-            model = _parse(texts, _split_fixed)
-        except LineError as fixed_fault:
-            raise max(free_fault, fixed_fault, key=lambda fault: fault.line) from None
+            model = _parse(texts, split)
+            break
+        except LineError as fault:
+            faults.append(fault)
+    else:
+        raise max(faults, key=lambda fault: fault.line)
     if model.maximize is None:
         if len(model.weights) > 1 and texts[0].startswith(_CPLEX_HEADER):
             warn(
@@ -111,6 +113,12 @@ def _split_fixed(text: str) -> list[str]:
     """The fields at their columns, or the words if the line does not keep to the columns."""
     fields = [text[start:stop].strip() for start, stop in FIXED_FIELDS]
     return [field for field in fields if field] if " ".join(fields).split() == text.split() else text.split()
+
+
+def _split_wide(text: str) -> list[str]:
+    """CPLEX widens the columns for long names, and leaves two spaces between all but a code and a name."""
+    code, rest = (text[:4], text[4:]) if text[:1].isspace() and text[3:4].isspace() else ("", text)
+    return code.split() + re.split(r"\s{2,}", rest.strip())
 
 
 class _Model(NamedModel):

@@ -1,4 +1,4 @@
-"""What MPS and LP files both state: named rows and columns, some of the rows being objectives."""
+"""What MPS, LP and MathOptFormat files state: named rows and columns, some of the rows being objectives."""
 
 from math import inf
 from typing import Any
@@ -40,6 +40,15 @@ class NamedModel:
         self.upper: dict[int, Any] = {}
         self.integers: dict[int, int] = {}  # The line for each column.
         self.weights: dict[int, tuple[Any, int]] = {}  # With its line, for each objective that has one.
+
+    def new_row(self, name: str, kind: str) -> int:
+        """Names need not be distinct, nor there at all, as they serve only in messages."""
+        name = name or f"R{len(self.kinds) + 1}"
+        while name in self.rows:
+            name += f"#{len(self.kinds) + 1}"
+        self.rows[name] = len(self.kinds)
+        self.kinds.append(kind)
+        return len(self.kinds) - 1
 
     def set_bound(self, side: dict[int, Any], column: int, value: Any, line: int) -> None:
         """`side` is `lower` or `upper`."""

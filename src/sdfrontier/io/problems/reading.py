@@ -10,6 +10,7 @@ from typing import NamedTuple
 from sdfrontier.io.atomic import PathName
 from sdfrontier.io.containers import is_record
 from sdfrontier.io.problems.lp import SENSE, parse_lp
+from sdfrontier.io.problems.mof import parse_mof
 from sdfrontier.io.problems.mps import parse_mps
 from sdfrontier.io.problems.vlp import parse_vlp
 from sdfrontier.molp.problem import Problem
@@ -29,11 +30,12 @@ FORMATS = (
     Format("Bensolve's", (".vlp",), r"p[ \t]+vlp", lambda lines, _: parse_vlp(lines)),
     Format("MPS", (".mop", ".mps"), r"ROWS[ \t]*$", parse_mps),
     Format("the LP format", (".lp",), rf"(?:{SENSE})(?:[ \t]+multi-objectives)?[ \t]*$", parse_lp),
+    Format("JuMP's MathOptFormat", (".mof.json",), r'.*"variables"[ \t]*:', parse_mof),
 )
 
 
 def read_problem(path: PathName, *, relax_integers: bool = False) -> Problem:
-    """Read a .vlp, MPS or LP file, or standard input for "-". The contents decide which format it is.
+    """Read a .vlp, MPS, LP or .mof.json file, or standard input for "-". The contents decide the format.
 
     Decimals are read as the rationals that they spell. A fault raises InputError with its line. So do
     integer variables, unless `relax_integers` makes them continuous.
@@ -41,7 +43,7 @@ def read_problem(path: PathName, *, relax_integers: bool = False) -> Problem:
     name = "standard input" if path == "-" else path
     try:
         text = _text(sys.stdin.buffer.read() if path == "-" else Path(path).expanduser().read_bytes())
-        parse = _format(text, Path(path).suffix.lower()).parse
+        parse = _format(text, Path(path).name.lower()).parse
         return parse(text.removesuffix("\n").split("\n"), relax_integers)
     except OSError as fault:
         raise InputError(f"{name}: cannot read: {fault.strerror or fault}") from None
@@ -49,10 +51,10 @@ def read_problem(path: PathName, *, relax_integers: bool = False) -> Problem:
         raise InputError(f"{name}: {fault}") from None
 
 
-def _format(text: str, suffix: str) -> Format:
+def _format(text: str, name: str) -> Format:
     """The first format whose telling line is there, or else that of the suffix."""
     by_line = (f for f in FORMATS if re.search(rf"(?im)^[ \t]*{f.telling_line}", text))
-    if found := next(by_line, None) or next((f for f in FORMATS if suffix in f.suffixes), None):
+    if found := next(by_line, None) or next((f for f in FORMATS if name.endswith(f.suffixes)), None):
         return found
     known = ", ".join(f"{f.name} ({', '.join(f.suffixes)})" for f in FORMATS)
     raise InputError(f"the format is not known. Those that are read are {known}")

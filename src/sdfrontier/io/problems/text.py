@@ -24,16 +24,20 @@ _EXPONENT_PADDING = re.compile(r"([eE][+-]?)0+(?=\d{3})")  # As in 1.5E+0001, wh
 
 
 class LineError(InputError):
-    """A fault in one line. `read_problem` adds the file's name."""
+    """A fault in one line, or with line 0 in none. `read_problem` adds the file's name."""
 
     def __init__(self, line: int, cause: str) -> None:
-        super().__init__(f"line {line}: {cause}")
+        super().__init__(_placed(line, cause))
         self.line = line
 
 
 def warn(line: int, remark: str) -> None:
     """Tell the user about a line that was read, but perhaps not as it was meant."""
-    warnings.warn(f"line {line}: {remark}", stacklevel=2)
+    warnings.warn(_placed(line, remark), stacklevel=2)
+
+
+def _placed(line: int, text: str) -> str:
+    return f"line {line}: {text}" if line else text
 
 
 def quoted(word: str) -> str:

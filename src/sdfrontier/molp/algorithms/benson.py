@@ -122,6 +122,7 @@ def _image(problem: ScaledProblem, dual: DualLp, found: Approximation, stretch: 
         float(found.gap * stretch),
         found.margin,
         outer,
+        residual=found.residual,
     )
 
 

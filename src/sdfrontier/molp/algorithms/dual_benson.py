@@ -79,6 +79,7 @@ def _image(problem: ScaledProblem, found: Approximation) -> Image:
         structure,
         found.gap if len(proofs) else inf,
         found.margin,
+        residual=found.residual,
     )
 
 

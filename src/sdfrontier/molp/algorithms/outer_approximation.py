@@ -35,6 +35,7 @@ class Approximation(NamedTuple):
     multipliers: Reals
     gap: float
     margin: float  # The smallest product that was not taken for 0.
+    residual: float  # The oracle's.
 
 
 class OuterApproximation:
@@ -66,9 +67,7 @@ class OuterApproximation:
     def solve_first_rays(self, basis_ids: Ints) -> None:
         """Solve the program of every first ray, so that all later rays inherit bounds on their violations."""
         pending = self._enumerator.pending(FIRST_RAYS, True)
-        starts = basis_ids[None].repeat(len(pending.rays), axis=0)
-        subproblems = self._subproblems._replace(queries=pending.rays, shift=None, starts=starts)
-        self._use(pending, self._oracle.solve(subproblems))
+        self._solve(pending, basis_ids[None].repeat(len(pending.rays), axis=0), wants_all=True)
 
     def solve_and_cut(self, queries: Reals) -> None:
         """Cut with the solutions for these queries, which need not be rays."""
@@ -93,8 +92,7 @@ class OuterApproximation:
                 break
             run.keep_back(SECONDS_PER_NUMBER * self._numbers_held())
             run.check()
-            starts = self._basis_ids[pending.constraints]
-            self._use(pending, oracle.solve(self._subproblems._replace(queries=pending.rays, starts=starts)))
+            self._solve(pending, self._basis_ids[pending.constraints], wants_all=False)
             run.progress(f"{self._count:,} programs solved, {len(self._basis_ids) - 1:,} cuts")
         self._is_finished = True
 
@@ -118,6 +116,7 @@ class OuterApproximation:
             multipliers,
             self._gap(rays, violations, along),
             self._enumerator.margins()[1],
+            self._oracle.residual,
         )
 
     def _numbers_held(self) -> int:
@@ -132,7 +131,12 @@ class OuterApproximation:
         is_bounded = rates.min() > self._subproblems.tolerance * np.abs(along[along != 0]).min()
         return float((violations[is_violated] / rates).max()) if is_bounded else np.inf
 
-    def _use(self, pending: Pending, solved: LpSolutions) -> None:
+    def _solve(self, pending: Pending, starts: Ints, *, wants_all: bool) -> None:
+        _, tiebreak, tolerance, shift, *_ = self._subproblems
+        lows = pending.lows if self._no_shift is None else None
+        solved = self._oracle.solve(
+            Subproblems(pending.rays, tiebreak, tolerance, None if wants_all else shift, starts, lows)
+        )
         queries, names = pending.rays[solved.numbers], pending.names[solved.numbers]
         generators, unbounded = plain(solved.generators), ~solved.bounded
         cuts = is_violated = solved.is_cut & self._subproblems.are_cuts(queries, generators) | unbounded

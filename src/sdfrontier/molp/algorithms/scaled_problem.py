@@ -46,6 +46,7 @@ class Image(NamedTuple):
     margin: float = 1.0  # The smallest product that was not taken for 0.
     outer: Reals | None = None  # Benson's with a gap: the outer approximation's row behind each generator.
     lines: Reals | None = None  # Directions whose cone is the space of the image's lines.
+    residual: float = inf  # How far the bases are from feasible and optimal, in double-doubles.
 
 
 class ScaledProblem(NamedTuple):

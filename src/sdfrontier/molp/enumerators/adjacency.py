@@ -5,11 +5,7 @@ lies on all of those. Only rays that are cut off look for their neighbours. Thos
 each ray on the hyperplane is next to one of them, so a cut need not look at the rest of the cone.
 """
 
-from typing import Any
-
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
 from sdfrontier.molp.enumerators.cone import (
     ALIVE,
@@ -26,21 +22,14 @@ from sdfrontier.molp.enumerators.cone import (
     product,
 )
 from sdfrontier.numerics.arrays import DoubleDoubles, Ints, Numbers, Words
-from sdfrontier.numerics.bitsets import bit
+from sdfrontier.numerics.bitsets import bit, ones
 from sdfrontier.numerics.casts import as_int
 from sdfrontier.numerics.double_double import ZERO
-from sdfrontier.runtime.jit import lean_kernel, subkernel, uncompiled_as
+from sdfrontier.runtime.jit import lean_kernel, subkernel
 
 BLOCK = 64
 LIST_COST = 3  # Of a ray in a constraint's list, against one in a scan of all signatures.
 CANDIDATE_COST = 4  # Of a coordinate of a candidate, likewise. That is also the unit of `work_left`.
-
-
-@uncompiled_as(lambda word: int(word).bit_count())
-@intrinsic  # type: ignore[untyped-decorator]
-def _ones(_: Any, word: Any) -> Any:
-    """The number of bits that are set."""
-    return types.int64(types.uint64), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
 
 
 @subkernel
@@ -88,10 +77,10 @@ def _scan(signatures: Words, signature: np.uint64, spare: int, found: Ints) -> i
                 hits += not missed & (missed - np.uint64(1))
         else:
             for k in range(len(block)):
-                hits += _ones(signature & ~block[k]) <= spare
+                hits += ones(signature & ~block[k]) <= spare
         for k in range(len(block) if hits else 0):
             found[passed] = start + k
-            passed += _ones(signature & ~block[k]) <= spare
+            passed += ones(signature & ~block[k]) <= spare
     return passed
 
 
@@ -111,7 +100,7 @@ def _candidates(cone: Cone, scratch: Scratch, ray: int) -> int:
             scratch.counters.work_left -= last - first
             for other in cone.lists[first:last]:
                 found[passed] = other
-                passed += _ones(signature & ~signatures[np.uint32(other)]) <= spare
+                passed += ones(signature & ~signatures[np.uint32(other)]) <= spare
     else:
         passed = _scan(signatures[: cone.counters.rays], signature, spare, found)
         scratch.counters.work_left -= cone.counters.rays

@@ -78,9 +78,9 @@ class IncrementalEnumerator(Enumerator):
         chosen, constraints = np.empty(most, np.int64), np.empty((most, WARM_STARTS), np.int64)
         count = list_pending(self._by_ray, self._cone.lists, oldest, chosen, constraints)
         chosen = chosen[:count]
-        rays = self._cone.rays.real[chosen]
-        rays[np.abs(rays) < FINE] = 0.0
-        return Pending(self._cone.by_ray[chosen, NAME], rays, constraints[:count])
+        rays = self._cone.rays[chosen]
+        rays[np.abs(rays.real) < FINE] = 0.0
+        return Pending(self._cone.by_ray[chosen, NAME], rays.real.copy(), constraints[:count], rays.imag)
 
     def record(self, names: Ints, violations: Floats, witnesses: Ints) -> None:
         places = self._places(names)

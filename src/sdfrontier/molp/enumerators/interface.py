@@ -18,6 +18,7 @@ class Pending(NamedTuple):
     names: Ints
     rays: Reals
     constraints: Ints  # For each ray, some of the latest constraints that it lies on, padded with NONE.
+    lows: Floats | None = None  # What the rays lack of double-doubles.
 
 
 class DoubleDescription(NamedTuple):

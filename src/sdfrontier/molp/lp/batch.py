@@ -6,6 +6,7 @@ from sdfrontier.molp.lp.oracle import LpSolutions
 from sdfrontier.molp.tolerances import FINE, NEGLIGIBLE_PRICE, NEGLIGIBLE_PRODUCT, SUM_ERROR
 from sdfrontier.numerics.arrays import Bools, DoubleDoubles, Floats, Ints, Scalars
 from sdfrontier.numerics.simplex.basis import assign, multiply
+from sdfrontier.numerics.simplex.confirm import dual_residual, primal_residual
 from sdfrontier.numerics.simplex.polish import Polisher, polish
 from sdfrontier.numerics.simplex.primal import (
     SOLVED,
@@ -40,9 +41,10 @@ class Batch(NamedTuple):
     shift: Floats
     all_are_cuts: bool
     starts: Ints
+    lows: Floats  # No rows if there are none.
     offset: Floats
     polisher: Polisher
-    counters: Scalars  # The `next` query, the number `solved`, and the `cuts` among them.
+    counters: Scalars  # The `next` query, the number `solved`, the `cuts` among them, the `residual`.
     cut_rows: Floats  # The normalised generators of the cuts.
     found: LpSolutions  # In scaled units, with rows for all queries.
 
@@ -107,6 +109,8 @@ def _keep_cut(lp: Simplex, cache: BasisCache, batch: Batch, bounded: bool, gener
     cut, solutions, size = batch.counters.cuts, batch.found.solutions, 0.0
     polish(lp, batch.polisher, bounded, batch.offset, generator)
     x, lows = lp.point.x if bounded else lp.direction, batch.polisher.lows
+    if bounded:
+        batch.counters.residual = max(batch.counters.residual, primal_residual(lp, batch.polisher))
     for k in range(solutions.shape[1]):
         solutions[cut, k] = x[k] + lows[k] if abs(x[k] + lows[k]) > FINE else 0.0
     for entry in generator:
@@ -137,9 +141,14 @@ def _solve(lp: Simplex, cache: BasisCache, batch: Batch, query: Floats) -> int:
     status = minimise(lp, query, batch.tolerance, found.multipliers[row])
     if status != SOLVED and status != UNBOUNDED:
         return status
+    bounded, generator, counters = status == SOLVED, found.generators[row], batch.counters
+    is_violated = not bounded or _is_violated(lp, batch, query, generator)
+    if len(batch.lows) and not is_violated:
+        lows = batch.lows[counters.next]
+        residual = dual_residual(lp, batch.polisher, query, lows, found.multipliers[row], batch.offset)
+        counters.residual = max(counters.residual, residual)
     _drop_noise(found.multipliers[row])
-    bounded, generator = status == SOLVED, found.generators[row]
-    is_cut = batch.all_are_cuts or not bounded or _is_violated(lp, batch, query, generator)
+    is_cut = batch.all_are_cuts or is_violated
     if is_cut and bounded:
         status = break_tie(lp, batch.tiebreak)
         if status != SOLVED:

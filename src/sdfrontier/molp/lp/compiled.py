@@ -55,6 +55,7 @@ class CompiledOracle(Oracle):
             return worker.solve_share(subproblems, share, cache)
 
         solved = LpSolutions.joined(self.run.map(work, range(threads)))
+        self.residual = max(worker.residual for worker in self._workers)
         self._readable[solved.basis_ids[solved.is_cut]] = True
         written = self._readable[writable]
         self._by_age = np.concatenate([writable[~written], self._by_age[len(writable) :], writable[written]])

@@ -60,6 +60,7 @@ class Subproblems(NamedTuple):
         shift: Epsilon times c. A point is a cut if r·(g + shift) < 0; a direction always is. A query that an
             earlier cut of the batch cuts off need not be solved. None: solve all, and call each a cut.
         starts: For each query, ids of saved bases that may be good warm starts; -1 is none.
+        lows: What the queries lack of double-doubles. With them, each optimum that is no cut is checked.
     """
 
     queries: Reals
@@ -67,6 +68,7 @@ class Subproblems(NamedTuple):
     tolerance: float
     shift: Reals | None = None
     starts: Ints | None = None
+    lows: Floats | None = None
 
     def are_cuts(self, queries: Reals, generators: Reals) -> Bools:
         """For pairs of a query and the generator of its optimal point, whether that is a cut."""
@@ -110,6 +112,7 @@ class Oracle(ABC):
 
     units: Floats  # The natural size of each variable and row.
     batch_size = 4  # With more queries at a time, good starts would be forgotten before they are used.
+    residual = np.inf  # The worst, in double-doubles, of the cuts and the checked optima; or unknown.
 
     def __init__(self, program: ParametricLp, run: Run) -> None:
         self.program = program

@@ -68,7 +68,7 @@ class Worker:
     """The arrays that a later start needs lie in `floats` and `ints`, so that they are copied at once."""
 
     def __init__(self, layout: Layout, run: Run) -> None:
-        self._layout, self._run, self.is_feasible = layout, run, False
+        self._layout, self._run, self.is_feasible, self.residual = layout, run, False, 0.0
         (m, n), d, data = layout.program.shape, len(layout.image_sizes), layout.data
         size, slots = n + m, min(m, n) + 1
         self.floats = np.zeros(d + 2 * size + m + slots * m)
@@ -104,6 +104,7 @@ class Worker:
         """Solve a share of the subproblems."""
         batch = self._batch(subproblems, share)
         self._work(batch, cache)
+        self.residual = max(self.residual, float(batch.counters.residual))
         count, units, n = batch.counters.solved, self._layout.data.units, self._layout.program.shape[1]
         found: list[Any] = [rows[:count] for rows in batch.found]
         numbers, generators, bounded, is_cut, multipliers, basis_ids, x = found
@@ -134,7 +135,7 @@ class Worker:
             self._run.check()
 
     def _batch(self, subproblems: Subproblems, share: slice) -> Batch:
-        queries, tiebreak, tolerance, shift, starts = subproblems
+        queries, tiebreak, tolerance, shift, starts, lows = subproblems
         queries, program = queries[share].copy(), self._layout.program
         (count, d), (m, n) = queries.shape, program.shape
         found = LpSolutions(
@@ -148,5 +149,6 @@ class Worker:
         )
         starts = np.empty((count, 0), np.int64) if starts is None else starts[share]
         given = queries, tiebreak, tolerance, np.zeros(d) if shift is None else shift, shift is None, starts
-        counters = named_scalars(next=int, solved=int, cuts=int)
-        return Batch(*given, program.offset, self._polisher, counters, np.empty((count, d)), found)
+        lows = np.empty((0, d)) if lows is None else lows[share].copy()
+        counters = named_scalars(next=int, solved=int, cuts=int, residual=float)
+        return Batch(*given, lows, program.offset, self._polisher, counters, np.empty((count, d)), found)

@@ -8,11 +8,12 @@ import numpy as np
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.problem import Problem, exact_data_of
 from sdfrontier.molp.tolerances import NOISE_FLOOR
-from sdfrontier.molp.verify.kernels import Data, dual_errors, has_loose_edge, incidence_error, primal_errors
+from sdfrontier.molp.verify.edges import has_loose_edge
+from sdfrontier.molp.verify.kernels import Data, dual_errors, incidence_error, primal_errors
 from sdfrontier.numerics.arrays import Floats, read_only
 
 DENSE_FROM = 0.1  # From this share of nonzeros on, dense rows are the faster.
-EDGE_WORK = 10**5  # Steps spent on the edges of an image of over three objectives, beyond one a pair.
+EDGE_WORK, PAIR_WORK = 10**5, 20  # Steps spent on the edges above three objectives: at least, and a pair.
 
 
 @dataclass(frozen=True, match_args=False)
@@ -167,7 +168,7 @@ def _incidence_error(
     """Members lie on their faces, no edge or ridge is loose, and the gap is no larger than is claimed."""
     n_faces, n_members, faces, members = incidence
     (count, q), faces, members = claims.vertices.shape, faces.astype(np.int64), members.astype(np.int64)
-    work = EDGE_WORK + len(faces)
+    work = EDGE_WORK + PAIR_WORK * len(faces)
     if has_loose_edge(faces, members, n_faces, n_members, q, work) or has_loose_edge(
         members, faces, n_members, n_faces, q, work
     ):
