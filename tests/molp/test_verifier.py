@@ -164,3 +164,21 @@ def test_a_vertex_that_floats_cannot_see_is_found(method, digits):
     points = [[0, 3], [1, 2 - Fraction(1, 3 * 10**digits)], [3, 0]]
     problem = Problem(np.array(points, dtype=object).T, [[1, 1, 1]], row_lower=1, row_upper=1, lower=0)
     assert solve(problem, method=method).n_vertices == 3
+
+
+@pytest.mark.parametrize("method", ["benson", "dual-benson"])
+def test_the_facets_of_an_approximation_hold_beside_large_penalties(method):
+    costs = [[13, 32, 9, 20], [48, 15, 15, 46], [5, 39, 22, 39], [38, 38, 9, 3]]
+    penalties = 1e12 * np.array([[1, 0, 0, 1, 0], [1, 0, 1, 1, 1], [0, 1, 0, 0, 0], [0, 0, 0, 0, 1]])
+    yields = [[1, 4, 0, 4], [7, 8, 8, 2], [2, 0, 7, 8], [6, 8, 3, 5], [5, 2, 4, 2]]
+    limits = {"row_lower": [92, 52, 38, 36, 13], "lower": 0, "upper": [5, 7, 6, 5] + [None] * 5}
+    problem = Problem(np.hstack([costs, penalties]), np.hstack([yields, np.eye(5)]), **limits)
+    facets, vertices = solve(problem, method=method, epsilon=22.4625).facets, solve(problem).vertices
+    assert (facets[:, :-1] @ vertices.T >= facets[:, -1:] * (1 - 1e-9)).all()
+
+
+@pytest.mark.parametrize("seed", range(0, 70, 7))
+def test_rounded_fractions_need_no_rationals(seed):
+    costs = np.random.default_rng(seed).integers(1, 6, (3, 7))
+    shifts = [[((day - first) % 7 < 5) / 3 for first in range(7)] for day in range(7)]
+    assert solve(Problem(costs, shifts, row_lower=[19, 7, 8, 8, 12, 7, 9], lower=0)).exact is None

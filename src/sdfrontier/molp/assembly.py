@@ -48,6 +48,7 @@ def verified_part(solution: Solution, errors: Errors) -> Solution:
     return replace(empty, **arrays)
 
 
+@np.errstate(divide="ignore", invalid="ignore")  # The verifier refuses what is no number.
 def assemble(
     problem: Problem, standard: StandardForm, image: Image, tolerance: float, **fields: Any
 ) -> Solution:

@@ -153,8 +153,8 @@ def _is_final(task: Task, attempt: Attempt) -> bool:
     the preimages, or as a tiny feature.
     """
     solution, image = attempt.solution, attempt.image
-    if attempt.error > VERIFIED or image.gap:
-        return attempt.error <= VERIFIED
+    if attempt.error > VERIFIED:
+        return False
     size, data = len(image.generators) + len(image.halfspaces), exact_data_of(task.problem)
     is_resolved = task.is_rounded or image.residual <= CONFIRMED
     if solution.method == "benson":
@@ -198,8 +198,8 @@ def _fine(task: Task, least_margin: float = 0.0) -> Attempt:
 def _with_cddlib(task: Task) -> Attempt:
     """cddlib's floats merge small features silently, so a whole image must have the other's counts."""
     attempt = _attempt(task, COARSE, CLEAR_OF_COARSE)
-    if attempt.image.gap or attempt.error > VERIFIED:
-        return attempt
+    if attempt.image.gap or attempt.error > VERIFIED:  # An approximation has only the verifier.
+        return attempt._replace(image=attempt.image._replace(residual=0.0))
     other = _incremental(task._replace(enumerator="incremental"))
     if other.image.status == "incomplete":
         return other

@@ -133,9 +133,8 @@ class OuterApproximation:
 
     def _solve(self, pending: Pending, starts: Ints, *, wants_all: bool) -> None:
         _, tiebreak, tolerance, shift, *_ = self._subproblems
-        lows = pending.lows if self._no_shift is None else None
         solved = self._oracle.solve(
-            Subproblems(pending.rays, tiebreak, tolerance, None if wants_all else shift, starts, lows)
+            Subproblems(pending.rays, tiebreak, tolerance, None if wants_all else shift, starts, pending.lows)
         )
         queries, names = pending.rays[solved.numbers], pending.names[solved.numbers]
         generators, unbounded = plain(solved.generators), ~solved.bounded

@@ -43,6 +43,7 @@ class Batch(NamedTuple):
     starts: Ints
     lows: Floats  # No rows if there are none.
     offset: Floats
+    shifted: Floats  # The offset plus the shift.
     polisher: Polisher
     counters: Scalars  # The `next` query, the number `solved`, the `cuts` among them, the `residual`.
     cut_rows: Floats  # The normalised generators of the cuts.
@@ -145,7 +146,7 @@ def _solve(lp: Simplex, cache: BasisCache, batch: Batch, query: Floats) -> int:
     is_violated = not bounded or _is_violated(lp, batch, query, generator)
     if len(batch.lows) and not is_violated:
         lows = batch.lows[counters.next]
-        residual = dual_residual(lp, batch.polisher, query, lows, found.multipliers[row], batch.offset)
+        residual = dual_residual(lp, batch.polisher, query, lows, found.multipliers[row], batch.shifted)
         counters.residual = max(counters.residual, residual)
     _drop_noise(found.multipliers[row])
     is_cut = batch.all_are_cuts or is_violated

@@ -148,7 +148,17 @@ class Worker:
             solutions=np.empty((count, n)),
         )
         starts = np.empty((count, 0), np.int64) if starts is None else starts[share]
-        given = queries, tiebreak, tolerance, np.zeros(d) if shift is None else shift, shift is None, starts
+        moved = np.zeros(d) if shift is None else shift
+        given = queries, tiebreak, tolerance, moved, shift is None, starts
         lows = np.empty((0, d)) if lows is None else lows[share].copy()
         counters = named_scalars(next=int, solved=int, cuts=int, residual=float)
-        return Batch(*given, lows, program.offset, self._polisher, counters, np.empty((count, d)), found)
+        return Batch(
+            *given,
+            lows,
+            program.offset,
+            program.offset + moved,
+            self._polisher,
+            counters,
+            np.empty((count, d)),
+            found,
+        )

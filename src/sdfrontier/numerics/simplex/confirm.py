@@ -26,9 +26,9 @@ def _reduced_cost(lp: Simplex, query: Floats, lows: Floats, multipliers: Floats,
 
 @subkernel
 def dual_residual(
-    lp: Simplex, polisher: Polisher, query: Floats, lows: Floats, multipliers: Floats, offset: Floats
+    lp: Simplex, polisher: Polisher, query: Floats, lows: Floats, multipliers: Floats, offsets: Floats
 ) -> float:
-    """How far the basis is from proving that (query + lows)·generator is nowhere below 0.
+    """How far the basis is from proving that (query + lows)·(image x + offsets) is nowhere below 0.
 
     That is the steepest slope of a descending edge, or what the point itself lacks. Only the reduced costs
     that floats leave in doubt, or that enter the point's value, are computed anew.
@@ -36,7 +36,7 @@ def dual_residual(
     point, basis, rest = lp.point, lp.basis, polisher.lows
     n, value, size = len(rest) - len(multipliers), ZERO, np.sqrt(dot(multipliers, multipliers))
     for k in range(len(query)):
-        value = add_product(value, DoubleDouble(query[k], lows[k]), DoubleDouble(offset[k], 0.0))
+        value = add_product(value, DoubleDouble(query[k], lows[k]), DoubleDouble(offsets[k], 0.0))
         size += abs(query[k]) * lp.image_sizes[k]
     if size == 0.0:
         return 0.0
@@ -73,9 +73,11 @@ def dual_residual(
 @subkernel
 def primal_residual(lp: Simplex, polisher: Polisher) -> float:
     """After `polish` of a point: how far a basic variable is beyond a bound, relative to 1 + its size."""
-    point, worst = lp.point, 0.0
+    point, n, worst = lp.point, len(polisher.lows) - len(polisher.sums), 0.0
     for k in lp.basis.basic:
         x, low = point.x[k], polisher.lows[k]
+        if k >= n:
+            low += renormalise(polisher.sums[k - n]).real
         below = (point.lower[k] - x) + (polisher.bounds[0, k].imag - low)
         above = (x - point.upper[k]) + (low - polisher.bounds[1, k].imag)
         worst = max(worst, max(below, above) / (1.0 + abs(x)))
