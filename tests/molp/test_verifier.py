@@ -136,7 +136,7 @@ def test_a_missing_vertex_is_noticed_where_all_vertices_and_facets_are_degenerat
         on = np.vstack([np.hstack([on, on]), np.eye(2, dtype=bool).repeat(on.shape[1], axis=1)])
 
     def is_loose(on):
-        return has_loose_edge(*map(np.ascontiguousarray, on.nonzero()), *on.shape, 4 + summands, 10**8)
+        return has_loose_edge(*np.array(on.nonzero(), np.int32), *on.shape, 4 + summands, 10**8)
 
     assert not is_loose(on) and not is_loose(on.T)
     assert all(is_loose(np.delete(on, k, axis=1)) for k in range(on.shape[1]))

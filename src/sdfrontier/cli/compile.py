@@ -60,6 +60,7 @@ def _vector_programs() -> None:
     import numpy as np
 
     from sdfrontier.molp import Problem, solve
+    from sdfrontier.molp.attempts import MANY_OBJECTIVES
     from sdfrontier.molp.enumerators.incremental import LARGE_CUT, IncrementalEnumerator
     from sdfrontier.molp.enumerators.interface import NONE
     from sdfrontier.numerics.arrays import DoubleDouble
@@ -69,6 +70,7 @@ def _vector_programs() -> None:
         solve(sdfrontier.ssd_problem(_returns(4, 3)), method=method)
     solve(Problem(np.eye(2), [[2, 1], [3, 0]], row_lower=1, lower=0))  # With a row that is a bound.
     solve(Problem(np.eye(2) / 3, lower=0))  # With rounded numbers.
+    solve(Problem(np.eye(MANY_OBJECTIVES), np.ones((1, MANY_OBJECTIVES)), row_lower=1, lower=0))
     d = LARGE_CUT.bit_length()  # The cone over a cube, of whose corners the last cut leaves few.
     axes = np.eye(d, d + 1)
     cuts = np.vstack([axes, np.eye(d + 1)[d] - axes, [-1] * d + [1.5]]).astype(DoubleDouble)

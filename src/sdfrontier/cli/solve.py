@@ -58,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--epsilon", type=float, default=0.0, metavar="E", help="approximate the image to within E"
     )
+    group.add_argument("--resume", metavar="FILE", help="go on from what -o saved after a limit or Ctrl-C")
     add_output_arguments(parser)
     add_run_arguments(parser)
 
@@ -65,6 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     """Read, solve, print."""
     from sdfrontier.io.records.solution import summary
+    from sdfrontier.io.saved import load
     from sdfrontier.molp.api import solve
 
     settings = settings_from(options)
@@ -77,6 +79,7 @@ def run(options: argparse.Namespace) -> int:
         enumerator=options.enumerator,
         exact=options.exact,
         epsilon=options.epsilon,
+        start=None if options.resume is None else load(options.resume),
         settings=settings,
     )
     for remark in solution.notes:

@@ -17,7 +17,7 @@ from sdfrontier.molp.arithmetic import (
     sizes,
 )
 from sdfrontier.molp.problem import Problem
-from sdfrontier.molp.solution import ARRAYS, Solution, Status, Structure, exact_image, widths
+from sdfrontier.molp.solution import ARRAYS, Solution, Status, Structure, checkpoint_of, exact_image, widths
 from sdfrontier.molp.standard import StandardForm
 from sdfrontier.molp.tolerances import (
     CLEAR_RATIO,
@@ -45,7 +45,7 @@ def verified_part(solution: Solution, errors: Errors) -> Solution:
     kept = zip(ARRAYS, [vertices, directions, facets] * 2, strict=False)
     empty = empty_solution(solution.problem, "incomplete", method=solution.method, epsilon=solution.epsilon)
     arrays: dict[str, Any] = {name: getattr(solution, name)[rows] for name, rows in kept}
-    return replace(empty, **arrays)
+    return replace(empty, **arrays, _checkpoint=checkpoint_of(solution))
 
 
 @np.errstate(divide="ignore", invalid="ignore")  # The verifier refuses what is no number.
@@ -87,7 +87,9 @@ def assemble(
             outer = as_floats(image.outer[points, :-1] * image.units * sign + standard.constants)
         incidence = image.incidence.selected(faces, members)
         fields["_structure"] = Structure(incidence, _parallel(standard, image)[order], outer)
-    return Solution(problem=problem, status=image.status, gap=image.gap, **fields)
+    return Solution(
+        problem=problem, status=image.status, gap=image.gap, _checkpoint=image.checkpoint, **fields
+    )
 
 
 def _generators(

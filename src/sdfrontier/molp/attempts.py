@@ -15,6 +15,7 @@ from sdfrontier.molp.algorithms.scaled_problem import Backends, HoldsLine, Image
 from sdfrontier.molp.algorithms.simplex import simplex
 from sdfrontier.molp.arithmetic import Reals, is_exact
 from sdfrontier.molp.assembly import assemble, empty_solution, verified_part
+from sdfrontier.molp.checkpoint import Checkpoint
 from sdfrontier.molp.enumerators.incremental import IncrementalEnumerator
 from sdfrontier.molp.enumerators.interface import Enumerator
 from sdfrontier.molp.feasibility import least_violation, tightened
@@ -55,6 +56,8 @@ ALGORITHMS: dict[str, Callable[[ScaledProblem], Image]] = {
     "simplex": simplex,
 }
 LARGEST_INVERSE = 1.5e6  # Entries of a dense inverse, beyond which HiGHS is faster on a sparse matrix.
+LARGEST_TALL_INVERSE = 2e5
+MANY_OBJECTIVES = 12  # From so many on, the incidences are held as bits, and the order of the cuts is chosen.
 AFFORDABLE_WORK = 1e6  # Generators and facets times the problem's size: a few seconds in rationals.
 REPAIR_SECONDS = 30.0  # An exact repair that nobody asked for gets this long,
 REPAIR_FACTOR = 20.0  # and this many times what floating point took.
@@ -69,6 +72,7 @@ class Task(NamedTuple):
     epsilon: float
     run: Run
     is_rounded: bool = False
+    start: Checkpoint | None = None
 
 
 class Attempt(NamedTuple):
@@ -289,22 +293,26 @@ def _attempt(
     standard = standard_form(task.problem, exact=tolerance == EXACT, poll=task.run.check)
     oracle, enumerator = partial(_oracle, task, switched), partial(_enumerator, task, tolerance)
     backends = Backends(oracle, enumerator, tolerance, least_margin)
-    image = ALGORITHMS[task.method](scale_problem(standard, backends, task.epsilon, guess))
+    key = "" if tolerance == EXACT else standard.digest(task.method, task.epsilon, tolerance)
+    start = task.start if task.start and task.start.key == key else None
+    image = ALGORITHMS[task.method](scale_problem(standard, backends, task.epsilon, guess, key, start))
     solution = assemble(task.problem, standard, image, tolerance, method=task.method, epsilon=task.epsilon)
+    image = image._replace(preimages=image.preimages[:0].copy(), duals=image.duals[:0].copy())
     incidence, _, outer = structure_of(solution)
-    errors = verify(task.problem, solution, incidence, outer)
-    return Attempt(solution, image._replace(preimages=image.preimages[:0], duals=image.duals[:0]), errors)
+    return Attempt(solution, image, verify(task.problem, solution, incidence, outer))
 
 
-def _suits_highs(program: ParametricLp) -> bool:
+def _suits_highs(program: ParametricLp, method: str) -> bool:
+    """Benson's program for a wide matrix is tall, and its many degenerate rows stall a dense inverse."""
     m, n = program.shape
-    return m * min(m, n) > max(LARGEST_INVERSE, 4 * len(program.values))
+    largest = LARGEST_TALL_INVERSE if method == "benson" and m > 2 * n else LARGEST_INVERSE
+    return m * min(m, n) > max(largest, 4 * len(program.values))
 
 
 def _oracle(task: Task, switched: bool, program: ParametricLp) -> Oracle:
     exact = is_exact(program.values)
     floats = program.rounded() if exact else program
-    if (_suits_highs(program) and task.method != "simplex") != switched:
+    if (_suits_highs(program, task.method) and task.method != "simplex") != switched:
         from sdfrontier.molp.lp.highs import HighsOracle
 
         oracle: CompiledOracle | HighsOracle = HighsOracle(floats, task.run)
@@ -326,4 +334,8 @@ def _enumerator(task: Task, tolerance: float, constraints: Reals) -> Enumerator:
         from sdfrontier.molp.enumerators.rational import RationalEnumerator
 
         return RationalEnumerator(constraints, task.run.check)
+    if constraints.shape[1] > MANY_OBJECTIVES:
+        from sdfrontier.molp.enumerators.dense.enumerator import DenseEnumerator
+
+        return DenseEnumerator(constraints, tolerance, task.run)
     return IncrementalEnumerator(constraints, tolerance, task.run)

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdfrontier.numerics.arrays import Floats, Ints
 
+Pairs = NDArray[np.signedinteger[Any]]  # Of 32 bits where there are many.
 NumberLists = tuple[tuple[int, ...], ...]
 
 
@@ -16,8 +18,8 @@ class Incidence(NamedTuple):
 
     n_faces: int
     n_members: int
-    faces: Ints
-    members: Ints
+    faces: Pairs
+    members: Pairs
 
     @classmethod
     def of(cls, lists: Sequence[Sequence[int]], n_members: int) -> "Incidence":
@@ -33,6 +35,8 @@ class Incidence(NamedTuple):
         """Only these faces and members, numbered in the given order."""
         new_faces = _places(faces, self.n_faces)[self.faces]
         new_members = _places(members, self.n_members)[self.members]
+        if min(new_faces.min(initial=0), new_members.min(initial=0)) >= 0:
+            return Incidence(len(faces), len(members), new_faces, new_members)
         kept = (new_faces >= 0) & (new_members >= 0)
         return Incidence(len(faces), len(members), new_faces[kept], new_members[kept])
 
@@ -66,7 +70,7 @@ class Incidence(NamedTuple):
             yield members[start:stop]
 
 
-def _places(chosen: Ints, size: int) -> Ints:
-    places = np.full(size, -1)
+def _places(chosen: Ints, size: int) -> Pairs:
+    places = np.full(size, -1, np.int32)
     places[chosen] = np.arange(len(chosen))
     return places

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from sdfrontier.molp.checkpoint import Deferred
 from sdfrontier.molp.incidence import Incidence, NumberLists
 from sdfrontier.molp.problem import Problem, exact_data_of
 from sdfrontier.numerics.arrays import Bools, Floats, Objects
@@ -105,6 +106,7 @@ class Solution(Result):
     stop: Stop = Stop.FINISHED
     seconds: float = 0.0
     _structure: Structure = _UNKNOWN
+    _checkpoint: Deferred | None = None
 
     def __post_init__(self) -> None:
         for name in ARRAYS:
@@ -201,9 +203,14 @@ def structure_of(solution: Solution) -> Structure:
     return solution._structure
 
 
-def with_structure(solution: Solution, structure: Structure) -> Solution:
+def checkpoint_of(solution: Solution) -> Deferred | None:
+    """What gives the state of a stopped run, if that was kept."""
+    return solution._checkpoint
+
+
+def with_structure(solution: Solution, structure: Structure, checkpoint: Deferred | None = None) -> Solution:
     """For the readers of files."""
-    return replace(solution, _structure=structure)
+    return replace(solution, _structure=structure, _checkpoint=checkpoint)
 
 
 def efficient_faces(solution: Solution, poll: Callable[[], None]) -> NumberLists:

@@ -1,5 +1,6 @@
 """A problem in the form that the algorithms take: a minimisation whose simplest rows have become bounds."""
 
+import hashlib
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -29,6 +30,13 @@ class StandardForm(NamedTuple):
     kept: Bools  # The problem's rows that the program has.
     sources: Ints  # Shape (2, n): the row that a variable's lower or upper bound came from, or -1.
     pivots: Reals  # For each row that became a bound, its only entry.
+
+    def digest(self, *choices: object) -> str:
+        """Of the numbers, which are in floating point, and the choices."""
+        found = hashlib.sha256(repr(choices).encode())
+        for numbers in (*self.program, self.cone, self.parameter):
+            found.update(numbers.tobytes())
+        return found.hexdigest()
 
     def all_duals(self, weights: Reals, duals: Reals) -> Reals:
         """The multipliers of the problem's rows, from those of the program's for the objectives weights·P."""

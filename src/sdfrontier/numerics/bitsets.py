@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from sdfrontier.numerics.arrays import Bools, Words
+from sdfrontier.numerics.arrays import Bools, Ints, Words
 from sdfrontier.runtime.jit import subkernel, uncompiled_as
 
 
@@ -49,3 +49,25 @@ def highest(_: Any, word: Any) -> Any:
 def ones(_: Any, word: Any) -> Any:
     """The number of bits that are set."""
     return types.int64(types.uint64), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
+
+
+@uncompiled_as(lambda word: (int(word) & -int(word)).bit_length() - 1)
+@intrinsic  # type: ignore[untyped-decorator]
+def lowest(_: Any, word: Any) -> Any:
+    """The position of the lowest bit of a word that is not 0."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
+
+    return types.int64(types.uint64), generate
+
+
+@subkernel
+def list_members(words: Words, first: int, members: Ints, count: int) -> int:
+    """Write the members of a set, plus `first`, to members[count:]. Returns the new count."""
+    for k in range(len(words)):
+        word = words[k]
+        while word:
+            members[np.uintp(count)] = first + 64 * k + lowest(word)
+            word, count = word & (word - np.uint64(1)), count + 1
+    return count

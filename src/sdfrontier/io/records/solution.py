@@ -3,14 +3,17 @@
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from math import inf, isfinite
 from typing import Any, get_args
 
 import numpy as np
 
 from sdfrontier.io.containers import Record
+from sdfrontier.io.records.checkpoint import checkpoint_from, checkpoint_text
 from sdfrontier.io.records.indices import indices
 from sdfrontier.io.records.problem import problem_from, problem_record
+from sdfrontier.molp.checkpoint import Checkpoint
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.problem import Problem
 from sdfrontier.molp.solution import (
@@ -19,6 +22,7 @@ from sdfrontier.molp.solution import (
     Solution,
     Status,
     Structure,
+    checkpoint_of,
     exact_image,
     structure_of,
     widths,
@@ -77,6 +81,8 @@ def to_record(solution: Solution) -> Record:
     record["incidence_facets"] = None if incidence is None else incidence.faces
     record["incidence_members"] = None if incidence is None else incidence.members
     record["parallel"] = parallel
+    if checkpoint := checkpoint_of(solution):
+        record["checkpoint"] = checkpoint_text(checkpoint())
     return record | problem_record(solution.problem)
 
 
@@ -91,7 +97,7 @@ def from_record(record: Record) -> Solution:
     gap, epsilon = inf if record["gap"] is None else float(record["gap"]), float(record["epsilon"])
     if record["status"] not in get_args(Status) or not (gap >= 0 and 0 <= epsilon < inf):
         raise ValueError("the status, the gap or epsilon is impossible")
-    exact = incidence = parallel = outer = None
+    exact = incidence = parallel = outer = checkpoint = None
     if record["exact"]:
         texts = (_shaped(record, f"exact_{name}", shapes[name], object) for name in ARRAYS)
         exact = exact_image(map(_fractions, texts))
@@ -114,7 +120,9 @@ def from_record(record: Record) -> Solution:
         stop=Stop(record["stop"]),
         seconds=float(record["seconds"]),
     )
-    return with_structure(solution, Structure(incidence, parallel, outer))
+    if record.get("checkpoint"):
+        checkpoint = partial(Checkpoint._make, checkpoint_from(record["checkpoint"]))
+    return with_structure(solution, Structure(incidence, parallel, outer), checkpoint)
 
 
 def to_rows(solution: Solution) -> Iterator[Sequence[Any]]:

@@ -51,7 +51,10 @@ def benson(problem: ScaledProblem) -> Image:
     shift = plain(given[0]) * size * rational(given, problem.epsilon)
     outer = OuterApproximation(problem.backends, oracle, given, solutions, tiebreak, shift)
     with suppress(Cancelled):
-        outer.solve_first_rays(np.zeros(0, np.int64))
+        if problem.start:
+            outer.restore(problem.start)
+        else:
+            outer.solve_first_rays(np.zeros(0, np.int64))
         if problem.guess:
             outer.solve_and_cut(_middles_of_facets(problem, problem.guess))
         outer.finish()
@@ -105,7 +108,7 @@ def _image(problem: ScaledProblem, dual: DualLp, found: Approximation, stretch: 
         structure = description.incidence.selected(np.append(facets, 0), np.arange(len(is_point)))
     else:
         generators, preimages = _attained(
-            problem, dual, found, slice(None), found.queries[:, -1] > problem.backends.tolerance
+            problem, dual, found, slice(None), found.log.queries[:, -1] > problem.backends.tolerance
         )
         useful = as_floats(np.abs(generators).max(axis=1)) > BADLY_SCALED
         generators = np.vstack([generators[useful], plain(problem.point), lifted(plain(problem.cone))])
@@ -123,6 +126,7 @@ def _image(problem: ScaledProblem, dual: DualLp, found: Approximation, stretch: 
         found.margin,
         outer,
         residual=found.residual,
+        checkpoint=found.checkpoint(problem),
     )
 
 
@@ -130,8 +134,8 @@ def _attained(
     problem: ScaledProblem, dual: DualLp, found: Approximation, solved: Ints | slice, is_point: Bools
 ) -> tuple[Reals, Reals]:
     """The generators and the x of the primal optima of these LP solutions."""
-    queries, program = found.queries[solved], problem.oracle.program
-    preimages = dual.preimages(queries, found.multipliers[solved])
+    queries, program = found.log.queries[solved], problem.oracle.program
+    preimages = dual.preimages(queries, found.log.multipliers[solved])
     np.divide(preimages, queries[:, -1:], out=preimages, where=is_point[:, None])
     if not is_exact(preimages):
         (lower, upper), (has_lower, has_upper) = (

@@ -36,10 +36,13 @@ def dual_benson(
     shift = lifted(problem.parameter) * rational(given, problem.epsilon)
     outer = OuterApproximation(problem.backends, problem.oracle, given, solutions, tiebreak, shift)
     with suppress(Cancelled):
-        outer.solve_first_rays(problem.basis_ids)
+        if problem.start:
+            outer.restore(problem.start)
+        else:
+            outer.solve_first_rays(problem.basis_ids)
         if problem.guess:
             outer.solve_and_cut(_weights_of_vertices(problem, problem.guess))
-        elif explore:
+        elif explore and not problem.start:
             explore(problem, outer)
         outer.finish()
     return _image(problem, outer.approximation(lifted(as_floats(problem.parameter))))
@@ -67,26 +70,32 @@ def _image(problem: ScaledProblem, found: Approximation) -> Image:
         proofs = description.witnesses[is_facet]
         structure = incidence.selected(np.argsort(~is_facet, kind="stable"), members)
     else:
-        proofs, structure = np.flatnonzero(found.bounded & (found.queries[:, :-1] != 0).any(axis=1)), None
-    halfspaces = _supporting(found, proofs) if problem.epsilon or not description else found.queries[proofs]
+        proofs, structure = (
+            np.flatnonzero(found.log.bounded & (found.log.queries[:, :-1] != 0).any(axis=1)),
+            None,
+        )
+    halfspaces = (
+        _supporting(found, proofs) if problem.epsilon or not description else found.log.queries[proofs]
+    )
     return Image(
         "optimal" if description else "incomplete",
         problem.units,
         found.constraints[members],
         found.solutions[members],
         halfspaces,
-        found.multipliers[proofs],
+        found.log.multipliers[proofs],
         structure,
         found.gap if len(proofs) else inf,
         found.margin,
         residual=found.residual,
+        checkpoint=found.checkpoint(problem),
     )
 
 
 def _supporting(found: Approximation, proofs: Ints) -> Reals:
     """The halfspaces of these programs' weights and optima."""
-    halfspaces = found.queries[proofs]
-    halfspaces[:, -1] = -(halfspaces[:, :-1] * found.generators[proofs, :-1]).sum(axis=1)
+    halfspaces = found.log.queries[proofs]
+    halfspaces[:, -1] = -found.log.optima[proofs]
     return halfspaces
 
 
@@ -107,7 +116,7 @@ def _with_lines(
         found.constraints[members if is_facet.any() else [0]],
         found.solutions[members if is_facet.any() else [0]],
         _supporting(found, proofs),
-        found.multipliers[proofs],
+        found.log.multipliers[proofs],
         gap=found.gap,
         lines=found.constraints[is_line],
     )

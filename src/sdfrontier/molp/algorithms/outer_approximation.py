@@ -1,12 +1,15 @@
 """The loop that both of Benson's algorithms are: cut a cone down until an oracle accepts all its rays."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.algorithms.scaled_problem import Backends
+from sdfrontier.molp.algorithms.scaled_problem import Backends, ScaledProblem
 from sdfrontier.molp.arithmetic import Reals, as_floats, normalised, plain, zeros
+from sdfrontier.molp.checkpoint import Checkpoint, Deferred, Log, Snapshot
 from sdfrontier.molp.enumerators.interface import NONE, DoubleDescription, Pending
 from sdfrontier.molp.enumerators.redundancy import irredundant_constraints
 from sdfrontier.molp.lp.oracle import LpSolutions, NumericalError, Oracle, Subproblems
@@ -29,13 +32,20 @@ class Approximation(NamedTuple):
     irredundant: Ints  # The constraints that give facets; after a stop, all that touch the cone.
     constraints: Reals  # The generators, not normalised: the given ones, and then those of the cuts.
     solutions: Reals  # One for each constraint.
-    queries: Reals  # This and the following have a row for each LP solution.
-    generators: Reals
-    bounded: Bools
-    multipliers: Reals
+    log: Log
     gap: float
     margin: float  # The smallest product that was not taken for 0.
     residual: float  # The oracle's.
+    cone: Callable[[], Snapshot] | None  # After a stop.
+
+    def checkpoint(self, problem: ScaledProblem) -> Deferred | None:
+        """What a later run can go on from."""
+        state = problem.key, problem.units, self.residual, self.constraints, self.solutions, self.log
+        return self.cone and partial(_checkpoint, state, self.cone)
+
+
+def _checkpoint(state: tuple[Any, ...], cone: Callable[[], Snapshot]) -> Checkpoint:
+    return Checkpoint._make((*state, cone()))
 
 
 class OuterApproximation:
@@ -59,15 +69,30 @@ class OuterApproximation:
         self._least_margin, given = backends.least_margin, plain(given)
         self._subproblems = Subproblems(given[:0], tiebreak, backends.tolerance, shift)
         self._constraints, self._solutions = [given], [solutions]
-        self._solved = [(given[:0], given[:0], np.zeros(0, bool), zeros(given, 0, oracle.program.shape[0]))]
+        self._solved = [
+            Log(given[:0], given[:0, 0], np.zeros(0, bool), zeros(given, 0, oracle.program.shape[0]))
+        ]
         self._basis_ids = np.full(len(given) + 1, NONE)  # One for each constraint, and the last for NONE.
         self._no_shift = shift * 0 if shift.any() else None
         self._count, self._is_finished = 0, False
+        self._earlier_residual = 0.0
+
+    def restore(self, start: Checkpoint) -> None:
+        """Go on from where another run stopped."""
+        if (start.solutions.shape[1:], start.log.multipliers.shape[1:]) != (
+            self._solutions[0].shape[1:],
+            self._solved[0].multipliers.shape[1:],
+        ):
+            raise NumericalError("the checkpoint is not that of this program")
+        self._enumerator.restore(start.cone, len(start.constraints))
+        self._constraints, self._solutions, self._solved = [start.constraints], [start.solutions], [start.log]
+        self._basis_ids = np.full(len(start.constraints) + 1, NONE)
+        self._count, self._earlier_residual = len(start.log.queries), start.residual
 
     def solve_first_rays(self, basis_ids: Ints) -> None:
         """Solve the program of every first ray, so that all later rays inherit bounds on their violations."""
         pending = self._enumerator.pending(FIRST_RAYS, True)
-        self._solve(pending, basis_ids[None].repeat(len(pending.rays), axis=0), wants_all=True)
+        self._solve(pending._replace(wants_all=True), basis_ids[None].repeat(len(pending.rays), axis=0))
 
     def solve_and_cut(self, queries: Reals) -> None:
         """Cut with the solutions for these queries, which need not be rays."""
@@ -92,32 +117,30 @@ class OuterApproximation:
                 break
             run.keep_back(SECONDS_PER_NUMBER * self._numbers_held())
             run.check()
-            self._solve(pending, self._basis_ids[pending.constraints], wants_all=False)
+            self._solve(pending, self._basis_ids[pending.constraints])
             run.progress(f"{self._count:,} programs solved, {len(self._basis_ids) - 1:,} cuts")
+        self._check_margins()
         self._is_finished = True
 
     def approximation(self, along: Floats) -> Approximation:
-        """What has been established so far. The gap is the largest violation of a ray r with r·along = 1."""
+        """What has been established, as the last step. Memory is given back on the way.
+
+        The gap is the largest violation of a ray r with r·along = 1.
+        """
+        enumerator, description, cone = self._enumerator, None, None
+        margin, residual = enumerator.margins()[1], max(self._oracle.residual, self._earlier_residual)
+        self._oracle.forget_starts()
         if self._is_finished:
-            description = self._enumerator.description()
-            rays, _, violations, incidence = description
+            rays, _, violations, incidence = description = enumerator.description()
+            del enumerator, self._enumerator
             irredundant = irredundant_constraints(incidence)
         else:
-            description, (rays, violations, irredundant) = None, self._enumerator.partial_description()
-        queries, generators, bounded, multipliers = map(np.concatenate, zip(*self._solved, strict=True))
-        return Approximation(
-            description,
-            irredundant,
-            np.concatenate(self._constraints),
-            np.concatenate(self._solutions),
-            queries,
-            generators,
-            bounded,
-            multipliers,
-            self._gap(rays, violations, along),
-            self._enumerator.margins()[1],
-            self._oracle.residual,
-        )
+            (rays, violations, irredundant), cone = enumerator.partial_description(), enumerator.snapshot()
+        log = Log._make(map(np.concatenate, zip(*self._solved, strict=True)))
+        self._solved.clear()
+        given = np.concatenate(self._constraints), np.concatenate(self._solutions)
+        gap = self._gap(rays, violations, along)
+        return Approximation(description, irredundant, *given, log, gap, margin, residual, cone)
 
     def _numbers_held(self) -> int:
         m, n = self._oracle.program.shape
@@ -131,10 +154,12 @@ class OuterApproximation:
         is_bounded = rates.min() > self._subproblems.tolerance * np.abs(along[along != 0]).min()
         return float((violations[is_violated] / rates).max()) if is_bounded else np.inf
 
-    def _solve(self, pending: Pending, starts: Ints, *, wants_all: bool) -> None:
+    def _solve(self, pending: Pending, starts: Ints) -> None:
         _, tiebreak, tolerance, shift, *_ = self._subproblems
         solved = self._oracle.solve(
-            Subproblems(pending.rays, tiebreak, tolerance, None if wants_all else shift, starts, pending.lows)
+            Subproblems(
+                pending.rays, tiebreak, tolerance, None if pending.wants_all else shift, starts, pending.lows
+            )
         )
         queries, names = pending.rays[solved.numbers], pending.names[solved.numbers]
         generators, unbounded = plain(solved.generators), ~solved.bounded
@@ -148,7 +173,8 @@ class OuterApproximation:
         self._cut(solved, cuts, names)
 
     def _log(self, queries: Reals, solved: LpSolutions) -> None:
-        self._solved.append((queries, plain(solved.generators), solved.bounded, solved.multipliers))
+        optima = (queries[:, :-1] * plain(solved.generators)[:, :-1]).sum(axis=1)
+        self._solved.append(Log(queries, optima, solved.bounded, solved.multipliers))
         self._count += len(queries)
 
     def _cut(self, solved: LpSolutions, cuts: Bools, violated: Ints) -> None:
@@ -159,6 +185,9 @@ class OuterApproximation:
         self._solutions.append(solved.solutions[cuts[solved.is_cut]])
         self._basis_ids = np.concatenate([self._basis_ids[:-1], solved.basis_ids[cuts], [NONE]])
         self._enumerator.cut(normalised(generators), violated[cuts])
+        self._check_margins()
+
+    def _check_margins(self) -> None:
         zero, nonzero = self._enumerator.margins()
         if nonzero <= max(CLEAR_RATIO * zero, self._least_margin):
             raise AmbiguousSign

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdfrontier.molp.arithmetic import Reals, as_floats, like, normalised, zeros
+from sdfrontier.molp.checkpoint import Checkpoint, Deferred
 from sdfrontier.molp.enumerators.interface import Enumerator
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.lp.oracle import LpSolutions, Oracle, ParametricLp, Subproblems
@@ -47,6 +48,7 @@ class Image(NamedTuple):
     outer: Reals | None = None  # Benson's with a gap: the outer approximation's row behind each generator.
     lines: Reals | None = None  # Directions whose cone is the space of the image's lines.
     residual: float = inf  # How far the bases are from feasible and optimal, in double-doubles.
+    checkpoint: Deferred | None = None
 
 
 class ScaledProblem(NamedTuple):
@@ -63,6 +65,8 @@ class ScaledProblem(NamedTuple):
     preimage: Reals
     basis_ids: Ints  # Those of the programs solved so far.
     guess: Image | None  # What floating point found, if this is the exact run.
+    key: str  # That of its checkpoints.
+    start: Checkpoint | None
 
     def in_own_units(self, guess: Image) -> tuple[Floats, Floats]:
         """The generators and the halfspaces of a guess."""
@@ -82,7 +86,12 @@ def lifted(rows: Reals) -> Reals:
 
 
 def scale_problem(
-    standard: StandardForm, backends: Backends, epsilon: float, guess: Image | None
+    standard: StandardForm,
+    backends: Backends,
+    epsilon: float,
+    guess: Image | None,
+    key: str,
+    start: Checkpoint | None,
 ) -> ScaledProblem:
     """Find a feasible point, and scale each objective by its size at the optima of a few weights."""
     oracle = backends.oracle(standard.program)
@@ -94,14 +103,14 @@ def scale_problem(
         oracle, normalised(standard.normals * like(standard.normals, largest)), backends.tolerance
     )
     points, point = solved.solutions[solved.bounded], solved.generators[solved.bounded][-1]
-    units = _typical(np.abs(as_floats(points)) @ objectives.T, largest)
+    units = start.units if start else _typical(np.abs(as_floats(points)) @ objectives.T, largest)
     ratios = np.concatenate([largest / units, [1.0]])
     oracle.rescale(ratios)
     point, units = point * like(point, ratios), like(point, units)
     cone, normals = normalised(standard.cone / units), normalised(standard.normals * units)
-    parameter = standard.parameter / units
+    parameter, first = standard.parameter / units, (point, points[-1], solved.basis_ids)
     return ScaledProblem(
-        backends, oracle, units, cone, normals, parameter, epsilon, point, points[-1], solved.basis_ids, guess
+        backends, oracle, units, cone, normals, parameter, epsilon, *first, guess, key, start
     )
 
 

@@ -1,19 +1,19 @@
 """The incremental enumerator in floating point."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import zip_longest
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Reals, independent_rows
+from sdfrontier.molp.arithmetic import Reals
+from sdfrontier.molp.checkpoint import Snapshot
 from sdfrontier.molp.enumerators import cutting
 from sdfrontier.molp.enumerators.adjacency import find_edges
 from sdfrontier.molp.enumerators.cone import (
     ALIVE,
-    END,
     GONE,
     NAME,
-    START,
     WITNESS,
     Cone,
     Scratch,
@@ -22,32 +22,34 @@ from sdfrontier.molp.enumerators.cone import (
 )
 from sdfrontier.molp.enumerators.interface import (
     NONE,
+    WARM_STARTS,
     DoubleDescription,
     Enumerator,
     PartialDescription,
     Pending,
 )
 from sdfrontier.molp.enumerators.storage import (
-    eliminate,
     fill_lists,
+    first_cone,
     gather,
+    incidences,
     list_pending,
     locate,
     place_lists,
+    snapshot_of,
 )
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.molp.lp.oracle import NumericalError
 from sdfrontier.molp.tolerances import FINE
-from sdfrontier.numerics.arrays import DoubleDouble, DoubleDoubles, Floats, Ints
+from sdfrontier.numerics.arrays import DoubleDoubles, Floats, Ints, Numbers
 from sdfrontier.runtime.run import Cancelled, Run
 
 LARGE_CUT = 3000  # A cut that removes more rays is shared among the threads,
 RAYS_PER_SLICE = 64  # which take so many at a time.
 WORK_PER_SLICE = 10**8  # In looks at a signature: some hundredths of a second.
-ROWS_PER_SLICE = 2**16  # Of rays that are made or moved.
+ROWS_PER_SLICE = 2**16  # Of rays that are moved.
 CHECKED_BYTES = 1e7  # Larger arrays are cleared with the memory limit first.
 LEAST_CAPACITY = 256
-WARM_STARTS = 8
 
 
 class IncrementalEnumerator(Enumerator):
@@ -58,21 +60,31 @@ class IncrementalEnumerator(Enumerator):
 
     def __init__(self, constraints: DoubleDoubles, tolerance: float, run: Run) -> None:
         self._tolerance, self._run = tolerance, run
-        count, d = constraints.shape
-        chosen = independent_rows(constraints)
-        rays = np.eye(d, dtype=DoubleDouble)
-        if not eliminate(constraints[chosen], rays, tolerance):
-            raise NumericalError("the first constraints are nearly dependent")
-        by_ray = np.array([(k, NONE, k * (d - 1), (k + 1) * (d - 1), 0) for k in range(d)])
-        others = (~np.eye(d, dtype=bool)).nonzero()[1].astype(np.int32)
-        cone = empty_cone(d, LEAST_CAPACITY + d, LEAST_CAPACITY + count, 8 * d * (LEAST_CAPACITY + d))
-        self._count = cone.counters.names = d
-        first = cone._replace(rays=rays, violations=np.full(d, np.inf), by_ray=by_ray, lists=others)
-        self._move_to(cone, first, np.arange(d))
-        self._first_numbers = chosen
-        if count > d:
-            self._first_numbers = np.concatenate([chosen, np.setdiff1d(np.arange(count), chosen)])
-            self.cut(constraints[self._first_numbers[d:]], np.full(count - d, NONE))
+        first = first_cone(constraints, tolerance)
+        if not len(first.waiting):
+            self.restore(first, len(constraints))
+            return
+        chosen, lists = np.unique(first.lists, return_inverse=True)  # The cuts must come in ascending order.
+        self.restore(first._replace(lists=lists.astype(np.int32)), len(chosen))
+        self._first_numbers = np.concatenate([chosen, first.waiting_numbers])
+        self.cut(first.waiting, np.full(len(first.waiting), NONE))
+
+    def restore(self, snapshot: Snapshot, count: int) -> None:
+        (rays, d), counts = snapshot.rays.shape, snapshot.counts
+        names, ends, self._count, self._first_numbers = np.arange(rays), counts.cumsum(), count, counts[:0]
+        by_ray = np.array([names, snapshot.witnesses, ends - counts, ends, 0 * ends]).T
+        lists = (np.sort(names.repeat(counts) * count + snapshot.lists) % count).astype(np.int32)
+        entries = 8 * d * LEAST_CAPACITY + 6 * len(lists)
+        cone = empty_cone(d, LEAST_CAPACITY + 2 * rays, LEAST_CAPACITY + count, entries)
+        cone.counters.names, (cone.counters.largest_zero, cone.counters.least_nonzero) = (
+            rays,
+            snapshot.margins,
+        )
+        given = cone._replace(rays=snapshot.rays, violations=snapshot.violations, by_ray=by_ray, lists=lists)
+        self._move_to(cone, given, names)
+
+    def snapshot(self) -> Callable[[], Snapshot]:
+        return partial(snapshot_of, self._cone, self._numbers)
 
     def pending(self, most: int, oldest: bool) -> Pending:
         chosen, constraints = np.empty(most, np.int64), np.empty((most, WARM_STARTS), np.int64)
@@ -117,24 +129,17 @@ class IncrementalEnumerator(Enumerator):
                 self._grow()
 
     def description(self) -> DoubleDescription:
-        alive = np.flatnonzero(self._by_ray[:, WITNESS] != GONE)
-        by_ray = self._by_ray[alive]
-        counts = by_ray[:, END] - by_ray[:, START]
-        constraints, numbers = np.empty(counts.sum(), np.int32), np.arange(self._count)
-        gather(by_ray, self._cone.lists, constraints, 0)
-        numbers[: len(self._first_numbers)] = self._first_numbers
-        incidence = Incidence(
-            self._count, len(alive), numbers[constraints], np.arange(len(alive)).repeat(counts)
-        )
+        cone, (alive, counts, lists) = self._cone, incidences(self._cone, self._numbers)
+        owners = np.arange(len(alive), dtype=np.int32).repeat(counts)
+        recorded = cone.by_ray[alive, WITNESS], cone.violations[alive]
         return DoubleDescription(
-            self._cone.rays.real[alive], by_ray[:, WITNESS], self._cone.violations[alive], incidence
+            cone.rays.real[alive], *recorded, Incidence(self._count, len(alive), lists, owners)
         )
 
     def partial_description(self) -> PartialDescription:
-        count, numbers = len(self._by_ray), np.arange(self._count)
-        numbers[: len(self._first_numbers)] = self._first_numbers
+        count = len(self._by_ray)
         violations = np.where(self._by_ray[:, WITNESS] == GONE, 0.0, self._cone.violations[:count])
-        in_use = numbers[self._cone.by_constraint[: self._count, ALIVE] > 0]
+        in_use = self._numbers[self._cone.by_constraint[: self._count, ALIVE] > 0]
         return PartialDescription(self._cone.rays.real[:count], violations, np.sort(in_use))
 
     def margins(self) -> tuple[float, float]:
@@ -143,6 +148,13 @@ class IncrementalEnumerator(Enumerator):
     @property
     def _by_ray(self) -> Ints:
         return self._cone.by_ray[: self._cone.counters.rays]
+
+    @property
+    def _numbers(self) -> Numbers:
+        """The caller's number of each constraint."""
+        numbers = np.arange(self._count, dtype=np.int32)
+        numbers[: len(self._first_numbers)] = self._first_numbers
+        return numbers
 
     def _places(self, names: Ints) -> Ints:
         places = names.copy()
@@ -159,8 +171,7 @@ class IncrementalEnumerator(Enumerator):
             if cutting.reserve_cut(self._cone, number, edges := np.concatenate(parts)):
                 break
             self._grow(len(edges))
-        for part in self._slices(len(edges)):
-            cutting.create(self._cone, edges[part])
+        cutting.create(self._cone, edges)
         cutting.complete(self._cone, number)
 
     def _edges(self, constraint: DoubleDoubles, thread: int, scratch: Scratch) -> list[Ints]:
@@ -183,8 +194,8 @@ class IncrementalEnumerator(Enumerator):
         """Move the rays that are not gone to new arrays: larger ones, unless much space is freed anyway."""
         old, alive = self._cone, np.flatnonzero(self._by_ray[:, WITNESS] != GONE)
         d, factor = old.rays.shape[1], 2 if len(alive) == len(self._by_ray) else 1
-        rays = max(len(old.rays) * factor, 3 * (len(alive) + coming))
-        entries = max(len(old.lists) * factor, 12 * int(old.by_constraint[:, ALIVE].sum() + coming * d))
+        rays = max(len(old.rays) * factor, 2 * (len(alive) + coming))
+        entries = max(len(old.lists) * factor, 8 * int(old.by_constraint[:, ALIVE].sum() + coming * d))
         size = 8 * rays * (2 * d + 15) + 4 * entries
         if size > CHECKED_BYTES and not self._run.can_allocate(size):
             raise Cancelled

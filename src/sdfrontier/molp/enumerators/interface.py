@@ -1,15 +1,18 @@
 """What the algorithms need of an enumerator."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from sdfrontier.molp.arithmetic import Reals, as_floats
+from sdfrontier.molp.checkpoint import Snapshot
 from sdfrontier.molp.incidence import Incidence
 from sdfrontier.numerics.arrays import Floats, Ints
 
 NONE = -1  # In place of a ray's name, a witness or a constraint.
+WARM_STARTS = 8  # The constraints that are named for a pending ray.
 
 
 class Pending(NamedTuple):
@@ -19,6 +22,7 @@ class Pending(NamedTuple):
     rays: Reals
     constraints: Ints  # For each ray, some of the latest constraints that it lies on, padded with NONE.
     lows: Floats | None = None  # What the rays lack of double-doubles.
+    wants_all: bool = False  # Whether the cut for each ray is wanted, even if that for another removes it.
 
 
 class DoubleDescription(NamedTuple):
@@ -70,6 +74,14 @@ class Enumerator(ABC):
         """The present cone, also in the middle of a cut."""
         rays, _, violations, incidence = self.description()
         return PartialDescription(as_floats(rays), violations, np.flatnonzero(np.bincount(incidence.faces)))
+
+    def snapshot(self) -> Callable[[], Snapshot] | None:
+        """What copies the cone, once no further cut is made. None if it could not be restored."""
+        return None
+
+    def restore(self, snapshot: Snapshot, count: int) -> None:
+        """Take over a cone, for which `count` constraints have been numbered."""
+        raise NotImplementedError
 
     def margins(self) -> tuple[float, float]:
         """The largest product that was taken for 0, and the smallest that was not."""

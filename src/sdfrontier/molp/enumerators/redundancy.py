@@ -3,7 +3,7 @@
 import numpy as np
 
 from sdfrontier.molp.incidence import Incidence
-from sdfrontier.numerics.arrays import Bools, Ints
+from sdfrontier.numerics.arrays import Bools, Ints, Numbers
 from sdfrontier.runtime.jit import lean_kernel
 
 
@@ -12,19 +12,20 @@ def irredundant_constraints(incidence: Incidence) -> Ints:
 
     The pairs must come ray by ray.
     """
-    n_constraints, n_rays, constraints, rays = incidence
+    n_constraints, n_rays, *pairs = incidence
+    constraints, rays = (numbers.astype(np.int32, copy=False) for numbers in pairs)
     counts = np.bincount(constraints, minlength=n_constraints)
     starts = np.concatenate([[0], np.cumsum(counts)])
     irredundant = counts > 0
     work = np.zeros((2, n_constraints), np.int64)
-    ray_starts = np.searchsorted(rays, np.arange(n_rays + 1))
+    ray_starts = np.searchsorted(rays, np.arange(n_rays + 1, dtype=rays.dtype))
     _strike_covered(constraints, ray_starts, starts, np.empty_like(rays), work, irredundant)
     return np.flatnonzero(irredundant)
 
 
 @lean_kernel
 def _strike_covered(
-    constraints: Ints, ray_starts: Ints, starts: Ints, rays: Ints, work: Ints, irredundant: Bools
+    constraints: Numbers, ray_starts: Ints, starts: Ints, rays: Numbers, work: Ints, irredundant: Bools
 ) -> None:
     hits, filled = work[0], work[1]
     for ray in range(len(ray_starts) - 1):

@@ -1,5 +1,9 @@
 """Filling a cone's arrays, and reading them."""
 
+import numpy as np
+
+from sdfrontier.molp.arithmetic import independent_rows
+from sdfrontier.molp.checkpoint import Snapshot
 from sdfrontier.molp.enumerators.cone import (
     COMING,
     END,
@@ -16,14 +20,45 @@ from sdfrontier.molp.enumerators.cone import (
 )
 from sdfrontier.molp.enumerators.cutting import link
 from sdfrontier.molp.enumerators.interface import NONE
-from sdfrontier.numerics.arrays import DoubleDoubles, Ints, Numbers
+from sdfrontier.molp.lp.oracle import NumericalError
+from sdfrontier.numerics.arrays import DoubleDouble, DoubleDoubles, Ints, Numbers
 from sdfrontier.numerics.casts import as_int
 from sdfrontier.numerics.double_double import ZERO
 from sdfrontier.runtime.jit import lean_kernel
 
 
+def first_cone(constraints: DoubleDoubles, tolerance: float) -> Snapshot:
+    """The cone of as many independent constraints as there are dimensions. The others wait."""
+    count, d = constraints.shape
+    chosen, rays = independent_rows(constraints), np.eye(d, dtype=DoubleDouble)
+    if not _eliminate(constraints[chosen], rays, tolerance):
+        raise NumericalError("the first constraints are nearly dependent")
+    lists = chosen[(~np.eye(d, dtype=bool)).nonzero()[1]].astype(np.int32)
+    rest = np.setdiff1d(np.arange(count), chosen) if count > d else chosen[:0]
+    unknown = np.full(d, NONE), np.full(d, np.inf)
+    return Snapshot(rays, *unknown, np.full(d, d - 1), lists, constraints[rest], rest, np.array([0.0, 1.0]))
+
+
+def incidences(cone: Cone, numbers: Numbers) -> tuple[Ints, Ints, Numbers]:
+    """The places of the rays, how many constraints each lies on, and the `numbers` of those, ray by ray."""
+    alive = (cone.by_ray[: cone.counters.rays, WITNESS] != GONE).nonzero()[0]
+    by_ray = cone.by_ray[alive]
+    counts = by_ray[:, END] - by_ray[:, START]
+    lists = np.empty(counts.sum(), np.int32)
+    gather(by_ray, cone.lists, lists, 0)
+    return alive, counts, numbers[lists]
+
+
+def snapshot_of(cone: Cone, numbers: Numbers) -> Snapshot:
+    """No constraint waits."""
+    alive, counts, lists = incidences(cone, numbers)
+    rays = cone.rays[alive], cone.by_ray[alive, WITNESS], cone.violations[alive]
+    margins = np.array([cone.counters.largest_zero, cone.counters.least_nonzero])
+    return Snapshot(*rays, counts, lists, cone.rays[:0], alive[:0], margins)
+
+
 @lean_kernel
-def eliminate(constraints: DoubleDoubles, rays: DoubleDoubles, tolerance: float) -> bool:
+def _eliminate(constraints: DoubleDoubles, rays: DoubleDoubles, tolerance: float) -> bool:
     """Turn the unit vectors into the rays of a cone with d constraints, if those are independent.
 
     Ray k then lies on all constraints but k.

@@ -9,8 +9,8 @@ from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.run import Run
 
-CACHE_BYTES = 96e6
-CACHE_ROWS = (8, 4096)  # The fewest and the most.
+CACHE_BYTES = (8e6, 96e6)  # The usual size, and the largest: for the sake of USEFUL_ROWS.
+CACHE_ROWS, USEFUL_ROWS = (8, 4096), 32  # The fewest and the most.
 FIRST_BYTES, GROWTH = 1e6, 3  # The cache starts with about so much, and grows by this factor.
 LARGEST_BATCH = 512
 THREAD_SECONDS = 1e-3  # The least work that is worth a thread.
@@ -27,8 +27,8 @@ class CompiledOracle(Oracle):
         self._layout = Layout.of(program)
         self.units = self._layout.data.units
         self._workers = [first := Worker(self._layout, run)]
-        fitting = int(CACHE_BYTES / (first.floats.nbytes + first.ints.nbytes))
-        rows = min(max(fitting, CACHE_ROWS[0]), CACHE_ROWS[1])
+        usual, most = (int(size / (first.floats.nbytes + first.ints.nbytes)) for size in CACHE_BYTES)
+        rows = min(max(usual, min(most, USEFUL_ROWS), CACHE_ROWS[0]), CACHE_ROWS[1])
         self._floats, self._ints = np.empty((0, len(first.floats))), np.empty((0, len(first.ints)), np.int64)
         self._slots = np.empty(rows, np.int64)
         self._readable, self._by_age = np.zeros(rows, dtype=bool), np.arange(rows)
@@ -37,6 +37,9 @@ class CompiledOracle(Oracle):
     def rescale(self, factors: Floats) -> None:
         super().rescale(factors)
         self._layout.scale_image(factors)
+
+    def forget_starts(self) -> None:
+        self._floats, self._ints, self._readable[:] = self._floats[:0].copy(), self._ints[:0].copy(), False
 
     def solve(self, subproblems: Subproblems) -> LpSolutions:
         started, count = clock.now(), len(subproblems.queries)
@@ -64,13 +67,13 @@ class CompiledOracle(Oracle):
 
     def _make_room(self, rows: int) -> None:
         """Rows come into use in ascending order, so the cache grows with the work."""
-        held = len(self._floats)
-        if rows > held:
+        if rows > len(self._floats):
             rows = max(GROWTH * rows, int(FIRST_BYTES / (self._floats.shape[1] * 8)))
             rows = rows if GROWTH * rows <= len(self._slots) else len(self._slots)
             floats = np.empty((rows, self._floats.shape[1]))
             ints = np.empty((rows, self._ints.shape[1]), np.int64)
-            floats[:held], ints[:held] = self._floats, self._ints
+            for row in np.flatnonzero(self._readable):  # Memory that is never written takes no space.
+                floats[row], ints[row] = self._floats[row], self._ints[row]
             self._floats, self._ints = floats, ints
 
     def basis(self) -> tuple[Bools, Bools, Bools]:

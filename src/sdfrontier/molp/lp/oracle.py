@@ -123,6 +123,9 @@ class Oracle(ABC):
         image = self.program.image
         self.program = self.program._replace(image=image * like(image, factors)[:, None])
 
+    def forget_starts(self) -> None:  # noqa: B027
+        """Free the memory of saved bases."""
+
     @abstractmethod
     def solve(self, subproblems: Subproblems) -> LpSolutions:
         """Solve the first subproblem, and as many others as is worth while; all if `shift` is None."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sdfrontier.numerics.arrays import Ints, Words
+from sdfrontier.numerics.arrays import Ints, Numbers, Words
 from sdfrontier.numerics.bitsets import bit, ones
 from sdfrontier.runtime.jit import kernel, subkernel
 
@@ -11,8 +11,8 @@ STRIDE = 1_000_003  # A prime. Members are taken so far apart, so that a part of
 
 
 @kernel
-def _grouped(owners: Ints, others: Ints, count: int) -> tuple[Ints, Ints]:
-    starts, listed = np.zeros(count + 2, np.int64), np.zeros(len(others), np.int64)
+def _grouped(owners: Numbers, others: Numbers, count: int) -> tuple[Ints, Numbers]:
+    starts, listed = np.zeros(count + 2, np.int64), np.zeros(len(others), np.int32)
     for owner in owners:
         starts[owner + 2] += 1
     for k in range(count):
@@ -66,7 +66,7 @@ def _check_figure(sets: Words, levels: Ints, count: int, dimension: int, work: i
 
 
 @kernel
-def has_loose_edge(faces: Ints, members: Ints, n_faces: int, n_members: int, q: int, work: int) -> bool:
+def has_loose_edge(faces: Numbers, members: Numbers, n_faces: int, n_members: int, q: int, work: int) -> bool:
     """Whether a member lies on fewer than q faces, or an edge that leaves it has no other end.
 
     A member has as many edges as faces if it lies on just q, or if q ≤ 3. Its neighbours then are those

@@ -166,8 +166,8 @@ def _incidence_error(
     problem: Problem, claims: Claims, incidence: Incidence, outer: Floats | None, terms: Floats
 ) -> float:
     """Members lie on their faces, no edge or ridge is loose, and the gap is no larger than is claimed."""
-    n_faces, n_members, faces, members = incidence
-    (count, q), faces, members = claims.vertices.shape, faces.astype(np.int64), members.astype(np.int64)
+    (n_faces, n_members, *pairs), (count, q) = incidence, claims.vertices.shape
+    faces, members = (np.require(numbers, np.int32, ["C", "W"]) for numbers in pairs)
     work = EDGE_WORK + PAIR_WORK * len(faces)
     if has_loose_edge(faces, members, n_faces, n_members, q, work) or has_loose_edge(
         members, faces, n_members, n_faces, q, work

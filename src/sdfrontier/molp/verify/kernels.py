@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdfrontier.molp.tolerances import CANCELLED, NOISE_FLOOR, VERIFIED
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.arrays import Floats, Numbers
 from sdfrontier.runtime.jit import kernel, subkernel
 
 
@@ -152,7 +152,7 @@ def dual_errors(data: Data, facets: Floats, duals: Floats, spans: Floats, noise:
 
 @kernel
 def incidence_error(
-    faces: Ints, members: Ints, halfspaces: Floats, generators: Floats, terms: Floats
+    faces: Numbers, members: Numbers, halfspaces: Floats, generators: Floats, terms: Floats
 ) -> float:
     """The largest relative size of halfspaces[faces[k]]·generators[members[k]]."""
     worst = 0.0
