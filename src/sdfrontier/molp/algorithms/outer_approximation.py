@@ -18,7 +18,7 @@ from sdfrontier.numerics.arrays import Bools, Floats, Ints
 
 FIRST_RAYS = 1024  # The most first rays that are solved at once.
 SECONDS_PER_NUMBER = 4e-8  # What it takes, roughly, to bring the LP solutions into a result.
-BROAD_BATCH, BROAD_START, BROAD_EVERY = 512, 100, 32  # See `OuterApproximation.finish`.
+BROAD_BATCH, BROAD_START, BROAD_EVERY = 64, 100, 32  # See `OuterApproximation.finish`.
 
 
 class AmbiguousSign(NumericalError):

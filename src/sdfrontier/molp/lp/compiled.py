@@ -9,7 +9,7 @@ from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.run import Run
 
-CACHE_BYTES = (8e6, 96e6)  # The usual size, and the largest: for the sake of USEFUL_ROWS.
+CACHE_BYTES = (12e6, 96e6)  # The usual size, and the largest: for the sake of USEFUL_ROWS.
 CACHE_ROWS, USEFUL_ROWS = (8, 4096), 32  # The fewest and the most.
 FIRST_BYTES, GROWTH = 1e6, 3  # The cache starts with about so much, and grows by this factor.
 LARGEST_BATCH = 512

@@ -6,6 +6,7 @@ from sdfrontier.numerics.arrays import Ints, Numbers, Words
 from sdfrontier.numerics.bitsets import bit, ones
 from sdfrontier.runtime.jit import kernel, subkernel
 
+WHOLE, SAMPLED, LOOSE = range(3)
 STACK = 2**14  # Vertices of the figures that wait for their check.
 STRIDE = 1_000_003  # A prime. Members are taken so far apart, so that a part of them is a fair sample.
 
@@ -48,7 +49,9 @@ def _check_figure(sets: Words, levels: Ints, count: int, dimension: int, work: i
         start, stop, at, k = levels[depth, 0], levels[depth, 1], levels[depth, 2], dimension - depth
         if stop - start <= k:
             return True, work
-        if at == stop or 2 * stop - start > len(sets):
+        if 2 * stop - start > len(sets):
+            return False, -1
+        if at == stop:
             depth -= 1
             continue
         levels[depth, 2], own, end = at + 1, sets[at], stop
@@ -66,23 +69,25 @@ def _check_figure(sets: Words, levels: Ints, count: int, dimension: int, work: i
 
 
 @kernel
-def has_loose_edge(faces: Numbers, members: Numbers, n_faces: int, n_members: int, q: int, work: int) -> bool:
-    """Whether a member lies on fewer than q faces, or an edge that leaves it has no other end.
+def follow_edges(faces: Numbers, members: Numbers, n_faces: int, n_members: int, q: int, work: int) -> int:
+    """LOOSE if a member lies on fewer than q faces, or an edge that leaves it has no other end.
 
     A member has as many edges as faces if it lies on just q, or if q ≤ 3. Its neighbours then are those
     that share q - 1 faces with it. Otherwise its vertex figure is checked, if it has at most 64 facets.
-    With q > 3, edges are followed only until `work` is spent.
+    With q > 3, edges are followed only until `work` is spent, and the verdict may then be SAMPLED.
     """
     (starts, through), (firsts, on) = _grouped(members, faces, n_members), _grouped(faces, members, n_faces)
     shared, bits = np.zeros(n_members, np.int64), np.zeros(n_members, np.uint64)
     sets, levels = np.empty(STACK + n_members, np.uint64), np.empty((q, 3), np.int64)
+    verdict = WHOLE
     for turn in range(n_members):
         member = turn * STRIDE % n_members if n_members % STRIDE else turn
         own = through[starts[member] : starts[member + 1]]
         if len(own) < q or (q <= 2 and len(own) > q):
-            return True
+            return LOOSE
         has_figure = len(own) > q > 3
         if q == 1 or (q > 3 and work < 0) or (has_figure and len(own) > 64):
+            verdict = SAMPLED
             continue
         neighbours, count = -1, 0  # It shares all faces with itself.
         for k in range(len(own)):
@@ -100,5 +105,13 @@ def has_loose_edge(faces: Numbers, members: Numbers, n_faces: int, n_members: in
         if has_figure:
             is_loose, work = _check_figure(sets, levels, count, q - 1, work)
         if is_loose:
-            return True
-    return False
+            return LOOSE
+    return verdict if work >= 0 or q <= 3 else SAMPLED
+
+
+def has_loose_edge(faces: Numbers, members: Numbers, n_faces: int, n_members: int, q: int, work: int) -> bool:
+    """Either the polytope's edges or its polar's suffice, if all are followed. The larger side is simpler."""
+    sides = [(faces, members, n_faces, n_members), (members, faces, n_members, n_faces)]
+    first, second = sides if n_members >= n_faces else sides[::-1]
+    verdict = follow_edges(*first, q, work)
+    return (follow_edges(*second, q, work) if verdict == SAMPLED else verdict) == LOOSE

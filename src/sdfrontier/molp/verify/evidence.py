@@ -168,10 +168,7 @@ def _incidence_error(
     """Members lie on their faces, no edge or ridge is loose, and the gap is no larger than is claimed."""
     (n_faces, n_members, *pairs), (count, q) = incidence, claims.vertices.shape
     faces, members = (np.require(numbers, np.int32, ["C", "W"]) for numbers in pairs)
-    work = EDGE_WORK + PAIR_WORK * len(faces)
-    if has_loose_edge(faces, members, n_faces, n_members, q, work) or has_loose_edge(
-        members, faces, n_members, n_faces, q, work
-    ):
+    if has_loose_edge(faces, members, n_faces, n_members, q, EDGE_WORK + PAIR_WORK * len(faces)):
         return 1.0
     halfspaces, (generators, sizes) = np.zeros((n_faces, q + 1)), np.zeros((2, n_members, q + 1))
     halfspaces[:-1], halfspaces[-1, -1] = claims.facets, 1.0
