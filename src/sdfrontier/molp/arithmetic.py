@@ -67,7 +67,10 @@ def rational(model: Reals, value: float) -> Any:
 
 def zeros(model: Reals, *shape: int) -> Reals:
     """Zeros in the arithmetic of `model`."""
-    return np.full(shape, as_rationals(np.zeros(1))[0]) if is_exact(model) else np.zeros(shape, model.dtype)
+    filled = np.zeros(shape, model.dtype)
+    if is_exact(model):
+        filled.fill(import_module("flint").fmpq())
+    return filled
 
 
 def sums_of_products(groups: Ints, first: Reals, second: Reals, size: int) -> Reals:
@@ -103,8 +106,15 @@ def times(first: Reals, second: Reals) -> Reals:
 def sizes(rows: Reals) -> Reals:
     """The size of each row's largest entry, or 1 for a row of zeros."""
     largest: Reals = np.maximum.reduce(np.abs(plain(rows)), axis=1)
-    largest[largest == 0] += 1
-    return largest
+    return largest + (largest == 0) if not is_exact(largest) else np.where(largest == 0, largest + 1, largest)
+
+
+def row_products(first: Reals, second: Reals) -> Reals:
+    """The product of each row with its counterpart."""
+    products: Reals = (
+        np.einsum("kj,kj->k", first, second) if not is_exact(first) else (first * second).sum(axis=1)
+    )
+    return products
 
 
 def normalised(rows: Reals) -> Reals:

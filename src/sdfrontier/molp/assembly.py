@@ -136,7 +136,8 @@ def _order(rows: Reals, distinct: bool) -> Ints:
     ties = (keys[order[1:], 0] == keys[order[:-1], 0]).nonzero()[0]
     if not len(ties):
         return order
-    tied = np.union1d(ties, ties + 1)
+    tied = np.zeros(len(order), dtype=bool)
+    tied[ties] = tied[ties + 1] = True
     order[tied] = order[tied][np.lexsort((order[tied], *keys[order[tied]].T[::-1]))]
     repeats = ties[(keys[order[ties]] == keys[order[ties + 1]]).all(axis=1)] + 1
     return np.delete(order, repeats) if distinct else order

@@ -159,12 +159,18 @@ def _is_final(task: Task, attempt: Attempt) -> bool:
     solution, image = attempt.solution, attempt.image
     if attempt.error > VERIFIED:
         return False
-    size, data = len(image.generators) + len(image.halfspaces), exact_data_of(task.problem)
+    size = len(image.generators) + len(image.halfspaces)
     is_resolved = task.is_rounded or image.residual <= CONFIRMED
     if solution.method == "benson":
         is_attained = attempt.errors.largest()["primal"] <= RESOLVED * max(size, 10)
         is_resolved = is_resolved and is_attained and image.margin >= TINY_FEATURE
-    return is_resolved or size * (len(data.matrix.rows) + data.finite.size) > AFFORDABLE_WORK
+    return is_resolved or size > _affordable_rows(task)
+
+
+def _affordable_rows(task: Task) -> float:
+    """The generators and facets of the largest image that is computed again in rationals when in doubt."""
+    data = exact_data_of(task.problem)
+    return AFFORDABLE_WORK / (len(data.matrix.rows) + data.finite.size)
 
 
 def _in_floats(task: Task) -> Iterator[Attempt]:
@@ -292,7 +298,8 @@ def _attempt(
     """One run of the method, with the other LP solver if `switched`, and the verifier on its answer."""
     standard = standard_form(task.problem, exact=tolerance == EXACT, poll=task.run.check)
     oracle, enumerator = partial(_oracle, task, switched), partial(_enumerator, task, tolerance)
-    backends = Backends(oracle, enumerator, tolerance, least_margin)
+    confirmed = 0 if task.is_rounded else 2 * _affordable_rows(task)
+    backends = Backends(oracle, enumerator, tolerance, least_margin, confirmed)
     key = "" if tolerance == EXACT else standard.digest(task.method, task.epsilon, tolerance)
     start = task.start if task.start and task.start.key == key else None
     image = ALGORITHMS[task.method](scale_problem(standard, backends, task.epsilon, guess, key, start))

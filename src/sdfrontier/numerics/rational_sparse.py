@@ -148,7 +148,9 @@ class RevisedSimplex(RationalSimplex):
 
 
 def _zeros(size: int) -> Objects:
-    return np.full(size, fmpq(0))
+    zeros = np.empty(size, dtype=object)
+    zeros.fill(fmpq())
+    return zeros
 
 
 def _product(targets: Ints, sources: Ints, values: Objects, vector: Objects, size: int) -> Objects:

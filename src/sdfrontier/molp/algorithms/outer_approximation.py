@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdfrontier.molp.algorithms.scaled_problem import Backends, ScaledProblem
-from sdfrontier.molp.arithmetic import Reals, as_floats, normalised, plain, zeros
+from sdfrontier.molp.arithmetic import Reals, as_floats, normalised, plain, row_products, zeros
 from sdfrontier.molp.checkpoint import Checkpoint, Deferred, Log, Snapshot
 from sdfrontier.molp.enumerators.interface import NONE, DoubleDescription, Pending
 from sdfrontier.molp.enumerators.redundancy import irredundant_constraints
@@ -75,7 +75,7 @@ class OuterApproximation:
         self._basis_ids = np.full(len(given) + 1, NONE)  # One for each constraint, and the last for NONE.
         self._no_shift = shift * 0 if shift.any() else None
         self._count, self._is_finished = 0, False
-        self._earlier_residual = 0.0
+        self._confirmed, self._earlier_residual = backends.confirmed, 0.0
 
     def restore(self, start: Checkpoint) -> None:
         """Go on from where another run stopped."""
@@ -156,24 +156,25 @@ class OuterApproximation:
 
     def _solve(self, pending: Pending, starts: Ints) -> None:
         _, tiebreak, tolerance, shift, *_ = self._subproblems
-        solved = self._oracle.solve(
-            Subproblems(
-                pending.rays, tiebreak, tolerance, None if pending.wants_all else shift, starts, pending.lows
-            )
-        )
+        shift, lows = None if pending.wants_all else shift, pending.lows
+        if self._count >= self._confirmed:
+            lows, self._earlier_residual = None, np.inf
+        solved = self._oracle.solve(Subproblems(pending.rays, tiebreak, tolerance, shift, starts, lows))
         queries, names = pending.rays[solved.numbers], pending.names[solved.numbers]
         generators, unbounded = plain(solved.generators), ~solved.bounded
-        cuts = is_violated = solved.is_cut & self._subproblems.are_cuts(queries, generators) | unbounded
+        cuts = is_violated = solved.is_cut
+        if cuts.any():
+            cuts = is_violated = cuts & self._subproblems.are_cuts(queries, generators) | unbounded
         if self._no_shift is not None:
             is_violated = self._subproblems._replace(shift=self._no_shift).are_cuts(queries, generators)
-        violations = np.where(is_violated, -as_floats((queries * generators).sum(axis=1)), 0.0)
+        violations = as_floats(row_products(queries, generators)) * np.where(is_violated, -1.0, 0.0)
         violations[unbounded] = np.inf
         self._enumerator.record(names, violations, np.where(cuts, NONE, self._count + np.arange(len(names))))
         self._log(queries, solved)
         self._cut(solved, cuts, names)
 
     def _log(self, queries: Reals, solved: LpSolutions) -> None:
-        optima = (queries[:, :-1] * plain(solved.generators)[:, :-1]).sum(axis=1)
+        optima = row_products(queries[:, :-1], plain(solved.generators)[:, :-1])
         self._solved.append(Log(queries, optima, solved.bounded, solved.multipliers))
         self._count += len(queries)
 
