@@ -13,7 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.images import METHODS, assert_same_image, brute_force, packing
 
-from sdfrontier.molp import solve
+from sdfrontier import load, write_vlp
+from sdfrontier.molp import attempts, solve
 from sdfrontier.molp.arithmetic import as_rationals, normalised
 from sdfrontier.molp.enumerators.incremental import IncrementalEnumerator
 from sdfrontier.molp.enumerators.rational import RationalEnumerator
@@ -82,14 +83,18 @@ def test_uncompiled_kernels_give_the_usual_answers(cli, tmp_path):
         )
     ]
     commands.append(["bensolve", PLAN, "-o", "uncompiled"])
+    write_vlp(packing(attempts.MANY_OBJECTIVES, 2, 3), tmp_path / "many.vlp")
+    commands.insert(0, ["solve", "many.vlp", "--output", "many.json"])
     script = f"from sdfrontier.cli.main import main\nassert not any(map(main, {commands!r}))"
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     words = [sys.executable, "-W", "error", "-c", script]
     done = subprocess.run(words, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.returncode == 0 and "warning" not in done.stderr.lower(), done.stderr
+    many = load(tmp_path / "many.json")
+    assert many.exact is None and many.incidence == solve(many.problem).incidence
     cli("solve", PLAN, "--output", tmp_path / "usual.json")
     usual = json.loads((tmp_path / "usual.json").read_text())
-    for k in range(len(commands) - 1):
+    for k in range(len(commands) - 2):
         found = json.loads((tmp_path / f"{k}.json").read_text())
         assert found["exact"] == bool(k % 2)
         for key in ("vertices", "directions", "facets"):

@@ -121,7 +121,7 @@ def from_record(record: Record) -> Solution:
         seconds=float(record["seconds"]),
     )
     if record.get("checkpoint"):
-        checkpoint = partial(Checkpoint._make, checkpoint_from(record["checkpoint"]))
+        checkpoint = partial(Checkpoint, *checkpoint_from(record["checkpoint"]))
     return with_structure(solution, Structure(incidence, parallel, outer), checkpoint)
 
 
