@@ -10,8 +10,9 @@ from support.images import METHODS, packing
 
 from sdfrontier import InputError, Settings, load, write_vlp
 from sdfrontier.molp import Problem, attempts, solve
+from sdfrontier.molp.enumerators.incremental import IncrementalEnumerator
 from sdfrontier.molp.lp.compiled import CompiledOracle
-from sdfrontier.runtime.run import Stop
+from sdfrontier.runtime.run import Cancelled, Stop
 
 PROBLEM = packing(4, 10, 16)
 ROUNDED = Problem(PROBLEM.objectives * np.pi, PROBLEM.matrix, row_upper=PROBLEM.row_bounds[1], lower=0)
@@ -60,6 +61,18 @@ def test_a_run_that_ends_at_once_keeps_its_start():
     part = stopped(PROBLEM, 3)
     again = solve(PROBLEM, start=part, settings=Settings(time_limit=1e-9))
     assert again.stop == "time_limit" and again.n_vertices >= part.n_vertices > 1
+
+
+def test_a_stop_while_the_cone_is_restored_keeps_the_start(monkeypatch):
+    part, restore = stopped(PROBLEM, 3), IncrementalEnumerator.restore
+
+    def cut_short(enumerator, snapshot, count):
+        if count > snapshot.rays.shape[1]:
+            raise Cancelled
+        restore(enumerator, snapshot, count)
+
+    monkeypatch.setattr(IncrementalEnumerator, "restore", cut_short)
+    assert solve(PROBLEM, start=part).n_vertices == part.n_vertices > 1
 
 
 def test_a_start_without_a_checkpoint_is_said_to_be_of_no_use():

@@ -50,10 +50,10 @@ def benson(problem: ScaledProblem) -> Image:
         raise HoldsLine
     shift = plain(given[0]) * size * rational(given, problem.epsilon)
     outer = OuterApproximation(problem.backends, oracle, given, solutions, tiebreak, shift)
+    if problem.start:
+        outer.restore(problem.start)
     with suppress(Cancelled):
-        if problem.start:
-            outer.restore(problem.start)
-        else:
+        if not problem.start:
             outer.solve_first_rays(np.zeros(0, np.int64))
         if problem.guess:
             outer.solve_and_cut(_middles_of_facets(problem, problem.guess))

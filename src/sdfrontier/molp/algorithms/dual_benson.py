@@ -35,10 +35,10 @@ def dual_benson(
     tiebreak = lifted(generic(len(problem.normals)) @ as_floats(problem.normals))
     shift = lifted(problem.parameter) * rational(given, problem.epsilon)
     outer = OuterApproximation(problem.backends, problem.oracle, given, solutions, tiebreak, shift)
+    if problem.start:
+        outer.restore(problem.start)
     with suppress(Cancelled):
-        if problem.start:
-            outer.restore(problem.start)
-        else:
+        if not problem.start:
             outer.solve_first_rays(problem.basis_ids)
         if problem.guess:
             outer.solve_and_cut(_weights_of_vertices(problem, problem.guess))

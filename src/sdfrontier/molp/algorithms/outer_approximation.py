@@ -78,7 +78,7 @@ class OuterApproximation:
         self._confirmed, self._earlier_residual = backends.confirmed, 0.0
 
     def restore(self, start: Checkpoint) -> None:
-        """Go on from where another run stopped."""
+        """Go on from where another run stopped. After Cancelled, this one is of no use."""
         if (start.solutions.shape[1:], start.log.multipliers.shape[1:]) != (
             self._solutions[0].shape[1:],
             self._solved[0].multipliers.shape[1:],
