@@ -40,7 +40,7 @@ def run_bensolve(path: Path, algorithm: str, problem: Problem, limit: float) -> 
                 return status, []
         if done.returncode or not (image := Path(folder, "model_img_p.sol")).exists():
             return "incomplete", []
-        rows = np.loadtxt(image, ndmin=2)
+        rows = np.loadtxt(image, ndmin=2) if image.read_text().strip() else np.zeros((0, 1))
         return "optimal", rows[rows[:, 0] == 1, 1:]
 
 

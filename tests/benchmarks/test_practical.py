@@ -9,7 +9,7 @@ from benchmarks.practical.truth import judged, true_vertices
 from sdfrontier.molp import solve
 
 
-@pytest.mark.parametrize("seed", [*range(56), 420, 735, 1141, 13600, 13803])
+@pytest.mark.parametrize("seed", [*range(56), 420, 735, 1141, 13600, 13803, 52854])
 def test_every_variant_finds_the_intended_image(seed):
     description, model, problem = generate(seed)
     truth = true_vertices(model)

@@ -20,6 +20,7 @@ from sdfrontier.runtime.run import Run
 
 TYPED_DIGITS = 11
 LARGEST_BLOCK = 2e7  # Cells of the equations, beyond which they are not searched for dependent ones.
+TYPED_ROW = 0.01  # What the share of a row without rounded numbers counts for, when one is to be dropped.
 NAMES_SHOWN = 5
 
 
@@ -195,7 +196,8 @@ def _simple_ratios(values: Floats) -> Ints:
 def _dependent_equations(problem: Problem, run: Run) -> list[int]:
     """Gaussian elimination in which an entry is 0 if it is within the rounding of the terms that made it.
 
-    Of the rows in a dependency the one with the largest share goes, since it absorbs the rounding best.
+    Of the rows in a dependency the one with the largest share goes, since it absorbs the rounding best. But
+    a typed row, such as that shares add up to 1, is right as it stands, and stays if another can go.
     """
     equations, block = _equations(problem)
     count, width = len(block), block.shape[1] - 1
@@ -215,12 +217,20 @@ def _dependent_equations(problem: Problem, run: Run) -> list[int]:
         elif block[row, width] == 0:
             dependencies.append(row)
     shares, dropped = block[dependencies, width + 1 :] * sides, []
-    terms = np.abs(shares)
+    terms, preference = np.abs(shares), np.where(_rounded_rows(problem)[equations], 1.0, TYPED_ROW)
     for row in range(len(shares)):
         if shares[row].any():
-            dropped.append(int(np.abs(shares[row]).argmax()))
+            dropped.append(int((np.abs(shares[row]) * preference).argmax()))
             _eliminate(shares[row:], terms[row:], dropped[-1])
     return list(equations[dropped].tolist())
+
+
+def _rounded_rows(problem: Problem) -> Bools:
+    data = exact_data_of(problem)
+    (_, n), rows, _, values = data.matrix
+    is_rounded: Bools = rounded_entries(data.bounds)[0, n:]
+    is_rounded[rows[rounded_entries(values)]] = True
+    return is_rounded
 
 
 def _eliminate(block: Floats, terms: Floats, column: int) -> None:
