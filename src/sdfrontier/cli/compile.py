@@ -42,18 +42,23 @@ def _walk() -> None:
     from sdfrontier.ssd.walk.size import takes_over
 
     table = sdfrontier.Scenarios(_returns(14, 7))  # So many vertices that the store grows and threads start.
-    frontier = sdfrontier.ssd_frontier(table, method="simplex", faces=True)
+    frontier = sdfrontier.ssd_frontier(table, method="simplex", faces=True, certify=True)
     with Run() as run:
         listing = Listing(table, resolve_limits(None, table.assets), run)
         takes_over(listing.context, frontier.weights[::20], 60.0, run)
 
 
 def _search() -> None:
+    from sdfrontier.proof.sizes import MANY_ASSETS
+
     returns, narrow = _returns(10, 4), sdfrontier.Limits(max_weight=0.26)
     sdfrontier.ssd_frontier(returns, method="search", samples=6).minimize("mean")
-    sdfrontier.hypervolume(sdfrontier.tsd_frontier(returns, narrow, samples=6), draws=100)
+    sdfrontier.ssd_frontier(_returns(4, MANY_ASSETS), method="search", samples=6, gap=0.5)
+    sdfrontier.hypervolume(third := sdfrontier.tsd_frontier(returns, narrow, samples=6), draws=100)
+    sdfrontier.shortlist(third)
     for order in (2, 3):
         sdfrontier.check_portfolio(returns, [0.25] * 4, order=order)
+        sdfrontier.beat(returns, "asset1", order=order)
 
 
 def _vector_programs() -> None:

@@ -1,6 +1,7 @@
 """The flags of the commands that read a return table."""
 
 import argparse
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
@@ -13,8 +14,11 @@ if TYPE_CHECKING:
     from fractions import Fraction
 
     from sdfrontier.io.grid import Grid
+    from sdfrontier.io.tables import Request
     from sdfrontier.model.limits import Limits
     from sdfrontier.model.scenarios import Scenarios
+
+_NO_SUCH_MEASURE = re.compile(r"there is no asset '(mean|worst|cvar[\d_.]*)'", re.IGNORECASE)
 
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +34,7 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     add("--assets", action=JoinLists, metavar="A,B,C", help="only these columns; repeatable")
     add("--prices", action="store_true", help="the cells are prices")
     periods = ("week", "month", "quarter", "year")
-    add("--frequency", type=str.lower, choices=periods, help="the last price of each, or returns compounded")
+    add("--frequency", type=_period, choices=periods, help="the last price of each, or returns compounded")
     add = parser.add_argument_group("limits on the weights, which sum to 1").add_argument
     add("--min-weight", default="0", metavar="W", help="for every asset, or none; default: 0")
     add("--max-weight", default="none", metavar="W", help="for every asset, such as 0.4 or 40%%")
@@ -39,7 +43,9 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     add = add_spelling_arguments(parser).add_argument
     add("--dates", type=str.lower, choices=("dmy", "mdy"), help="whether 01/02/2024 has day or month first")
     add("--field", metavar="NAME", help="the column to read among quotes or in a long table")
-    add("--unit", type=str.lower, choices=("fraction", "percent", "gross"), help="of returns to compound")
+    add(
+        "--unit", type=str.lower, choices=("fraction", "percent", "gross"), help="of the returns, if unstated"
+    )
     add("--drop-missing", type=str.lower, choices=("rows", "assets"), help="leave out those with a gap")
     add("--no-missing-codes", dest="missing_codes", action="store_false", help="-99.99 and -999 are returns")
     add("--rescale-probabilities", action="store_true", help="divide them by their sum")
@@ -57,13 +63,26 @@ def add_spelling_arguments(parser: argparse.ArgumentParser) -> Any:
 
 def read_scenarios(options: argparse.Namespace, check: Callable[["Grid"], None] | None = None) -> "Scenarios":
     """Read the table that the flags describe, and say in one line what was read. `check` may refuse it."""
-    from sdfrontier.io.tables import Request, read_grids, scenarios_in
+    from sdfrontier.io.tables import read_grids, scenarios_in
 
-    request = Request(**{field.name: getattr(options, field.name) for field in fields(Request)})
+    request = request_from(options)
     grids = read_grids([options.file, *options.more_files], request)
     if check:
         check(grids[0])
-    scenarios, remarks = scenarios_in(grids, request)
+    scenarios, remarks, _ = scenarios_in(grids, request)
+    announce(scenarios, remarks, request)
+    return scenarios
+
+
+def request_from(options: argparse.Namespace) -> "Request":
+    """The flags that choose the cells."""
+    from sdfrontier.io.tables import Request
+
+    return Request(**{field.name: getattr(options, field.name) for field in fields(Request)})
+
+
+def announce(scenarios: "Scenarios", remarks: Sequence[str], request: "Request") -> None:
+    """Say what was read."""
     for remark in remarks:
         note(f"Note: {remark}")
     states, assets = scenarios.states, scenarios.assets
@@ -72,13 +91,13 @@ def read_scenarios(options: argparse.Namespace, check: Callable[["Grid"], None] 
     if scenarios.probabilities.min() < scenarios.probabilities.max():
         how += ", with unequal probabilities"
     note(f"Read {counted(len(states), 'state')} ({span}) of {counted(len(assets), 'asset')}{how}.")
-    return scenarios
 
 
 def limits_from(options: argparse.Namespace, assets: Sequence[str]) -> "Limits":
     """The limits of the flags and of --limits together. The file can lift the default minimum of 0."""
     from sdfrontier.model.limits import Limits
 
+    _refuse_measures(options.constraint, assets)
     least = _weight(options.min_weight, "--min-weight", ("none", "-inf"))
     greatest = _weight(options.max_weight, "--max-weight", ("none", "inf"))
     if options.limits is None:
@@ -95,6 +114,21 @@ def limits_from(options: argparse.Namespace, assets: Sequence[str]) -> "Limits":
     return Limits(min_weight=lower, max_weight=upper, constraints=[*own.constraints, *options.constraint])
 
 
+def _refuse_measures(constraints: Sequence[str], assets: Sequence[str]) -> None:
+    """A limit on the mean or a CVaR is a question. Other faults are named when the limits are resolved."""
+    from sdfrontier.model.expressions import parse_conditions
+
+    for text in constraints:
+        try:
+            parse_conditions(text, tuple(assets))
+        except InputError as fault:
+            if _NO_SUCH_MEASURE.search(str(fault)):
+                raise InputError(
+                    f"{fault} --constraint limits weights. For the mean or a risk, "
+                    "ssd and tsd take --subject-to with --maximize or --minimize."
+                ) from None
+
+
 def _weight(text: str, flag: str, absent: tuple[str, ...]) -> "Fraction | None":
     from sdfrontier.model.expressions import parse_number
 
@@ -102,3 +136,8 @@ def _weight(text: str, flag: str, absent: tuple[str, ...]) -> "Fraction | None":
         return None if text.strip().lower() in absent else parse_number(text)
     except InputError as fault:
         raise InputError(f"{flag}: {fault}") from None
+
+
+def _period(word: str) -> str:
+    """Such as "month" for "Monthly"."""
+    return word.lower().removesuffix("ly").replace("annual", "year")

@@ -47,6 +47,10 @@ class StandardTable:
         """A portfolio's return in each state. The sum does not depend on the number of BLAS threads."""
         return np.asarray(np.einsum("ij,j->i", self.returns, weights))
 
+    def in_spreads(self, returns: Floats) -> Floats:
+        """Other returns of the same unit, such as a benchmark's, on the scale of this table."""
+        return (returns - self.centre) / self.spread
+
     def allows(self, weights: Floats) -> bool:
         """Whether a portfolio meets the limits, up to rounding."""
         return _snap_to_bounds(weights.copy(), self.rows, self.lower, self.upper) <= LIMIT_MISS
@@ -62,7 +66,7 @@ class StandardTable:
 
 @lean_kernel
 def _snap_to_bounds(weights: Floats, rows: Floats, lower: Floats, upper: Floats) -> float:
-    """Put weights that are near a bound or 0 there. Return the worst miss, relative to the largest weight."""
+    """Put weights that are near a bound, 0 or 1 there. Return the worst miss, over the largest weight."""
     m, miss, size = len(weights), 0.0, 1.0
     for k in range(len(rows)):
         value = 0.0
@@ -77,6 +81,8 @@ def _snap_to_bounds(weights: Floats, rows: Floats, lower: Floats, upper: Floats)
             weights[j] = upper[j]
         elif abs(weights[j]) <= ON_BOUND:
             weights[j] = 0.0
+        elif abs(weights[j] - 1) <= ON_BOUND:
+            weights[j] = 1.0
     return miss / size
 
 
@@ -88,7 +94,7 @@ def standardize(scenarios: Scenarios, polytope: Polytope, poll: Poll = no_poll) 
     poll()
     counts, unit = _in_decimal_units(returns)
     poll()
-    least, width = counts.min(), float(np.ptp(counts)) or 1.0
+    least, width = counts.min(), float(np.ptp(counts)) or 10.0 ** (MAX_DECIMAL_DIGITS - 1)
     shares = (counts - least) / width
     means = np.einsum("i,ij->j", p, shares)
     poll()

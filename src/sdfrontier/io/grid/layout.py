@@ -14,7 +14,7 @@ Row = Sequence[str]
 ROWS_SAMPLED = 20
 
 _NOTE = re.compile(r"#(?!\d)|//|[*©†]|```|(sources?|notes?|copyright|quelle|exported|generated)\b", re.I)
-_TOTAL = re.compile(r"(grand )?totals?|sum|summe|gesamt|合計|合计")
+_TOTAL = re.compile(r"((grand|account|portfolio) )?totals?|sum|summe|gesamt|合計|合计")
 _STATISTIC = re.compile(
     r"((arithmetic|geometric|annuali[sz]ed) )?(mean|average|avg|median|min(imum)?|max(imum)?|count|cagr|sd"
     r"|st(an)?d?(ard)?[ .]*(dev(iation)?)?|var(iance)?|vol(atility)?|sharpe|skew(ness)?|kurtosis|mittelwert)"
@@ -79,7 +79,7 @@ def _is_data(row: Row) -> bool:
         return False
     if any(map(is_number, rest)) or is_date(first):
         return True
-    if not rest:
+    if not rest or (len(rest) == 1 and is_date(rest[0])):
         return is_number(first)
     return all(map(is_missing, rest)) and (is_number(first) or not all(map(is_unit_or_mark, rest)))
 

@@ -9,7 +9,7 @@ import numpy as np
 from sdfrontier.io.containers import Record
 from sdfrontier.model.expressions import Condition
 from sdfrontier.model.polytope import Polytope
-from sdfrontier.model.portfolios import Portfolios, polytope_of
+from sdfrontier.model.portfolios import Portfolios, polytope_of, weight_table
 from sdfrontier.model.scenarios import Scenarios, exact_probabilities_of, exact_returns_of
 from sdfrontier.numerics.exact import to_fraction, to_text
 from sdfrontier.runtime.run import Stop
@@ -17,7 +17,6 @@ from sdfrontier.runtime.run import Stop
 
 def shared_record(result: Portfolios, rows_key: str) -> Record:
     """The fields of `Portfolios`, with the weights under `rows_key`."""
-    polytope = polytope_of(result)
     return {
         "complete": result.complete,
         "order": result.order,
@@ -31,11 +30,11 @@ def shared_record(result: Portfolios, rows_key: str) -> Record:
         "share_gap": result.share_gap,
         "never_held": list(result.never_held),
         "states": list(result.scenarios.states),
+        "unit": result.scenarios.unit,
+        "period": result.scenarios.period,
         "returns": exact_returns_of(result.scenarios).to_plain(),
         "probabilities": _texts(exact_probabilities_of(result.scenarios).fractions.tolist()),
-        "min_weight": _texts(polytope.lower),
-        "max_weight": _texts(polytope.upper),
-        "constraints": [condition_record(condition) for condition in polytope.conditions],
+        **polytope_record(polytope_of(result)),
         rows_key: result.weights,
     }
 
@@ -47,10 +46,11 @@ def shared_fields(record: Record, rows_key: str) -> tuple[Polytope, dict[str, An
         record["probabilities"],
         assets=record["assets"],
         states=record["states"],
+        unit=record.get("unit"),
+        period=record.get("period"),
         keep_rounding=True,
     )
     assets = scenarios.assets
-    conditions = tuple(read_condition(entry, len(assets)) for entry in record["constraints"])
     weights = np.array(record[rows_key], dtype=np.float64)
     if weights.ndim != 2 or weights.shape[1] != len(assets) or not len(weights):
         raise ValueError(f"'{rows_key}' must have rows of {len(assets)} weights")
@@ -58,7 +58,7 @@ def shared_fields(record: Record, rows_key: str) -> tuple[Polytope, dict[str, An
         raise ValueError(f"'{rows_key}' holds something that is not a number")
     if record["order"] not in (2, 3) or not isinstance(record["complete"], bool):
         raise ValueError("'order' must be 2 or 3, and 'complete' true or false")
-    return Polytope(assets, _bounds(record["min_weight"]), _bounds(record["max_weight"]), conditions), {
+    return read_polytope(record, assets), {
         "scenarios": scenarios,
         "weights": weights,
         "order": int(record["order"]),
@@ -69,11 +69,27 @@ def shared_fields(record: Record, rows_key: str) -> tuple[Polytope, dict[str, An
     }
 
 
-def weight_rows(result: Portfolios) -> Iterator[Sequence[Any]]:
-    """The assets' names, then a row for each portfolio."""
-    yield result.assets
-    for row in result.weights:
+def weight_rows(result: Portfolios, risk: bool = False) -> Iterator[Sequence[Any]]:
+    """The columns' names, then a row for each portfolio."""
+    names, rows = weight_table(result, risk)
+    yield names
+    for row in rows:
         yield row.tolist()
+
+
+def polytope_record(polytope: Polytope) -> Record:
+    """The limits on the weights, with exact numbers as text."""
+    return {
+        "min_weight": _texts(polytope.lower),
+        "max_weight": _texts(polytope.upper),
+        "constraints": [condition_record(condition) for condition in polytope.conditions],
+    }
+
+
+def read_polytope(record: Record, assets: tuple[str, ...]) -> Polytope:
+    """The inverse of `polytope_record`."""
+    conditions = tuple(read_condition(entry, len(assets)) for entry in record["constraints"])
+    return Polytope(assets, _bounds(record["min_weight"]), _bounds(record["max_weight"]), conditions)
 
 
 def condition_record(condition: Condition) -> Record:
