@@ -1,6 +1,8 @@
 """The verifier is handed wrong answers of each kind, and refuses them."""
 
 from dataclasses import replace
+from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from support.images import METHODS, assert_same_image, brute_force, packing
 from sdfrontier.molp import Problem, attempts, solve
 from sdfrontier.molp.lp import worker
 from sdfrontier.molp.solution import structure_of, with_structure
+from sdfrontier.molp.verify.edges import has_loose_edge
 from sdfrontier.molp.verify.evidence import conflict
 from sdfrontier.numerics.simplex.primal import INFEASIBLE
 
@@ -122,3 +125,60 @@ def test_an_image_with_a_line_has_a_point_on_each_minimal_face(method, tmp_path)
     assert solution.lines.tolist() == [[1, -1, 0]]
     assert sorted([a + b, c] for a, b, c in solution.points.tolist()) == [[0, 6], [2, 2], [6, 0]]
     assert max(solution.residuals().values()) < 1e-15
+
+
+@pytest.mark.parametrize("summands", [0, 1, 2], ids=["24-cell", "its prism", "and that one's"])
+def test_a_missing_vertex_is_noticed_where_all_vertices_and_facets_are_degenerate(summands):
+    corners = np.array([v for v in product((-1, 0, 1), repeat=4) if np.abs(v).sum() == 2])
+    normals = np.array([*product((-1, 1), repeat=4), *2 * np.eye(4), *-2 * np.eye(4)])
+    on = normals @ corners.T == 2
+    for _ in range(summands):
+        on = np.vstack([np.hstack([on, on]), np.eye(2, dtype=bool).repeat(on.shape[1], axis=1)])
+
+    def is_loose(on):
+        return has_loose_edge(*np.array(on.nonzero(), np.int32), *on.shape, 4 + summands, 10**8)
+
+    assert not is_loose(on) and not is_loose(on.T)
+    assert all(is_loose(np.delete(on, k, axis=1)) for k in range(on.shape[1]))
+
+
+@pytest.mark.parametrize("big", [1e6, 1e9, 1e12])
+def test_a_big_m_needs_no_rationals(big):
+    random, one = np.random.default_rng(1), np.eye(8)
+    demand = random.integers(10, 200, 8).tolist()
+    problem = Problem(
+        np.hstack([random.integers(1, high, (3, 8)) for high in (20, 5, 500)]),
+        np.block([[one, np.eye(8, k=-1) - one, 0 * one], [one, 0 * one, -big * one]]),
+        row_lower=demand + [None] * 8,
+        row_upper=demand + [0] * 8,
+        lower=0,
+        upper=[None] * 16 + [1] * 8,
+    )
+    floats = solve(problem)
+    assert floats.exact is None and floats.incidence == solve(problem, exact=True).incidence
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("digits", [15, 18, 22])
+def test_a_vertex_that_floats_cannot_see_is_found(method, digits):
+    points = [[0, 3], [1, 2 - Fraction(1, 3 * 10**digits)], [3, 0]]
+    problem = Problem(np.array(points, dtype=object).T, [[1, 1, 1]], row_lower=1, row_upper=1, lower=0)
+    assert solve(problem, method=method).n_vertices == 3
+
+
+@pytest.mark.parametrize("method", ["benson", "dual-benson"])
+def test_the_facets_of_an_approximation_hold_beside_large_penalties(method):
+    costs = [[13, 32, 9, 20], [48, 15, 15, 46], [5, 39, 22, 39], [38, 38, 9, 3]]
+    penalties = 1e12 * np.array([[1, 0, 0, 1, 0], [1, 0, 1, 1, 1], [0, 1, 0, 0, 0], [0, 0, 0, 0, 1]])
+    yields = [[1, 4, 0, 4], [7, 8, 8, 2], [2, 0, 7, 8], [6, 8, 3, 5], [5, 2, 4, 2]]
+    limits = {"row_lower": [92, 52, 38, 36, 13], "lower": 0, "upper": [5, 7, 6, 5] + [None] * 5}
+    problem = Problem(np.hstack([costs, penalties]), np.hstack([yields, np.eye(5)]), **limits)
+    facets, vertices = solve(problem, method=method, epsilon=22.4625).facets, solve(problem).vertices
+    assert (facets[:, :-1] @ vertices.T >= facets[:, -1:] * (1 - 1e-9)).all()
+
+
+@pytest.mark.parametrize("seed", range(0, 70, 7))
+def test_rounded_fractions_need_no_rationals(seed):
+    costs = np.random.default_rng(seed).integers(1, 6, (3, 7))
+    shifts = [[((day - first) % 7 < 5) / 3 for first in range(7)] for day in range(7)]
+    assert solve(Problem(costs, shifts, row_lower=[19, 7, 8, 8, 12, 7, 9], lower=0)).exact is None

@@ -15,6 +15,7 @@ from sdfrontier.molp.algorithms.scaled_problem import Backends, HoldsLine, Image
 from sdfrontier.molp.algorithms.simplex import simplex
 from sdfrontier.molp.arithmetic import Reals, is_exact
 from sdfrontier.molp.assembly import assemble, empty_solution, verified_part
+from sdfrontier.molp.checkpoint import Checkpoint
 from sdfrontier.molp.enumerators.incremental import IncrementalEnumerator
 from sdfrontier.molp.enumerators.interface import Enumerator
 from sdfrontier.molp.feasibility import least_violation, tightened
@@ -35,6 +36,7 @@ from sdfrontier.molp.tolerances import (
     CANCELLED,
     CLEAR_OF_COARSE,
     COARSE,
+    CONFIRMED,
     EXACT,
     FINE,
     RESOLVED,
@@ -54,6 +56,8 @@ ALGORITHMS: dict[str, Callable[[ScaledProblem], Image]] = {
     "simplex": simplex,
 }
 LARGEST_INVERSE = 1.5e6  # Entries of a dense inverse, beyond which HiGHS is faster on a sparse matrix.
+LARGEST_TALL_INVERSE = 2e5
+MANY_OBJECTIVES = 12  # From so many on, the incidences are held as bits, and the order of the cuts is chosen.
 AFFORDABLE_WORK = 1e6  # Generators and facets times the problem's size: a few seconds in rationals.
 REPAIR_SECONDS = 30.0  # An exact repair that nobody asked for gets this long,
 REPAIR_FACTOR = 20.0  # and this many times what floating point took.
@@ -68,6 +72,7 @@ class Task(NamedTuple):
     epsilon: float
     run: Run
     is_rounded: bool = False
+    start: Checkpoint | None = None
 
 
 class Attempt(NamedTuple):
@@ -136,9 +141,7 @@ def _best_attempt(task: Task) -> Attempt:
         for attempt in _in_floats(task):
             if attempt.image.status == "incomplete" or _is_final(task, attempt):
                 return attempt
-            best = attempt if best is None or attempt.error < best.error else best
-            if best.error <= VERIFIED:
-                break
+            best = attempt if best is None or attempt.error < max(best.error, VERIFIED) else best
     except Infeasible:
         if _has_farkas_ray(task):
             raise
@@ -148,23 +151,30 @@ def _best_attempt(task: Task) -> Attempt:
 
 
 def _is_final(task: Task, attempt: Attempt) -> bool:
-    """A verified image may lack features as small as its errors. Where rationals are cheap, they tell.
+    """A verified image may lack features as small as its errors, unless its bases hold in double-doubles.
 
-    The more rows an image has, the smaller its smallest feature is as a matter of course.
+    Benson's programs have the bounds as costs, where a large one drowns the others even then. It shows in
+    the preimages, or as a tiny feature.
     """
-    error, image = attempt.error, attempt.image
-    if error > VERIFIED or image.gap or task.is_rounded:
-        return error <= VERIFIED
-    size, data = len(image.generators) + len(image.halfspaces), exact_data_of(task.problem)
-    is_resolved = error <= RESOLVED and image.margin * max(size, 10) ** 4 >= TINY_FEATURE
-    return is_resolved or size * (len(data.matrix.rows) + data.finite.size) > AFFORDABLE_WORK
+    solution, image = attempt.solution, attempt.image
+    if attempt.error > VERIFIED:
+        return False
+    size = len(image.generators) + len(image.halfspaces)
+    is_resolved = task.is_rounded or image.residual <= CONFIRMED
+    if solution.method == "benson":
+        is_attained = attempt.errors.largest()["primal"] <= RESOLVED * max(size, 10)
+        is_resolved = is_resolved and is_attained and image.margin >= TINY_FEATURE
+    return is_resolved or size > _affordable_rows(task)
+
+
+def _affordable_rows(task: Task) -> float:
+    """The generators and facets of the largest image that is computed again in rationals when in doubt."""
+    data = exact_data_of(task.problem)
+    return AFFORDABLE_WORK / (len(data.matrix.rows) + data.finite.size)
 
 
 def _in_floats(task: Task) -> Iterator[Attempt]:
-    """The method, with the other LP solver if one fails. Then the dual method, if that is another.
-
-    Benson's programs have the bounds as costs, so a large bound drowns the others.
-    """
+    """The method, with the other LP solver if one fails. Then the dual method, if that is another."""
     if task.enumerator == "cdd":
         with suppress(NumericalError):
             yield _with_cddlib(task)
@@ -198,15 +208,15 @@ def _fine(task: Task, least_margin: float = 0.0) -> Attempt:
 def _with_cddlib(task: Task) -> Attempt:
     """cddlib's floats merge small features silently, so a whole image must have the other's counts."""
     attempt = _attempt(task, COARSE, CLEAR_OF_COARSE)
-    if attempt.image.gap or attempt.error > VERIFIED:
-        return attempt
+    if attempt.image.gap or attempt.error > VERIFIED:  # An approximation has only the verifier.
+        return attempt._replace(image=attempt.image._replace(residual=0.0))
     other = _incremental(task._replace(enumerator="incremental"))
     if other.image.status == "incomplete":
         return other
     counts = {(len(a.image.generators), len(a.image.halfspaces)) for a in (attempt, other)}
     if len(counts) > 1 or not _is_final(task, other):
         raise NumericalError("cddlib's image is not confirmed")
-    return attempt
+    return attempt._replace(image=attempt.image._replace(residual=other.image.residual))
 
 
 def _repaired(task: Task, best: Attempt | None) -> Attempt:
@@ -288,23 +298,28 @@ def _attempt(
     """One run of the method, with the other LP solver if `switched`, and the verifier on its answer."""
     standard = standard_form(task.problem, exact=tolerance == EXACT, poll=task.run.check)
     oracle, enumerator = partial(_oracle, task, switched), partial(_enumerator, task, tolerance)
-    backends = Backends(oracle, enumerator, tolerance, least_margin)
-    image = ALGORITHMS[task.method](scale_problem(standard, backends, task.epsilon, guess))
+    confirmed = 0 if task.is_rounded else 2 * _affordable_rows(task)
+    backends = Backends(oracle, enumerator, tolerance, least_margin, confirmed)
+    key = "" if tolerance == EXACT else standard.digest(task.method, task.epsilon, tolerance)
+    start = task.start if task.start and task.start.key == key else None
+    image = ALGORITHMS[task.method](scale_problem(standard, backends, task.epsilon, guess, key, start))
     solution = assemble(task.problem, standard, image, tolerance, method=task.method, epsilon=task.epsilon)
+    image = image._replace(preimages=image.preimages[:0].copy(), duals=image.duals[:0].copy())
     incidence, _, outer = structure_of(solution)
-    errors = verify(task.problem, solution, incidence, outer)
-    return Attempt(solution, image._replace(preimages=image.preimages[:0], duals=image.duals[:0]), errors)
+    return Attempt(solution, image, verify(task.problem, solution, incidence, outer))
 
 
-def _suits_highs(program: ParametricLp) -> bool:
+def _suits_highs(program: ParametricLp, method: str) -> bool:
+    """Benson's program for a wide matrix is tall, and its many degenerate rows stall a dense inverse."""
     m, n = program.shape
-    return m * min(m, n) > max(LARGEST_INVERSE, 4 * len(program.values))
+    largest = LARGEST_TALL_INVERSE if method == "benson" and m > 2 * n else LARGEST_INVERSE
+    return m * min(m, n) > max(largest, 4 * len(program.values))
 
 
 def _oracle(task: Task, switched: bool, program: ParametricLp) -> Oracle:
     exact = is_exact(program.values)
     floats = program.rounded() if exact else program
-    if (_suits_highs(program) and task.method != "simplex") != switched:
+    if (_suits_highs(program, task.method) and task.method != "simplex") != switched:
         from sdfrontier.molp.lp.highs import HighsOracle
 
         oracle: CompiledOracle | HighsOracle = HighsOracle(floats, task.run)
@@ -326,4 +341,8 @@ def _enumerator(task: Task, tolerance: float, constraints: Reals) -> Enumerator:
         from sdfrontier.molp.enumerators.rational import RationalEnumerator
 
         return RationalEnumerator(constraints, task.run.check)
+    if constraints.shape[1] > MANY_OBJECTIVES:
+        from sdfrontier.molp.enumerators.dense.enumerator import DenseEnumerator
+
+        return DenseEnumerator(constraints, tolerance, task.run)
     return IncrementalEnumerator(constraints, tolerance, task.run)

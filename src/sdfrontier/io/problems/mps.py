@@ -27,20 +27,27 @@ SENSES = {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True, "MIN": False, "MINIMI
 FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _TAKE_A_WORD = {"NAME", "OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"}
 _SENSE_COMMENT = re.compile(r"\*\s*SENSE\s*:\s*(MAX|MIN)", re.IGNORECASE)  # PuLP's.
+_CPLEX_HEADER = "* ENCODING="
 
 Split = Callable[[str], list[str]]
 
 
 def parse_mps(texts: Sequence[str], relax_integers: bool) -> Problem:
-    """The problem that the lines state: in free format, or in fixed columns if names hold spaces."""
-    try:
-        model = _parse(texts, str.split)
-    except LineError as free_fault:
+    """The problem that the lines state: in free format, or in columns if names hold spaces."""
+    faults = []
+    for split in (str.split, _split_fixed, _split_wide):
         try:
-            model = _parse(texts, _split_fixed)
-        except LineError as fixed_fault:
-            raise max(free_fault, fixed_fault, key=lambda fault: fault.line) from None
+            model = _parse(texts, split)
+            break
+        except LineError as fault:
+            faults.append(fault)
+    else:
+        raise max(faults, key=lambda fault: fault.line)
     if model.maximize is None:
+        if len(model.weights) > 1 and texts[0].startswith(_CPLEX_HEADER):
+            warn(
+                1, "CPLEX writes a maximisation to MPS with only its first objective negated; use .lp for one"
+            )
         senses = (_SENSE_COMMENT.match(text) for text in texts if text.startswith("*"))
         model.maximize = next((found[1].upper() == "MAX" for found in senses if found), False)
     model.settle_defaults()
@@ -106,6 +113,12 @@ def _split_fixed(text: str) -> list[str]:
     """The fields at their columns, or the words if the line does not keep to the columns."""
     fields = [text[start:stop].strip() for start, stop in FIXED_FIELDS]
     return [field for field in fields if field] if " ".join(fields).split() == text.split() else text.split()
+
+
+def _split_wide(text: str) -> list[str]:
+    """CPLEX widens the columns for long names, and leaves two spaces between all but a code and a name."""
+    code, rest = (text[:4], text[4:]) if text[:1].isspace() and text[3:4].isspace() else ("", text)
+    return code.split() + re.split(r"\s{2,}", rest.strip())
 
 
 class _Model(NamedModel):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdfrontier.molp.tolerances import CANCELLED, NOISE_FLOOR, VERIFIED
-from sdfrontier.numerics.arrays import Floats, Ints
+from sdfrontier.numerics.arrays import Floats, Numbers
 from sdfrontier.runtime.jit import kernel, subkernel
 
 
@@ -152,7 +152,7 @@ def dual_errors(data: Data, facets: Floats, duals: Floats, spans: Floats, noise:
 
 @kernel
 def incidence_error(
-    faces: Ints, members: Ints, halfspaces: Floats, generators: Floats, terms: Floats
+    faces: Numbers, members: Numbers, halfspaces: Floats, generators: Floats, terms: Floats
 ) -> float:
     """The largest relative size of halfspaces[faces[k]]·generators[members[k]]."""
     worst = 0.0
@@ -163,45 +163,3 @@ def incidence_error(
             size += abs(halfspaces[f, j]) * terms[g, j]
         worst = max(worst, _relative(abs(total), size))
     return worst
-
-
-@kernel
-def _grouped(owners: Ints, others: Ints, count: int) -> tuple[Ints, Ints]:
-    starts, listed = np.zeros(count + 2, np.int64), np.zeros(len(others), np.int64)
-    for owner in owners:
-        starts[owner + 2] += 1
-    for k in range(count):
-        starts[k + 2] += starts[k + 1]
-    for k in range(len(owners)):
-        listed[starts[owners[k] + 1]] = others[k]
-        starts[owners[k] + 1] += 1
-    return starts, listed
-
-
-@kernel
-def has_loose_edge(faces: Ints, members: Ints, n_faces: int, n_members: int, q: int, work: int) -> bool:
-    """Whether a member lies on fewer than q faces, or an edge that leaves it has no other end.
-
-    A member has as many edges as faces if it lies on just q, or if q ≤ 3. Its neighbours then are those
-    that share q - 1 faces with it. With q > 3, edges are followed only until `work` is spent.
-    """
-    (starts, through), (firsts, on) = _grouped(members, faces, n_members), _grouped(faces, members, n_faces)
-    shared = np.zeros(n_members, np.int64)
-    for member in range(n_members):
-        own = through[starts[member] : starts[member + 1]]
-        if len(own) < q or (q <= 2 and len(own) > q):
-            return True
-        if q == 1 or (q > 3 and (len(own) > q or work < 0)):
-            continue
-        neighbours = -1  # It shares all faces with itself.
-        for face in own:
-            work -= firsts[face + 1] - firsts[face]
-            for other in on[firsts[face] : firsts[face + 1]]:
-                shared[other] += 1
-                neighbours += shared[other] == q - 1
-        for face in own:
-            for other in on[firsts[face] : firsts[face + 1]]:
-                shared[other] = 0
-        if neighbours != len(own):
-            return True
-    return False
