@@ -126,7 +126,9 @@ def plot(courses: list[Course], path: Path) -> None:
     figure = Figure(figsize=(8, 4.2), layout="constrained")
     axes = figure.subplots()
     for course in courses:
-        (line,) = axes.step(course.seconds, course.gaps.max(axis=1), where="post", label=course.name.split(":")[0])
+        (line,) = axes.step(
+            course.seconds, course.gaps.max(axis=1), where="post", label=course.name.split(":")[0]
+        )
         axes.step(course.seconds, np.median(course.gaps, axis=1), ":", where="post", color=line.get_color())
     axes.set(
         xscale="log",
@@ -159,13 +161,14 @@ def main() -> None:
     runs = {
         "hardest": (
             "10 industries, 1991 to 2007: the hardest window known",
-            lambda: ssd_frontier(french(10, "value monthly", 1991, 2007), settings=Settings(time_limit=240)),
+            lambda: ssd_frontier(french(10, "value monthly", 1991, 2007)),
         ),
         "tsd": ("TSD, the paper's table", lambda: tsd_frontier(french(10, "value annual", 2007, 2016))),
         "stocks": options.stocks and (
-            "20 stocks, 60 months",
+            "20 stocks, 60 months: to a gap of 1 point",
             lambda: ssd_frontier(
                 read_table(options.stocks, prices=True, frequency="month", start="2018", end="2022"),
+                gap=0.01,
                 settings=Settings(time_limit=600),
             ),
         ),

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdfrontier.model.walls import DEFAULT_GAP
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.proof.ends import Attempt, End, OpenTree
 from sdfrontier.proof.instance import Claim, Instance
@@ -118,7 +119,9 @@ class Prover:
             return None if end.blocked > -inf or self.proved else Claim(q, sign, least - 1), inf
         gap = GAP_BEFORE_EXACT if self.exact_end else self.gap
         value, is_new = end.next_value(bound, gap), end.attained > end.tried + AT_PLANE
-        is_last = value is None or (end.blocked < end.attained and value <= end.attained + gap * end.unit)
+        is_last = value is None or (
+            end.blocked < end.attained and value <= end.attained + min(gap, DEFAULT_GAP) * end.unit
+        )
         is_at_limit = q < len(end.form) and end.attained == float(least) and least < bound
         if is_last and is_new and is_at_limit and not self.exact_end:
             end.tried = end.attained if value is None else end.tried
@@ -126,6 +129,8 @@ class Prover:
         if value is not None:
             return Claim(q, sign, value), inf
         if is_new and self.exact_end:
+            if any(self._gap(e) > GAP_BEFORE_EXACT and e.blocked < e.attained for e in self.ends):
+                return None, inf  # Rationals take seconds, so all gaps are narrowed first.
             claim = self.exact_end(end)
             self._offer(np.array([claim.vertex] if claim else [], np.float64))
             end.tried = end.attained

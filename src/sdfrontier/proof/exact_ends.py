@@ -17,6 +17,7 @@ from sdfrontier.proof.tolerances import AT_PLANE
 from sdfrontier.runtime.run import Poll
 
 MOST_EXCESS_TIES = 20  # The edges of a vertex with more ties than that beyond its dimension are too many.
+MOST_EDGES = 1000  # The programs of a vertex with more take minutes.
 
 
 def claim_at(geometry: Geometry, asset: int, sign: int, vertex: Vector) -> Claim:
@@ -55,7 +56,7 @@ def local_end(
         if not is_vertex or len(list(geometry.ties_within(cell))) > geometry.m + MOST_EXCESS_TIES:
             return None
         star = Star(geometry, point, poll)
-        if star.efficient_with([]) is None:
+        if len(star.directions) > MOST_EDGES or star.efficient_with([]) is None:
             return None
         rising = (e for e, d in enumerate(star.directions) if _leads_outward(geometry, d, asset, sign))
         edge = next((e for e in rising if star.efficient_with([e]) is not None), None)
