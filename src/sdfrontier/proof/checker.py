@@ -69,6 +69,7 @@ class Checker:
         chances = exact_probabilities_of(scenarios).fractions
         self.p = {state: to_fmpq(chance) for state, chance in enumerate(chances) if chance}
         self.r = [geometry.asset_returns(state) for state in range(geometry.n)]
+        self.table = fmpq_mat([self.r[state] for state in self.p])
         extremes = [
             [self._greatest([sign * a for a in form], self.limits)[0] for form in self.forms]
             for sign in (-1, 1)
@@ -215,17 +216,23 @@ class Checker:
         """The most by which state i's return exceeds state j's."""
         return self._most(box, [a - b for a, b in zip(self.r[i], self.r[j], strict=True)])
 
+    def _repaired_returns(
+        self, point: Vector, slacks: dict[tuple[int, int], Any], repair: Fraction, noun: str
+    ) -> dict[int, Any]:
+        """Lower bounds on the returns after the repair, which must make up for the negative `slacks`."""
+        share = to_fmpq(repair)
+        kept = (
+            slack + share * s * (self.inner[q] - self.limits[q, s]) >= 0 for (q, s), slack in slacks.items()
+        )
+        _need(share >= 0 and all(kept), f"a {noun} leaves the limits")
+        returns, loss = self.geometry.returns(point), share * self.reach
+        return {state: returns[state] - loss for state in self.p}
+
     def _gains(self, box: _Node, direction: Sequence[Fraction], repair: Fraction) -> dict[int, Any]:
         """Lower bounds on the repaired direction's gains. It must keep the limits that may be tight."""
-        d, share = self.geometry.point(direction), to_fmpq(repair)
-        kept = (
-            s * (d[q] + share * (self.inner[q] - b)) >= 0
-            for (q, s), b in self.limits.items()
-            if (q, s) not in box.slack
-        )
-        _need(share >= 0 and all(kept), "a direction leaves the limits")
-        returns, loss = self.geometry.returns(d), share * self.reach
-        return {state: returns[state] - loss for state in self.p}
+        d = self.geometry.point(direction)
+        slacks = {(q, s): s * d[q] for q, s in self.limits.keys() - box.slack}
+        return self._repaired_returns(d, slacks, repair, "direction")
 
     def _improves(self, box: _Node, step: node.Improvement) -> bool:
         gains = self._gains(box, step.direction, step.repair)
@@ -268,16 +275,13 @@ class Checker:
 
     def _target_line(self, box: _Node, asset: int, rule: node.Domination, levels: Vector) -> Vector:
         """Below the repaired target's Lorenz curve. It must keep the limits that may be tight."""
-        weights, repair = rule.targets.get(asset, (self.geometry.weights(self.inner), Fraction()))
-        target, share = self.geometry.point(weights), to_fmpq(repair)
-        kept = (
-            s * (target[q] - b + share * (self.inner[q] - b)) >= 0
-            for (q, s), b in self.limits.items()
-            if (q, s) not in box.slack and (q, s) != (asset, 1)
-        )
-        _need(share >= 0 and all(kept), "a target leaves the limits")
-        returns, loss = self.geometry.returns(target), share * self.reach
-        return line_below([(returns[state] - loss, p) for state, p in self.p.items()], levels)
+        target, repair = self.inner, Fraction()
+        if asset in rule.targets:
+            target, repair = self.geometry.point(rule.targets[asset][0]), rule.targets[asset][1]
+        kept = self.limits.keys() - box.slack - {(asset, 1)}
+        slacks = {(q, s): s * (target[q] - self.limits[q, s]) for q, s in kept}
+        returns = self._repaired_returns(target, slacks, repair, "target")
+        return line_below([(returns[state], p) for state, p in self.p.items()], levels)
 
     def _dominates(self, box: _Node, rule: node.Domination) -> bool:
         """A portfolio is the floor plus its parts of the vertices. Tails lie above its Lorenz curve."""
@@ -291,7 +295,7 @@ class Checker:
         lines = {k: self._target_line(box, k, rule, levels) for k in free}
         if left <= 0 or any(line[0] < 0 for line in lines.values()):
             return False
-        returns = (fmpq_mat(tails) * fmpq_mat([self.r[state] for state in self.p])).tolist()
+        returns = (fmpq_mat(tails) * self.table).tolist()
         for a, in_tail in enumerate(returns, 1):
             rates = [lines[k][a] / left if k in lines else _ZERO for k in range(self.m)]
             if (

@@ -76,11 +76,14 @@ def _by_rules(instance: Instance, task: Subtrees, poll: Poll) -> Remainder:
     tree, is_stuck = RuleTree(instance.problem, task.nodes, task.start, instance.typical), False
     while tree.open and tree.work < task.work and not is_stuck:
         narrow = tree.visit(poll)
-        is_stuck = isinstance(narrow, Nodes) and not tree.has_directions
-        if isinstance(narrow, Nodes) and not is_stuck:
+        if not isinstance(narrow, Nodes):
+            continue
+        if tree.has_directions:
             left = _by_directions(instance, Subtrees(narrow, task.exemptions, task.work - tree.work), poll)
             tree.open += left.nodes.each()
             tree.work, tree.centre, is_stuck = tree.work + left.work, left.centre, left.is_stuck
+        else:
+            is_stuck = True
     return Remainder(
         joined([task.nodes.rows([]), *tree.open]), tree.work, tree.centre, is_stuck, tree.start()
     )
