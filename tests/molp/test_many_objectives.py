@@ -9,6 +9,7 @@ from support.images import METHODS, assert_same_image, brute_force, packing, ran
 
 from sdfrontier import Settings
 from sdfrontier.molp import Problem, attempts, solve
+from sdfrontier.molp.enumerators.dense import enumerator
 from sdfrontier.numerics import bit_counts
 from sdfrontier.numerics.bit_counts import in_most as counted
 
@@ -67,3 +68,23 @@ def test_members_of_most_sets_are_counted_with_counters_of_every_width(spare):
 @numba.njit
 def in_most(sets, chosen, spare, found):
     counted(sets, 0, chosen, len(chosen), spare, found)
+
+
+def test_groups_of_rays_find_the_edges_that_single_rays_do(monkeypatch):
+    find_edges, sizes = enumerator.find_edges, []
+
+    def checked(cone, scratch, removed, work):
+        alone = set()
+        for k in range(len(removed)):
+            find_edges(cone, scratch, removed[k : k + 1], work)
+            alone |= set(map(tuple, scratch.edges[: scratch.counters.edges].tolist()))
+        done = find_edges(cone, scratch, removed, 10**15)
+        listed = scratch.edges[: scratch.counters.edges].tolist()
+        assert sorted(map(tuple, listed)) == sorted(edge for edge in alone if edge[1] in removed[:done])
+        sizes.append((done, int(cone.counters.constraints)))
+        return done
+
+    monkeypatch.setattr(enumerator, "find_edges", checked)
+    monkeypatch.setattr(attempts, "MANY_OBJECTIVES", 0)
+    assert solve(assignment(9, 5), settings=Settings(workers=1)).complete
+    assert any(done > 50 and constraints > 64 for done, constraints in sizes)

@@ -12,38 +12,37 @@ from sdfrontier.molp.enumerators.dense.cone import DenseCone, Signs
 from sdfrontier.numerics.arrays import Ints, Scalars, Words, named_scalars
 from sdfrontier.numerics.bit_counts import BLOCK, WORDS, in_most
 from sdfrontier.numerics.bitsets import list_members
-from sdfrontier.runtime.jit import lean_kernel, subkernel
+from sdfrontier.runtime.jit import subkernel
 
+CANDIDATES, MET, NEIGHBOURS = range(3)  # The lists in `Scratch`, as a single ray uses them.
 STRIDE = 32  # Signatures that are compared at a time, in a vectorised loop.
 
 
 class Scratch(NamedTuple):
-    """One thread's working space. A signature is the set of the missed constraints, modulo 64."""
+    """One thread's working space."""
 
     own: Ints
     found: Words
-    candidates: Ints
-    signatures: Words
-    nearest: Ints  # The neighbours met so far,
-    nearest_signatures: Words
-    neighbours: Ints  # and those of them that were asked for.
+    rays: Ints  # Three lists of rays,
+    patterns: Words  # and a set of constraints for each.
+    unions: Words  # The constraints of a group and of a subgroup.
+    bits: Words  # For each constraint of the group, its bit in a pattern.
     edges: Ints  # Pairs (kept, removed).
-    counters: Scalars  # The `work` done, in looks at a candidate.
+    counters: Scalars  # The `edges` listed, and the `work` done, in looks at a candidate.
 
 
 def scratch_for(cone: DenseCone) -> Scratch:
     """Working space that suffices for all that `cone` can hold."""
-    rays = len(cone.rays)
+    rays, words = cone.by_ray.shape
     return Scratch(
-        own=np.empty(cone.by_constraint.shape[1], np.int64),
+        own=np.empty(64 * words, np.int64),
         found=np.empty(WORDS, np.uint64),
-        candidates=np.empty(rays, np.int64),
-        signatures=np.empty(rays, np.uint64),
-        nearest=np.empty(rays, np.int64),
-        nearest_signatures=np.empty(rays, np.uint64),
-        neighbours=np.empty(rays, np.int64),
+        rays=np.empty((3, rays), np.int64),
+        patterns=np.empty((3, rays), np.uint64),
+        unions=np.empty((2, words), np.uint64),
+        bits=np.empty(64 * words, np.uint64),
         edges=np.empty((2 * rays, 2), np.int64),
-        counters=named_scalars(work=int),
+        counters=named_scalars(edges=int, work=int),
     )
 
 
@@ -74,73 +73,70 @@ def _next_within(signatures: Words, start: int, stop: int, signature: np.uint64)
 @subkernel
 def _is_hidden(by_ray: Words, scratch: Scratch, ray: int, k: int, met: int) -> bool:
     """Whether candidate k lies behind one of the neighbours met so far."""
-    other, at = scratch.candidates[k], -1
+    other, nearest, at = scratch.rays[CANDIDATES, k], scratch.rays[MET], -1
     while True:
-        at = _next_within(scratch.nearest_signatures, at + 1, met, scratch.signatures[k])
+        at = _next_within(scratch.patterns[MET], at + 1, met, scratch.patterns[CANDIDATES, k])
         if at == met:
             return False
-        if scratch.nearest[at] != other and _keeps_more(by_ray, ray, scratch.nearest[at], other):
+        if nearest[at] != other and _keeps_more(by_ray, ray, nearest[at], other):
             return True
 
 
 @subkernel
 def _neighbour_before(by_ray: Words, scratch: Scratch, ray: int, k: int, count: int) -> int:
     """A candidate that is a neighbour, and lies on all that candidate k shares with the ray."""
-    candidates, at = scratch.candidates, -1
+    candidates, signatures, at = scratch.rays[CANDIDATES], scratch.patterns[CANDIDATES], -1
     while True:
-        at = _next_within(scratch.signatures, at + 1, count, scratch.signatures[k])
+        at = _next_within(signatures, at + 1, count, signatures[k])
         if at == count:
             return k
-        if _keeps_more(by_ray, ray, candidates[at], candidates[k]):
+        if candidates[at] != ray and _keeps_more(by_ray, ray, candidates[at], candidates[k]):
             k = at
 
 
 @subkernel
-def list_neighbours(cone: DenseCone, scratch: Scratch, ray: int, signs: Signs) -> int:
-    """List the neighbours whose signs are positive, and return their number."""
-    by_ray, candidates, count, wanted = cone.by_ray, scratch.candidates, 0, 0
-    size = list_members(by_ray[ray], 0, scratch.own, 0)
-    spare, words = size - cone.rays.shape[1] + 2, (cone.counters.constraints + 63) // 64
+def list_candidates(cone: DenseCone, scratch: Scratch, size: int, signs: Signs) -> tuple[int, int]:
+    """List the rays on d - 2 of own[:size], those of positive sign first. Count those, and all."""
+    candidates, spare, count, wanted = scratch.rays[CANDIDATES], size - cone.rays.shape[1] + 2, 0, 0
     for block in range(cone.counters.blocks):
         in_most(cone.by_constraint, block, scratch.own, size, spare, scratch.found)
         count = list_members(scratch.found, block * BLOCK, candidates, count)
     scratch.counters.work += count + size * cone.counters.blocks // 4
     for k in range(count):
-        if candidates[k] == ray:
-            count -= 1
-            candidates[k] = candidates[count]
-            break
-    for k in range(count):  # The wanted ones come first.
         other = candidates[k]
         candidates[k], candidates[np.uintp(wanted)] = candidates[np.uintp(wanted)], other
         wanted += signs[np.uintp(other)] > 0
-    for k in range(count if wanted and spare > 1 else 0):
+    return wanted, count
+
+
+@subkernel
+def list_neighbours(cone: DenseCone, scratch: Scratch, ray: int, signs: Signs) -> int:
+    """List the neighbours whose signs are positive, and return their number.
+
+    The patterns are signatures here: the missed constraints, modulo 64.
+    """
+    by_ray, candidates, signatures = cone.by_ray, scratch.rays[CANDIDATES], scratch.patterns[CANDIDATES]
+    size, words = list_members(by_ray[ray], 0, scratch.own, 0), (cone.counters.constraints + 63) // 64
+    wanted, count = list_candidates(cone, scratch, size, signs)
+    is_degenerate = size >= cone.rays.shape[1]  # Otherwise each candidate is a neighbour.
+    for k in range(count if wanted and is_degenerate else 0):
         signature, other = np.uint64(0), candidates[k]
         for word in range(words):
             signature |= by_ray[np.uintp(ray), word] & ~by_ray[np.uintp(other), word]
-        scratch.signatures[k] = signature
+        signatures[k] = signature
     met = listed = 0
     for k in range(wanted):
-        if spare > 1:  # Otherwise the ray's constraints are independent, and each candidate is a neighbour.
-            if _is_hidden(by_ray, scratch, ray, k, met):
-                continue
+        if candidates[k] == ray or (is_degenerate and _is_hidden(by_ray, scratch, ray, k, met)):
+            continue
+        if is_degenerate:
             best = _neighbour_before(by_ray, scratch, ray, k, count)
-            scratch.nearest[met], scratch.nearest_signatures[met] = candidates[best], scratch.signatures[best]
-            met += 1
+            scratch.rays[MET, met], scratch.patterns[MET, met], met = (
+                candidates[best],
+                signatures[best],
+                met + 1,
+            )
             if best != k:
                 continue
-        scratch.neighbours[listed], listed = candidates[k], listed + 1
+        scratch.rays[NEIGHBOURS, listed], listed = candidates[k], listed + 1
     scratch.counters.work += met * count // STRIDE
     return listed
-
-
-@lean_kernel
-def find_edges(cone: DenseCone, scratch: Scratch, removed: Ints, work: int) -> tuple[int, int]:
-    """List the crossed edges of rays until work or room runs out. Returns the numbers of rays and edges."""
-    edges, stop = 0, scratch.counters.work + work
-    for turn in range(len(removed)):
-        for kept in scratch.neighbours[: list_neighbours(cone, scratch, removed[turn], cone.signs)]:
-            scratch.edges[edges, 0], scratch.edges[edges, 1], edges = kept, removed[turn], edges + 1
-        if scratch.counters.work > stop or edges > len(cone.rays):
-            return turn + 1, edges
-    return len(removed), edges

@@ -8,8 +8,9 @@ import numpy as np
 from sdfrontier.molp.arithmetic import Reals
 from sdfrontier.molp.checkpoint import Snapshot
 from sdfrontier.molp.enumerators.cone import GONE
-from sdfrontier.molp.enumerators.dense.adjacency import Scratch, find_edges, scratch_for
+from sdfrontier.molp.enumerators.dense.adjacency import Scratch, scratch_for
 from sdfrontier.molp.enumerators.dense.cone import DenseCone, classify, complete, cross, enter
+from sdfrontier.molp.enumerators.dense.groups import find_edges
 from sdfrontier.molp.enumerators.dense.storage import cone_of, enlarged, incidences, snapshot_of
 from sdfrontier.molp.enumerators.dense.waiting import DOOMED, are_new, list_latest, list_pending, tally
 from sdfrontier.molp.enumerators.interface import (
@@ -29,11 +30,15 @@ from sdfrontier.numerics.bit_counts import BLOCK
 from sdfrontier.runtime.run import Cancelled, Run
 
 SAMPLE, SAMPLE_SLICE = 1024, 64  # Rays from which the growth under the waiting constraints is estimated.
-FOLLOWED = 8  # Of those that a constraint removes, so many have their edges followed.
-RIVALS = 32  # Rays that are cut off already, and are solved only to have more constraints to choose from.
+PARTS = 2  # Of the sample, each of which may have a thread.
+FOLLOWED = 4  # Of those in a part that a constraint removes, so many have their edges followed.
+CUTS_PER_ESTIMATE = (
+    2.0  # The work of the cuts between two estimates for all, over that of the first of those.
+)
+RIVALS = 16  # Rays that are cut off already, and are solved only to have more constraints to choose from.
 SMALL_CONE = 200  # With no more rays, that is not worth while.
-ROUND = 0.01  # Cuts are made together until they would remove this share of the rays.
-GROWTH = 1.2  # Of the arrays, when they are full.
+ROUND = 0.03  # Cuts are made together until they would remove this share of the rays.
+GROWTH = 1.1  # Of the arrays, when they are full.
 WORK_PER_SLICE = 5 * 10**6  # In looks at a candidate: some hundredths of a second.
 THREAD_RAYS = 64  # The fewest removed rays that are worth a thread.
 
@@ -141,22 +146,31 @@ class DenseEnumerator(Enumerator):
         return sample, len(doomed) / max(len(sample), 1)
 
     def _estimate(self) -> None:
-        """Estimate for the new constraints, or for all once the cuts have cost as much as that last did."""
+        """Estimate for the new constraints, or for all once the cuts have cost enough since."""
         started, is_stale = self._work, self._work >= self._stale_at
         known = 0 if is_stale else len(self._growth)
         if known == len(self._waiting):
             return
         (sample, weight), waiting = self._doomed(SAMPLE), self._waiting[known:].real.T.copy()
-        counts, signs = np.zeros((3, waiting.shape[1]), np.int64), np.ones(len(self._witnesses), np.int8)
-        for start in range(0, len(sample), SAMPLE_SLICE):
-            self._run.check()
-            part = sample[start : start + SAMPLE_SLICE]
-            tally(self._cone, self._scratches[0], waiting, CLEAR_OF_COARSE, part, FOLLOWED, signs, counts)
+        shares = [(scratch, sample[k::PARTS].copy()) for k, scratch in enumerate(self._scratches_for(PARTS))]
+        counts = np.sum(self._run.map(lambda share: self._tally(*share, waiting), shares), axis=0)
         removed = counts[0] * weight
         growth = np.column_stack([removed * (counts[2] / np.maximum(counts[1], 1) - 1), removed])
         self._growth = np.concatenate([self._growth[:known], growth])
         if is_stale:
-            self._stale_at = 2 * self._work - started
+            self._stale_at = self._work + int(CUTS_PER_ESTIMATE * (self._work - started))
+
+    def _tally(self, scratch: Scratch, sample: Ints, waiting: Floats) -> Ints:
+        counts, signs = np.zeros((3, waiting.shape[1]), np.int64), np.ones(len(self._witnesses), np.int8)
+        for start in range(0, len(sample), SAMPLE_SLICE):
+            self._run.check()
+            part = sample[start : start + SAMPLE_SLICE]
+            tally(self._cone, scratch, waiting, CLEAR_OF_COARSE, part, FOLLOWED, signs, counts)
+        return counts
+
+    def _scratches_for(self, threads: int) -> list[Scratch]:
+        self._scratches += [scratch_for(self._cone) for _ in range(len(self._scratches), threads)]
+        return self._scratches[:threads]
 
     def _make(self, constraint: DoubleDoubles) -> bool:
         """Cut, unless no ray violates the constraint. A stop leaves the cone as it was."""
@@ -166,10 +180,11 @@ class DenseEnumerator(Enumerator):
         if not len(removed):
             return False
         threads = max(1, min(self._run.workers, len(removed) // THREAD_RAYS))
-        self._scratches += [scratch_for(self._cone) for _ in range(len(self._scratches), threads)]
-        shares = [(self._scratches[k], removed[k::threads].copy()) for k in range(threads)]
+        shares = [
+            (scratch, removed[k::threads].copy()) for k, scratch in enumerate(self._scratches_for(threads))
+        ]
         edges = np.concatenate(self._run.map(lambda share: self._edges(*share), shares))
-        edges = edges[edges[:, 1].argsort(kind="stable")]  # As one thread lists them.
+        edges = edges[(edges[:, 1] << 32 | edges[:, 0]).argsort()]  # Whatever the number of threads.
         self._make_room(len(edges))
         cone, own = self._cone, self._scratches[0].own
         places = np.flatnonzero(cone.witnesses == GONE)[: len(edges)]
@@ -182,9 +197,8 @@ class DenseEnumerator(Enumerator):
         parts = []
         while len(removed):
             self._run.check()
-            done, count = find_edges(self._cone, scratch, removed, WORK_PER_SLICE)
-            parts.append(scratch.edges[:count].copy())
-            removed = removed[done:]
+            removed = removed[find_edges(self._cone, scratch, removed, WORK_PER_SLICE) :]
+            parts.append(scratch.edges[: scratch.counters.edges].copy())
         return np.concatenate(parts)
 
     def _make_room(self, coming: int) -> None:

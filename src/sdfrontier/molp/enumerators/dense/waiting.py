@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sdfrontier.molp.enumerators.dense.adjacency import Scratch, list_neighbours
+from sdfrontier.molp.enumerators.dense.adjacency import NEIGHBOURS, Scratch, list_neighbours
 from sdfrontier.molp.enumerators.dense.cone import DenseCone, Signs
 from sdfrontier.molp.enumerators.interface import NONE
 from sdfrontier.numerics.arrays import Bools, DoubleDoubles, Floats, Ints, Words
@@ -91,7 +91,7 @@ def tally(
             continue
         for k in range(len(values)):
             followed[k] += values[k] < -zero
-        for other in scratch.neighbours[: list_neighbours(cone, scratch, ray, ones)]:
+        for other in scratch.rays[NEIGHBOURS, : list_neighbours(cone, scratch, ray, ones)]:
             _products(cone, other, waiting, beyond)
             for k in range(len(values)):
                 crossed[k] += (values[k] < -zero) & (beyond[k] > zero)
