@@ -22,8 +22,8 @@ def stopped(problem, batches, **options):
     """Ctrl-C comes after so many batches of programs."""
     calls, solve_batch = count(1), CompiledOracle.solve
 
-    def counted(oracle, subproblems):
-        solved = solve_batch(oracle, subproblems)
+    def counted(oracle, subproblems, *rest):
+        solved = solve_batch(oracle, subproblems, *rest)
         if subproblems.shift is not None and next(calls) >= batches:
             oracle.run.stop = Stop.INTERRUPTED
         return solved

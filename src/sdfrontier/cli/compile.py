@@ -68,6 +68,10 @@ def _vector_programs() -> None:
     from sdfrontier.molp.attempts import MANY_OBJECTIVES
     from sdfrontier.molp.enumerators.incremental import LARGE_CUT, IncrementalEnumerator
     from sdfrontier.molp.enumerators.interface import NONE
+    from sdfrontier.molp.lp.compiled import CompiledOracle
+    from sdfrontier.molp.lp.interior import InteriorOracle
+    from sdfrontier.molp.lp.oracle import Subproblems
+    from sdfrontier.molp.standard import standard_form
     from sdfrontier.numerics.arrays import DoubleDouble
     from sdfrontier.runtime.run import Run
 
@@ -76,6 +80,9 @@ def _vector_programs() -> None:
     solve(Problem(np.eye(2), [[2, 1], [3, 0]], row_lower=1, lower=0))  # With a row that is a bound.
     solve(Problem(np.eye(2) / 3, lower=0))  # With rounded numbers.
     solve(Problem(np.eye(MANY_OBJECTIVES), np.ones((1, MANY_OBJECTIVES)), row_lower=1, lower=0))
+    program = standard_form(Problem(np.eye(2), [[2, 1]], row_lower=1, lower=0), exact=False).program
+    with Run() as run:
+        InteriorOracle(CompiledOracle(program, run)).solve(Subproblems(np.ones((1, 3)), np.ones(3), 0.0))
     d = LARGE_CUT.bit_length()  # The cone over a cube, of whose corners the last cut leaves few.
     axes = np.eye(d, d + 1)
     cuts = np.vstack([axes, np.eye(d + 1)[d] - axes, [-1] * d + [1.5]]).astype(DoubleDouble)

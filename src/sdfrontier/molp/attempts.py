@@ -21,6 +21,7 @@ from sdfrontier.molp.enumerators.interface import Enumerator
 from sdfrontier.molp.feasibility import least_violation, tightened
 from sdfrontier.molp.lp.compiled import CompiledOracle
 from sdfrontier.molp.lp.oracle import Infeasible, NumericalError, Oracle, ParametricLp
+from sdfrontier.molp.lp.switching import SwitchingOracle
 from sdfrontier.molp.problem import Problem, exact_data_of
 from sdfrontier.molp.rounding import (
     Intended,
@@ -326,7 +327,8 @@ def _oracle(task: Task, switched: bool, program: ParametricLp) -> Oracle:
     else:
         oracle = CompiledOracle(floats, task.run)
     if not exact:
-        return oracle
+        needs_bases = task.method == "simplex"
+        return SwitchingOracle(oracle) if isinstance(oracle, CompiledOracle) and not needs_bases else oracle
     from sdfrontier.molp.lp.rational import RationalOracle
 
     return RationalOracle(program, oracle)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdfrontier.molp.algorithms.log import GrowingLog
 from sdfrontier.molp.algorithms.scaled_problem import Backends, ScaledProblem
 from sdfrontier.molp.arithmetic import Reals, as_floats, normalised, plain, row_products, zeros
 from sdfrontier.molp.checkpoint import Checkpoint, Deferred, Log, Snapshot
@@ -69,25 +70,21 @@ class OuterApproximation:
         self._least_margin, given = backends.least_margin, plain(given)
         self._subproblems = Subproblems(given[:0], tiebreak, backends.tolerance, shift)
         self._constraints, self._solutions = [given], [solutions]
-        self._solved = [
-            Log(given[:0], given[:0, 0], np.zeros(0, bool), zeros(given, 0, oracle.program.shape[0]))
-        ]
+        multipliers = zeros(given, 0, oracle.program.shape[0])
+        self._solved = GrowingLog(Log(given[:0], given[:0, 0], np.zeros(0, bool), multipliers))
         self._basis_ids = np.full(len(given) + 1, NONE)  # One for each constraint, and the last for NONE.
         self._no_shift = shift * 0 if shift.any() else None
-        self._count, self._is_finished = 0, False
+        self._is_finished = False
         self._confirmed, self._earlier_residual = backends.confirmed, 0.0
 
     def restore(self, start: Checkpoint) -> None:
         """Go on from where another run stopped. After Cancelled, this one is of no use."""
-        if (start.solutions.shape[1:], start.log.multipliers.shape[1:]) != (
-            self._solutions[0].shape[1:],
-            self._solved[0].multipliers.shape[1:],
-        ):
+        if (*start.log.multipliers.shape[1:], *start.solutions.shape[1:]) != self._oracle.program.shape:
             raise NumericalError("the checkpoint is not that of this program")
         self._enumerator.restore(start.cone, len(start.constraints))
-        self._constraints, self._solutions, self._solved = [start.constraints], [start.solutions], [start.log]
+        self._constraints, self._solutions = [start.constraints], [start.solutions]
         self._basis_ids = np.full(len(start.constraints) + 1, NONE)
-        self._count, self._earlier_residual = len(start.log.queries), start.residual
+        self._solved, self._earlier_residual = GrowingLog(start.log), start.residual
 
     def solve_first_rays(self, basis_ids: Ints) -> None:
         """Solve the program of every first ray, so that all later rays inherit bounds on their violations."""
@@ -136,11 +133,15 @@ class OuterApproximation:
             irredundant = irredundant_constraints(incidence)
         else:
             (rays, violations, irredundant), cone = enumerator.partial_description(), enumerator.snapshot()
-        log = Log._make(map(np.concatenate, zip(*self._solved, strict=True)))
-        self._solved.clear()
+        log = self._solved.finished()
+        del self._solved
         given = np.concatenate(self._constraints), np.concatenate(self._solutions)
         gap = self._gap(rays, violations, along)
         return Approximation(description, irredundant, *given, log, gap, margin, residual, cone)
+
+    @property
+    def _count(self) -> int:
+        return self._solved.count
 
     def _numbers_held(self) -> int:
         m, n = self._oracle.program.shape
@@ -157,7 +158,7 @@ class OuterApproximation:
     def _solve(self, pending: Pending, starts: Ints) -> None:
         _, tiebreak, tolerance, shift, *_ = self._subproblems
         shift, lows = None if pending.wants_all else shift, pending.lows
-        if self._count >= self._confirmed:
+        if self._count - len(self._basis_ids) >= self._confirmed:
             lows, self._earlier_residual = None, np.inf
         solved = self._oracle.solve(Subproblems(pending.rays, tiebreak, tolerance, shift, starts, lows))
         queries, names = pending.rays[solved.numbers], pending.names[solved.numbers]
@@ -176,7 +177,6 @@ class OuterApproximation:
     def _log(self, queries: Reals, solved: LpSolutions) -> None:
         optima = row_products(queries[:, :-1], plain(solved.generators)[:, :-1])
         self._solved.append(Log(queries, optima, solved.bounded, solved.multipliers))
-        self._count += len(queries)
 
     def _cut(self, solved: LpSolutions, cuts: Bools, violated: Ints) -> None:
         if not cuts.any():

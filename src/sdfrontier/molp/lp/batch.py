@@ -170,7 +170,7 @@ def solve_queries(lp: Simplex, cache: BasisCache, batch: Batch) -> int:
             status = _solve(lp, cache, batch, query)
             if status != SOLVED:
                 return status
-            lp.left.steps -= 1
+            lp.left.steps, lp.stall.steps = lp.left.steps - 1, 0
         batch.counters.next += 1
     return SOLVED
 

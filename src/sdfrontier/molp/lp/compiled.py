@@ -1,5 +1,7 @@
 """The oracle that runs the compiled simplex, on several threads where that pays."""
 
+from math import inf
+
 import numpy as np
 
 from sdfrontier.molp.lp.batch import BasisCache, price_image
@@ -9,7 +11,7 @@ from sdfrontier.numerics.arrays import Bools, Floats
 from sdfrontier.runtime.clock import clock
 from sdfrontier.runtime.run import Run
 
-CACHE_BYTES = (12e6, 96e6)  # The usual size, and the largest: for the sake of USEFUL_ROWS.
+CACHE_BYTES = (5e6, 96e6)  # The usual size, and the largest: for the sake of USEFUL_ROWS.
 CACHE_ROWS, USEFUL_ROWS = (8, 4096), 32  # The fewest and the most.
 FIRST_BYTES, GROWTH = 1e6, 3  # The cache starts with about so much, and grows by this factor.
 LARGEST_BATCH = 512
@@ -21,6 +23,8 @@ class CompiledOracle(Oracle):
 
     A basis's id is its row of the cache. The oldest rows are overwritten, at the cost of a worse start.
     """
+
+    has_stalled = False
 
     def __init__(self, program: ParametricLp, run: Run) -> None:
         super().__init__(program, run)
@@ -41,7 +45,8 @@ class CompiledOracle(Oracle):
     def forget_starts(self) -> None:
         self._floats, self._ints, self._readable[:] = self._floats[:0].copy(), self._ints[:0].copy(), False
 
-    def solve(self, subproblems: Subproblems) -> LpSolutions:
+    def solve(self, subproblems: Subproblems, longest_stall: float = inf) -> LpSolutions:
+        """After `longest_stall` degenerate pivots in a row, a thread gives up and sets `has_stalled`."""
         started, count = clock.now(), len(subproblems.queries)
         writable = self._by_age[: min(count, len(self._by_age) // 2)]
         self._make_room(int(writable.max(initial=0)) + 1)
@@ -55,9 +60,10 @@ class CompiledOracle(Oracle):
             saved = self._floats, self._ints, self._slots, self._readable
             cache = BasisCache(*saved, own, worker.floats, worker.ints)
             share = slice(count * thread // threads, count * (thread + 1) // threads)
-            return worker.solve_share(subproblems, share, cache)
+            return worker.solve_share(subproblems, share, cache, longest_stall)
 
         solved = LpSolutions.joined(self.run.map(work, range(threads)))
+        self.has_stalled = any(worker.has_stalled for worker in self._workers[:threads])
         self.residual = max(worker.residual for worker in self._workers)
         self._readable[solved.basis_ids[solved.is_cut]] = True
         written = self._readable[writable]

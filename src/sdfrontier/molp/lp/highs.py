@@ -14,7 +14,7 @@ from sdfrontier.molp.lp.oracle import (
     LpSolution,
     NumericalError,
     ParametricLp,
-    SerialOracle,
+    SingleQueryOracle,
     Subproblems,
 )
 from sdfrontier.molp.tolerances import HIGHS_FEASIBLE, TIEBREAK_STEP
@@ -25,7 +25,7 @@ SAVED_BASES = 256
 MUCH_NEARER = 0.25  # Loading a basis costs a factorisation, so its query must be nearer by this factor.
 
 
-class HighsOracle(SerialOracle):
+class HighsOracle(SingleQueryOracle):
     """A second model, of the recession cone within the unit box, finds directions."""
 
     def __init__(self, program: ParametricLp, run: Run) -> None:
@@ -41,7 +41,8 @@ class HighsOracle(SerialOracle):
         super().rescale(factors)
         self._use_image()
 
-    def solve_one(self, query: Reals, subproblems: Subproblems) -> LpSolution:
+    def solve_one(self, subproblem: Subproblems) -> LpSolution:
+        query = subproblem.queries[0]
         n, size = self.program.shape[1], float(np.abs(query) @ self._sizes) or 1.0
         costs = query @ self._image / size
         self._start_near(query)
@@ -52,8 +53,8 @@ class HighsOracle(SerialOracle):
             return self._direction(costs)
         x = optimum.point[:n]
         generator = (self._image @ x + self.program.offset).astype(DoubleDouble)
-        if subproblems.are_cuts(query[None], generator[None])[0]:
-            optimum = self._at_vertex(costs, subproblems) or optimum
+        if subproblem.are_cuts(query[None], generator[None])[0]:
+            optimum = self._at_vertex(costs, subproblem) or optimum
             doubles = self._model.polished(optimum)
             x, generator = doubles.real, self._image_of(doubles) + self.program.offset
             self._queries.append(query)

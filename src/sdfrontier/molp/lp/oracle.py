@@ -70,6 +70,13 @@ class Subproblems(NamedTuple):
     starts: Ints | None = None
     lows: Floats | None = None
 
+    def only(self, number: int) -> "Subproblems":
+        """One of them."""
+        one = slice(number, number + 1)
+        starts = None if self.starts is None else self.starts[one]
+        lows = None if self.lows is None else self.lows[one]
+        return self._replace(queries=self.queries[one], starts=starts, lows=lows)
+
     def are_cuts(self, queries: Reals, generators: Reals) -> Bools:
         """For pairs of a query and the generator of its optimal point, whether that is a cut."""
         if self.shift is None:
@@ -131,26 +138,37 @@ class Oracle(ABC):
         """Solve the first subproblem, and as many others as is worth while; all if `shift` is None."""
 
 
-class SerialOracle(Oracle):
+class SingleQueryOracle(Oracle):
     """An oracle for which one program costs far more than a turn of a Python loop."""
 
+    threads = 1  # How many may call `solve_one` at once.
+
     @abstractmethod
-    def solve_one(self, query: Reals, subproblems: Subproblems) -> LpSolution:
-        """Minimise query·generator."""
+    def solve_one(self, subproblem: Subproblems) -> LpSolution:
+        """Minimise query·generator, for the only query."""
 
     def solve(self, subproblems: Subproblems) -> LpSolutions:
         queries, may_skip = subproblems.queries, subproblems.shift is not None
-        is_cut_off, found = np.zeros(len(queries), dtype=bool), list[tuple[Any, ...]]()
-        for number, query in enumerate(queries):
-            if is_cut_off[number]:
-                continue
-            if found and may_skip and self.run.should_stop():
-                break
-            bounded, x, generator, multipliers = self.solve_one(query, subproblems)
-            is_cut = not bounded or subproblems.are_cuts(query[None], generator[None])[0]
-            if is_cut and may_skip:
-                is_cut_off |= as_floats(queries) @ as_floats(normalised(generator[None])[0]) < -COARSE
-            found.append((number, generator, bounded, is_cut, multipliers, -1, x if is_cut else None))
-        *columns, points = zip(*found, strict=True)
-        solutions = np.vstack([zeros(queries, 0, len(x)), *(x for x in points if x is not None)])
+        is_cut_off, numbers = np.zeros(len(queries), dtype=bool), iter(range(len(queries)))
+        found: dict[int, tuple[Any, ...]] = {}
+
+        def work(_: int) -> None:
+            for number in numbers:
+                if is_cut_off[number]:
+                    continue
+                if found and may_skip and self.run.should_stop():
+                    break
+                bounded, x, generator, multipliers = self.solve_one(subproblem := subproblems.only(number))
+                is_cut = not bounded or subproblems.are_cuts(subproblem.queries, generator[None])[0]
+                if is_cut and may_skip:
+                    is_cut_off[as_floats(queries) @ as_floats(normalised(generator[None])[0]) < -COARSE] = (
+                        True
+                    )
+                found[number] = number, generator, bounded, is_cut, multipliers, -1, x if is_cut else None
+
+        self.run.map(work, range(min(self.threads, len(queries))))
+        *columns, points = zip(*(found[number] for number in sorted(found)), strict=True)
+        solutions = np.vstack(
+            [zeros(queries, 0, self.program.shape[1]), *(x for x in points if x is not None)]
+        )
         return LpSolutions._make([*map(np.array, columns), solutions])

@@ -11,7 +11,7 @@ from sdfrontier.molp.lp.oracle import (
     LpSolution,
     NumericalError,
     ParametricLp,
-    SerialOracle,
+    SingleQueryOracle,
     Subproblems,
 )
 from sdfrontier.molp.tolerances import FINE
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from sdfrontier.molp.lp.highs import HighsOracle
 
 
-class RationalOracle(SerialOracle):
+class RationalOracle(SingleQueryOracle):
     """The floating-point oracle is not believed: it only chooses where the exact simplex starts."""
 
     batch_size = 64
@@ -40,10 +40,10 @@ class RationalOracle(SerialOracle):
         super().rescale(factors)
         self._floating.rescale(factors)
 
-    def solve_one(self, query: Reals, subproblems: Subproblems) -> LpSolution:
-        m, n = self.program.shape
+    def solve_one(self, subproblem: Subproblems) -> LpSolution:
+        (m, n), query = self.program.shape, subproblem.queries[0]
         with suppress(NumericalError, Infeasible):
-            self._floating.solve(Subproblems(as_floats(query)[None], subproblems.tiebreak, FINE))
+            self._floating.solve(Subproblems(as_floats(query)[None], subproblem.tiebreak, FINE))
         is_basic, at_lower, at_upper = self._floating.basis()
         if len(is_basic) == n + m and is_basic.sum() == m:
             with suppress(ZeroDivisionError):  # The basis is singular.

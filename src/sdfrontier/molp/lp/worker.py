@@ -11,7 +11,7 @@ from sdfrontier.numerics.arrays import DoubleDouble, DoubleDoubles, Floats, Ints
 from sdfrontier.numerics.simplex.basis import Basis, Matrix
 from sdfrontier.numerics.simplex.pivoting import Point, start_from_rows
 from sdfrontier.numerics.simplex.polish import Polisher
-from sdfrontier.numerics.simplex.primal import FAILED, INFEASIBLE, SOLVED, Simplex
+from sdfrontier.numerics.simplex.primal import FAILED, INFEASIBLE, PAUSED, SOLVED, Simplex
 from sdfrontier.numerics.simplex.scaling import Scaled
 from sdfrontier.runtime.run import Run
 
@@ -88,6 +88,7 @@ class Worker:
             generator=np.zeros(d),
             spare=np.zeros(d),
             left=named_scalars(steps=int),
+            stall=named_scalars(steps=int, limit=float),
         )
         self._polisher = Polisher(data.bounds, np.empty(size), np.empty(m, DoubleDouble))
         self._slice_steps = int(WORK_PER_SLICE / (len(self.floats) + len(data.values))) + 10
@@ -100,9 +101,16 @@ class Worker:
         other.lp.basis.used.slots = self.lp.basis.used.slots
         return other
 
-    def solve_share(self, subproblems: Subproblems, share: slice, cache: BasisCache) -> LpSolutions:
-        """Solve a share of the subproblems."""
-        batch = self._batch(subproblems, share)
+    @property
+    def has_stalled(self) -> bool:
+        """Whether the last share was left unfinished for that reason."""
+        return bool(self.lp.stall.steps >= self.lp.stall.limit)
+
+    def solve_share(
+        self, subproblems: Subproblems, share: slice, cache: BasisCache, stall: float
+    ) -> LpSolutions:
+        """Solve a share of the subproblems, or until `stall` steps in a row have had no length."""
+        batch, self.lp.stall.steps, self.lp.stall.limit = self._batch(subproblems, share), 0, stall
         self._work(batch, cache)
         self.residual = max(self.residual, float(batch.counters.residual))
         count, units, n = batch.counters.solved, self._layout.data.units, self._layout.program.shape[1]
@@ -112,14 +120,14 @@ class Worker:
         return LpSolutions(numbers + share.start, generators, bounded, is_cut, multipliers, basis_ids, x)
 
     def _work(self, batch: Batch, cache: BasisCache) -> None:
-        """Run in slices. A query that fails or stalls is tried once more, from a cold start."""
+        """Run in slices. A query that fails or cycles is tried once more, from a cold start."""
         most_steps = STEPS_PER_VARIABLE * len(self.lp.point.x) + 2 * self._slice_steps
         current, steps, restarted = 0, 0, -1
         while True:
             self.lp.left.steps = self._slice_steps
             status = solve_queries(self.lp, cache, batch)
             self.is_feasible = self.is_feasible or bool(batch.counters.solved)
-            if status == SOLVED:
+            if status == SOLVED or (status == PAUSED and self.has_stalled):
                 return
             if status == INFEASIBLE and not self.is_feasible:
                 raise Infeasible

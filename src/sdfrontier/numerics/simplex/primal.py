@@ -22,6 +22,7 @@ from sdfrontier.numerics.simplex.basis import (
 )
 from sdfrontier.numerics.simplex.pivoting import (
     NO_BOUND,
+    OWN_BOUND,
     Point,
     excess,
     mark_movable,
@@ -59,6 +60,7 @@ class Simplex(NamedTuple):
     generator: Floats  # The image of that direction.
     spare: Floats  # Working space, as long as a generator.
     left: Scalars  # The `steps` before a pause.
+    stall: Scalars  # The latest `steps` of length 0. At their `limit` there is a pause too.
 
 
 @subkernel
@@ -176,13 +178,14 @@ def _descend(lp: Simplex, query: Floats, tolerance: float, slope: float, phase_1
         entering, slope = steepest(point, slope), max(slope, UPDATED_DUAL_TOLERANCE)
         if entering < 0:
             return SOLVED
-        if lp.left.steps <= 0:
+        if lp.left.steps <= 0 or lp.stall.steps >= lp.stall.limit:
             return PAUSED
         lp.left.steps -= 1
         sign = -np.sign(point.reduced[entering])
         count = load_column(matrix, basis, entering)
         p = ratio_test(basis, point, count, entering, sign)
         if p != NO_BOUND:
+            lp.stall.steps = lp.stall.steps + 1 if p != OWN_BOUND and point.overlaps[p] == 0.0 else 0
             error = step(matrix, basis, point, count, entering, sign, p)
             if error > INVERSE_DRIFT and steps - lp.left.steps >= LEAST_RUN:
                 if not _settle(lp, as_bool(True)):
