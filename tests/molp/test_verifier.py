@@ -182,3 +182,10 @@ def test_rounded_fractions_need_no_rationals(seed):
     costs = np.random.default_rng(seed).integers(1, 6, (3, 7))
     shifts = [[((day - first) % 7 < 5) / 3 for first in range(7)] for day in range(7)]
     assert solve(Problem(costs, shifts, row_lower=[19, 7, 8, 8, 12, 7, 9], lower=0)).exact is None
+
+
+def test_the_first_phase_proves_infeasibility_with_rows_that_became_bounds(monkeypatch):
+    monkeypatch.setattr(attempts, "least_violation", None)
+    rows = [[1, 0, 0], [0, -2, 0], [1000, 1000, 1000], [1, -1, 0]]
+    problem = Problem(np.eye(3), rows, row_lower=[2, None, None, -9], row_upper=[None, -6, 4000, 9], lower=0)
+    assert solve(problem).status == "infeasible"

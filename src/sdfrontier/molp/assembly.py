@@ -130,14 +130,10 @@ def _cleaned(rows: Reals, tolerance: float) -> Reals:
 
 def _order(rows: Reals, distinct: bool) -> Ints:
     """The lexicographic order, in which rounding error decides nothing; if `distinct`, without repeats."""
-    mantissas, exponents = np.frexp(as_floats(rows))
+    if len(rows) <= 1:
+        return np.arange(len(rows))
+    mantissas, exponents = np.frexp(np.ascontiguousarray(as_floats(rows)))
     keys = np.ldexp(np.rint(mantissas * SORTED_STEPS), exponents)
-    order = keys[:, 0].argsort()
-    ties = (keys[order[1:], 0] == keys[order[:-1], 0]).nonzero()[0]
-    if not len(ties):
-        return order
-    tied = np.zeros(len(order), dtype=bool)
-    tied[ties] = tied[ties + 1] = True
-    order[tied] = order[tied][np.lexsort((order[tied], *keys[order[tied]].T[::-1]))]
-    repeats = ties[(keys[order[ties]] == keys[order[ties + 1]]).all(axis=1)] + 1
-    return np.delete(order, repeats) if distinct else order
+    bits = (keys + 0.0).view(np.int64)  # Made to sort as bytes, which is one pass where a lexsort is many.
+    words = (bits ^ (bits >> 63 | np.int64(-(2**63)))).astype(">i8").view(f"S{8 * rows.shape[1]}")[:, 0]
+    return np.unique(words, return_index=True)[1] if distinct else words.argsort(kind="stable")

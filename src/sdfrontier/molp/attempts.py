@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -50,6 +50,9 @@ from sdfrontier.molp.tolerances import (
 from sdfrontier.molp.verify.evidence import Errors, conflict, verify
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.run import Cancelled, Run, Stop
+
+if TYPE_CHECKING:
+    from sdfrontier.molp.lp.highs import HighsOracle
 
 ALGORITHMS: dict[str, Callable[[ScaledProblem], Image]] = {
     "benson": benson,
@@ -143,8 +146,8 @@ def _best_attempt(task: Task) -> Attempt:
             if attempt.image.status == "incomplete" or _is_final(task, attempt):
                 return attempt
             best = attempt if best is None or attempt.error < max(best.error, VERIFIED) else best
-    except Infeasible:
-        if _has_farkas_ray(task):
+    except Infeasible as found:
+        if _is_farkas_ray(task, found.multipliers) or _has_farkas_ray(task):
             raise
     except HoldsLine:
         pass
@@ -258,9 +261,13 @@ def _rays(problem: Problem, run: Run) -> Floats:
     return np.zeros((0, 0))
 
 
+def _is_farkas_ray(task: Task, ray: Floats | None) -> bool:
+    return ray is not None and conflict(task.problem, ray, CANCELLED)[0] > VERIFIED
+
+
 def _has_farkas_ray(task: Task) -> bool:
     """Whether floating point finds multipliers that clearly prove the problem infeasible."""
-    return any(conflict(task.problem, ray, CANCELLED)[0] > VERIFIED for ray in _rays(task.problem, task.run))
+    return any(_is_farkas_ray(task, ray) for ray in _rays(task.problem, task.run))
 
 
 def _slack_by_rounding(task: Task) -> Floats | None:
@@ -303,11 +310,18 @@ def _attempt(
     backends = Backends(oracle, enumerator, tolerance, least_margin, confirmed)
     key = "" if tolerance == EXACT else standard.digest(task.method, task.epsilon, tolerance)
     start = task.start if task.start and task.start.key == key else None
-    image = ALGORITHMS[task.method](scale_problem(standard, backends, task.epsilon, guess, key, start))
+    try:
+        scaled = scale_problem(standard, backends, task.epsilon, guess, key, start)
+    except Infeasible as found:
+        if found.multipliers is not None:  # Some of the problem's rows have become bounds.
+            found.multipliers = standard.all_duals(0 * standard.constants[None], found.multipliers[None])[0]
+        raise
+    image = ALGORITHMS[task.method](scaled)
+    del scaled
     solution = assemble(task.problem, standard, image, tolerance, method=task.method, epsilon=task.epsilon)
     image = image._replace(preimages=image.preimages[:0].copy(), duals=image.duals[:0].copy())
     incidence, _, outer = structure_of(solution)
-    return Attempt(solution, image, verify(task.problem, solution, incidence, outer))
+    return Attempt(solution, image, verify(task.problem, solution, incidence, outer, task.run.map))
 
 
 def _suits_highs(program: ParametricLp, method: str) -> bool:
@@ -318,20 +332,20 @@ def _suits_highs(program: ParametricLp, method: str) -> bool:
 
 
 def _oracle(task: Task, switched: bool, program: ParametricLp) -> Oracle:
-    exact = is_exact(program.values)
-    floats = program.rounded() if exact else program
-    if (_suits_highs(program, task.method) and task.method != "simplex") != switched:
-        from sdfrontier.molp.lp.highs import HighsOracle
-
-        oracle: CompiledOracle | HighsOracle = HighsOracle(floats, task.run)
-    else:
-        oracle = CompiledOracle(floats, task.run)
-    if not exact:
-        needs_bases = task.method == "simplex"
+    if not is_exact(program.values):
+        oracle, needs_bases = _floating_oracle(task, switched, program), task.method == "simplex"
         return SwitchingOracle(oracle) if isinstance(oracle, CompiledOracle) and not needs_bases else oracle
     from sdfrontier.molp.lp.rational import RationalOracle
 
-    return RationalOracle(program, oracle)
+    return RationalOracle(program, _floating_oracle(task, switched, program.rounded()))
+
+
+def _floating_oracle(task: Task, switched: bool, program: ParametricLp) -> "CompiledOracle | HighsOracle":
+    if (_suits_highs(program, task.method) and task.method != "simplex") == switched:
+        return CompiledOracle(program, task.run)
+    from sdfrontier.molp.lp.highs import HighsOracle
+
+    return HighsOracle(program, task.run)
 
 
 def _enumerator(task: Task, tolerance: float, constraints: Reals) -> Enumerator:

@@ -50,15 +50,13 @@ class StandardForm(NamedTuple):
             chosen = bounded[start : start + BLOCK]
             inside, block = np.isin(columns, chosen), zeros(duals, duals.shape[1], len(chosen))
             block[rows[inside], np.searchsorted(chosen, columns[inside])] = plain(values[inside])
-            costs = plain(image[:-1, chosen])
-            reduced = times(weights, costs) - times(duals, block)
+            factors, terms = np.hstack([weights, -duals]), np.vstack([plain(image[:-1, chosen]), block])
+            reduced = times(factors, terms)
             if not is_exact(reduced):
-                terms = np.abs(weights) @ np.abs(costs) + np.abs(duals) @ np.abs(block)
-                reduced[np.abs(reduced) <= NEGLIGIBLE_PRICE * terms] = 0.0
-            sources = np.where(reduced > 0, self.sources[0, chosen], self.sources[1, chosen])
-            facets, places = np.nonzero(sources >= 0)
-            binding = sources[facets, places]
-            full[facets, binding] = reduced[facets, places] / self.pivots[binding]
+                reduced *= np.abs(reduced) > np.abs(factors) @ (NEGLIGIBLE_PRICE * np.abs(terms))
+            for sources, bound in zip(self.sources[:, chosen], (np.maximum, np.minimum), strict=True):
+                if (binds := sources >= 0).any():
+                    full.T[sources[binds]] += bound(reduced.T[binds], 0) / self.pivots[sources[binds], None]
         return full
 
 

@@ -210,4 +210,7 @@ class Run:
         if self.workers == 1 or len(items) <= 1:
             return [work(item) for item in items]
         self._pool = self._pool or ThreadPoolExecutor(self.workers)
-        return list(self._pool.map(work, items))
+        if len(items) > self.workers:
+            return list(self._pool.map(work, items))
+        others = self._pool.map(work, items[1:])  # If the caller slept, short tasks would queue on its core.
+        return [work(items[0]), *others]

@@ -15,7 +15,7 @@ CACHE_BYTES = (5e6, 96e6)  # The usual size, and the largest: for the sake of US
 CACHE_ROWS, USEFUL_ROWS = (8, 4096), 32  # The fewest and the most.
 FIRST_BYTES, GROWTH = 1e6, 3  # The cache starts with about so much, and grows by this factor.
 LARGEST_BATCH = 512
-THREAD_SECONDS = 1e-3  # The least work that is worth a thread.
+THREAD_SECONDS = 6e-4  # The least work that is worth a thread.
 
 
 class CompiledOracle(Oracle):

@@ -13,7 +13,10 @@ from sdfrontier.runtime.run import Run
 
 
 class Infeasible(Exception):
-    """The polyhedron is empty."""
+    """The polyhedron is empty. `multipliers` are those of the rows, which may prove it."""
+
+    def __init__(self, multipliers: Floats | None = None) -> None:
+        self.multipliers = multipliers
 
 
 class NumericalError(Exception):

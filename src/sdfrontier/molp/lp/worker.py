@@ -130,7 +130,8 @@ class Worker:
             if status == SOLVED or (status == PAUSED and self.has_stalled):
                 return
             if status == INFEASIBLE and not self.is_feasible:
-                raise Infeasible
+                point, n = self.lp.point, self._layout.program.shape[1]
+                raise Infeasible(((point.reduced - point.costs) / self._layout.data.units)[n:])
             steps = steps + self._slice_steps if batch.counters.next == current else 0
             current = batch.counters.next
             if status in (INFEASIBLE, FAILED) or steps > most_steps:

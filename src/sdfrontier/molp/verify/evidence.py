@@ -1,7 +1,10 @@
 """What an answer claims, held against the problem. docs/vector-lp.md lists the claims and their evidence."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from functools import partial
+from operator import call
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -14,6 +17,9 @@ from sdfrontier.numerics.arrays import Floats, read_only
 
 DENSE_FROM = 0.1  # From this share of nonzeros on, dense rows are the faster.
 EDGE_WORK, PAIR_WORK = 10**5, 20  # Steps spent on the edges above three objectives: at least, and a pair.
+THREADS_FROM = 5000  # With so many numbers in the facets and their duals, they are checked beside the edges.
+
+Map = Callable[..., Iterable[Any]]
 
 
 @dataclass(frozen=True, match_args=False)
@@ -51,7 +57,11 @@ class Errors(NamedTuple):
 
 
 def verify(
-    problem: Problem, claims: Claims, incidence: Incidence | None, outer: Floats | None = None
+    problem: Problem,
+    claims: Claims,
+    incidence: Incidence | None,
+    outer: Floats | None = None,
+    map_on_threads: Map = map,
 ) -> Errors:
     """Are the points attained and the facets valid, and do they describe one polyhedron, up to the gap?
 
@@ -64,16 +74,18 @@ def verify(
     of_points = primal_errors(data, _frozen(x), _frozen(points), True, terms)
     of_directions, direction_terms = _direction_errors(problem, data, claims)
     typical = _typical(terms, problem.objectives)
-    of_facets, of_incidence = _facet_errors(problem, data, claims, typical), 0.0
-    if incidence is not None:
+    checks: list[Callable[[], Any]] = [partial(_facet_errors, problem, data, claims, typical)]
+    if incidence is None:
+        weights, lines = claims.facets[:, :-1], claims.lines.T
+        checks.append(lambda: _worst(np.abs(weights @ lines), np.abs(weights) @ np.abs(lines)))
+    else:
         terms += NOISE_FLOOR * typical
         direction_terms += NOISE_FLOOR * typical * (direction_terms / typical).max(axis=1, keepdims=True)
-        of_incidence = _incidence_error(
-            problem, claims, incidence, outer, np.vstack([terms, direction_terms])
+        checks.append(
+            partial(_incidence_error, problem, claims, incidence, outer, np.vstack([terms, direction_terms]))
         )
-    elif len(claims.lines):
-        weights = claims.facets[:, :-1]
-        of_incidence = _worst(np.abs(weights @ claims.lines.T), np.abs(weights) @ np.abs(claims.lines.T))
+    is_large = claims.facets.size + claims.duals.size >= THREADS_FROM
+    of_facets, of_incidence = (map_on_threads if is_large else map)(call, checks)
     return Errors(of_points, of_directions, of_facets, of_incidence)
 
 
