@@ -91,6 +91,15 @@ def test_a_shortlist_that_is_all_cautious_says_so(cli, tmp_path):
     (tmp_path / "days.csv").write_text("\n".join(["A,B,C", *rows]))
     assert "are cautious: efficient means reach 0.571." in cli("ssd", "days.csv", "--shortlist", 2).out
     assert "All of these" not in cli("ssd", "returns.csv").out
+    cli("ssd", "days.csv", "--shortlist", 2, "--report", "days.html")
+    assert "All of these are cautious" in (tmp_path / "days.html").read_text(encoding="utf-8")
+
+
+def test_a_measure_that_is_not_linear_is_refused_unless_an_asset_has_its_name(cli, tmp_path):
+    refused = cli("ssd", "returns.csv", "--maximize", "mean", "--subject-to", "Volatility <= 10%")
+    assert refused.status == 2 and "'Volatility' cannot be asked for" in refused.err
+    (tmp_path / "funds.csv").write_text("Low Volatility,Growth\n1,-3\n2,9\n")
+    assert cli("ssd", "funds.csv", "--maximize", "Low Volatility").status == 0
 
 
 def test_no_command_lists_the_commands(cli):

@@ -112,6 +112,7 @@ def test_a_series_is_matched_by_name():
     [
         ("asset1=50,asset2=50", None, "For per cent"),
         ("asset1=0.5", None, "sum to 0.5"),
+        ("asset1=5000", None, "Amounts of money can be read from a file"),
         ("asset1=1.5,asset2=-0.5", None, "asset2, which breaks the minimum weight 0"),
         ("asset1", Limits(max_weight=0.5), "maximum weight 0.5"),
         ("asset1", Limits(constraints=["asset1 <= asset2"]), "breaks the constraint"),

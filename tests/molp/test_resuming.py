@@ -3,6 +3,7 @@
 import json
 import pickle
 from itertools import count
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from support.images import METHODS, packing
 
 from sdfrontier import InputError, Settings, load, write_vlp
 from sdfrontier.molp import Problem, attempts, solve
+from sdfrontier.molp.algorithms.outer_approximation import OuterApproximation
 from sdfrontier.molp.enumerators.incremental import IncrementalEnumerator
 from sdfrontier.molp.lp.compiled import CompiledOracle
 from sdfrontier.runtime.run import Cancelled, Stop
@@ -105,3 +107,13 @@ def test_the_command_resumes_and_refuses_a_damaged_checkpoint(tmp_path, cli):
         path.write_text(json.dumps(record | {"checkpoint": damaged}))
         outcome = cli("solve", file, "--resume", path)
         assert outcome.status == 2 and "the checkpoint is damaged" in outcome.err
+
+
+@pytest.mark.parametrize(("name", "counts"), [("3_objectives", (20, 34)), ("12_objectives", (7, 261))])
+def test_a_run_that_a_released_version_saved_goes_on(monkeypatch, name, counts):
+    start, restored = load(Path(__file__).parents[1] / f"saved/version3/stopped/{name}.npz"), []
+    restore = OuterApproximation.restore
+    monkeypatch.setattr(OuterApproximation, "restore", lambda *given: restored.append(restore(*given)))
+    whole = solve(start.problem, start=start)
+    assert restored and whole.complete and whole.exact is None
+    assert (whole.n_vertices, whole.n_facets) == counts

@@ -124,4 +124,4 @@ def _describe(found: "BeatResult") -> str:
 
     comparison = beat_comparison(found)
     table = format_table(comparison.rows(), "<>>")
-    return "\n\n".join(["\n".join(beat_sentences(found)), f"{comparison.title}:", table])
+    return "\n\n".join(["\n".join(beat_sentences(found, "--widest")), f"{comparison.title}:", table])

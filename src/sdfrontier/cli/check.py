@@ -16,7 +16,6 @@ from sdfrontier.cli.common import (
     show_answer,
 )
 from sdfrontier.cli.table_options import add_table_arguments, limits_from, read_scenarios
-from sdfrontier.runtime.errors import InputError
 from sdfrontier.runtime.wording import INVESTORS, STOPS
 
 if TYPE_CHECKING:
@@ -74,14 +73,7 @@ def _portfolio(options: argparse.Namespace, assets: Sequence[str]) -> Any:
     )
     if not is_file or fold(text) in ("equal", *map(fold, assets)):
         return text
-    try:
-        return read_portfolio(text, assets, decimal=options.decimal, encoding=options.encoding)
-    except InputError as fault:
-        if "there is no asset" not in str(fault):
-            raise
-        raise InputError(
-            f"{fault} Each holding, also cash, needs a column in the table. Delete a row that is no holding."
-        ) from None
+    return read_portfolio(text, assets, decimal=options.decimal, encoding=options.encoding)
 
 
 def _summary(verdict: "Verdict") -> dict[str, Any]:

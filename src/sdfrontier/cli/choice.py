@@ -176,30 +176,20 @@ def _entry(weights: Any, measures: dict[str, Any], row: int) -> dict[str, Any]:
 
 
 def _describe(listed: "Shortlist") -> str:
-    from sdfrontier.preferences.shortlist_text import loss_text, shortlist_rows, shortlist_title
+    from sdfrontier.preferences.shortlist_text import (
+        cautious_text,
+        loss_text,
+        shortlist_rows,
+        shortlist_title,
+    )
 
     rows, tables = shortlist_rows(listed), []
     for at in range(1, len(rows[0]), COLUMNS_SHOWN):
         part = [[row[0], *row[at : at + COLUMNS_SHOWN]] for row in rows]
         tables.append(format_table(part, "<" + ">" * (len(part[0]) - 1)))
-    return "\n\n".join([f"{shortlist_title(listed)}:", *tables, loss_text(listed) + _bolder(listed)])
-
-
-def _bolder(listed: "Shortlist") -> str:
-    """Where worst cases differ far more than means, as from day to day, the whole list is cautious."""
-    from sdfrontier.model.portfolios import Portfolios
-    from sdfrontier.model.scenarios import units_of
-
-    if not isinstance(listed.frontier, Portfolios) or len(listed.weights) < 2:
-        return ""
-    means, units = listed.frontier.mean(), units_of(listed.frontier.scenarios)
-    least, greatest, boldest = means.min(), means.max(), listed.measures["mean"].max()
-    if 2 * boldest >= least + greatest or units.number(boldest) == units.number(greatest):
-        return ""
-    return (
-        f"\nAll of these are cautious: efficient means reach {units.amount(greatest)}. "
-        "For a bolder one, use --maximize mean with --subject-to."
-    )
+    if cautious := cautious_text(listed):
+        cautious = f"\n{cautious} For a bolder one, use --maximize mean with --subject-to."
+    return "\n\n".join([f"{shortlist_title(listed)}:", *tables, loss_text(listed) + cautious])
 
 
 def _note_reach(options: argparse.Namespace, result: Any, settings: Callable[[], Settings]) -> None:

@@ -48,8 +48,8 @@ def verdict_comparison(verdict: Verdict) -> Comparison:
     return Comparison(verdict.scenarios, labels, weights, weights @ verdict.scenarios.returns.T)
 
 
-def beat_sentences(found: BeatResult) -> list[str]:
-    """Whether the benchmark is beaten, and by how much."""
+def beat_sentences(found: BeatResult, flag: str = "") -> list[str]:
+    """Whether the benchmark is beaten, and by how much. `flag` is how the widest margin is asked for."""
     amount, investor = units_of(found.scenarios).amount, INVESTORS[found.order]
     if not found.dominates:
         return [
@@ -65,9 +65,8 @@ def beat_sentences(found: BeatResult) -> list[str]:
     margin = f"It would still dominate after giving up {amount(found.margin)} in every state."
     sentences.append(margin if found.margin else "It only just dominates.")
     if (widest := amount(found.widest_margin)) != amount(found.margin):
-        sentences.append(
-            f"The portfolio of widest margin could give up {widest} in every state and still do so."
-        )
+        other = "The portfolio of widest margin" + (flag and f" ({flag})")
+        sentences.append(f"{other} could give up {widest} in every state and still do so.")
     return sentences
 
 

@@ -56,7 +56,8 @@ def allowed_weights(weights: Objects, polytope: Polytope) -> Floats:
     """The weights, rescaled if rounding spoilt their sum. Breaking a limit is an InputError."""
     total = weights.sum()
     if abs(total - 1) > WEIGHT_SUM_ROUNDING:
-        hint = " For per cent, write 50% or 0.5." if abs(total / 100 - 1) <= WEIGHT_SUM_ROUNDING else ""
+        hint = " Amounts of money can be read from a file, in a column named value." if total > 2 else ""
+        hint = " For per cent, write 50% or 0.5." if abs(total / 100 - 1) <= WEIGHT_SUM_ROUNDING else hint
         raise InputError(f"the portfolio's weights sum to {float(total):.6g}, not to 1.{hint}")
     loose = np.array(
         [w not in bounds for w, *bounds in zip(weights, polytope.lower, polytope.upper, strict=True)]

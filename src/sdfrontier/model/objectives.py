@@ -19,6 +19,9 @@ CONFIDENCE = Fraction(9, 10)  # A level of this or more was probably meant as a 
 _LEVEL = r"\d*\.?\d{1,12}(?:\s*%)?"
 _CVAR = re.compile(rf"\bcvar(?:\s*\(\s*({_LEVEL})\s*\)|[_ ]?({_LEVEL}))", re.IGNORECASE | re.ASCII)
 _AMOUNT_IN_PER_CENT = re.compile(rf"(?P<name>{_CVAR.pattern})|%(?=\s*(?:$|[<>=≤≥+−)-]))", _CVAR.flags)
+_NOT_LINEAR = re.compile(
+    r"\b(sharpe|sortino|deviation|stdev|std|volatility|variance|var\d*|drawdown)\b", re.I
+)
 
 Measures = dict[str, tuple[Fraction, int]]  # By name: the level of a CVaR, and its sign.
 
@@ -51,6 +54,7 @@ def read_question(scenarios: Scenarios, objective: Any, subject_to: str | Sequen
     texts: list[Any] = list(subject_to) if isinstance(subject_to, list | tuple) else [subject_to]
     measures = _measures(scenarios, [text for text in (objective, *texts) if isinstance(text, str)])
     names = (*scenarios.assets, *measures)
+    _refuse_nonlinear(scenarios, [objective, *texts])
     conditions = [condition for text in texts for condition in _conditions(text, names, scenarios)]
     if isinstance(objective, str):
         costs, constant = parse_linear(objective, names)
@@ -69,6 +73,16 @@ def read_question(scenarios: Scenarios, objective: Any, subject_to: str | Sequen
     pairs = zip(conditions, forms[1:], strict=True)
     conditions = [c._replace(coefficients=tuple(coefficients(c.coefficients[:m], form))) for c, form in pairs]
     return Question(levels, coefficients(costs[:m], forms[0]), constant, conditions)
+
+
+def _refuse_nonlinear(scenarios: Scenarios, texts: Sequence[Any]) -> None:
+    for text in texts:
+        for word in _NOT_LINEAR.findall(text) if isinstance(text, str) else ():
+            if not any(fold(word) in fold(name) for name in scenarios.assets):
+                raise InputError(
+                    f"{word!r} cannot be asked for, as it is not linear on the frontier's faces. "
+                    "Risk is measured by worst, or by a CVaR such as cvar5."
+                )
 
 
 def _measures(scenarios: Scenarios, texts: Sequence[str]) -> Measures:

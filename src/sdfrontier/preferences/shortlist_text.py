@@ -43,6 +43,17 @@ def loss_text(listed: Shortlist) -> str:
     return f"{choice}, no {who} gives up {amount} against {against}."
 
 
+def cautious_text(listed: Shortlist) -> str:
+    """Where worst cases differ far more than means, as from day to day, the whole list is cautious."""
+    if not isinstance(listed.frontier, Portfolios) or len(listed.weights) < 2:
+        return ""
+    means, units = listed.frontier.mean(), _units(listed)
+    least, greatest, boldest = means.min(), means.max(), listed.measures["mean"].max()
+    if 2 * boldest >= least + greatest or units.number(boldest) == units.number(greatest):
+        return ""
+    return f"All of these are cautious: efficient means reach {units.amount(greatest)}."
+
+
 def _units(listed: Shortlist) -> Units:
     if isinstance(listed.frontier, Portfolios):
         return units_of(listed.frontier.scenarios)

@@ -5,6 +5,7 @@ does not clear sends the search to where it failed.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from heapq import heapify, heappop, heappush
 from math import inf
 from typing import NamedTuple
@@ -128,16 +129,20 @@ class Prover:
             return Claim(q, sign, least), PATIENCE * end.work + LEAST_PATIENCE
         if value is not None:
             return Claim(q, sign, value), inf
+        return self._last_claim(end, bound, is_new), inf
+
+    def _last_claim(self, end: End, bound: Fraction, is_new: bool) -> Claim | None:
+        """A wall through the end itself, or else one as near to it as the gap asks."""
         if is_new and self.exact_end:
             if any(self._gap(e) > GAP_BEFORE_EXACT and e.blocked < e.attained for e in self.ends):
-                return None, inf  # Rationals take seconds, so all gaps are narrowed first.
+                return None  # Rationals take seconds, so all gaps are narrowed first.
             claim = self.exact_end(end)
             self._offer(np.array([claim.vertex] if claim else [], np.float64))
             end.tried = end.attained
             if claim:
-                return claim, inf
+                return claim
         value = end.next_value(bound, self.gap)
-        return None if value is None else Claim(q, sign, value), inf
+        return None if value is None else Claim(end.quantity, end.sign, value)
 
     def _plan(self) -> list[tuple[End, Subtrees]]:
         """Each task goes to the end that has had least for its gap."""

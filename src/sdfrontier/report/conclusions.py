@@ -8,7 +8,7 @@ from sdfrontier.model.names import shorten
 from sdfrontier.model.portfolios import Portfolios
 from sdfrontier.numerics.arrays import Bools
 from sdfrontier.preferences.shortlist import Shortlist
-from sdfrontier.preferences.shortlist_text import loss_text, shortlist_rows, shortlist_title
+from sdfrontier.preferences.shortlist_text import cautious_text, loss_text, shortlist_rows, shortlist_title
 from sdfrontier.projects.frontier import ProjectFrontier
 from sdfrontier.report.content import Table
 from sdfrontier.runtime.wording import INVESTORS
@@ -62,7 +62,14 @@ def shortlist_tables(listed: Shortlist | None) -> list[Table]:
     if listed is None:
         return []
     header, *rows = shortlist_rows(listed)
-    return [Table(shortlist_title(listed), header, rows, remark=loss_text(listed))]
+    return [
+        Table(
+            shortlist_title(listed),
+            header,
+            rows,
+            remark=f"{loss_text(listed)} {cautious_text(listed)}".strip(),
+        )
+    ]
 
 
 def _span(least: float, most: float) -> str:

@@ -32,7 +32,7 @@ def read_portfolio(
     column, weights = _weight_column(grid, label), {}
     for i, row in enumerate(grid.rows):
         if row[label] or i < len(grid.rows) - 1:  # A last row without a name is the total.
-            name = assets[read_at(grid, i, find_name, row[label], assets)]
+            name = assets[read_at(grid, i, _find_holding, row[label], assets)]
             if name in weights:
                 raise InputError(f"{grid.place(i)}: {name!r} is given twice")
             weights[name] = number_at(grid, i, column)
@@ -48,6 +48,14 @@ def read_portfolio(
         )
     warnings.warn(f"{grid.source}: the weights were divided by their sum, {float(total):.10g}", stacklevel=2)
     return {name: weight / total for name, weight in weights.items()}
+
+
+def _find_holding(name: str, assets: Sequence[str]) -> int:
+    try:
+        return find_name(name, assets)
+    except InputError as fault:
+        advice = "Each holding, also cash, needs a column in the table. Delete a row that is no holding."
+        raise InputError(f"{fault} {advice}" if fold(name) not in map(fold, assets) else str(fault)) from None
 
 
 def _weight_column(grid: Grid, label: int) -> int:
