@@ -111,7 +111,7 @@ def test_the_command_resumes_and_refuses_a_damaged_checkpoint(tmp_path, cli):
 
 @pytest.mark.parametrize(("name", "counts"), [("3_objectives", (20, 34)), ("12_objectives", (7, 261))])
 def test_a_run_that_a_released_version_saved_goes_on(monkeypatch, name, counts):
-    start, restored = load(Path(__file__).parents[1] / f"saved/version3/stopped/{name}.npz"), []
+    start, restored = load(Path(__file__).with_name("stopped") / f"{name}.npz"), []
     restore = OuterApproximation.restore
     monkeypatch.setattr(OuterApproximation, "restore", lambda *given: restored.append(restore(*given)))
     whole = solve(start.problem, start=start)
