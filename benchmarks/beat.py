@@ -4,6 +4,7 @@ import argparse
 import sys
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -63,8 +64,12 @@ def _row(table: sdfrontier.Scenarios, order: int, limit: float) -> list[str]:
     if len(index) * table.returns.size > MOST_PLAIN_ENTRIES:
         return [*cells, *["–"] * 4]
     program = plain_beat(table, resolve_limits(None, table.assets), index, order)
-    methods = ("highs-ds", "highs-ipm") if order == 2 else ()
-    highs = [_timed(lambda m=m: greatest_mean_by_highs(program, m, time_limit=limit)) for m in methods]
+    highs: list[tuple[float, Any]] = []
+    for method in (
+        ("highs-ipm", "highs-ds") if order == 2 else ()
+    ):  # The second stops once it cannot be the better.
+        allowed = min([limit, *(seconds for seconds, mean in highs if not np.isnan(mean))])
+        highs.append(_timed(partial(greatest_mean_by_highs, program, method, time_limit=allowed)))
     peers = [
         min(highs, key=lambda run: (np.isnan(run[1]), run[0]), default=None),
         _timed(lambda: greatest_mean_by_clarabel(program, limit)),

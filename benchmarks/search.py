@@ -18,8 +18,9 @@ from sdfrontier.model.scenarios import Scenarios
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.scalarization.cvar.solver import CvarSolver
 from sdfrontier.scalarization.semivariance.solver import SemivarianceSolver
-from sdfrontier.scalarization.solver import FALLING_STRICTNESS, Criterion, WeightedSolver
+from sdfrontier.scalarization.solver import Criterion, WeightedSolver
 from sdfrontier.scalarization.table import standardize
+from sdfrontier.scalarization.tolerances import FALLING_AUGMENTATION
 from tests.support import references
 from tests.support.markets import market_returns
 
@@ -101,7 +102,7 @@ def _race(
         near = solver.solve(drawn)
 
     def solve(weights: Floats) -> Floats:
-        return solver.solve(Criterion(levels, weights, FALLING_STRICTNESS[-1]))
+        return solver.solve(Criterion(levels, weights, FALLING_AUGMENTATION[-1]))
 
     ours, portfolios = _time_each(solve, sweep)
     theirs, values = _time_each(peer, sweep[: options.peer_solves])

@@ -2,7 +2,8 @@
 
 from collections import deque
 from functools import cached_property
-from typing import Any
+from threading import Lock
+from typing import Any, cast
 
 import highspy
 import numpy as np
@@ -21,20 +22,25 @@ from sdfrontier.molp.tolerances import HIGHS_FEASIBLE, TIEBREAK_STEP
 from sdfrontier.numerics.arrays import Bools, DoubleDouble, DoubleDoubles, Floats
 from sdfrontier.runtime.run import Run
 
-SAVED_BASES = 256
+SAVED_BASES, MOST_THREADS = 256, 4
 MUCH_NEARER = 0.25  # Loading a basis costs a factorisation, so its query must be nearer by this factor.
 
 
+class _Solver:
+    """One thread's model, and the query that it solved last."""
+
+    def __init__(self, model: HighsModel) -> None:
+        self.model, self.last = model, cast(Floats | None, None)
+
+
 class HighsOracle(SingleQueryOracle):
-    """A second model, of the recession cone within the unit box, finds directions."""
+    """Each thread has a model. One more, of the recession cone within the unit box, finds directions."""
 
     def __init__(self, program: ParametricLp, run: Run) -> None:
         super().__init__(program, run)
-        self._data = program.scaled()
-        self.units = self._data.units
-        self._model = HighsModel(program, self._data, run)
-        self._queries, self._bases = deque[Floats](maxlen=SAVED_BASES), deque[Any](maxlen=SAVED_BASES)
-        self._last: Floats | None = None
+        self._data, self._cone_lock = program.scaled(), Lock()
+        self.units, self._idle = self._data.units, [_Solver(HighsModel(program, self._data, run))]
+        self._saved = deque[tuple[Floats, Any]](maxlen=SAVED_BASES)  # Queries and their bases.
         self._use_image()
 
     def rescale(self, factors: Floats) -> None:
@@ -42,30 +48,41 @@ class HighsOracle(SingleQueryOracle):
         self._use_image()
 
     def solve_one(self, subproblem: Subproblems) -> LpSolution:
-        query = subproblem.queries[0]
+        try:
+            solver = self._idle.pop()
+        except IndexError:
+            solver = _Solver(HighsModel(self.program, self._data, self.run))
+        try:
+            return self._solve_by(solver, subproblem)
+        finally:
+            self._idle.append(solver)
+
+    def _solve_by(self, solver: _Solver, subproblem: Subproblems) -> LpSolution:
+        query, model = subproblem.queries[0], solver.model
         n, size = self.program.shape[1], float(np.abs(query) @ self._sizes) or 1.0
         costs = query @ self._image / size
-        self._start_near(query)
-        optimum = self._model.minimise(costs)
+        self._start_near(solver, query)
+        optimum = model.minimise(costs)
         if optimum is None:
-            if not self._bases and self._model.minimise(0 * costs) is None:
+            if not self._saved and model.minimise(0 * costs) is None:
                 raise Infeasible
-            return self._direction(costs)
+            with self._cone_lock:
+                return self._direction(costs)
         x = optimum.point[:n]
         generator = (self._image @ x + self.program.offset).astype(DoubleDouble)
         if subproblem.are_cuts(query[None], generator[None])[0]:
-            optimum = self._at_vertex(costs, subproblem) or optimum
-            doubles = self._model.polished(optimum)
+            optimum = self._at_vertex(model, costs, subproblem) or optimum
+            doubles = model.polished(optimum)
             x, generator = doubles.real, self._image_of(doubles) + self.program.offset
-            self._queries.append(query)
-            self._bases.append(self._model.highs.getBasis())
+            self._saved.append((query, model.highs.getBasis()))
+            self.threads = min(self.run.workers, MOST_THREADS)  # Now no further model starts cold.
         prices = np.abs(optimum.multipliers)
         multipliers = optimum.multipliers * (prices > HIGHS_FEASIBLE * prices.max(initial=0.0))
         return LpSolution(True, x * self.units[:n], generator, multipliers * size / self.units[n:])
 
     def basis(self) -> tuple[Bools, Bools, Bools]:
-        """The variables and rows that are basic, at their lower bound, and at their upper."""
-        basis, kinds = self._model.highs.getBasis(), highspy.HighsBasisStatus
+        """After a single query: which variables are basic, at their lower bound, and at their upper."""
+        basis, kinds = self._idle[-1].model.highs.getBasis(), highspy.HighsBasisStatus
         status = np.array([int(s) for s in (*basis.col_status, *basis.row_status)])
         return status == int(kinds.kBasic), status == int(kinds.kLower), status == int(kinds.kUpper)
 
@@ -78,20 +95,20 @@ class HighsOracle(SingleQueryOracle):
         rows, columns = np.nonzero((self._image != 0) & (x != 0))
         return sums_of_products(rows, self._doubles[rows, columns], x[columns], len(self._image))
 
-    def _start_near(self, query: Floats) -> None:
-        if self._bases and self._last is not None:
-            distances = np.abs(np.array(self._queries) - query).sum(axis=1)
-            if distances.min() < MUCH_NEARER * np.abs(self._last - query).sum():
-                self._model.highs.setBasis(self._bases[distances.argmin()])
-        self._last = query
+    def _start_near(self, solver: _Solver, query: Floats) -> None:
+        if saved := self._saved.copy():
+            distances = np.abs(np.array([known for known, _ in saved]) - query).sum(axis=1)
+            if solver.last is None or distances.min() < MUCH_NEARER * np.abs(solver.last - query).sum():
+                solver.model.highs.setBasis(saved[distances.argmin()][1])
+        solver.last = query
 
-    def _at_vertex(self, costs: Floats, subproblems: Subproblems) -> BasicSolution | None:
+    def _at_vertex(self, model: HighsModel, costs: Floats, subproblems: Subproblems) -> BasicSolution | None:
         """Break ties where other points would swell the cone: in a whole image of over two objectives."""
         if len(self._image) <= 3 or subproblems.shift is None or subproblems.shift.any():
             return None
         step = subproblems.tiebreak @ self._image
-        self._model.minimise(costs + TIEBREAK_STEP * step / (np.abs(step).max() or 1.0))
-        if (optimum := self._model.minimise(costs)) is None:
+        model.minimise(costs + TIEBREAK_STEP * step / (np.abs(step).max() or 1.0))
+        if (optimum := model.minimise(costs)) is None:
             raise NumericalError("HiGHS calls a program unbounded that it has solved")
         return optimum
 
