@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support.images import METHODS, assert_same_image, brute_force, packing, random_arguments
 
 from sdfrontier import Settings
-from sdfrontier.molp import Problem, solve
+from sdfrontier.molp import Problem, attempts, solve
 
 WEDGE = {"matrix": [[2, 1], [1, 2]], "row_lower": 6, "lower": 0}
 PROBLEMS = {
@@ -62,6 +62,12 @@ def solver(request):
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_image_is_that_of_brute_force(solver, name):
     assert_same_image(solver(PROBLEMS[name]), brute_force(PROBLEMS[name]))
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_rationals_with_a_proposed_basis_give_that_image_too(monkeypatch, name):
+    monkeypatch.setattr(attempts, "LARGEST_TABLEAU", 0)
+    assert_same_image(solve(PROBLEMS[name], exact=True), brute_force(PROBLEMS[name]))
 
 
 def test_all_statuses_are_among_the_problems():

@@ -80,6 +80,7 @@ def test_cuts_that_pause_after_every_ray_give_the_same_image(request, method):
 )
 def test_a_stop_within_a_cut_leaves_a_true_gap(tiny_slices, monkeypatch, method, owner, name):
     whole = solve(packing(4, 8, 14), method=method)
+    monkeypatch.setattr(incremental, "LEAST_CAPACITY", 256)
     calls = stop_after(monkeypatch, owner, name, 5)
     monkeypatch.setattr(incremental.IncrementalEnumerator, "description", forbidden)
     part = solve(packing(4, 8, 14), method=method, settings=Settings(workers=1))

@@ -61,6 +61,7 @@ ALGORITHMS: dict[str, Callable[[ScaledProblem], Image]] = {
 }
 LARGEST_INVERSE = 1.5e6  # Entries of a dense inverse, beyond which HiGHS is faster on a sparse matrix.
 LARGEST_TALL_INVERSE = 2e5
+LARGEST_TABLEAU = 8  # Rows and columns, up to which rationals are faster without help from floating point.
 MANY_OBJECTIVES = 12  # From so many on, the incidences are held as bits, and the order of the cuts is chosen.
 AFFORDABLE_WORK = 1e6  # Generators and facets times the problem's size: a few seconds in rationals.
 REPAIR_SECONDS = 30.0  # An exact repair that nobody asked for gets this long,
@@ -335,8 +336,10 @@ def _oracle(task: Task, switched: bool, program: ParametricLp) -> Oracle:
     if not is_exact(program.values):
         oracle, needs_bases = _floating_oracle(task, switched, program), task.method == "simplex"
         return SwitchingOracle(oracle) if isinstance(oracle, CompiledOracle) and not needs_bases else oracle
-    from sdfrontier.molp.lp.rational import RationalOracle
+    from sdfrontier.molp.lp.rational import RationalOracle, TableauOracle
 
+    if sum(program.shape) <= LARGEST_TABLEAU:
+        return TableauOracle(program, task.run)
     return RationalOracle(program, _floating_oracle(task, switched, program.rounded()))
 
 

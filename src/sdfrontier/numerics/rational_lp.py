@@ -189,6 +189,20 @@ class RationalProgram(RationalSimplex):
         value = from_fmpq(sum((c * self._value[j] for j, c in costs.items()), fmpq(0)))
         return Optimum(status, value, [from_fmpq(x) for x in self._value[: self._n]], multipliers)
 
+    def minimise(self, costs: Sequence[Any], poll: Callable[[], None]) -> tuple[Status, list[Any], list[Any]]:
+        """The status, the optimal x or an improving direction, and the rows' multipliers, all as fmpq."""
+        self._poll, x, prices = poll, self._value, [fmpq(0)] * len(self._value)
+        status, reduced, _ = self._solve({j: -cost for j, cost in enumerate(costs) if cost})
+        if status == "unbounded":
+            (column, sign), x = self._ray, prices.copy()
+            x[self._nonbasic[column]] = fmpq(sign)
+            for variable, rate in zip(self._basic, self._column(column), strict=True):
+                x[variable] = sign * rate
+        else:
+            for variable, cost in zip(self._nonbasic, reduced, strict=True):
+                prices[variable] -= cost
+        return status, x[: self._n], prices[self._n :]
+
     def is_feasible(self, poll: Callable[[], None] | None = None) -> bool:
         """Whether the set has a point."""
         self._poll = poll or bool

@@ -49,7 +49,7 @@ RAYS_PER_SLICE = 64  # which take so many at a time.
 WORK_PER_SLICE = 10**8  # In looks at a signature: some hundredths of a second.
 ROWS_PER_SLICE = 2**16  # Of rays that are moved.
 CHECKED_BYTES = 1e7  # Larger arrays are cleared with the memory limit first.
-LEAST_CAPACITY = 256
+LEAST_CAPACITY = 1024
 
 
 class IncrementalEnumerator(Enumerator):

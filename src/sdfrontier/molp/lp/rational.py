@@ -1,11 +1,11 @@
-"""The exact oracle: a floating-point basis is verified in rationals, and repaired by pivots if it fails."""
+"""The exact oracles."""
 
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sdfrontier.molp.arithmetic import Reals, as_floats
+from sdfrontier.molp.arithmetic import Reals, as_floats, zeros
 from sdfrontier.molp.lp.oracle import (
     Infeasible,
     LpSolution,
@@ -16,15 +16,42 @@ from sdfrontier.molp.lp.oracle import (
 )
 from sdfrontier.molp.tolerances import FINE
 from sdfrontier.numerics.arrays import Bools, Floats
+from sdfrontier.numerics.rational_lp import Range, RationalProgram
 from sdfrontier.numerics.rational_sparse import RevisedSimplex, SparseRationals
+from sdfrontier.runtime.run import Run
 
 if TYPE_CHECKING:
     from sdfrontier.molp.lp.compiled import CompiledOracle
     from sdfrontier.molp.lp.highs import HighsOracle
 
 
+def _ranges(program: ParametricLp) -> list[Range]:
+    return list(np.where(program.finite, program.bounds, np.array(None)).T.tolist())
+
+
+class TableauOracle(SingleQueryOracle):
+    """For a program so small that pivots in rationals cost less than a proposal from floating point."""
+
+    batch_size = 64
+
+    def __init__(self, program: ParametricLp, run: Run) -> None:
+        super().__init__(program, run)
+        (m, n), ranges = program.shape, _ranges(program)
+        matrix, self.units = zeros(program.values, m, n), np.ones(n + m)
+        matrix[program.rows, program.columns] = program.values
+        self._simplex = RationalProgram(matrix.tolist(), ranges[n:], ranges[:n])
+
+    def solve_one(self, subproblem: Subproblems) -> LpSolution:
+        image, offset = self.program.image, self.program.offset
+        status, *found = self._simplex.minimise(subproblem.queries[0] @ image, self.run.check)
+        if status == "infeasible":
+            raise Infeasible
+        bounded, (x, multipliers) = status == "optimal", (np.array(row, dtype=object) for row in found)
+        return LpSolution(bounded, x, image @ x + offset * int(bounded), multipliers)
+
+
 class RationalOracle(SingleQueryOracle):
-    """The floating-point oracle is not believed: it only chooses where the exact simplex starts."""
+    """Floating point only proposes a basis, which is verified, and repaired by pivots if it fails."""
 
     batch_size = 64
 
@@ -33,8 +60,7 @@ class RationalOracle(SingleQueryOracle):
         self._floating, self.units = floating, floating.units
         self._image_entries = program.image.astype(bool).nonzero()
         matrix = SparseRationals(program.rows, program.columns, program.values, program.shape)
-        ranges = np.where(program.finite, program.bounds, np.array(None)).T.tolist()
-        self._simplex = RevisedSimplex(matrix, ranges, self.run.check)
+        self._simplex = RevisedSimplex(matrix, _ranges(program), self.run.check)
 
     def rescale(self, factors: Floats) -> None:
         super().rescale(factors)

@@ -17,7 +17,7 @@ from sdfrontier.numerics.arrays import Floats, read_only
 
 DENSE_FROM = 0.1  # From this share of nonzeros on, dense rows are the faster.
 EDGE_WORK, PAIR_WORK = 10**5, 20  # Steps spent on the edges above three objectives: at least, and a pair.
-THREADS_FROM = 5000  # With so many numbers in the facets and their duals, they are checked beside the edges.
+THREADS_FROM = 30_000  # So many numbers of facets and duals are checked on a thread beside the edges.
 
 Map = Callable[..., Iterable[Any]]
 
