@@ -9,7 +9,7 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from statistics import geometric_mean
@@ -20,6 +20,7 @@ import numpy as np
 from benchmarks.compare.outcomes import OURS
 from benchmarks.compare.peers import Peer, peers_from
 from benchmarks.measuring import SDFRONTIER, duration, figure, machine, markdown_table, run_command
+from benchmarks.objectives_plot import Race, draw
 from sdfrontier import write_vlp
 from sdfrontier.io.atomic import write_text
 from sdfrontier.molp import Problem
@@ -105,6 +106,20 @@ def _cell(run: Run, counts: list[int]) -> str:
     return f"> {duration(run['seconds'])}" + (f" ({run['counts'][0]:,} vertices)" if run["counts"][0] else "")
 
 
+def _best(peers: list[Run]) -> Run | None:
+    return min(
+        (p for p in peers if p["seconds"]), key=lambda p: (not p["finished"], p["seconds"]), default=None
+    )
+
+
+def _races(results: dict[str, dict[str, list[Run]]], solvers: list[str]) -> Iterator[Race]:
+    for name, runs in results.items():
+        if set(solvers) <= set(runs):
+            ours, *peers = (_median(runs[solver]) for solver in solvers)
+            if ours["finished"] and (best := _best(peers)):
+                yield Race(int(name.split("-")[0]), ours["seconds"], best["seconds"], best["finished"])
+
+
 def report(folder: Path, results: dict[str, dict[str, list[Run]]], solvers: list[str]) -> str:
     """The summary, and a row for each example that all solvers have had."""
     rows, ratios = [], dict[str, tuple[float, float]]()
@@ -113,10 +128,7 @@ def report(folder: Path, results: dict[str, dict[str, list[Run]]], solvers: list
             published(folder, name),
             (_median(results[name][s]) for s in solvers),
         )
-        best = min(
-            (p for p in peers if p["seconds"]), key=lambda p: (not p["finished"], p["seconds"]), default=None
-        )
-        ratio = "–"
+        best, ratio = _best(peers), "–"
         if best and ours["finished"] and ours["counts"] == counts:
             ratio = "> " * (not best["finished"]) + figure(best["seconds"] / ours["seconds"])
             if best["finished"]:
@@ -174,7 +186,7 @@ def _chosen(options: argparse.Namespace) -> list[str]:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Make the measurements that objectives.json lacks, and write objectives.md."""
+    """Make the measurements that objectives.json lacks, and write objectives.md and .png."""
     options = _parser().parse_args(arguments)
     solvers = {OURS: None, **peers_from(None, options.inner, options.inner_threaded)}
     options.output.mkdir(parents=True, exist_ok=True)
@@ -201,6 +213,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
             options.output / "objectives.md", text := report(options.folder, state["results"], list(solvers))
         )
         print(text, end="")
+        if races := list(_races(state["results"], list(solvers))):
+            draw(races, options.output / "objectives.png")
 
 
 if __name__ == "__main__":
