@@ -14,6 +14,7 @@ from sdfrontier.io.problems import read_problem
 from sdfrontier.molp import Problem, solve
 from sdfrontier.molp.enumerators import cddlib, incremental
 from sdfrontier.molp.lp import compiled, worker
+from sdfrontier.molp.lp.compiled import CompiledOracle
 from sdfrontier.numerics.double_double import to_double_doubles
 from sdfrontier.numerics.exact import ExactArray
 from sdfrontier.runtime.run import Run
@@ -121,3 +122,13 @@ def test_bensolves_examples(shared, method):
         if name.startswith("bensolve/"):
             solution = solve(read_problem(shared / "cases/molp" / name), method=method)
             assert {key: getattr(solution, key) for key in wanted} == wanted, name
+
+
+def test_a_cut_that_its_refined_generator_does_not_bear_out_is_none(monkeypatch):
+    usual, solve_batch = solve(problem := packing(3, 6, 9)), CompiledOracle.solve
+    monkeypatch.setattr(
+        CompiledOracle, "solve", lambda self, some, *rest: solve_batch(self, some._replace(shift=None), *rest)
+    )
+    monkeypatch.setattr("sdfrontier.molp.lp.highs.HighsOracle", None)
+    found = solve(problem)
+    assert found.exact is None and found.incidence == usual.incidence

@@ -164,7 +164,7 @@ class OuterApproximation:
         queries, names = pending.rays[solved.numbers], pending.names[solved.numbers]
         generators, unbounded = plain(solved.generators), ~solved.bounded
         cuts = is_violated = solved.is_cut
-        if shift is None:
+        if cuts.any():  # The oracle judged by plain floats, before it refined the generators.
             cuts = is_violated = cuts & self._subproblems.are_cuts(queries, generators) | unbounded
         if self._no_shift is not None:
             is_violated = self._subproblems._replace(shift=self._no_shift).are_cuts(queries, generators)

@@ -1,9 +1,10 @@
 """The oracle for large sparse programs: HiGHS, started from the saved basis whose query was nearest."""
 
 from collections import deque
+from dataclasses import dataclass
 from functools import cached_property
 from threading import Lock
-from typing import Any, cast
+from typing import Any
 
 import highspy
 import numpy as np
@@ -26,11 +27,12 @@ SAVED_BASES, MOST_THREADS = 256, 4
 MUCH_NEARER = 0.25  # Loading a basis costs a factorisation, so its query must be nearer by this factor.
 
 
+@dataclass
 class _Solver:
     """One thread's model, and the query that it solved last."""
 
-    def __init__(self, model: HighsModel) -> None:
-        self.model, self.last = model, cast(Floats | None, None)
+    model: HighsModel
+    last: Floats | None = None
 
 
 class HighsOracle(SingleQueryOracle):
@@ -58,6 +60,7 @@ class HighsOracle(SingleQueryOracle):
             self._idle.append(solver)
 
     def _solve_by(self, solver: _Solver, subproblem: Subproblems) -> LpSolution:
+        self.run.check()  # After a stop, a model that another thread left may still be running.
         query, model = subproblem.queries[0], solver.model
         n, size = self.program.shape[1], float(np.abs(query) @ self._sizes) or 1.0
         costs = query @ self._image / size
@@ -67,6 +70,7 @@ class HighsOracle(SingleQueryOracle):
             if not self._saved and model.minimise(0 * costs) is None:
                 raise Infeasible
             with self._cone_lock:
+                self.run.check()
                 return self._direction(costs)
         x = optimum.point[:n]
         generator = (self._image @ x + self.program.offset).astype(DoubleDouble)

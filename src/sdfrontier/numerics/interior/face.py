@@ -1,4 +1,4 @@
-"""From near the optimal face onto it, by weighted projections (Ye, 1992), in double-double arithmetic."""
+"""From near the optimal face onto it, by weighted projections, in double-double arithmetic."""
 
 import numpy as np
 

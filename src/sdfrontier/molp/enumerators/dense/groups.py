@@ -1,7 +1,7 @@
 """The crossed edges of a cut, for groups of removed rays at a time, as in a bit pattern tree.
 
-See Terzer and Stelling (2008). The rays of a group lie on at most 64 constraints in all, so one word holds
-all that matters of any other ray. The candidates are narrowed down for the group, a subgroup, and each ray.
+The rays of a group lie on at most 64 constraints in all, so one word holds all that matters of any other ray.
+The candidates are narrowed down for the group, a subgroup, and each ray.
 """
 
 import numpy as np
