@@ -65,9 +65,8 @@ def _row(table: sdfrontier.Scenarios, order: int, limit: float) -> list[str]:
         return [*cells, *["–"] * 4]
     program = plain_beat(table, resolve_limits(None, table.assets), index, order)
     highs: list[tuple[float, Any]] = []
-    for method in (
-        ("highs-ipm", "highs-ds") if order == 2 else ()
-    ):  # The second stops once it cannot be the better.
+    methods = ("highs-ipm", "highs-ds") if order == 2 else ()
+    for method in methods:  # The second stops once it cannot be the better.
         allowed = min([limit, *(seconds for seconds, mean in highs if not np.isnan(mean))])
         highs.append(_timed(partial(greatest_mean_by_highs, program, method, time_limit=allowed)))
     peers = [

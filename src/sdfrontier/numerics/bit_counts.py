@@ -4,6 +4,7 @@ Members come in blocks of 512, so that a block of a set is one line of the proce
 keep such vectors in registers from turn to turn of a loop, so the loop is spelt out for LLVM.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from sdfrontier.numerics.addresses import element_address
 from sdfrontier.numerics.arrays import Ints, Words
 from sdfrontier.runtime.jit import uncompiled_as
 
@@ -33,11 +35,7 @@ def in_most(_: Any, sets: Any, block: Any, chosen: Any, count: Any, spare: Any, 
         _, block, _, count, spare, _ = arguments
         vector, zero = ir.VectorType(ir.IntType(64), WORDS), count.type(0)
         nobody, everybody = vector([0] * WORDS), vector([-1] * WORDS)
-
-        def address(argument: int, *place: Any) -> Any:
-            kind = signature.args[argument]
-            array = context.make_array(kind)(context, builder, arguments[argument])
-            return cgutils.get_item_pointer(context, builder, kind, array, place)
+        address = partial(element_address, context, builder, signature, arguments)
 
         def count_down(bits: int) -> None:
             """Each counter starts at `spare`. A member is out when its counter has to borrow."""

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
+from sdfrontier.numerics.addresses import element_address
 from sdfrontier.numerics.arrays import Floats
 from sdfrontier.runtime.jit import subkernel, uncompiled_as
 
@@ -36,10 +36,8 @@ def _update_vector(
         vector = ir.VectorType(ir.DoubleType(), LANES)
 
         def address(matrix: int) -> Any:
-            kind = signature.args[matrix]
-            array = context.make_array(kind)(context, builder, arguments[matrix])
-            at = cgutils.get_item_pointer(
-                context, builder, kind, array, [arguments[matrix + 1], arguments[4]]
+            at = element_address(
+                context, builder, signature, arguments, matrix, arguments[matrix + 1], arguments[4]
             )
             return builder.bitcast(at, vector.as_pointer())
 

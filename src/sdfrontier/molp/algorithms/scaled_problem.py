@@ -31,9 +31,7 @@ class Backends(NamedTuple):
     enumerator: Callable[[Reals], Enumerator]
     tolerance: float
     least_margin: float = 0.0  # A nonzero product below this ends the run in AmbiguousSign.
-    confirmed: float = (
-        inf  # Beyond so many programs that gave no cut, optima are no longer checked in double-doubles.
-    )
+    confirmed: float = inf  # After so many programs without a cut, optima are not checked in double-doubles.
 
 
 class Image(NamedTuple):

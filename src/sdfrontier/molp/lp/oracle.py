@@ -164,9 +164,8 @@ class SingleQueryOracle(Oracle):
                 bounded, x, generator, multipliers = self.solve_one(subproblem := subproblems.only(number))
                 is_cut = not bounded or subproblems.are_cuts(subproblem.queries, generator[None])[0]
                 if is_cut and may_skip:
-                    is_cut_off[as_floats(queries) @ as_floats(normalised(generator[None])[0]) < -COARSE] = (
-                        True
-                    )
+                    products = as_floats(queries) @ as_floats(normalised(generator[None])[0])
+                    is_cut_off[products < -COARSE] = True
                 found[number] = number, generator, bounded, is_cut, multipliers, -1, x if is_cut else None
 
         self.run.map(work, range(min(self.threads, len(queries))))

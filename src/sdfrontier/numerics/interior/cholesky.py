@@ -4,6 +4,7 @@ The normal equations of most programs fill in, so the triangle is dense, and wha
 LAPACK's routine takes twice as long at 700 rows, stops at a dependent row, and starts its own threads.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from sdfrontier.numerics.addresses import element_address
 from sdfrontier.numerics.arrays import Floats, Ints
 from sdfrontier.numerics.bitsets import bit, list_members, ones
 from sdfrontier.numerics.casts import as_int
@@ -81,11 +83,7 @@ def _update(_: Any, panels: Any, own: Any, other: Any, first: Any, earlier: Any,
         _, own, other, first, _, count = arguments
         vector, number = ir.VectorType(ir.DoubleType(), LANES), count.type
         everywhere = ir.VectorType(ir.IntType(32), LANES)([0] * LANES)
-
-        def address(argument: int, *place: Any) -> Any:
-            kind = signature.args[argument]
-            array = context.make_array(kind)(context, builder, arguments[argument])
-            return cgutils.get_item_pointer(context, builder, kind, array, place)
+        address = partial(element_address, context, builder, signature, arguments)
 
         def vectors(row: Any) -> list[Any]:
             places = (address(0, row, number(column)) for column in range(0, WIDTH, LANES))

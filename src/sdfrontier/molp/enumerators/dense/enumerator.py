@@ -32,9 +32,7 @@ from sdfrontier.runtime.run import Cancelled, Run
 SAMPLE, SAMPLE_SLICE = 1024, 64  # Rays from which the growth under the waiting constraints is estimated.
 PARTS = 2  # Of the sample, each of which may have a thread.
 FOLLOWED = 4  # Of those in a part that a constraint removes, so many have their edges followed.
-CUTS_PER_ESTIMATE = (
-    2.0  # The work of the cuts between two estimates for all, over that of the first of those.
-)
+CUTS_PER_ESTIMATE = 2.0  # The work of the cuts between two estimates for all, over that of an estimate.
 RIVALS = 16  # Rays that are cut off already, and are solved only to have more constraints to choose from.
 SMALL_CONE = 200  # With no more rays, that is not worth while.
 ROUND = 0.03  # Cuts are made together until they would remove this share of the rays.
