@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdfrontier.molp.algorithms.log import GrowingLog
+from sdfrontier.molp.algorithms.growing import GrowingArray
 from sdfrontier.molp.algorithms.scaled_problem import Backends, ScaledProblem
 from sdfrontier.molp.arithmetic import Reals, as_floats, normalised, plain, row_products, zeros
 from sdfrontier.molp.checkpoint import Checkpoint, Deferred, Log, Snapshot
@@ -69,9 +69,9 @@ class OuterApproximation:
         self._oracle, self._enumerator = oracle, backends.enumerator(normalised(given))
         self._least_margin, given = backends.least_margin, plain(given)
         self._subproblems = Subproblems(given[:0], tiebreak, backends.tolerance, shift)
-        self._constraints, self._solutions = [given], [solutions]
+        self._constraints, self._solutions = [given], GrowingArray(solutions)
         multipliers = zeros(given, 0, oracle.program.shape[0])
-        self._solved = GrowingLog(Log(given[:0], given[:0, 0], np.zeros(0, bool), multipliers))
+        self._solved = list(map(GrowingArray, Log(given[:0], given[:0, 0], np.zeros(0, bool), multipliers)))
         self._basis_ids = np.full(len(given) + 1, NONE)  # One for each constraint, and the last for NONE.
         self._no_shift = shift * 0 if shift.any() else None
         self._is_finished = False
@@ -82,9 +82,9 @@ class OuterApproximation:
         if (*start.log.multipliers.shape[1:], *start.solutions.shape[1:]) != self._oracle.program.shape:
             raise NumericalError("the checkpoint is not that of this program")
         self._enumerator.restore(start.cone, len(start.constraints))
-        self._constraints, self._solutions = [start.constraints], [start.solutions]
+        self._constraints, self._solutions = [start.constraints], GrowingArray(start.solutions)
         self._basis_ids = np.full(len(start.constraints) + 1, NONE)
-        self._solved, self._earlier_residual = GrowingLog(start.log), start.residual
+        self._solved, self._earlier_residual = list(map(GrowingArray, start.log)), start.residual
 
     def solve_first_rays(self, basis_ids: Ints) -> None:
         """Solve the program of every first ray, so that all later rays inherit bounds on their violations."""
@@ -133,15 +133,15 @@ class OuterApproximation:
             irredundant = irredundant_constraints(incidence)
         else:
             (rays, violations, irredundant), cone = enumerator.partial_description(), enumerator.snapshot()
-        log = self._solved.finished()
-        del self._solved
-        given = np.concatenate(self._constraints), np.concatenate(self._solutions)
+        log = Log._make(rows.finished() for rows in self._solved)
+        given = np.concatenate(self._constraints), self._solutions.finished()
+        del self._solved, self._solutions
         gap = self._gap(rays, violations, along)
         return Approximation(description, irredundant, *given, log, gap, margin, residual, cone)
 
     @property
     def _count(self) -> int:
-        return self._solved.count
+        return self._solved[0].count
 
     def _numbers_held(self) -> int:
         m, n = self._oracle.program.shape
@@ -176,7 +176,9 @@ class OuterApproximation:
 
     def _log(self, queries: Reals, solved: LpSolutions) -> None:
         optima = row_products(queries[:, :-1], plain(solved.generators)[:, :-1])
-        self._solved.append(Log(queries, optima, solved.bounded, solved.multipliers))
+        part = Log(queries, optima, solved.bounded, solved.multipliers)
+        for rows, new in zip(self._solved, part, strict=True):
+            rows.append(new)
 
     def _cut(self, solved: LpSolutions, cuts: Bools, violated: Ints) -> None:
         if not cuts.any():
